@@ -1,0 +1,36 @@
+//! Watching and stopping a run.
+
+use std::sync::atomic::AtomicBool;
+
+use serde::Serialize;
+
+use crate::World;
+
+/// A caller's ways into a run.
+#[derive(Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Hooks<'a> {
+    /// Set it from any thread to end the run with the best world so far.
+    pub stop: Option<&'a AtomicBool>,
+    /// Called from any of the pool's threads when the round, the cost or the bound changes.
+    pub progress: Option<&'a (dyn Fn(Progress<'_>) + Sync)>,
+}
+
+/// The state of a run.
+#[derive(Clone, Copy, Serialize)]
+#[non_exhaustive]
+pub struct Progress<'a> {
+    /// Time since the run began.
+    pub seconds: f64,
+    /// The round under way, from 1.
+    pub round: usize,
+    /// Cost of the best valid world so far.
+    pub cost: Option<f64>,
+    /// Proven bound on the least cost.
+    pub lower_bound: f64,
+    /// As [`Solution::gap`](crate::Solution::gap).
+    pub gap: Option<f64>,
+    /// The best valid world, if it is new since the last call.
+    #[serde(skip)]
+    pub world: Option<&'a World>,
+}

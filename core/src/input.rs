@@ -1,0 +1,47 @@
+//! What a model is loaded from.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Limits, Source};
+
+/// The engine that a file was written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Dialect {
+    /// RockIt: every bare identifier in a formula is a variable.
+    Rockit,
+    /// Tuffy: only `*` predicates are closed.
+    Tuffy,
+    /// Alchemy: a predicate with evidence is closed unless it is queried.
+    Alchemy,
+}
+
+/// The texts of a model, and how to read them.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Input {
+    /// Declarations and formulas.
+    pub models: Vec<Source>,
+    /// Ground atoms.
+    pub evidence: Vec<Source>,
+    /// Predicate names or partly bound atoms to report; with none, every open predicate.
+    pub queries: Vec<Source>,
+    /// Detected when `None`.
+    pub dialect: Option<Dialect>,
+    /// One feature per grounding of a formula, instead of dividing its weight among clauses.
+    pub whole_formulas: bool,
+    /// Predicates whose unlisted atoms are false, whatever the dialect says.
+    pub closed_world: Vec<String>,
+    /// Predicates whose unlisted atoms are unknown, whatever the dialect says.
+    pub open_world: Vec<String>,
+    /// Caps on size.
+    pub limits: Limits,
+}
+
+impl Input {
+    /// One model file, with no evidence and default settings.
+    pub fn new(model: Source) -> Self {
+        Self { models: vec![model], ..Self::default() }
+    }
+}

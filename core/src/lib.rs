@@ -1,0 +1,39 @@
+//! MAP inference for Markov logic networks.
+//!
+//! ```
+//! use melon_core::{Input, Model, Options, Source, Status};
+//!
+//! let program = "*smokes(person)\ncancer(person)\n1.5 smokes(x) => cancer(x)";
+//! let mut input = Input::new(Source::new("smokers.mln", program));
+//! input.evidence.push(Source::new("smokers.db", "smokes(Anna)"));
+//!
+//! let solution = Model::load(input)?.solve(&Options::default())?;
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert!(solution.atoms[0].starts_with("cancer"));
+//! # Ok::<(), melon_core::Diagnostics>(())
+//! ```
+//!
+//! Text goes in and data comes out: the crate touches no file, terminal or DOM. Work runs on the
+//! current rayon pool, so wrap a call in [`rayon::ThreadPool::install`] to choose the threads.
+
+mod diagnostic;
+mod input;
+mod limits;
+mod source;
+
+mod model;
+
+mod control;
+mod options;
+mod report;
+
+mod api;
+
+pub use api::{Model, World};
+pub use control::{Hooks, Progress};
+pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
+pub use input::{Dialect, Input};
+pub use limits::Limits;
+pub use options::{Method, Options};
+pub use report::*;
+pub use source::Source;

@@ -1,0 +1,53 @@
+//! How to solve.
+
+use serde::{Deserialize, Serialize};
+
+/// The algorithm.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// Cutting planes with simplification, decomposition, branch and bound and local search.
+    #[default]
+    Full,
+    /// The RockIt paper's algorithm and nothing more: one ILP per round.
+    Plain,
+    /// The local search of Alchemy and Tuffy. It proves nothing unless no open clause is violated.
+    MaxWalkSat,
+}
+
+/// Settings for one run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The algorithm.
+    pub method: Method,
+    /// Cutting plane inference; without it everything is grounded at once.
+    pub cpi: bool,
+    /// Cutting plane aggregation; without it each ground clause has a row.
+    pub cpa: bool,
+    /// Stop once the relative gap is at most this.
+    pub gap: f64,
+    /// Stop after this many seconds.
+    pub time_limit: Option<f64>,
+    /// Seeds local search.
+    pub seed: u64,
+    /// With [`Method::Plain`], record a [`Step`](crate::Step) per round, each of its lists cut to
+    /// this many entries. 0 records nothing.
+    pub trace: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            method: Method::Full,
+            cpi: true,
+            cpa: true,
+            gap: 0.0,
+            time_limit: None,
+            seed: 0,
+            trace: 0,
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! What a run returns.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Diagnostic, Location, Step, World};
+
+/// What is known about the answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    /// No world costs less, within 1e-6 plus rounding.
+    Optimal,
+    /// Every hard formula holds, but a cheaper world may exist.
+    Feasible,
+    /// No world satisfies the hard formulas and the evidence.
+    Infeasible,
+    /// The run stopped before it found a valid world.
+    Unknown,
+}
+
+/// The outcome of a run. Figures that describe a world are `None` when there is none.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Solution {
+    /// What is known about the answer.
+    pub status: Status,
+    /// The sum of `|w|` over all violated soft groundings.
+    pub cost: Option<f64>,
+    /// The sum of `w` over all true soft groundings.
+    pub weight: Option<f64>,
+    /// The part of the cost that no world can avoid, because the evidence decides it.
+    pub fixed_cost: f64,
+    /// A proven bound on the least cost.
+    pub lower_bound: f64,
+    /// `(cost - lower_bound) / (cost - fixed_cost)`, and 0 when they meet.
+    pub gap: Option<f64>,
+    /// Time spent solving.
+    pub seconds: f64,
+    /// The true query atoms, sorted, evidence included.
+    pub atoms: Vec<String>,
+    /// One record per round that added something.
+    pub rounds: Vec<Round>,
+    /// How often each technique of [`Method::Full`](crate::Method::Full) applied.
+    pub techniques: Techniques,
+    /// If infeasible: hard groundings and evidence that cannot all hold.
+    pub conflict: Vec<Cause>,
+    /// Why the run ended early, if a limit or the ILP solver was the reason.
+    pub warnings: Vec<Diagnostic>,
+    /// The best valid world.
+    #[serde(skip)]
+    pub world: Option<World>,
+}
+
+/// One round of cutting plane inference. The counts are of what it added.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Round {
+    /// Groundings newly found violated.
+    pub violated: u64,
+    /// Rows at one per ground clause.
+    pub rows_without_cpa: u64,
+    /// Rows after aggregation.
+    pub rows: u64,
+    /// Time that the round took.
+    pub seconds: f64,
+    /// Cost of the round's world, or `None` if it breaks a hard formula.
+    pub cost: Option<f64>,
+    /// The proven bound after the round.
+    pub lower_bound: f64,
+    /// The round in detail, if [`Options::trace`](crate::Options::trace) asks for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub step: Option<Step>,
+}
+
+/// Counts over all rounds.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Techniques {
+    /// Clauses grounded in one pass with others that differ only in constants.
+    pub shared_passes: u64,
+    /// Searches for violations that started from changed atoms only.
+    pub delta_joins: u64,
+    /// Ground clauses merged into an identical one.
+    pub merged: u64,
+    /// Soft unit clauses folded into the objective.
+    pub folded: u64,
+    /// Atoms fixed by hard clauses.
+    pub propagated: u64,
+    /// Atoms fixed because one value is never worse.
+    pub dominated: u64,
+    /// "At most one" groups that replaced their pairs.
+    pub cliques: u64,
+    /// Connected components.
+    pub components: u64,
+    /// Components answered by an identical or unchanged one.
+    pub reused: u64,
+    /// Runs of local search.
+    pub local_searches: u64,
+    /// Components closed by branch and bound.
+    pub branched: u64,
+    /// Components handed to the ILP solver.
+    pub ilps: u64,
+}
+
+/// One member of a conflict.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cause {
+    /// A ground hard clause, or an evidence literal.
+    pub text: String,
+    /// Whether it is evidence.
+    pub evidence: bool,
+    /// The formula or the evidence line; `None` for an atom that is false because it is unlisted.
+    pub location: Option<Location>,
+}
+
+/// The first entries of a list that may be long.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Capped<T> {
+    /// The entries kept.
+    pub items: Vec<T>,
+    /// How many there are in all.
+    pub total: u64,
+}
+
+impl<T> Default for Capped<T> {
+    fn default() -> Self {
+        Self { items: Vec::new(), total: 0 }
+    }
+}
