@@ -28,12 +28,14 @@ mod options;
 mod report;
 
 mod api;
+mod link;
 
 pub use api::{Model, World};
 pub use control::{Hooks, Progress};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use input::{Dialect, Input};
 pub use limits::Limits;
+pub use link::Link;
 pub use options::{Method, Options};
 pub use report::*;
 pub use source::Source;
