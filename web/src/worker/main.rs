@@ -1,0 +1,3 @@
+//! x
+pub use wasm_bindgen_rayon::init_thread_pool;
+fn main(){}
