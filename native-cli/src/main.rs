@@ -1,2 +1,47 @@
-//! x
-fn main(){}
+//! The `melon` command: files, terminal and processes around `melon-core`.
+
+mod answer;
+mod bench;
+mod check;
+mod cli;
+mod compat;
+mod destination;
+mod engine;
+mod exit;
+mod export;
+mod files;
+mod input;
+mod link;
+mod manual;
+mod progress;
+mod run;
+mod score;
+mod serve;
+mod solve;
+mod summary;
+mod table;
+mod terminal;
+
+use std::time::Instant;
+
+use cli::Command;
+
+fn main() {
+    let started = Instant::now();
+    let command = cli::parse();
+    let json = command.wants_json();
+    let outcome = match command {
+        Command::Solve(args) => solve::run(&args, started),
+        Command::Score(args) => score::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Export(args) => export::run(&args),
+        Command::Link(args) => link::run(&args),
+        Command::Compat(args) => compat::run(&args, started),
+        Command::Bench(args) => bench::run(&args),
+        Command::Serve(args) => serve::run(args),
+        Command::Job(args) => serve::worker::run(&args, started),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::page(),
+    };
+    outcome.unwrap_or_else(|failure| failure.report(json)).leave()
+}

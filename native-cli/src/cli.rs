@@ -1,0 +1,182 @@
+//! The command line: subcommands, their examples, and the values that several of them take.
+
+use std::ffi::OsString;
+
+use clap::{Parser, Subcommand};
+use clap_complete::Shell;
+
+use crate::exit::{Exit, Failure};
+use crate::{bench, check, compat, export, link, score, serve, solve, terminal};
+
+/// MAP inference for Markov logic networks, from RockIt, Tuffy or Alchemy files
+#[derive(Parser)]
+#[command(name = "melon", version, max_term_width = 100, args_override_self = true)]
+#[command(after_help = "\
+Examples:
+  melon solve smokers.mln smokers.db
+  melon check smokers.mln smokers.db
+  melon help solve
+
+Exit codes:
+  0 success, 1 bad input, 2 bad usage, 3 infeasible, 4 stopped with no world")]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find a most probable world
+    #[command(after_help = "\
+Examples:
+  melon solve smokers.mln smokers.db -q Cancer
+  melon solve prog.mln evidence.db --time-limit 30 -o world.db
+  melon solve prog.mln evidence.db --plain --rounds
+  sort -u facts/*.db | melon solve prog.mln - --json")]
+    Solve(solve::Args),
+
+    /// Compute the weight, cost and violations of a given world
+    #[command(after_help = "\
+Examples:
+  melon score prog.mln evidence.db --world world.db
+  melon score prog.mln evidence.db --world world.db --violations 5
+  melon solve prog.mln evidence.db | melon score prog.mln evidence.db --world -")]
+    Score(score::Args),
+
+    /// Report errors, warnings and grounding sizes without solving
+    #[command(after_help = "\
+Examples:
+  melon check prog.mln
+  melon check prog.mln evidence.db --dialect alchemy --json")]
+    Check(check::Args),
+
+    /// Write the full ground problem for an ILP or MaxSAT solver
+    #[command(after_help = "\
+Examples:
+  melon export prog.mln evidence.db --format lp -o problem.lp --map problem.json
+  melon export prog.mln evidence.db --format mps --no-cpa | gzip > problem.mps.gz
+  melon export prog.mln evidence.db --format wcnf --classic -o problem.wcnf")]
+    Export(export::Args),
+
+    /// Make a playground link that holds the model, its evidence and its options
+    #[command(after_help = "\
+Examples:
+  melon link smokers.mln smokers.db --plain
+  melon link smokers.mln smokers.db --base https://example.org/melon/
+  melon link prog.mln evidence.db -o large.melon
+  melon solve \"$(melon link smokers.mln smokers.db)\"")]
+    Link(link::Args),
+
+    /// Take the MAP command line of RockIt, Tuffy or Alchemy, and write its result format
+    #[command(after_help = "\
+Examples:
+  melon compat rockit -input prog.mln -data evidence.db -output out.db
+  melon compat tuffy -i prog.mln -e evidence.db -queryFile query.db -r out.txt
+  melon compat alchemy -i prog.mln -e evidence.db -q Cancer -r out.txt -m --time-limit 600")]
+    Compat(compat::Args),
+
+    /// Compare the methods on generated models, or on a folder of your own
+    #[command(after_help = "\
+Examples:
+  melon bench -o results
+  melon bench --only rc --scale 10 --methods default,plain --time-limit 60
+  melon bench benchmarks --threads 1,2,4 --repeats 3 --json
+  melon bench --scale 1 --generate models")]
+    Bench(bench::Args),
+
+    /// Serve solve, score and check over HTTP, and a built playground
+    #[command(after_help = "\
+Examples:
+  melon serve
+  melon serve --port 9000 --playground dist --max-time 600
+  MELON_TOKEN=$(openssl rand -hex 16) melon serve --bind 0.0.0.0 --allow-host lab.example.org")]
+    Serve(serve::Args),
+
+    /// One job of `melon serve`
+    #[command(hide = true)]
+    Job(serve::worker::Args),
+
+    /// Print a completion script for a shell
+    #[command(after_help = "\
+Examples:
+  melon completions bash > ~/.local/share/bash-completion/completions/melon
+  melon completions fish > ~/.config/fish/completions/melon.fish")]
+    Completions { shell: Shell },
+
+    /// Print the manual page
+    #[command(after_help = "\
+Examples:
+  melon man | man -l -
+  melon man > ~/.local/share/man/man1/melon.1")]
+    Man,
+}
+
+impl Command {
+    /// Whether a failure is also reported as JSON.
+    pub fn wants_json(&self) -> bool {
+        match self {
+            Self::Solve(args) => args.json,
+            Self::Score(args) => args.json,
+            Self::Check(args) => args.json,
+            Self::Export(args) => args.json,
+            Self::Link(args) => args.json,
+            Self::Bench(args) => args.json,
+            Self::Job(_) => true,
+            Self::Compat(_) | Self::Serve(_) | Self::Completions { .. } | Self::Man => false,
+        }
+    }
+}
+
+/// Reads the process's arguments, or ends it with help or a usage error.
+pub fn parse() -> Command {
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let mut json = false;
+    let foreign = arguments.get(1).is_some_and(|command| command == "compat");
+    for argument in arguments.iter_mut().take_while(|argument| !foreign && *argument != "--") {
+        match argument.to_str() {
+            // clap would read Alchemy's spellings as clusters of one-letter flags.
+            Some("-cw") => *argument = "--cw".into(),
+            Some("-ow") => *argument = "--ow".into(),
+            Some("--json") => json = true,
+            _ => {}
+        }
+    }
+    match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        Err(error) if json && error.use_stderr() => {
+            let _ = (error.print(), terminal::json(&Failure::from(error)));
+            Exit::BadUsage.leave()
+        }
+        Err(error) => error.exit(),
+    }
+}
+
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
+    let value = text.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0);
+    value.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+pub fn gap(text: &str) -> Result<f64, &'static str> {
+    let value = text.parse().ok().filter(|value| (0.0..=1.0).contains(value));
+    value.ok_or("expected a fraction from 0 to 1, such as 0.01 for 1%")
+}
+
+pub fn small_count(text: &str) -> Result<usize, &'static str> {
+    let value = text.parse().ok().filter(|value| (1..=1024).contains(value));
+    value.ok_or("expected a whole number from 1 to 1024")
+}
+
+/// A size in bytes, with an optional binary suffix: `512`, `64K`, `16M`, `2G`.
+pub fn bytes(text: &str) -> Result<usize, &'static str> {
+    let (digits, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+    let shift = match unit.to_uppercase().trim_end_matches('B').trim_end_matches('I') {
+        "" => Some(0),
+        "K" => Some(10),
+        "M" => Some(20),
+        "G" => Some(30),
+        _ => None,
+    };
+    let size = digits.parse::<usize>().ok().zip(shift);
+    size.and_then(|(size, shift)| size.checked_mul(1 << shift))
+        .ok_or("expected a size such as 4096, 64K, 16M or 2G")
+}

@@ -1,0 +1,121 @@
+//! What each flag of RockIt, Tuffy and Alchemy means here.
+
+use clap::ValueEnum;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Tool {
+    Rockit,
+    Tuffy,
+    Alchemy,
+}
+
+#[derive(Clone, Copy)]
+pub enum Meaning {
+    Models,
+    Evidence,
+    QueryFiles,
+    Output,
+    /// The same as this flag of `melon solve`.
+    Same(&'static str),
+    /// Likewise, but zero or less asks for the default.
+    IfPositive(&'static str),
+    /// RockIt's properties file.
+    Properties,
+    /// Alchemy's `-m`.
+    TrueAtoms,
+    /// Alchemy's `-a`.
+    AllAtoms,
+    Gzip,
+    Help,
+    /// Tunes the tool's own search, and takes a value.
+    Tuning,
+    /// Likewise, but the value is optional, and then one of `0`, `1`, `true` and `false`.
+    TuningSwitch,
+    /// Asks for this, which Melon does not do.
+    Refused(&'static str),
+}
+
+use Meaning::*;
+
+const MARGINALS: Meaning = Refused("marginal inference");
+const LEARNING: Meaning = Refused("weight learning");
+
+const ROCKIT: &[(&str, Meaning)] = &[
+    ("-input", Models),
+    ("-data", Evidence),
+    ("-output", Output),
+    ("-para", Properties),
+    ("-gap", IfPositive("--gap")),
+    ("-help", Help),
+    ("-isolution -iterations", Tuning),
+    ("-marginal -exact", MARGINALS),
+    ("-learn", LEARNING),
+];
+
+const TUFFY: &[(&str, Meaning)] = &[
+    ("-i -mln", Models),
+    ("-e -evidence", Evidence),
+    ("-queryFile", QueryFiles),
+    ("-r -o -result", Output),
+    ("-q -query", Same("--query")),
+    ("-cw -closedWorld", Same("--closed-world")),
+    ("-threads", IfPositive("--threads")),
+    ("-timeout", IfPositive("--time-limit")),
+    ("-gz", Gzip),
+    ("-help", Help),
+    ("-maxFlips -maxTries -randomStep -conf -verbose -dribble -lineHeader -softT", Tuning),
+    ("-minProb -mcsatSamples -mcsatParam -mcsatDumpInt -dMaxIter", Tuning),
+    ("-nopart -nopush -dontBreak -activateAll -keepData -rawString -debug", TuningSwitch),
+    ("-marginal -dual -mle", MARGINALS),
+    ("-learnwt", LEARNING),
+    ("-db -dbNeedTranslate", Refused("evidence from a database")),
+    ("-printResultsAsPrologFacts", Refused("results as Prolog facts")),
+];
+
+const ALCHEMY: &[(&str, Meaning)] = &[
+    ("-i", Models),
+    ("-e", Evidence),
+    ("-f", QueryFiles),
+    ("-r", Output),
+    ("-q", Same("--query")),
+    ("-cw", Same("--closed-world")),
+    ("-ow", Same("--open-world")),
+    ("-seed", IfPositive("--seed")),
+    ("-m", TrueAtoms),
+    ("-a", AllAtoms),
+    ("-help", Help),
+    ("-mwsMaxSteps -tries -targetWt -heuristic -tabuLength -memLimit -numSolutions", Tuning),
+    ("-minSteps -maxSteps -maxSeconds -MaxSeconds -burnMinSteps -burnMaxSteps", Tuning),
+    ("-lazy -lazyNoApprox -lazyLowState -breakHardClauses", TuningSwitch),
+    ("-p -ms -bp -efbp -simtp -lifted", MARGINALS),
+    ("-g -d -t -o -ne -dNewton -dCG -noAddUnitClauses", LEARNING),
+    ("-decision", Refused("decision networks")),
+    ("-hybrid", Refused("hybrid MLNs")),
+    ("-counts", Refused("clause counts (see `melon score`)")),
+    ("-outputNetwork", Refused("the ground network (see `melon export`)")),
+    ("-queryEvidence", Refused("query atoms read from the evidence (list them in a file for -f)")),
+];
+
+impl Tool {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rockit => "RockIt",
+            Self::Tuffy => "Tuffy",
+            Self::Alchemy => "Alchemy",
+        }
+    }
+
+    /// Each entry's spellings are separated by spaces.
+    pub fn flags(self) -> &'static [(&'static str, Meaning)] {
+        match self {
+            Self::Rockit => ROCKIT,
+            Self::Tuffy => TUFFY,
+            Self::Alchemy => ALCHEMY,
+        }
+    }
+
+    pub fn meaning(self, flag: &str) -> Option<Meaning> {
+        let mut entries = self.flags().iter();
+        entries.find(|(spellings, _)| spellings.split(' ').any(|s| s == flag)).map(|entry| entry.1)
+    }
+}

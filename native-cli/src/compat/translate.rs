@@ -1,0 +1,153 @@
+//! From an old tool's command line to Melon's own arguments.
+
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+
+use super::flags::{Meaning, Tool};
+use crate::exit::{Failure, Result};
+use crate::files::Files;
+use crate::input::InputArgs;
+use crate::run::SearchArgs;
+
+#[derive(Parser)]
+#[command(no_binary_name = true, args_override_self = true, disable_help_flag = true)]
+pub struct Native {
+    #[command(flatten)]
+    pub input: InputArgs,
+    #[command(flatten)]
+    pub search: SearchArgs,
+}
+
+/// A command line, sorted by what each part means.
+#[derive(Default)]
+pub struct Translation {
+    models: Vec<String>,
+    evidence: Vec<String>,
+    /// Flags of `melon solve`. Of a repeated one, the last counts.
+    flags: Vec<String>,
+    /// RockIt's properties files, which are inputs too.
+    pub properties: Vec<PathBuf>,
+    pub output: PathBuf,
+    pub all_atoms: bool,
+    pub gzip: bool,
+    /// Flags and properties that have no effect.
+    pub ignored: Vec<String>,
+}
+
+impl Translation {
+    pub fn new(tool: Tool, arguments: &[String]) -> Result<Self> {
+        let mut this = Self::default();
+        let mut asks_for_map = tool != Tool::Alchemy;
+        let mut arguments = arguments.iter().peekable();
+        while let Some(flag) = arguments.next() {
+            if flag.starts_with("--") {
+                this.flags.push(flag.clone());
+                this.flags.extend(arguments.next_if(|value| !value.starts_with('-')).cloned());
+                continue;
+            }
+            let mut value = || {
+                let value = arguments.next().filter(|value| tool.meaning(value).is_none());
+                value.ok_or_else(|| Failure::usage(format!("`{flag}` needs a value")))
+            };
+            match tool.meaning(flag).ok_or_else(|| unknown(tool, flag))? {
+                Meaning::Models => this.models.extend(paths(value()?)),
+                Meaning::Evidence => this.evidence.extend(paths(value()?)),
+                Meaning::QueryFiles => {
+                    this.flags.extend(paths(value()?).iter().map(|p| format!("--query-file={p}")));
+                }
+                Meaning::Output => this.output = value()?.into(),
+                Meaning::Same(native) => this.flags.push(format!("{native}={}", value()?)),
+                Meaning::IfPositive(native) => this.flags.extend(if_positive(native, value()?)),
+                Meaning::Properties => this.read_properties(Path::new(value()?))?,
+                Meaning::TrueAtoms => asks_for_map = true,
+                Meaning::AllAtoms => (asks_for_map, this.all_atoms) = (true, true),
+                Meaning::Gzip => this.gzip = true,
+                Meaning::Help => {}
+                Meaning::Tuning => this.ignored.push(value().map(|_| flag.clone())?),
+                Meaning::TuningSwitch => {
+                    arguments
+                        .next_if(|value| ["0", "1", "true", "false"].contains(&value.as_str()));
+                    this.ignored.push(flag.clone());
+                }
+                Meaning::Refused(what) => {
+                    return Err(Failure::usage(format!(
+                        "`{flag}` asks for {what}, but `melon compat` does MAP inference only"
+                    )));
+                }
+            }
+        }
+        if !asks_for_map {
+            let message = "without -m or -a, Alchemy computes marginals, \
+                           but `melon compat` does MAP inference only";
+            return Err(Failure::usage(message).with_hint("add -m or -a for a most probable world"));
+        }
+        this.require_files(tool)?;
+        Ok(this)
+    }
+
+    fn require_files(&self, tool: Tool) -> Result<()> {
+        let (input, output) =
+            if tool == Tool::Rockit { ("-input", "-output") } else { ("-i", "-r") };
+        if self.models.is_empty() {
+            return Err(Failure::usage(format!("no model is given: add `{input} FILE`")));
+        }
+        if self.output == Path::new("") {
+            return Err(Failure::usage(format!("no result file is given: add `{output} FILE`")));
+        }
+        Ok(())
+    }
+
+    /// Puts the file's settings first, so that the command line overrides them.
+    fn read_properties(&mut self, path: &Path) -> Result<()> {
+        let source = Files::default().read(path)?;
+        self.properties.push(path.to_owned());
+        for line in source.text().lines().map(str::trim).filter(|l| !l.starts_with(['#', '!'])) {
+            let Some((key, value)) = line.split_once(['=', ':', ' ']) else { continue };
+            let value = value.trim_start_matches(['=', ':', ' ', '\t']);
+            let on = value.eq_ignore_ascii_case("true");
+            let flag = match key.trim() {
+                "gap" => if_positive("--gap", value),
+                "time_limit" => if_positive("--time-limit", value),
+                "number_of_threads" => if_positive("--threads", value),
+                "use_cutting_plane_inference" => (!on).then(|| "--no-cpi".to_owned()),
+                "use_cutting_plane_aggregation" => (!on).then(|| "--no-cpa".to_owned()),
+                other => {
+                    self.ignored.push(other.to_owned());
+                    None
+                }
+            };
+            self.flags.splice(..0, flag);
+        }
+        Ok(())
+    }
+
+    pub fn native(&self, tool: Tool) -> Result<Native> {
+        let mut arguments = vec![format!("--dialect={}", tool.name().to_lowercase())];
+        arguments.extend(self.models[1..].iter().map(|path| format!("--model={path}")));
+        arguments.extend(self.flags.iter().cloned());
+        arguments.extend(["--".to_owned(), self.models[0].clone()]);
+        arguments.extend(self.evidence.iter().cloned());
+        Ok(Native::try_parse_from(arguments)?)
+    }
+}
+
+/// A comma-separated list of files, unless the whole of it names one.
+fn paths(list: &str) -> Vec<String> {
+    if Path::new(list).exists() {
+        return vec![list.to_owned()];
+    }
+    list.split(',').map(str::trim).filter(|path| !path.is_empty()).map(str::to_owned).collect()
+}
+
+/// What is no number goes through, for the native flag to complain of.
+fn if_positive(native: &str, value: &str) -> Option<String> {
+    let unset = value.parse::<f64>().is_ok_and(|number| number <= 0.0);
+    (!unset).then(|| format!("{native}={value}"))
+}
+
+fn unknown(tool: Tool, flag: &str) -> Failure {
+    let name = tool.name();
+    Failure::usage(format!("`{flag}` is not a flag of {name}'s MAP inference"))
+        .with_hint(format!("`melon compat {} -help` lists them", name.to_lowercase()))
+}

@@ -1,0 +1,81 @@
+//! Running the core with this build's solvers.
+
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+
+use clap::ValueEnum;
+use melon_core::{Hooks, Method, Model, Options, Progress, Solution};
+use serde::{Deserialize, Serialize};
+
+use crate::exit::{Failure, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Solver {
+    Highs,
+    Microlp,
+    Maxwalksat,
+}
+
+impl Solver {
+    pub const DEFAULT: Self = if cfg!(feature = "highs") { Self::Highs } else { Self::Microlp };
+
+    pub fn is_built_in(self) -> bool {
+        self != Self::Highs || cfg!(feature = "highs")
+    }
+
+    /// Settles a request for a solver, and makes `options` agree with it.
+    pub fn choose(wanted: Option<Self>, options: &mut Options) -> Result<Self> {
+        match wanted {
+            Some(solver) if !solver.is_built_in() => {
+                Err(Failure::usage("this build of melon has no HiGHS")
+                    .with_hint("use --solver microlp, or install with the default features"))
+            }
+            Some(Self::Maxwalksat) => {
+                options.method = Method::MaxWalkSat;
+                Ok(Self::Maxwalksat)
+            }
+            _ if options.method == Method::MaxWalkSat => Ok(Self::Maxwalksat),
+            _ => Ok(wanted.unwrap_or(Self::DEFAULT)),
+        }
+    }
+}
+
+/// Starts the pool that the core works on. `None` takes all cores.
+pub fn start_threads(threads: Option<usize>) -> Result<()> {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.unwrap_or(0))
+        // As much as the main thread has: searches and solvers recurse.
+        .stack_size(8 << 20)
+        .build_global()
+        .map_err(|error| Failure::input(format!("cannot start threads: {error}")))
+}
+
+/// This binary, for work that is done in a process of its own.
+pub fn own_program() -> Result<PathBuf> {
+    std::env::current_exe()
+        .map_err(|error| Failure::input(format!("cannot find the melon binary: {error}")))
+}
+
+pub fn solve(
+    model: &Model,
+    options: &Options,
+    solver: Solver,
+    stop: &AtomicBool,
+    progress: &(dyn Fn(Progress<'_>) + Sync),
+) -> Result<Solution> {
+    let mut hooks = Hooks::default();
+    hooks.stop = Some(stop);
+    hooks.progress = Some(progress);
+    let _ = solver;
+    Ok(model.solve_with(options, hooks)?)
+}
+
+/// The result of a run that was stopped before it began.
+pub fn no_solution() -> Solution {
+    let solution = serde_json::json!({
+        "status": "unknown", "fixed_cost": 0, "lower_bound": 0, "seconds": 0,
+        "atoms": [], "rounds": [], "techniques": {}, "conflict": [], "warnings": [],
+    });
+    serde_json::from_value(solution).expect("these are a solution's fields")
+}

@@ -1,0 +1,101 @@
+//! `melon export`.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use melon_core::{ExportMap, Format};
+use serde::Serialize;
+
+use crate::destination::Destination;
+use crate::exit::{Exit, Failure, Result};
+use crate::input::{CommonArgs, Loaded};
+use crate::terminal::{self, count};
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    Lp,
+    Mps,
+    Wcnf,
+}
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// CPLEX LP, free-form MPS or weighted CNF [default: the extension of -o]
+    #[arg(short, long)]
+    format: Option<Kind>,
+
+    /// With wcnf: the `p wcnf` header from before 2022, which many solvers still need
+    #[arg(long)]
+    classic: bool,
+
+    /// With lp and mps: one row per ground clause, without cutting plane aggregation
+    #[arg(long)]
+    no_cpa: bool,
+
+    /// Write the problem here [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Write here, as JSON, the atom of each variable and the way back to the cost
+    #[arg(long, value_name = "FILE")]
+    map: Option<PathBuf>,
+
+    /// The map on standard output, holding the problem too unless -o is given
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    common: CommonArgs,
+}
+
+#[derive(Clone, Copy, Serialize)]
+struct MapFile<'a> {
+    version: u32,
+    format: Kind,
+    #[serde(flatten)]
+    map: &'a ExportMap,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    problem: Option<&'a str>,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let by_extension = || Kind::from_str(args.output.as_ref()?.extension()?.to_str()?, true).ok();
+    let Some(kind) = args.format.or_else(by_extension) else {
+        return Err(Failure::usage("no format is given").with_hint("add --format lp, mps or wcnf"));
+    };
+    let format = match (kind, args.classic) {
+        (Kind::Lp, false) => Format::Lp,
+        (Kind::Mps, false) => Format::Mps,
+        (Kind::Wcnf, false) => Format::Wcnf,
+        (Kind::Wcnf, true) => Format::WcnfClassic,
+        (_, true) => return Err(Failure::usage("--classic goes with --format wcnf only")),
+    };
+    let Loaded { model, files, .. } = args.common.load()?;
+    terminal::diagnostics(model.warnings());
+    let open = |path: &Option<PathBuf>| Destination::open(path.as_deref(), &files.paths());
+    let (output, map_output) = (open(&args.output)?, open(&args.map)?);
+    if matches!((&output, &map_output), (Destination::File(a), Destination::File(b)) if a == b) {
+        return Err(Failure::usage("-o and --map name the same file"));
+    }
+
+    let (problem, map) = model.export(format, !args.no_cpa)?;
+    terminal::diagnostics(&map.warnings);
+    let map_file = MapFile { version: 1, format: kind, map: &map, problem: None };
+    let inside_json = args.json && args.output.is_none();
+    if !inside_json {
+        output.write(|out| out.write_all(problem.as_bytes()))?;
+    }
+    if args.map.is_some() {
+        map_output.write_json(&map_file)?;
+    }
+    if args.json {
+        terminal::json(&MapFile { problem: inside_json.then_some(&problem), ..map_file })?;
+    } else if args.map.is_none() {
+        let (offset, scale, atoms) = (map.offset, map.scale, count(map.atoms.len() as u64));
+        terminal::note(format!(
+            "cost = {offset} + objective / {scale}; add --map FILE for the {atoms} atoms' names"
+        ));
+    }
+    Ok(Exit::Success)
+}

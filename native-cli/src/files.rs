@@ -1,0 +1,62 @@
+//! Reading input files.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use melon_core::{Limits, Source};
+
+use crate::exit::{Failure, Result};
+
+/// Reads input files and remembers them, so that no output is written over one.
+#[derive(Clone, Default)]
+pub struct Files {
+    limits: Limits,
+    read: Arc<Mutex<Vec<PathBuf>>>,
+}
+
+impl Files {
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, read: Arc::default() }
+    }
+
+    /// Reads and decodes a file, or standard input for `-`.
+    pub fn read(&self, path: &Path) -> Result<Source> {
+        let is_stdin = path == "-";
+        if is_stdin && self.paths().iter().any(|earlier| earlier == "-") {
+            return Err(Failure::usage("`-` is given twice, but standard input is only one file"));
+        }
+        self.read.lock().expect("no holder panics").push(path.to_owned());
+
+        let name = if is_stdin { "<stdin>".into() } else { path.to_string_lossy() };
+        let max = self.limits.max_file_size;
+        match read_at_most(path, max as u64) {
+            Ok(Some(bytes)) => Ok(Source::decode(&name, &bytes, &self.limits)?),
+            Ok(None) => Err(Failure::input(format!("`{name}` is larger than {max} bytes"))
+                .with_hint("raise the limit with --max-file-size")),
+            Err(error) => Err(Failure::file("read", path, error)),
+        }
+    }
+
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.read.lock().expect("no holder panics").clone()
+    }
+}
+
+/// `None` if there are more than `max` bytes.
+fn read_at_most(path: &Path, max: u64) -> io::Result<Option<Vec<u8>>> {
+    let (stream, size): (Box<dyn Read>, u64) = if path == "-" {
+        (Box::new(io::stdin().lock()), 0)
+    } else {
+        let file = File::open(path)?;
+        let size = file.metadata()?.len();
+        (Box::new(file), size)
+    };
+    if size > max && !path.is_dir() {
+        return Ok(None);
+    }
+    let mut bytes = Vec::with_capacity(size as usize);
+    stream.take(max.saturating_add(1)).read_to_end(&mut bytes)?;
+    Ok((bytes.len() as u64 <= max).then_some(bytes))
+}

@@ -1,0 +1,181 @@
+//! From files and flags to a loaded model.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use melon_core::{Dialect, Input, Limits, Link, Model, Options, Source};
+
+use crate::exit::Result;
+use crate::files::Files;
+use crate::{cli, engine};
+
+/// The files of a model, and how to read them.
+#[derive(Clone, Default, clap::Args)]
+pub struct InputArgs {
+    /// Declarations and formulas, a playground link or a .melon file; `-` is standard input
+    pub model: PathBuf,
+
+    /// Ground atoms, plain or gzipped; `-` is standard input
+    pub evidence: Vec<PathBuf>,
+
+    /// Predicates or partly bound atoms to report [default: every open predicate]
+    #[arg(short, long, value_name = "P,Q", help_heading = "Model")]
+    pub query: Vec<String>,
+
+    /// A file of queries, one per line
+    #[arg(long, value_name = "FILE", help_heading = "Model")]
+    pub query_file: Vec<PathBuf>,
+
+    /// A further file of declarations and formulas
+    #[arg(long = "model", value_name = "FILE", help_heading = "Model")]
+    pub more_models: Vec<PathBuf>,
+
+    /// The engine that the files were written for [default: detected]
+    #[arg(long, value_parser = dialect(), help_heading = "Model")]
+    pub dialect: Option<Dialect>,
+
+    /// One feature per grounding of a formula, instead of dividing its weight among clauses
+    #[arg(long, help_heading = "Model")]
+    pub whole_formulas: bool,
+
+    /// Predicates whose unlisted atoms are false; also spelled -cw
+    #[arg(long, alias = "cw", value_name = "P,Q", value_delimiter = ',', help_heading = "Model")]
+    pub closed_world: Vec<String>,
+
+    /// Predicates whose unlisted atoms are unknown; also spelled -ow
+    #[arg(long, alias = "ow", value_name = "P,Q", value_delimiter = ',', help_heading = "Model")]
+    pub open_world: Vec<String>,
+
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitArgs {
+    /// Bytes in one file, after decompression; takes K, M or G
+    #[arg(long, value_name = "SIZE", value_parser = cli::bytes)]
+    #[arg(default_value_t = Limits::default().max_file_size)]
+    max_file_size: usize,
+
+    /// Clauses that one formula may turn into
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_clauses)]
+    max_clauses: usize,
+
+    /// Constants in one declared range
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_range)]
+    max_range: usize,
+
+    /// Ground clauses held in memory
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_groundings)]
+    max_groundings: usize,
+}
+
+impl Default for LimitArgs {
+    fn default() -> Self {
+        let Limits { max_file_size, max_clauses, max_range, max_groundings, .. } =
+            Limits::default();
+        Self { max_file_size, max_clauses, max_range, max_groundings }
+    }
+}
+
+impl LimitArgs {
+    pub fn get(&self) -> Limits {
+        let mut limits = Limits::default();
+        limits.max_file_size = self.max_file_size;
+        limits.max_clauses = self.max_clauses;
+        limits.max_range = self.max_range;
+        limits.max_groundings = self.max_groundings;
+        limits
+    }
+}
+
+const DIALECTS: [(&str, Dialect); 3] =
+    [("rockit", Dialect::Rockit), ("tuffy", Dialect::Tuffy), ("alchemy", Dialect::Alchemy)];
+
+fn dialect() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(DIALECTS.map(|(name, _)| name)).try_map(|name| {
+        DIALECTS.iter().find(|(known, _)| *known == name).map(|found| found.1).ok_or("unknown")
+    })
+}
+
+pub fn dialect_name(dialect: Dialect) -> &'static str {
+    DIALECTS.iter().find(|(_, known)| *known == dialect).map_or("unknown", |found| found.0)
+}
+
+/// The flags of a command that loads a model and does not search.
+#[derive(clap::Args)]
+pub struct CommonArgs {
+    /// Worker threads [default: all cores]
+    #[arg(long, value_name = "N", value_parser = cli::small_count)]
+    threads: Option<usize>,
+
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+impl CommonArgs {
+    pub fn load(&self) -> Result<Loaded> {
+        engine::start_threads(self.threads)?;
+        self.input.load()
+    }
+}
+
+/// A model, and the files that it came from.
+pub struct Loaded {
+    /// Never freed: the process ends soon enough, and sooner without the teardown.
+    pub model: &'static Model,
+    pub files: Files,
+    /// What a link or a request asks for; flags override it.
+    pub options: Options,
+}
+
+impl Loaded {
+    pub fn new(input: Input, options: Options, files: Files) -> Result<Self> {
+        Ok(Self { model: Box::leak(Box::new(Model::load(input)?)), files, options })
+    }
+}
+
+impl InputArgs {
+    pub fn load(&self) -> Result<Loaded> {
+        let files = Files::new(self.limits.get());
+        let (input, options) = self.read(&files)?;
+        Loaded::new(input, options, files)
+    }
+
+    /// The playground link or `.melon` file that stands in for the model, if one does.
+    fn link(&self, files: &Files) -> Result<Option<Link>> {
+        let text = self.model.to_string_lossy();
+        let is_link = text.contains("://") || text.contains("#v") || text.starts_with("v1.eN");
+        Ok(if is_link && !self.model.exists() {
+            Some(Link::from_url(&text)?)
+        } else if self.model.extension().is_some_and(|extension| extension == "melon") {
+            Some(Link::from_json(files.read(&self.model)?.text())?)
+        } else {
+            None
+        })
+    }
+
+    pub fn read(&self, files: &Files) -> Result<(Input, Options)> {
+        let read_all = |paths: &[PathBuf]| -> Result<Vec<Source>> {
+            paths.iter().map(|path| files.read(path)).collect()
+        };
+        let (mut input, options) = match self.link(files)? {
+            Some(link) => (link.input(), link.options),
+            None => (Input::new(files.read(&self.model)?), Options::default()),
+        };
+        if !self.query.is_empty() || !self.query_file.is_empty() {
+            input.queries.clear();
+        }
+        input.models.extend(read_all(&self.more_models)?);
+        input.evidence.extend(read_all(&self.evidence)?);
+        input.queries.extend(read_all(&self.query_file)?);
+        input.queries.extend(self.query.iter().map(|list| Source::new("--query", list)));
+        input.dialect = self.dialect.or(input.dialect);
+        input.whole_formulas |= self.whole_formulas;
+        input.closed_world.extend(self.closed_world.iter().map(|name| name.trim().to_owned()));
+        input.open_world.extend(self.open_world.iter().map(|name| name.trim().to_owned()));
+        input.limits = self.limits.get();
+        Ok((input, options))
+    }
+}

@@ -1,0 +1,66 @@
+//! `melon link`.
+
+use std::path::PathBuf;
+
+use melon_core::{Link, Model};
+
+use crate::destination::Destination;
+use crate::exit::{Exit, Failure, Result};
+use crate::files::Files;
+use crate::input::InputArgs;
+use crate::run::SearchArgs;
+use crate::terminal;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The address of the playground
+    #[arg(long, value_name = "URL", env = "MELON_PLAYGROUND")]
+    #[arg(default_value = "http://127.0.0.1:8080/")]
+    base: String,
+
+    /// What the playground calls the model
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
+
+    /// Write the link here; a name ending in .melon gets a file of any size to open instead
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// `{"link": ...}` on standard output; -o still writes its file
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    input: InputArgs,
+
+    #[command(flatten)]
+    search: SearchArgs,
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let files = Files::new(args.input.limits.get());
+    let (input, options) = args.input.read(&files)?;
+    let mut link = Link::new(&input, &args.search.apply(options)?.0);
+    link.title = args.title.clone().unwrap_or_default();
+    // Whoever opens the link should not be the one to find its errors.
+    terminal::diagnostics(Model::load(input)?.warnings());
+    let destination = Destination::open(args.output.as_deref(), &files.paths())?;
+
+    let url = link.to_url(&args.base);
+    let extension = args.output.as_ref().and_then(|path| path.extension());
+    let text = match &url {
+        _ if extension.is_some_and(|extension| extension == "melon") => link.to_json(),
+        Ok(url) => url.clone(),
+        Err(too_large) => {
+            let hint = "add -o FILE.melon for a file that the playground and `melon solve` open";
+            return Err(Failure::from(too_large.clone()).with_hint(hint));
+        }
+    };
+    if !args.json || args.output.is_some() {
+        destination.write(|out| writeln!(out, "{text}"))?;
+    }
+    if args.json {
+        terminal::json(&serde_json::json!({ "link": url.ok() }))?;
+    }
+    Ok(Exit::Success)
+}

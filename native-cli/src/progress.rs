@@ -1,0 +1,116 @@
+//! Watching a run from a second thread.
+
+use std::io::{self, IsTerminal};
+use std::sync::Mutex;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use clap::ValueEnum;
+use melon_core::Progress;
+use serde::{Deserialize, Serialize};
+
+use crate::terminal::{self, number, percent};
+
+/// Does `work`, while another thread calls `tick` every `period`.
+pub fn ticking<T>(period: Duration, mut tick: impl FnMut() + Send, work: impl FnOnce() -> T) -> T {
+    thread::scope(|scope| {
+        let (_working, done) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            while done.recv_timeout(period) == Err(RecvTimeoutError::Timeout) {
+                tick();
+            }
+        });
+        work()
+    })
+}
+
+/// A [`Progress`] without its world, timed from the start of the process.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "event", rename = "progress")]
+pub struct Sample {
+    pub seconds: f64,
+    pub round: usize,
+    pub cost: Option<f64>,
+    pub lower_bound: f64,
+    pub gap: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Mode {
+    #[default]
+    Auto,
+    Never,
+    Json,
+}
+
+/// Holds the newest [`Sample`], so that the solver's threads never wait on a terminal or a pipe.
+pub struct Meter {
+    started: Instant,
+    mode: Mode,
+    latest: Mutex<Option<Sample>>,
+}
+
+impl Meter {
+    pub fn new(mode: Mode, started: Instant) -> Self {
+        let dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        let silent = mode == Mode::Auto && (dumb || !io::stderr().is_terminal());
+        Self { started, mode: if silent { Mode::Never } else { mode }, latest: Mutex::default() }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.started.elapsed().as_secs_f64()
+    }
+
+    /// How often to call [`draw`](Self::draw).
+    pub fn period(&self) -> Duration {
+        Duration::from_millis(if self.mode == Mode::Json { 5 } else { 80 })
+    }
+
+    pub fn record(&self, progress: Progress<'_>) {
+        let Progress { round, cost, lower_bound, gap, .. } = progress;
+        let mut latest = self.latest.lock().expect("no holder panics");
+        *latest = Some(Sample { seconds: self.seconds(), round, cost, lower_bound, gap });
+    }
+
+    /// The newest sample, once.
+    pub fn take(&self) -> Option<Sample> {
+        self.latest.lock().expect("no holder panics").take()
+    }
+
+    /// Shows the state of the run on standard error.
+    pub fn draw(&self, activity: &str) {
+        match self.mode {
+            Mode::Auto => {
+                let latest = *self.latest.lock().expect("no holder panics");
+                let figures = latest.map(describe).unwrap_or_default();
+                let line = format!("{activity} {:.1} s{figures}", self.seconds());
+                // A line that wraps could not be redrawn.
+                let size = terminal_size::terminal_size_of(io::stderr());
+                let width = size.map_or(80, |(width, _)| usize::from(width.0)) - 1;
+                terminal::tell(&format!("\r{line:.width$}\x1b[K"));
+            }
+            Mode::Json => {
+                if let Some(sample) = self.take() {
+                    terminal::tell(&format!("{}\n", serde_json::json!(sample)));
+                }
+            }
+            Mode::Never => {}
+        }
+    }
+
+    /// Makes way for other output.
+    pub fn clear(&self) {
+        match self.mode {
+            Mode::Auto => terminal::tell("\r\x1b[K"),
+            Mode::Json | Mode::Never => self.draw(""),
+        }
+    }
+}
+
+fn describe(sample: Sample) -> String {
+    let cost =
+        sample.cost.map_or("no valid world yet".to_owned(), |c| format!("cost {}", number(c)));
+    let gap = sample.gap.map(|gap| format!("  gap {}", percent(gap))).unwrap_or_default();
+    format!("  round {}  {cost}{gap}  bound {}", sample.round, number(sample.lower_bound))
+}

@@ -1,0 +1,87 @@
+//! `melon score`.
+
+use std::path::PathBuf;
+
+use melon_core::{Diagnostic, Model, Score};
+use serde::Serialize;
+
+use crate::exit::{Exit, Result};
+use crate::input::{CommonArgs, Loaded};
+use crate::table::Table;
+use crate::terminal::{self, count, number, position};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The true atoms; all others are false unless the evidence says otherwise
+    #[arg(short, long, value_name = "FILE")]
+    world: PathBuf,
+
+    /// List up to N violated groundings of each formula [default: 20]
+    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "20")]
+    violations: Option<usize>,
+
+    /// One JSON object on standard output
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    common: CommonArgs,
+}
+
+/// The JSON of a score, shared with the service.
+#[derive(Serialize)]
+pub struct Scored<'a> {
+    #[serde(flatten)]
+    score: Score,
+    warnings: &'a [Diagnostic],
+}
+
+impl<'a> Scored<'a> {
+    pub fn new(model: &'a Model, score: Score) -> Self {
+        Self { score, warnings: model.warnings() }
+    }
+}
+
+pub fn run(args: &Args) -> Result<Exit> {
+    let Loaded { model, files, .. } = args.common.load()?;
+    terminal::diagnostics(model.warnings());
+    let world = model.read_world(&files.read(&args.world)?)?;
+    let score = model.score(&world, args.violations.unwrap_or(0));
+    if args.json {
+        terminal::json(&Scored::new(model, score))?;
+        return Ok(Exit::Success);
+    }
+    let verdict = match score.hard_violated {
+        0 => "valid: every hard formula holds".to_owned(),
+        1 => "not valid: 1 hard grounding is violated".to_owned(),
+        many => format!("not valid: {} hard groundings are violated", count(many)),
+    };
+    let (cost, weight) = (number(score.cost), number(score.weight));
+    terminal::print(&format!(
+        "{}\ncost {cost}, weight {weight}; {verdict}\n",
+        table(&score, false)
+    ))?;
+    Ok(Exit::Success)
+}
+
+/// A row per formula, with the violations that were asked for under it.
+pub fn table(score: &Score, only_violated: bool) -> Table {
+    let mut table = Table::new(&["where", ">groundings", ">violated", ">cost", "formula"]);
+    for formula in score.formulas.iter().filter(|formula| !only_violated || formula.violated > 0) {
+        table.row(&[
+            &position(&formula.location),
+            &count(formula.groundings),
+            &count(formula.violated),
+            &if formula.hard { "hard".to_owned() } else { number(formula.cost) },
+            &formula.formula,
+        ]);
+        for violation in &formula.violations {
+            table.row(&["", "", "", "", &format!("  {violation}")]);
+        }
+        let left_out = formula.violated.saturating_sub(formula.violations.len() as u128);
+        if left_out > 0 && !formula.violations.is_empty() {
+            table.row(&["", "", "", "", &format!("  and {} more", count(left_out))]);
+        }
+    }
+    table
+}

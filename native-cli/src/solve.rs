@@ -1,0 +1,92 @@
+//! `melon solve`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use melon_core::{Severity, Status};
+
+use crate::answer::{self, Answer, Extras};
+use crate::destination::Destination;
+use crate::exit::{Exit, Result};
+use crate::input::{InputArgs, Loaded};
+use crate::run::{Run, SearchArgs};
+use crate::{progress, score, summary, terminal};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Write the true query atoms here, readable again as evidence [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// One JSON object on standard output; -o still writes the atoms
+    #[arg(long)]
+    pub json: bool,
+
+    #[command(flatten)]
+    extras: Extras,
+
+    /// Show what each round of cutting planes added
+    #[arg(long)]
+    rounds: bool,
+
+    /// On standard error: a live line if it is a terminal, nothing, or a JSON object per line
+    #[arg(long, value_enum, value_name = "MODE", default_value_t)]
+    progress: progress::Mode,
+
+    /// No progress line, notes or summary of a proven optimum
+    #[arg(long)]
+    quiet: bool,
+
+    #[command(flatten)]
+    input: InputArgs,
+
+    #[command(flatten)]
+    search: SearchArgs,
+}
+
+pub fn run(args: &Args, started: Instant) -> Result<Exit> {
+    let progress = match args.progress {
+        progress::Mode::Auto if args.quiet => progress::Mode::Never,
+        mode => mode,
+    };
+    let mut run = Run::start(&args.search, progress, started)?;
+    let Loaded { model, files, .. } = run.load(|| args.input.load(), args.json)?;
+    let warnings = model.warnings().iter();
+    terminal::diagnostics(warnings.filter(|w| !args.quiet || w.severity != Severity::Note));
+    let destination = Destination::open(args.output.as_deref(), &files.paths())?;
+    if args.extras.all_atoms {
+        answer::check_listable(model, &args.input.limits.get())?;
+    }
+
+    let solution = run.solve(model)?;
+    terminal::diagnostics(&solution.warnings);
+    let answer = Box::leak(Box::new(Answer::new(model, solution, run.solver(), args.extras)));
+    let solution = &answer.solution;
+    if solution.world.is_some() && (!args.json || args.output.is_some()) {
+        destination.write(|out| write_atoms(out, answer, destination.is_terminal()))?;
+    }
+    if args.json {
+        terminal::json(answer)?;
+    } else if let Some(score) = &answer.score {
+        terminal::tell(&format!("\n{}\n", score::table(score, true)));
+    }
+    if args.rounds {
+        terminal::tell(&format!("\n{}\n", summary::rounds(solution)));
+    }
+    if !args.quiet || solution.status != Status::Optimal {
+        summary::tell(solution, &run);
+    }
+    Ok(solution.status.into())
+}
+
+fn write_atoms(out: &mut dyn Write, answer: &Answer, to_terminal: bool) -> io::Result<()> {
+    let mut line = |value: bool, atom: &str| {
+        let atom = if to_terminal { terminal::inert(atom) } else { atom.into() };
+        writeln!(out, "{}{atom}", if value { "" } else { "!" })
+    };
+    match &answer.values {
+        Some(values) => values.iter().try_for_each(|atom| line(atom.value, &atom.text)),
+        None => answer.solution.atoms.iter().try_for_each(|atom| line(true, atom)),
+    }
+}
