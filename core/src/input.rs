@@ -1,5 +1,8 @@
 //! What a model is loaded from.
 
+use std::fmt::Debug;
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Limits, Source};
@@ -15,6 +18,14 @@ pub enum Dialect {
     Tuffy,
     /// Alchemy: a predicate with evidence is closed unless it is queried.
     Alchemy,
+}
+
+/// Fetches the files that `#include` names.
+pub trait Resolver: Debug + Send + Sync {
+    /// Reads `path`, relative to the source named `including`, or says why it cannot.
+    ///
+    /// Sources of one name count as one file, which is read once and may not include itself.
+    fn resolve(&self, including: &str, path: &str) -> Result<Source, String>;
 }
 
 /// The texts of a model, and how to read them.
@@ -35,6 +46,11 @@ pub struct Input {
     pub closed_world: Vec<String>,
     /// Predicates whose unlisted atoms are unknown, whatever the dialect says.
     pub open_world: Vec<String>,
+    /// Alchemy's `-queryEvidence`: of the queried predicates, the atoms that the evidence lists
+    /// are the unknown ones, and all others are false.
+    pub query_evidence: bool,
+    /// Without one, `#include` is an error.
+    pub resolver: Option<Arc<dyn Resolver>>,
     /// Caps on size.
     pub limits: Limits,
 }

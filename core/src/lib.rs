@@ -21,6 +21,8 @@ mod input;
 mod limits;
 mod source;
 
+mod syntax;
+
 mod model;
 
 mod control;
@@ -33,7 +35,7 @@ mod link;
 pub use api::{Model, World};
 pub use control::{Hooks, Progress};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
-pub use input::{Dialect, Input};
+pub use input::{Dialect, Input, Resolver};
 pub use limits::Limits;
 pub use link::Link;
 pub use options::{Method, Options};

@@ -2,6 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::{Diagnostic, Severity};
+
+/// Levels of brackets, negations, quantifiers and implications. It bounds every recursion over a
+/// formula, so that the small stacks of WebAssembly suffice.
+pub(crate) const MAX_NESTING: usize = 100;
+/// Variables in one formula or clause.
+pub(crate) const MAX_VARIABLES: usize = 100;
+/// Files in one chain of `#include`s.
+pub(crate) const MAX_INCLUDE_DEPTH: usize = 32;
+/// The largest magnitude of a weight. Past it, adding 1 to a cost would soon change nothing.
+pub(crate) const MAX_WEIGHT: f64 = 1e15;
+
 /// Caps on the size of a model. A refusal names the command-line flag given with each field.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -11,7 +23,7 @@ pub struct Limits {
     pub max_file_size: usize,
     /// Clauses that one formula may turn into (`--max-clauses`).
     pub max_clauses: usize,
-    /// Constants in one declared range (`--max-range`).
+    /// Constants in all declared ranges together (`--max-range`).
     pub max_range: usize,
     /// Ground clauses held in memory (`--max-groundings`).
     pub max_groundings: usize,
@@ -20,10 +32,26 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self {
-            max_file_size: 1 << 30,
+            max_file_size: 256 << 20,
             max_clauses: 100_000,
             max_range: 1_000_000,
             max_groundings: 20_000_000,
         }
+    }
+}
+
+impl Limits {
+    /// The size limit in force: spans are 32-bit offsets, whatever the setting.
+    pub(crate) fn file_size(&self) -> usize {
+        self.max_file_size.min(i32::MAX as usize)
+    }
+
+    pub(crate) fn check_file_size(&self, name: &str, size: usize) -> Result<(), Diagnostic> {
+        if size <= self.file_size() {
+            return Ok(());
+        }
+        let message = format!("{name} is larger than the limit of {} bytes", self.file_size());
+        Err(Diagnostic::new(Severity::Error, message)
+            .with_hint("split the file, or raise the limit with --max-file-size"))
     }
 }

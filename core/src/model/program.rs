@@ -1,6 +1,8 @@
 //! A loaded program: typed predicates, evidence, and formulas as clauses.
 
-use super::Condition;
+use rustc_hash::FxHashMap;
+
+use super::{Condition, Domain};
 use crate::source::{Sources, Span};
 use crate::{Diagnostic, Dialect, Limits};
 
@@ -22,6 +24,8 @@ pub(crate) struct Program {
     pub limits: Limits,
     pub domains: Vec<Domain>,
     pub predicates: Vec<Predicate>,
+    /// The declared predicates and functions.
+    pub names: FxHashMap<String, PredicateId>,
     pub formulas: Vec<Formula>,
     /// In the order of their formulas; those of weight zero too.
     pub clauses: Vec<Clause>,
@@ -29,14 +33,6 @@ pub(crate) struct Program {
     /// In file order. The store applies them.
     pub derivations: Vec<Derivation>,
     pub warnings: Vec<Diagnostic>,
-}
-
-/// The constants of one type.
-#[derive(Clone, Debug)]
-pub(crate) struct Domain {
-    pub name: String,
-    /// Without quotes or escapes.
-    pub constants: Vec<Box<str>>,
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +46,8 @@ pub(crate) struct Predicate {
     pub queries: Vec<Vec<Term>>,
     /// Made by the loader and always closed; users never see it.
     pub internal: bool,
+    /// An internal predicate that holds a function's table: the result, then the arguments.
+    pub function: bool,
 }
 
 /// The evidence on one predicate. No atom is listed twice.
@@ -89,7 +87,11 @@ pub(crate) struct Literal {
 pub(crate) enum Node {
     Literal(Literal),
     /// `left = right`, or `!=` if not `positive`, between terms of one type.
-    Equal { positive: bool, left: Term, right: Term },
+    Equal {
+        positive: bool,
+        left: Term,
+        right: Term,
+    },
     Condition(Condition),
     /// True when empty.
     And(Vec<Node>),
@@ -122,7 +124,11 @@ pub(crate) enum Weight {
     Soft(f64),
     /// The weight is `values[c]` where `variable` is bound to `c`. Only bindings for which the
     /// evidence makes `literals[source]` false are groundings: that literal supplies the weight.
-    PerGrounding { variable: Variable, source: usize, values: Vec<f64> },
+    PerGrounding {
+        variable: Variable,
+        source: usize,
+        values: Vec<f64>,
+    },
 }
 
 #[derive(Clone, Debug)]

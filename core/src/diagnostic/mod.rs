@@ -1,8 +1,16 @@
 //! Errors and warnings as data.
 
+mod problem;
+mod render;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+
+pub(crate) use problem::{Problem, Problems, count, listing};
+use render::Excerpt;
+
+use crate::source::{Sources, Span};
 
 /// How much a diagnostic matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,12 +53,22 @@ pub struct Diagnostic {
     pub location: Option<Location>,
     /// What to do about it.
     pub hint: Option<String>,
+    #[serde(skip)]
+    excerpt: Option<Box<Excerpt>>,
 }
 
 impl Diagnostic {
     /// A message with no place and no hint.
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), location: None, hint: None }
+        Self { severity, message: message.into(), location: None, hint: None, excerpt: None }
+    }
+
+    /// Gives it a place, and keeps the line there for rendering.
+    pub(crate) fn at(mut self, sources: &Sources, span: Span) -> Self {
+        let location = sources.locate(span);
+        self.excerpt = Some(Box::new(Excerpt::new(sources.get(span.source).text(), &location)));
+        self.location = Some(location);
+        self
     }
 
     /// Adds what to do about it.
@@ -61,8 +79,8 @@ impl Diagnostic {
     }
 
     /// Renders it as rustc would, with the source line, in ANSI colours if `styled`.
-    pub fn render(&self, _styled: bool) -> String {
-        self.message.clone()
+    pub fn render(&self, styled: bool) -> String {
+        render::render(self, styled)
     }
 }
 
@@ -78,7 +96,8 @@ impl From<Diagnostic> for Diagnostics {
 
 impl fmt::Display for Diagnostics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|diagnostic| writeln!(f, "{}", diagnostic.render(false)))
+        let rendered: Vec<_> = self.0.iter().map(|diagnostic| diagnostic.render(false)).collect();
+        writeln!(f, "{}", rendered.join("\n\n"))
     }
 }
 

@@ -1,8 +1,13 @@
 //! Named texts, and positions in them.
 
+mod decode;
+mod position;
+
 use std::sync::Arc;
 
-use crate::{Diagnostics, Limits, Location};
+pub(crate) use position::{Sources, Span};
+
+use crate::{Diagnostics, Limits};
 
 /// A text and the name that messages call it by.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,8 +23,8 @@ impl Source {
     }
 
     /// Decodes a file: gzipped or not, in UTF-8, UTF-16 or Windows-1252.
-    pub fn decode(name: &str, bytes: &[u8], _limits: &Limits) -> Result<Self, Diagnostics> {
-        Ok(Self::new(name, &String::from_utf8_lossy(bytes)))
+    pub fn decode(name: &str, bytes: &[u8], limits: &Limits) -> Result<Self, Diagnostics> {
+        Ok(Self::new(name, &decode::decode(name, bytes, limits)?))
     }
 
     /// The name in messages.
@@ -30,23 +35,5 @@ impl Source {
     /// The decoded text.
     pub fn text(&self) -> &str {
         &self.text
-    }
-}
-
-/// A byte range in one of a program's sources.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Span {
-    pub source: u32,
-    pub start: u32,
-    pub end: u32,
-}
-
-/// Every source of a program; [`Span::source`] indexes it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Sources(Vec<Source>);
-
-impl Sources {
-    pub fn locate(&self, _span: Span) -> Location {
-        unimplemented!()
     }
 }

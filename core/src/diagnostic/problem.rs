@@ -1,0 +1,153 @@
+//! Collecting what is wrong with an input, up to a cap.
+
+use super::{Diagnostic, Diagnostics, Severity};
+use crate::source::{Sources, Span};
+
+/// Messages of one severity that a run reports.
+const CAP: usize = 20;
+/// Characters in a message, which may quote a name of any length.
+const LONGEST: usize = 600;
+
+/// A diagnostic whose line and column are not yet looked up.
+#[derive(Debug)]
+pub(crate) struct Problem {
+    severity: Severity,
+    span: Option<Span>,
+    message: String,
+    hint: Option<String>,
+}
+
+impl Problem {
+    fn new(severity: Severity, span: Option<Span>, message: String) -> Self {
+        Self { severity, span, message, hint: None }
+    }
+
+    pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, span.into(), message.into())
+    }
+
+    pub fn warning(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, span.into(), message.into())
+    }
+
+    pub fn note(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Self::new(Severity::Note, span.into(), message.into())
+    }
+
+    pub fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub fn prefixed(self, prefix: &str) -> Self {
+        Self { message: format!("{prefix}{}", self.message), ..self }
+    }
+
+    /// Hints at the candidate that `name` may be a slip for, if there is one.
+    pub fn suggest<'a>(self, name: &str, candidates: impl Iterator<Item = &'a str>) -> Self {
+        match nearest(name, candidates) {
+            Some(near) => self.hint(format!("did you mean `{near}`?")),
+            None => self,
+        }
+    }
+
+    fn locate(self, sources: &Sources) -> Diagnostic {
+        let mut diagnostic = Diagnostic::new(self.severity, clip(self.message));
+        diagnostic.hint = self.hint.map(clip);
+        match self.span {
+            Some(span) => diagnostic.at(sources, span),
+            None => diagnostic,
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Problems {
+    kept: Vec<Problem>,
+    /// By severity, with those past the cap.
+    counts: [usize; 3],
+}
+
+impl Problems {
+    pub fn add(&mut self, problem: Problem) {
+        let same = |kept: &Problem| kept.span == problem.span && kept.message == problem.message;
+        if self.kept.iter().any(same) {
+            return;
+        }
+        self.counts[problem.severity as usize] += 1;
+        if !self.overflows(problem.severity) {
+            self.kept.push(problem);
+        }
+    }
+
+    /// Keeps the value or the problem.
+    pub fn check<T>(&mut self, result: Result<T, Problem>) -> Option<T> {
+        result.map_err(|problem| self.add(problem)).ok()
+    }
+
+    pub fn failed(&self) -> bool {
+        self.counts[Severity::Error as usize] > 0
+    }
+
+    /// Whether further messages of this severity would go unseen.
+    pub fn overflows(&self, severity: Severity) -> bool {
+        self.counts[severity as usize] > CAP
+    }
+
+    /// Whether it is pointless to read on.
+    pub fn is_full(&self) -> bool {
+        self.overflows(Severity::Error)
+    }
+
+    /// The warnings and notes, or everything if there is an error: errors first, in file order.
+    pub fn finish(mut self, sources: &Sources) -> Result<Vec<Diagnostic>, Diagnostics> {
+        self.kept.sort_by_key(|problem| (problem.severity as usize, problem.span));
+        for (severity, plural) in [(Severity::Error, "errors"), (Severity::Warning, "warnings")] {
+            if self.overflows(severity) {
+                self.kept.push(Problem::note(None, format!("only {CAP} {plural} are shown")));
+            }
+        }
+        let failed = self.failed();
+        let diagnostics = self.kept.into_iter().map(|problem| problem.locate(sources)).collect();
+        if failed { Err(Diagnostics(diagnostics)) } else { Ok(diagnostics) }
+    }
+}
+
+fn clip(mut text: String) -> String {
+    if text.len() > LONGEST {
+        let head = text.floor_char_boundary(LONGEST / 2);
+        let tail = text.floor_char_boundary(text.len() - LONGEST / 2);
+        text.replace_range(head..tail, "...");
+    }
+    text
+}
+
+/// The candidate within a few keystrokes of `name`, ignoring case.
+fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    if name.len() > 100 {
+        return None;
+    }
+    let (name, slips) = (name.to_lowercase(), name.chars().count() / 3);
+    candidates
+        .take(10_000)
+        .filter(|candidate| candidate.len().abs_diff(name.len()) <= slips + 2)
+        .map(|candidate| (strsim::osa_distance(&name, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= slips)
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// "1 argument", "2 arguments".
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// "`a`, `b` and `c`", cut short if there are many.
+pub(crate) fn listing(names: &[&str]) -> String {
+    const SHOWN: usize = 8;
+    let mut items: Vec<_> = names.iter().take(SHOWN).map(|name| format!("`{name}`")).collect();
+    if names.len() > SHOWN {
+        items.push(format!("{} more", names.len() - SHOWN));
+    }
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}

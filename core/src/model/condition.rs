@@ -1,0 +1,65 @@
+//! Comparisons and string tests on constants.
+
+use std::sync::Arc;
+
+use super::{Constant, Domain, Term, TypeId, Variable};
+use crate::syntax::Operator;
+
+/// A test that the names of the bound constants decide.
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub(super) positive: bool,
+    pub(super) test: Expression,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Expression {
+    Term(Term, TypeId),
+    Number(f64),
+    Text(Arc<str>),
+    Apply(Operator, Vec<Expression>),
+}
+
+impl Condition {
+    /// Each once.
+    pub fn variables(&self) -> Vec<Variable> {
+        let mut variables = Vec::new();
+        self.test.each_term(&mut |term| match term {
+            Term::Variable(variable) if !variables.contains(&variable) => variables.push(variable),
+            _ => {}
+        });
+        variables
+    }
+
+    /// `binding` is indexed by variable.
+    pub fn holds(&self, domains: &[Domain], binding: &[Constant]) -> bool {
+        self.test.truth(domains, binding) == self.positive
+    }
+}
+
+impl Expression {
+    pub fn each_term(&self, visit: &mut impl FnMut(Term)) {
+        match self {
+            Self::Term(term, _) => visit(*term),
+            Self::Apply(_, operands) => operands.iter().for_each(|part| part.each_term(visit)),
+            Self::Number(_) | Self::Text(_) => {}
+        }
+    }
+
+    pub fn each_term_mut(&mut self, visit: &mut impl FnMut(&mut Term, &mut TypeId)) {
+        match self {
+            Self::Term(term, domain) => visit(term, domain),
+            Self::Apply(_, operands) => {
+                operands.iter_mut().for_each(|part| part.each_term_mut(visit));
+            }
+            Self::Number(_) | Self::Text(_) => {}
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Apply(_, operands) => 1 + operands.iter().map(Self::size).sum::<usize>(),
+            _ => 1,
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Types, predicates and functions. Declarations may stand anywhere in a model.
+
+use super::Loader;
+use crate::diagnostic::Problem;
+use crate::limits::MAX_VARIABLES;
+use crate::model::{Domain, Facts, Predicate, PredicateId, TypeId};
+use crate::source::Span;
+use crate::syntax::ast::{Declaration, Member, StatementKind};
+use crate::syntax::{Document, is_variable};
+
+pub(super) fn missing_weight(span: Span) -> Problem {
+    Problem::error(span, "this formula has neither a weight nor a final period")
+        .hint("start it with a weight to make it soft, or end it with `.` to make it hard; Melon does not learn weights")
+}
+
+impl Loader<'_> {
+    pub(super) fn declare(&mut self, document: &Document) {
+        let mut range_budget = self.input.limits.max_range;
+        for statement in &document.statements {
+            let result = match &statement.kind {
+                _ if self.problems.is_full() => return,
+                StatementKind::Declaration(declaration) => {
+                    self.declare_one(declaration, statement.span)
+                }
+                StatementKind::Domain(name, members) => {
+                    let domain = self.type_named(&name.text);
+                    members
+                        .iter()
+                        .try_for_each(|member| self.add_member(domain, member, &mut range_budget))
+                }
+                _ => Ok(()),
+            };
+            self.problems.check(result);
+        }
+        if self.program.predicates.is_empty() && !self.problems.failed() {
+            let first = document.statements.first().map(|statement| statement.span);
+            let mut has_atom = false;
+            document
+                .statements
+                .iter()
+                .for_each(|statement| statement.each_atom(&mut |_| has_atom = true));
+            if !has_atom {
+                let problem = Problem::error(first, "the model declares no predicates");
+                self.problems
+                    .add(problem.hint("start with a declaration such as `Smokes(person)`"));
+            }
+        }
+    }
+
+    fn type_named(&mut self, name: &str) -> TypeId {
+        *self.types.entry(name.to_owned()).or_insert_with(|| {
+            self.program.domains.push(Domain::new(name, self.reading.quotes_matter()));
+            self.program.domains.len() - 1
+        })
+    }
+
+    fn add_member(
+        &mut self,
+        domain: TypeId,
+        member: &Member,
+        budget: &mut usize,
+    ) -> Result<(), Problem> {
+        match member {
+            Member::Constant(constant) => {
+                self.intern(domain, &constant.text, constant.quoted, constant.span)?;
+            }
+            Member::Range(range, span) => {
+                let size = u128::from(range.end().abs_diff(*range.start())) + 1;
+                if size > *budget as u128 {
+                    let limit = self.input.limits.max_range;
+                    let message = format!(
+                        "this range has {size} constants; the limit for all ranges together is {limit}"
+                    );
+                    return Err(Problem::error(*span, message).hint("raise it with --max-range"));
+                }
+                *budget -= size as usize;
+                for value in range.clone() {
+                    self.intern(domain, &value.to_string(), false, *span)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn declare_one(&mut self, declaration: &Declaration, span: Span) -> Result<(), Problem> {
+        let name = &*declaration.name.text;
+        if let Some(&first) = self.program.names.get(name) {
+            return Err(self.redeclared(first, declaration, span));
+        }
+        if declaration.types.len() > MAX_VARIABLES {
+            self.reported.insert(name.to_owned());
+            let message = format!("a predicate takes at most {MAX_VARIABLES} arguments");
+            return Err(Problem::error(span, message));
+        }
+        let function = declaration.result.is_some();
+        let written = declaration.result.iter().chain(&declaration.types);
+        let types = written.map(|name| self.type_named(&name.text)).collect();
+        let id = self.add_predicate(name, types, span);
+        let predicate = &mut self.program.predicates[id];
+        (predicate.function, predicate.internal) = (function, function);
+        predicate.closed = declaration.closed || function;
+        self.program.names.insert(name.to_owned(), id);
+        if !declaration.exactly_one.is_empty() && !function {
+            self.exactly_one.insert(id, declaration.exactly_one.clone());
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_predicate(
+        &mut self,
+        name: &str,
+        types: Vec<TypeId>,
+        span: Span,
+    ) -> PredicateId {
+        self.declared_at.push(span);
+        self.program.predicates.push(Predicate {
+            name: name.to_owned(),
+            types,
+            closed: false,
+            facts: Facts::default(),
+            queries: Vec::new(),
+            internal: false,
+            function: false,
+        });
+        self.program.predicates.len() - 1
+    }
+
+    /// A second line with the shape of a declaration is usually meant as something else.
+    fn redeclared(&self, first: PredicateId, again: &Declaration, span: Span) -> Problem {
+        let predicate = &self.program.predicates[first];
+        let (name, place) = (&predicate.name, self.program.place(self.declared_at[first]));
+        let types = predicate.types.iter().map(|&domain| &*self.program.domains[domain].name);
+        let same_types = types.eq(again.result.iter().chain(&again.types).map(|name| &*name.text));
+        let marked = self.exactly_one.get(&first).map_or(&[][..], Vec::as_slice);
+        let same = same_types
+            && again.exactly_one == marked
+            && (again.closed || predicate.function) == predicate.closed;
+        match &again.result {
+            Some(weight) if !predicate.function => {
+                Problem::error(weight.span, format!("`{}` is not a weight", weight.text))
+                    .hint("a weight is a finite number; for a hard formula, give none and end with `.`")
+            }
+            // Files that are loaded together may well repeat their declarations.
+            _ if same && (self.declared_at[first].source != span.source || !again.types.is_empty()) => {
+                Problem::warning(span, format!("`{name}` is already declared at {place}"))
+                    .hint("this line is ignored; as a formula it would need a weight or a final period")
+            }
+            _ if same_types && !same || again.result.is_some() || again.closed || !again.exactly_one.is_empty() => {
+                Problem::error(span, format!("`{name}` is declared differently at {place}"))
+            }
+            _ if !again.types.is_empty() && !again.types.iter().any(|name| is_variable(&name.text)) => {
+                missing_weight(span).hint(format!("`{name}` is already declared at {place}; a fact belongs in the evidence, or takes a final period here"))
+            }
+            _ => missing_weight(span),
+        }
+    }
+
+    pub(super) fn warn_of_empty_types(&mut self) {
+        let mut warned = vec![false; self.program.domains.len()];
+        for (id, predicate) in self.program.predicates.iter().enumerate() {
+            if !self.used.contains(&id) {
+                continue;
+            }
+            for &type_id in &predicate.types {
+                let domain = &self.program.domains[type_id];
+                if domain.constants.is_empty() && !std::mem::replace(&mut warned[type_id], true) {
+                    let message = format!(
+                        "type `{}` has no constants, so `{}` has no atoms",
+                        domain.name, predicate.name
+                    );
+                    let hint = format!(
+                        "constants come from the evidence, from formulas, or from a line such as `{} = {{A, B}}`",
+                        domain.name
+                    );
+                    self.problems.add(Problem::warning(self.declared_at[id], message).hint(hint));
+                }
+            }
+        }
+    }
+}

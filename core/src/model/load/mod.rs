@@ -1,0 +1,168 @@
+//! The loader. [`Program::load`] lists its steps, and each has a file here.
+
+mod budget;
+mod cardinality;
+mod clauses;
+mod cnf;
+mod declare;
+mod dialect;
+mod evidence;
+mod files;
+mod openness;
+mod query;
+mod scope;
+mod statement;
+mod terms;
+mod tree;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Constant, Formula, FormulaId, PredicateId, Program, TypeId};
+use crate::diagnostic::{Problem, Problems};
+use crate::source::Span;
+use crate::syntax::{Document, FactList, Parser, one_line};
+use crate::{Diagnostics, Dialect, Input};
+use budget::Budget;
+use dialect::Reading;
+use files::Files;
+
+struct Loader<'a> {
+    input: &'a Input,
+    reading: Reading,
+    program: Program,
+    problems: Problems,
+    types: FxHashMap<String, TypeId>,
+    /// Where each predicate is declared.
+    declared_at: Vec<Span>,
+    /// The places marked `!`, for the predicates that have any.
+    exactly_one: FxHashMap<PredicateId, Vec<usize>>,
+    /// Names that already caused an error, so that their other uses need none.
+    reported: FxHashSet<String>,
+    /// The predicates that formulas mention.
+    used: FxHashSet<PredicateId>,
+    /// The predicates that `:=` rules scope.
+    scoped: FxHashSet<PredicateId>,
+    /// The internal predicates that pair the constants of two types by name.
+    joins: FxHashMap<[TypeId; 2], PredicateId>,
+    /// Whether a constant has been seen both with and without quotes.
+    mixed_quotes: bool,
+    budget: Budget,
+}
+
+impl Program {
+    pub fn load(input: Input) -> Result<Self, Diagnostics> {
+        let mut problems = Problems::default();
+        let files = Files::gather(&input, &mut problems)?;
+        let parser = |&source: &u32| Parser::new(&files.sources, source, input.dialect);
+        let mut document = Document::default();
+        let [mut evidence, mut queries] = <[FactList; 2]>::default();
+        files.models.iter().map(parser).for_each(|p| p.read_model(&mut document, &mut problems));
+        files.evidence.iter().map(parser).for_each(|p| p.read_facts(&mut evidence, &mut problems));
+        files.queries.iter().map(parser).for_each(|p| p.read_queries(&mut queries, &mut problems));
+
+        let reading = dialect::detect(input.dialect, &document, &evidence, &mut problems);
+        let mut loader = Loader::new(&input, &files, reading, problems);
+        loader.reported.extend(document.broken.iter().map(|name| name.to_string()));
+
+        // These steps add constants.
+        loader.declare(&document);
+        loader.apply_world_flags();
+        let evidence = loader.read_evidence(&evidence);
+        let statements = loader.type_statements(&document);
+        let priors = loader.finish_evidence(evidence);
+        loader.read_queries(&queries);
+
+        // These need the final domains.
+        if !loader.problems.failed() {
+            loader.decide_openness(&statements, !queries.facts.is_empty());
+            loader.fill_joins();
+            loader.convert(statements);
+            loader.add_priors(priors);
+            loader.warn_of_empty_types();
+        }
+        let Loader { mut program, problems, .. } = loader;
+        program.warnings = problems.finish(&program.sources)?;
+        Ok(program)
+    }
+}
+
+impl<'a> Loader<'a> {
+    fn new(input: &'a Input, files: &Files, reading: Reading, problems: Problems) -> Self {
+        let program = Program {
+            sources: files.sources.clone(),
+            dialect: reading.dialect,
+            limits: input.limits.clone(),
+            domains: Vec::new(),
+            predicates: Vec::new(),
+            names: FxHashMap::default(),
+            formulas: Vec::new(),
+            clauses: Vec::new(),
+            cardinalities: Vec::new(),
+            derivations: Vec::new(),
+            warnings: Vec::new(),
+        };
+        Self {
+            input,
+            reading,
+            program,
+            problems,
+            types: FxHashMap::default(),
+            declared_at: Vec::new(),
+            exactly_one: FxHashMap::default(),
+            reported: FxHashSet::default(),
+            used: FxHashSet::default(),
+            scoped: FxHashSet::default(),
+            joins: FxHashMap::default(),
+            mixed_quotes: false,
+            budget: Budget::new(&input.limits),
+        }
+    }
+
+    /// Keeps the result of looking `name` up. An unknown name is reported only once.
+    fn check_name<T>(
+        &mut self,
+        name: &str,
+        lookup: impl FnOnce(&Program) -> Result<T, Problem>,
+    ) -> Option<T> {
+        let known = self.program.names.contains_key(name);
+        if !known && (self.reported.contains(name) || self.problems.is_full()) {
+            return None;
+        }
+        let found = self.problems.check(lookup(&self.program));
+        if !known && found.is_none() {
+            self.reported.insert(name.to_owned());
+        }
+        found
+    }
+
+    fn intern(
+        &mut self,
+        id: TypeId,
+        text: &str,
+        quoted: bool,
+        span: Span,
+    ) -> Result<Constant, Problem> {
+        let domain = &mut self.program.domains[id];
+        let Some(constant) = domain.intern(text, quoted) else {
+            let message = format!("`{text}` is not a number, as type `{}` requires", domain.name);
+            return Err(Problem::error(span, message));
+        };
+        if self.program.dialect == Dialect::Alchemy && !self.mixed_quotes && !domain.is_numeric() {
+            let twin = domain.find(text, !quoted);
+            self.mixed_quotes = twin.is_some_and(|twin| domain.is_quoted(twin) != quoted)
+                && super::domain::can_be_bare(text);
+            if self.mixed_quotes {
+                self.problems.add(self.reading.mixed_quotes(text, span));
+            }
+        }
+        Ok(constant)
+    }
+
+    fn add_formula(&mut self, span: Span) -> FormulaId {
+        let source = self.program.sources.get(span.source).text();
+        let escapes = self.input.dialect != Some(Dialect::Rockit);
+        let text = one_line(&source[span.start as usize..span.end as usize], escapes);
+        self.program.formulas.push(Formula { span, text });
+        self.program.formulas.len() - 1
+    }
+}

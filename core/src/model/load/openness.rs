@@ -1,0 +1,139 @@
+//! Which predicates are closed, and which are reported when no query says.
+
+use super::Loader;
+use super::query::every_atom;
+use super::statement::{Pending, Typed};
+use crate::Dialect;
+use crate::diagnostic::{Problem, listing};
+use crate::model::{Derives, PredicateId};
+
+impl Loader<'_> {
+    pub(super) fn apply_world_flags(&mut self) {
+        let input = self.input;
+        let flags = [
+            ("--closed-world: ", &input.closed_world, true),
+            ("--open-world: ", &input.open_world, false),
+        ];
+        for (flag, names, closed) in flags {
+            for name in names {
+                let lookup = self.check_name(name, |program| {
+                    program.predicate(name, None).map_err(|problem| problem.prefixed(flag))
+                });
+                if let Some(id) = lookup {
+                    self.program.predicates[id].closed = closed;
+                }
+                if closed && input.open_world.contains(name) {
+                    let message =
+                        format!("`{name}` is given to both --closed-world and --open-world");
+                    self.problems.add(Problem::error(None, message));
+                }
+            }
+        }
+    }
+
+    pub(super) fn decide_openness(&mut self, statements: &[Pending], has_query: bool) {
+        for Pending { typed, .. } in statements {
+            match typed {
+                Typed::Rule { head, derives: Derives::Scope { .. }, .. } => {
+                    self.scoped.insert(head.predicate);
+                    self.program.predicates[head.predicate].closed = true;
+                }
+                Typed::Formula(copies) => {
+                    for source in copies.iter().filter_map(|(weight, _)| weight.source()) {
+                        self.program.predicates[source.predicate].closed = true;
+                    }
+                }
+                _ => {}
+            }
+        }
+        if self.input.query_evidence {
+            for predicate in &mut self.program.predicates {
+                if !predicate.queries.is_empty() {
+                    predicate.closed = true;
+                    predicate.facts.values.fill(None);
+                }
+            }
+        }
+        if self.program.dialect == Dialect::Alchemy || self.reading.could_be_alchemy {
+            self.close_as_alchemy(has_query);
+        }
+        for id in 0..self.program.predicates.len() {
+            let is_open = self.has_open_atoms(id);
+            let predicate = &mut self.program.predicates[id];
+            if is_open && !has_query {
+                predicate.queries.push(every_atom(predicate.types.len()));
+            }
+        }
+    }
+
+    pub(super) fn has_open_atoms(&self, id: PredicateId) -> bool {
+        let predicate = &self.program.predicates[id];
+        !predicate.closed || self.scoped.contains(&id) || predicate.facts.values.contains(&None)
+    }
+
+    /// Alchemy closes the predicates that have evidence and are not queried. In another dialect,
+    /// this only says where that would have made a difference.
+    fn close_as_alchemy(&mut self, has_query: bool) {
+        let predicates = &self.program.predicates;
+        let (closing, open): (Vec<_>, Vec<_>) = (0..predicates.len())
+            .filter(|&id| !predicates[id].closed)
+            .partition(|&id| self.alchemy_closes(id));
+        let changed =
+            closing.iter().filter(|&id| self.used.contains(id) && !self.evidence_settles(*id));
+        let names: Vec<_> = changed.map(|&id| &*predicates[id].name).collect();
+        let (has, is) = if names.len() == 1 { ("has", "is") } else { ("have", "are") };
+        let listed = listing(&names);
+        // Closing everything would leave nothing to infer, which nobody means.
+        let reopened = |id: &PredicateId| predicates[*id].facts.values.contains(&None);
+        let closes = has_query || !open.is_empty() || closing.iter().any(reopened);
+        let note = match self.program.dialect {
+            _ if names.is_empty() => None,
+            Dialect::Alchemy if has_query => None,
+            Dialect::Alchemy if closes => Some(
+                Problem::note(None, format!("read as Alchemy: {listed} {has} evidence and {is} not queried, so atoms not listed are false"))
+                    .hint("to infer them, name the predicate in --query or --open-world, or pass --dialect tuffy"),
+            ),
+            Dialect::Alchemy => Some(
+                Problem::note(None, "read as Alchemy, but with no query and evidence for every predicate, all stay open")
+                    .hint("name what to infer with --query, and the other predicates are closed"),
+            ),
+            _ if !closes => None,
+            dialect => {
+                let read = if dialect == Dialect::Rockit { "RockIt" } else { "Tuffy" };
+                Some(
+                    Problem::note(None, format!("read as {read}: {listed} {has} evidence but no `*`, so atoms not listed are inferred too"))
+                        .hint("to make them false, declare the predicate with `*`, or pass --dialect alchemy"),
+                )
+            }
+        };
+        note.into_iter().for_each(|note| self.problems.add(note));
+        if self.program.dialect == Dialect::Alchemy && closes {
+            closing.into_iter().for_each(|id| self.program.predicates[id].closed = true);
+        }
+    }
+
+    fn alchemy_closes(&self, id: PredicateId) -> bool {
+        let predicate = &self.program.predicates[id];
+        !predicate.facts.values.is_empty()
+            && predicate.queries.is_empty()
+            && !self.input.open_world.contains(&predicate.name)
+            // Closing would leave a key of a `!` declaration without its value.
+            && (!self.exactly_one.contains_key(&id) || self.evidence_settles(id))
+    }
+
+    /// Whether the evidence leaves no unlisted atom a choice.
+    fn evidence_settles(&self, id: PredicateId) -> bool {
+        let predicate = &self.program.predicates[id];
+        let tuples = |skipped: &[usize]| {
+            let kept =
+                predicate.types.iter().enumerate().filter(|(place, _)| !skipped.contains(place));
+            kept.fold(1, |tuples: usize, (_, &domain)| {
+                tuples.saturating_mul(self.program.domains[domain].constants.len())
+            })
+        };
+        let values = &predicate.facts.values;
+        let true_atoms = || values.iter().filter(|&&value| value == Some(true)).count();
+        values.len() >= tuples(&[])
+            || self.exactly_one.get(&id).is_some_and(|marked| true_atoms() >= tuples(marked))
+    }
+}

@@ -1,0 +1,186 @@
+//! Typing the statements. They become clauses only once all domains are known.
+
+use super::Loader;
+use super::budget::Size;
+use super::cardinality::Counting;
+use super::declare::missing_weight;
+use super::evidence::log_odds;
+use super::scope::Scope;
+use super::tree::Tree;
+use crate::diagnostic::Problem;
+use crate::model::{Derives, Literal, Node, PredicateId, Term, Variable};
+use crate::source::Span;
+use crate::syntax::Document;
+use crate::syntax::ast::{self, FormulaKind, Statement, StatementKind};
+
+pub(super) struct Pending {
+    pub span: Span,
+    pub typed: Typed,
+}
+
+pub(super) enum Typed {
+    /// One copy for each choice of signs for its `*` literals.
+    Formula(Vec<(Strength, Tree)>),
+    Cardinality(Counting),
+    ExactlyOne(PredicateId),
+    Rule {
+        head: Literal,
+        unless: Tree,
+        derives: Derives,
+    },
+}
+
+pub(super) enum Strength {
+    Hard,
+    Soft(f64),
+    /// The weight is the value of a variable, which this negative literal binds.
+    PerGrounding(Variable, Literal),
+}
+
+impl Strength {
+    pub fn source(&self) -> Option<&Literal> {
+        match self {
+            Self::PerGrounding(_, source) => Some(source),
+            _ => None,
+        }
+    }
+}
+
+impl Loader<'_> {
+    pub(super) fn type_statements(&mut self, document: &Document) -> Vec<Pending> {
+        let mut pending = Vec::new();
+        for statement in &document.statements {
+            if !self.problems.is_full() && self.knows_predicates(statement) {
+                let typed = self.type_statement(statement);
+                let typed = self.problems.check(typed).flatten();
+                pending.extend(typed.map(|typed| Pending { span: statement.span, typed }));
+            }
+        }
+        pending
+    }
+
+    /// Reports every atom whose predicate or arity is wrong, not just the first.
+    fn knows_predicates(&mut self, statement: &Statement) -> bool {
+        let mut known = true;
+        statement.each_atom(&mut |atom| {
+            if self.is_built_in_test(&atom.name.text) {
+                return;
+            }
+            let found = self.check_name(&atom.name.text, |program| {
+                let id = program.predicate(&atom.name.text, Some(atom.name.span))?;
+                program.check_arity(id, atom.arguments.len(), atom.span).map(|()| id)
+            });
+            known &= found.is_some();
+            self.used.extend(found);
+        });
+        known
+    }
+
+    fn type_statement(&mut self, statement: &Statement) -> Result<Option<Typed>, Problem> {
+        let span = statement.span;
+        Ok(Some(match &statement.kind {
+            StatementKind::Include(_) | StatementKind::Domain(..) => return Ok(None),
+            StatementKind::Declaration(declaration) => {
+                let id = self.program.names.get(&*declaration.name.text).copied();
+                let marked = id.filter(|id| {
+                    self.declared_at[*id] == span && self.exactly_one.contains_key(id)
+                });
+                return Ok(marked.map(Typed::ExactlyOne));
+            }
+            StatementKind::Cardinality(written) => {
+                Typed::Cardinality(self.type_cardinality(written)?)
+            }
+            StatementKind::Rule(rule) => {
+                if self.copies(&rule.body, span)? > 1 {
+                    return Err(Problem::error(span, "a rule cannot have `*` literals"));
+                }
+                let mut scope = Scope::new(self, 0);
+                let head = scope.literal(&rule.head, true)?;
+                let unless = scope.formula(&rule.body)?.negated();
+                let derives = rule
+                    .scope
+                    .map_or(Derives::Fact, |prior| Derives::Scope { prior: log_odds(prior) });
+                Typed::Rule { head, unless: scope.finish(unless, false)?, derives }
+            }
+            StatementKind::Formula(weight, formula) => {
+                let copies = (0..self.copies(formula, span)?)
+                    .map(|signs| self.type_formula(weight, formula, signs, span));
+                Typed::Formula(copies.collect::<Result<_, _>>()?)
+            }
+        }))
+    }
+
+    /// How many copies the `*` literals ask for, if they and the expansion of `<=>` are affordable.
+    fn copies(&mut self, formula: &ast::Formula, span: Span) -> Result<u64, Problem> {
+        fn measure(formula: &ast::Formula, stars: &mut i32) -> f64 {
+            let parts: f64 = formula.kind.parts().iter().map(|part| measure(part, stars)).sum();
+            *stars += i32::from(matches!(formula.kind, FormulaKind::EitherSign(_)));
+            match &formula.kind {
+                FormulaKind::Atom(atom) | FormulaKind::EitherSign(atom) => {
+                    1.0 + atom.arguments.len() as f64
+                }
+                FormulaKind::Test(term) => f64::from(term.span.end - term.span.start),
+                FormulaKind::Iff(_) => 3.0 + 2.0 * parts,
+                FormulaKind::Quantified { variables, .. } => parts + variables.len() as f64,
+                _ => 1.0 + parts,
+            }
+        }
+        let mut stars = 0;
+        let symbols = measure(formula, &mut stars);
+        let copies = 2f64.powi(stars);
+        self.budget.spend(Size { clauses: copies, symbols: copies * symbols }, span)?;
+        Ok(copies as u64)
+    }
+
+    fn type_formula(
+        &mut self,
+        weight: &ast::Weight,
+        formula: &ast::Formula,
+        signs: u64,
+        span: Span,
+    ) -> Result<(Strength, Tree), Problem> {
+        let whole = self.input.whole_formulas;
+        let mut scope = Scope::new(self, signs);
+        if let ast::Weight::Variable(name) = weight {
+            scope.add_free(&name.text, name.span)?;
+        }
+        let body = scope.outermost(formula)?;
+        let strength = match weight {
+            ast::Weight::Missing => return Err(missing_weight(span)),
+            ast::Weight::Hard => Strength::Hard,
+            ast::Weight::Soft(weight) => Strength::Soft(*weight),
+            ast::Weight::Variable(name) => {
+                // It was made the first variable above.
+                let mut sources = Vec::new();
+                weight_sources(&body, 0, &mut sources);
+                let is_open =
+                    |source: &&Literal| !scope.loader.program.predicates[source.predicate].closed;
+                let source = sources
+                    .into_iter()
+                    .min_by_key(is_open)
+                    .ok_or_else(|| unbound_weight(name.span))?;
+                Strength::PerGrounding(0, source.clone())
+            }
+        };
+        let hide_helpers = whole && matches!(strength, Strength::Soft(_));
+        Ok((strength, scope.finish(body, hide_helpers)?))
+    }
+}
+
+pub(super) fn unbound_weight(span: Span) -> Problem {
+    Problem::error(span, "no literal supplies this weight")
+        .hint("bind it in a condition of the formula, as in `w: !conf(x, w) v p(x)` or `w: conf(x, w) => p(x)`")
+}
+
+/// The negative literals on `weight` that will be in every clause of `node`.
+fn weight_sources<'a>(node: &'a Node, weight: Variable, sources: &mut Vec<&'a Literal>) {
+    match node {
+        Node::Literal(literal)
+            if !literal.positive && literal.arguments.contains(&Term::Variable(weight)) =>
+        {
+            sources.push(literal)
+        }
+        Node::And(_) => {}
+        _ => node.subtrees().iter().for_each(|part| weight_sources(part, weight, sources)),
+    }
+}

@@ -1,0 +1,170 @@
+//! How names, numbers and strings are spelled, both ways.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::lexer::Lexer;
+use super::token::Kind;
+
+/// The hyphen, and what typesetting makes of it.
+pub(super) fn is_minus(c: char) -> bool {
+    matches!(c, '-' | '−' | '\u{2010}'..='\u{2014}' | '－')
+}
+
+/// Space, visible or not, and the end-of-file mark of DOS.
+pub(super) fn is_space(c: char) -> bool {
+    c.is_whitespace()
+        || matches!(c, '\u{FEFF}' | '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}' | '\u{1A}')
+}
+
+pub(super) fn starts_name(c: char) -> bool {
+    c == '_' || (c.is_alphabetic() && c != 'ˆ')
+}
+
+pub(super) fn continues_name(c: char) -> bool {
+    if c.is_ascii() {
+        return c.is_ascii_alphanumeric() || matches!(c, '_' | '\'');
+    }
+    starts_name(c)
+        || c.is_numeric()
+        || is_combining_mark(c)
+        || matches!(c, '’' | '′' | '·' | '・' | '\u{200C}' | '\u{200D}')
+}
+
+/// Whether Tuffy and Alchemy take a bare name for a variable. In a script without case, it is a
+/// constant.
+pub(crate) fn is_variable(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_lowercase() || c == '_')
+}
+
+/// Whether evidence can give this constant without quotes.
+pub(crate) fn is_word(text: &str) -> bool {
+    !text.is_empty() && Lexer::new(text, true).word_end(0) == text.len() && bare(text) == text
+}
+
+/// The value of a finite number in decimal notation.
+pub(crate) fn number(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+/// A name or number in its one spelling: accents composed, dashes and apostrophes plain.
+pub(super) fn bare(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let plain = |c| match c {
+        '’' | '′' => '\'',
+        _ if is_minus(c) => '-',
+        _ => c,
+    };
+    text.nfc().map(plain).collect()
+}
+
+/// What a word processor put in place of a character that was typed within quotes.
+fn as_typed(c: char) -> char {
+    match c {
+        '\u{A0}' | '\u{202F}' => ' ',
+        '−' | '\u{2010}' | '\u{2011}' => '-',
+        _ => c,
+    }
+}
+
+/// The constant that a string token stands for, and whether an escape was read.
+pub(super) fn unquote(token: &str, escapes: bool) -> (Cow<'_, str>, bool) {
+    let mut inner = token.chars();
+    inner.next();
+    inner.next_back();
+    let mut text = Cow::from(inner.as_str());
+    if !text.is_ascii() {
+        text = text.nfc().map(as_typed).collect();
+    }
+    if !escapes || !text.contains('\\') {
+        return (text, false);
+    }
+    let mut unescaped = String::new();
+    let mut rest = &*text;
+    while let Some((before, after)) = rest.split_once('\\') {
+        let (c, length) = escape(after).unwrap_or(('\\', 0));
+        unescaped.push_str(before);
+        unescaped.push(c);
+        rest = &after[length..];
+    }
+    unescaped.push_str(rest);
+    let changed = unescaped != text;
+    (unescaped.into(), changed)
+}
+
+/// The character that the text after a backslash stands for, and the length of that text.
+fn escape(text: &str) -> Option<(char, usize)> {
+    let unit = |text: &str| {
+        let digits = text.get(..4).filter(|digits| !digits.starts_with('+'))?;
+        u16::from_str_radix(digits, 16).ok()
+    };
+    let c = match text.chars().next()? {
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        'b' => '\u{8}',
+        'f' => '\u{C}',
+        c @ ('"' | '\'' | '/' | '\\') => c,
+        'u' => {
+            let high = unit(&text[1..])?;
+            let low = text[5..].strip_prefix("\\u").and_then(unit);
+            let c = char::decode_utf16([high].into_iter().chain(low)).next()?.ok()?;
+            return Some((c, 6 * c.len_utf16() - 1));
+        }
+        _ => return None,
+    };
+    Some((c, 1))
+}
+
+/// A constant in quotes, such that it is read back as itself.
+pub(crate) fn quote(text: &str, escapes: bool) -> String {
+    if !escapes {
+        // A constant that holds a quote was itself written in quotes of another kind.
+        let (open, close) = match text {
+            _ if !text.contains('"') => ('"', '"'),
+            _ if !text.contains('\'') => ('\'', '\''),
+            _ => ('«', '»'),
+        };
+        return format!("{open}{text}{close}");
+    }
+    let composed = text.is_ascii() || unicode_normalization::is_nfc(text);
+    let mut quoted = String::from('"');
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => quoted.extend(['\\', c]),
+            '\n' => quoted.push_str("\\n"),
+            '\r' => quoted.push_str("\\r"),
+            '\t' => quoted.push_str("\\t"),
+            _ if c.is_control() || as_typed(c) != c || !(composed || c.is_ascii()) => {
+                for unit in c.encode_utf16(&mut [0; 2]) {
+                    let _ = write!(quoted, "\\u{unit:04X}");
+                }
+            }
+            _ => quoted.push(c),
+        }
+    }
+    quoted + "\""
+}
+
+/// A statement without its comments, each run of space made one blank.
+pub(crate) fn one_line(statement: &str, escapes: bool) -> String {
+    let mut lexer = Lexer::new(statement, escapes);
+    let mut line = String::with_capacity(statement.len());
+    let mut end = 0;
+    loop {
+        let token = lexer.next();
+        if token.kind == Kind::End {
+            return line;
+        }
+        if token.start > end {
+            line.push(' ');
+        }
+        line.push_str(&statement[token.start..token.end]);
+        end = token.end;
+    }
+}

@@ -1,0 +1,243 @@
+//! The statements of a model file.
+
+use std::borrow::Cow;
+
+use super::ast::{Cardinality, Name, Rule, Statement, StatementKind, Weight};
+use super::parser::{Parsed, Parser};
+use super::term::numerical_extension;
+use super::token::Kind;
+use super::{Marks, Operator, spelling};
+use crate::Dialect;
+use crate::diagnostic::{Problem, Problems};
+use crate::limits::MAX_WEIGHT;
+use crate::source::Span;
+
+/// The statements of all model files.
+#[derive(Debug, Default)]
+pub(crate) struct Document<'a> {
+    pub statements: Vec<Statement<'a>>,
+    /// What statements with syntax errors may have meant to declare.
+    pub broken: Vec<Cow<'a, str>>,
+    pub marks: Marks,
+}
+
+impl<'a> Parser<'a> {
+    pub fn read_model(mut self, document: &mut Document<'a>, problems: &mut Problems) {
+        self.each(problems, |parser| {
+            let mut start = *parser;
+            let kind = parser.statement().inspect_err(|_| {
+                start.eat_operator(Operator::Multiply);
+                document.broken.extend(start.name("a predicate").map(|name| name.text));
+            })?;
+            document.statements.push(Statement { kind, span: parser.since(start.span()) });
+            Ok(())
+        });
+        document.marks.merge(self.marks);
+    }
+
+    fn statement(&mut self) -> Parsed<StatementKind<'a>> {
+        if self.at(Kind::Hash) && self.ahead().at_word("include") {
+            *self = self.ahead().ahead();
+            self.marks.only(Dialect::Alchemy);
+            if !self.at_in_line(Kind::String) {
+                return Err(self.expected("a file name in quotes"));
+            }
+            // A backslash in a path is no escape.
+            let path = spelling::unquote(self.text(), false).0;
+            self.advance();
+            return Ok(StatementKind::Include(path));
+        }
+        if self.at_domain() {
+            return self.domain();
+        }
+        if matches!(self.token.kind, Kind::Operator(Operator::BitOr | Operator::Or)) {
+            return self.cardinality().map(StatementKind::Cardinality);
+        }
+        let prior = self.annotations()?;
+        if prior.is_some() {
+            return self.rule(prior).map(StatementKind::Rule);
+        }
+        let weight = self.weight()?;
+        if matches!(weight, Weight::Missing) {
+            if let Some(declaration) = self.declaration()? {
+                return Ok(StatementKind::Declaration(declaration));
+            }
+            let mut after = *self;
+            after.eat_operator(Operator::Add);
+            if after.atom().is_ok() && matches!(after.token.kind, Kind::Scopes | Kind::Derives) {
+                return self.rule(None).map(StatementKind::Rule);
+            }
+        }
+        self.weighted_formula(weight)
+    }
+
+    /// Skips Tuffy's `[Label] "name"`, and reads its `[priorProb = p]`.
+    fn annotations(&mut self) -> Parsed<Option<f64>> {
+        while self.at(Kind::OpenBracket) && self.ahead().at(Kind::Name) {
+            let (name, after) = (self.ahead(), self.ahead().ahead());
+            if after.at(Kind::CloseBracket) && after.ahead().at_in_line(Kind::String) {
+                *self = after.ahead().ahead();
+                self.marks.only(Dialect::Tuffy);
+            } else if name.at_word("priorProb") && after.at(Kind::Operator(Operator::Equal)) {
+                *self = after.ahead();
+                let (prior, span) = self.number("a probability")?;
+                if !(0.0..=1.0).contains(&prior) || prior == 0.0 || prior == 1.0 {
+                    return Err(Problem::error(span, "a prior lies strictly between 0 and 1"));
+                }
+                return self.expect(Kind::CloseBracket, "`]`").map(|()| Some(prior));
+            } else {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    fn weight(&mut self) -> Parsed<Weight<'a>> {
+        // Tuffy's `@` fixes a weight in learning.
+        if self.at(Kind::At) && self.ahead().at_number() {
+            self.advance();
+            self.marks.only(Dialect::Tuffy);
+        }
+        if self.at(Kind::Name) && self.ahead().at_in_line(Kind::Colon) {
+            let variable = self.take();
+            self.advance();
+            self.marks.not(Dialect::Alchemy);
+            return Ok(Weight::Variable(variable));
+        }
+        if !self.at_number() {
+            return Ok(Weight::Missing);
+        }
+        let (weight, span) = self.number("a weight")?;
+        if weight.abs() > MAX_WEIGHT {
+            let message = format!("this weight is past the limit of {MAX_WEIGHT:e} in magnitude");
+            return Err(Problem::error(span, message).hint(
+                "scale all weights down, or make the formula hard: no weight, a final period",
+            ));
+        }
+        if matches!(self.token.kind, Kind::Operator(Operator::BitOr)) {
+            return Err(Problem::error(span, "a cardinality constraint takes no weight")
+                .hint("it is always hard"));
+        }
+        Ok(Weight::Soft(weight))
+    }
+
+    pub(super) fn at_number(&self) -> bool {
+        match self.token.kind {
+            Kind::Operator(Operator::Add | Operator::Subtract) => self.ahead().at(Kind::Number),
+            kind => kind == Kind::Number,
+        }
+    }
+
+    /// A signed number that stands before a formula or an atom.
+    pub(super) fn number(&mut self, what: &str) -> Parsed<(f64, Span)> {
+        let start = self.span();
+        let negative = !self.eat_operator(Operator::Add) && self.eat_operator(Operator::Subtract);
+        if !self.at(Kind::Number) {
+            return Err(self.expected(what));
+        }
+        let digits = self.take().text;
+        if self.touches() && self.at(Kind::Comma) && self.lexer.is_digit(self.token.end) {
+            self.advance();
+            let fraction = self.take().text;
+            let sign = if negative { "-" } else { "" };
+            return Err(Problem::error(self.since(start), "this number has a decimal comma").hint(
+                format!("write it with a point and no separators: `{sign}{digits}.{fraction}`"),
+            ));
+        }
+        if self.touches() && !digits.contains(['.', 'e', 'E']) {
+            self.eat(Kind::Period);
+        }
+        let magnitude: f64 = digits.parse().unwrap_or(f64::INFINITY);
+        let mantissa = digits.split(['e', 'E']).next().unwrap_or_default();
+        if magnitude < f64::MIN_POSITIVE && mantissa.contains(|c| matches!(c, '1'..='9')) {
+            return Err(Problem::error(
+                self.since(start),
+                "this number is too small to tell from 0",
+            ));
+        }
+        Ok((if negative { 0.0 - magnitude } else { magnitude }, self.since(start)))
+    }
+
+    fn weighted_formula(&mut self, weight: Weight<'a>) -> Parsed<StatementKind<'a>> {
+        let formula = self.whole_formula()?;
+        let end = self.span();
+        if self.eat(Kind::Period) {
+            return match weight {
+                Weight::Missing => Ok(StatementKind::Formula(Weight::Hard, formula)),
+                _ => Err(Problem::error(end, "this formula has both a weight and a period")
+                    .hint("keep the weight for a soft formula, or the period for a hard one")),
+            };
+        }
+        // Tuffy lets the next weighted formula start on the same line.
+        if !self.token.first {
+            let mut next = *self;
+            if !self.at_number() || next.number("a weight").is_err() {
+                return Err(self.expected("a connective or the end of the formula"));
+            }
+            if next.token.first || next.at(Kind::Period) {
+                return Err(Problem::error(next.since(end), "a weight goes before its formula"));
+            }
+        }
+        Ok(StatementKind::Formula(weight, formula))
+    }
+
+    fn rule(&mut self, prior: Option<f64>) -> Parsed<Rule<'a>> {
+        self.eat_operator(Operator::Add);
+        let head = self.atom()?;
+        let arrow = self.span();
+        if prior.is_none() && self.eat(Kind::Derives) {
+            let body = self.body()?;
+            self.eat(Kind::Period);
+            return Ok(Rule { head, body, scope: None });
+        }
+        self.expect(Kind::Scopes, "`:=`")?;
+        // RockIt's `:=` defines a predicate by an expression, where Tuffy's has literals.
+        let mut has_literal = false;
+        let starts_with_literal = self.at(Kind::Not) || self.ahead().at(Kind::Open);
+        match self.body() {
+            Err(problem) if starts_with_literal => Err(problem),
+            Err(_) => Err(numerical_extension(arrow)),
+            Ok(body) => {
+                body.each_atom(&mut |_| has_literal = true);
+                self.eat(Kind::Period);
+                let rule = Rule { head, body, scope: Some(prior.unwrap_or(0.5)) };
+                if has_literal { Ok(rule) } else { Err(numerical_extension(arrow)) }
+            }
+        }
+    }
+
+    fn cardinality(&mut self) -> Parsed<Cardinality<'a>> {
+        const BAR: Kind = Kind::Operator(Operator::BitOr);
+        self.marks.only(Dialect::Rockit);
+        let mut counted: Vec<Name> = Vec::new();
+        if !self.eat_operator(Operator::Or) {
+            self.advance();
+            while !self.eat(BAR) {
+                if !counted.is_empty() {
+                    self.expect(Kind::Comma, "`,` or `|`")?;
+                }
+                counted.push(self.name("a variable")?);
+            }
+        }
+        let mut literals = vec![(!self.eat(Kind::Not), self.atom()?)];
+        while self.at_or() {
+            self.advance();
+            literals.push((!self.eat(Kind::Not), self.atom()?));
+        }
+        let Kind::Operator(relation @ (Operator::AtMost | Operator::AtLeast | Operator::Equal)) =
+            self.token.kind
+        else {
+            return Err(self.expected("`v`, `<=`, `>=` or `=`"));
+        };
+        self.advance();
+        let Ok(bound) = self.text().parse() else { return Err(self.expected("a whole number")) };
+        self.advance();
+        self.eat(Kind::Period);
+        let bounds = match relation {
+            Operator::AtMost => 0..=bound,
+            Operator::AtLeast => bound..=u32::MAX,
+            _ => bound..=bound,
+        };
+        Ok(Cardinality { counted, literals, bounds })
+    }
+}
