@@ -1,6 +1,6 @@
 //! How the process ends.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::path::Path;
 
 use melon_core::{Diagnostic, Diagnostics, Severity, Status};
@@ -100,8 +100,11 @@ impl From<clap::Error> for Failure {
     }
 }
 
-impl From<Failure> for Diagnostics {
-    fn from(failure: Failure) -> Self {
-        Self(failure.diagnostics)
+impl Display for Failure {
+    /// The first diagnostic, on one line.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Diagnostic { message, hint, .. } = &self.diagnostics[0];
+        write!(f, "{message}")?;
+        hint.iter().try_for_each(|hint| write!(f, "; {hint}"))
     }
 }

@@ -5,12 +5,13 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use melon_core::{Limits, Source};
+use melon_core::{Limits, Resolver, Source};
+use same_file::is_same_file;
 
 use crate::exit::{Failure, Result};
 
 /// Reads input files and remembers them, so that no output is written over one.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Files {
     limits: Limits,
     read: Arc<Mutex<Vec<PathBuf>>>,
@@ -41,6 +42,21 @@ impl Files {
 
     pub fn paths(&self) -> Vec<PathBuf> {
         self.read.lock().expect("no holder panics").clone()
+    }
+}
+
+impl Resolver for Files {
+    fn resolve(&self, including: &str, path: &str) -> Result<Source, String> {
+        let path = Path::new(including).parent().unwrap_or(Path::new("")).join(path);
+        // A model must not be able to make melon wait on a pipe or a device.
+        if path.as_os_str() == "-" || path.exists() && !path.is_file() {
+            return Err(format!("`{}` is not a regular file", path.display()));
+        }
+        // A file keeps the name that it was first read by, which is how the core sees a cycle.
+        let is_same =
+            |known: &PathBuf| known.is_file() && is_same_file(known, &path).is_ok_and(|s| s);
+        let path = self.paths().into_iter().find(is_same).unwrap_or(path);
+        self.read(&path).map_err(|failure| failure.to_string())
     }
 }
 

@@ -1,6 +1,7 @@
 //! From files and flags to a loaded model.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use melon_core::{Dialect, Input, Limits, Link, Model, Options, Source};
@@ -45,6 +46,10 @@ pub struct InputArgs {
     /// Predicates whose unlisted atoms are unknown; also spelled -ow
     #[arg(long, alias = "ow", value_name = "P,Q", value_delimiter = ',', help_heading = "Model")]
     pub open_world: Vec<String>,
+
+    /// Of the queried predicates, the atoms in the evidence are the unknown ones; all others are false
+    #[arg(long, help_heading = "Model")]
+    pub query_evidence: bool,
 
     #[command(flatten)]
     pub limits: LimitArgs,
@@ -161,8 +166,13 @@ impl InputArgs {
             paths.iter().map(|path| files.read(path)).collect()
         };
         let (mut input, options) = match self.link(files)? {
+            // Links come from other people, so they get no way to read a file.
             Some(link) => (link.input(), link.options),
-            None => (Input::new(files.read(&self.model)?), Options::default()),
+            None => {
+                let mut input = Input::new(files.read(&self.model)?);
+                input.resolver = Some(Arc::new(files.clone()));
+                (input, Options::default())
+            }
         };
         if !self.query.is_empty() || !self.query_file.is_empty() {
             input.queries.clear();
@@ -172,6 +182,7 @@ impl InputArgs {
         input.queries.extend(read_all(&self.query_file)?);
         input.queries.extend(self.query.iter().map(|list| Source::new("--query", list)));
         input.dialect = self.dialect.or(input.dialect);
+        input.query_evidence = self.query_evidence;
         input.whole_formulas |= self.whole_formulas;
         input.closed_world.extend(self.closed_world.iter().map(|name| name.trim().to_owned()));
         input.open_world.extend(self.open_world.iter().map(|name| name.trim().to_owned()));

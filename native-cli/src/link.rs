@@ -42,8 +42,16 @@ pub fn run(args: &Args) -> Result<Exit> {
     let (input, options) = args.input.read(&files)?;
     let mut link = Link::new(&input, &args.search.apply(options)?.0);
     link.title = args.title.clone().unwrap_or_default();
+    if input.query_evidence {
+        return Err(Failure::usage("a link cannot hold --query-evidence"));
+    }
+    let named = files.paths().len();
     // Whoever opens the link should not be the one to find its errors.
     terminal::diagnostics(Model::load(input)?.warnings());
+    if let Some(included) = files.paths().get(named) {
+        let message = format!("a link cannot hold the `#include` of `{}`", included.display());
+        return Err(Failure::input(message).with_hint("remove it, and pass the file with --model"));
+    }
     let destination = Destination::open(args.output.as_deref(), &files.paths())?;
 
     let url = link.to_url(&args.base);

@@ -40,8 +40,6 @@ pub fn tell(text: &str) {
 
 pub fn diagnostics<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
     for diagnostic in diagnostics {
-        let mut diagnostic = diagnostic.clone();
-        diagnostic.message = inert(&diagnostic.message).into_owned();
         let gap = if diagnostic.location.is_some() { "\n\n" } else { "\n" };
         tell(&format!("{}{gap}", diagnostic.render(coloured()).trim_end()));
     }

@@ -19,6 +19,8 @@ pub enum Meaning {
     Same(&'static str),
     /// Likewise, but zero or less asks for the default.
     IfPositive(&'static str),
+    /// Likewise, without a value.
+    Switch(&'static str),
     /// RockIt's properties file.
     Properties,
     /// Alchemy's `-m`.
@@ -81,6 +83,7 @@ const ALCHEMY: &[(&str, Meaning)] = &[
     ("-cw", Same("--closed-world")),
     ("-ow", Same("--open-world")),
     ("-seed", IfPositive("--seed")),
+    ("-queryEvidence", Switch("--query-evidence")),
     ("-m", TrueAtoms),
     ("-a", AllAtoms),
     ("-help", Help),
@@ -93,7 +96,6 @@ const ALCHEMY: &[(&str, Meaning)] = &[
     ("-hybrid", Refused("hybrid MLNs")),
     ("-counts", Refused("clause counts (see `melon score`)")),
     ("-outputNetwork", Refused("the ground network (see `melon export`)")),
-    ("-queryEvidence", Refused("query atoms read from the evidence (list them in a file for -f)")),
 ];
 
 impl Tool {

@@ -104,7 +104,7 @@ fn help(tool: Tool) -> Table {
             Meaning::Evidence => "evidence files",
             Meaning::QueryFiles => "query files",
             Meaning::Output => "result file",
-            Meaning::Same(native) | Meaning::IfPositive(native) => native,
+            Meaning::Same(native) | Meaning::IfPositive(native) | Meaning::Switch(native) => native,
             Meaning::Properties => "properties file",
             Meaning::TrueAtoms => "list true atoms",
             Meaning::AllAtoms => "list all atoms",

@@ -59,6 +59,7 @@ impl Translation {
                 Meaning::Output => this.output = value()?.into(),
                 Meaning::Same(native) => this.flags.push(format!("{native}={}", value()?)),
                 Meaning::IfPositive(native) => this.flags.extend(if_positive(native, value()?)),
+                Meaning::Switch(native) => this.flags.push(native.to_owned()),
                 Meaning::Properties => this.read_properties(Path::new(value()?))?,
                 Meaning::TrueAtoms => asks_for_map = true,
                 Meaning::AllAtoms => (asks_for_map, this.all_atoms) = (true, true),
