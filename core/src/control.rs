@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use serde::Serialize;
 
-use crate::World;
+use crate::{IlpSolver, World};
 
 /// A caller's ways into a run.
 #[derive(Clone, Copy, Default)]
@@ -14,6 +14,9 @@ pub struct Hooks<'a> {
     pub stop: Option<&'a AtomicBool>,
     /// Called from any of the pool's threads when the round, the cost or the bound changes.
     pub progress: Option<&'a (dyn Fn(Progress<'_>) + Sync)>,
+    /// The ILP back end; microlp if `None`. Outside WebAssembly it runs on a thread of its own,
+    /// which may outlive a stopped run until the solver next looks up.
+    pub solver: Option<&'static dyn IlpSolver>,
 }
 
 /// The state of a run.

@@ -25,19 +25,36 @@ mod syntax;
 
 mod model;
 
+mod halt;
+mod numeric;
+mod store;
+mod world;
+
+mod ground;
+
+mod aggregate;
+mod ilp;
+
+mod component;
+
 mod control;
+mod export;
+mod inference;
+mod inspect;
 mod options;
 mod report;
 
 mod api;
 mod link;
 
-pub use api::{Model, World};
+pub use api::Model;
 pub use control::{Hooks, Progress};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
+pub use ilp::{Ilp, IlpSolver, Monitor, Verdict};
 pub use input::{Dialect, Input, Resolver};
 pub use limits::Limits;
 pub use link::Link;
 pub use options::{Method, Options};
 pub use report::*;
 pub use source::Source;
+pub use world::World;

@@ -67,7 +67,11 @@ pub fn solve(
     let mut hooks = Hooks::default();
     hooks.stop = Some(stop);
     hooks.progress = Some(progress);
-    let _ = solver;
+    hooks.solver = match solver {
+        #[cfg(feature = "highs")]
+        Solver::Highs => Some(&crate::highs::Highs),
+        _ => None,
+    };
     Ok(model.solve_with(options, hooks)?)
 }
 
@@ -76,6 +80,7 @@ pub fn no_solution() -> Solution {
     let solution = serde_json::json!({
         "status": "unknown", "fixed_cost": 0, "lower_bound": 0, "seconds": 0,
         "atoms": [], "rounds": [], "techniques": {}, "conflict": [], "warnings": [],
+        "threads_used": 1,
     });
     serde_json::from_value(solution).expect("these are a solution's fields")
 }

@@ -10,6 +10,8 @@ mod engine;
 mod exit;
 mod export;
 mod files;
+#[cfg(feature = "highs")]
+mod highs;
 mod input;
 mod link;
 mod manual;

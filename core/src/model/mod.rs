@@ -14,7 +14,6 @@ mod world;
 pub(crate) use condition::Condition;
 pub(crate) use domain::Domain;
 pub(crate) use program::*;
-#[allow(unused_imports)]
 pub(crate) use world::Listed;
 
 use crate::source::Span;

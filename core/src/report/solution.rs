@@ -42,6 +42,8 @@ pub struct Solution {
     pub rounds: Vec<Round>,
     /// How often each technique of [`Method::Full`](crate::Method::Full) applied.
     pub techniques: Techniques,
+    /// How many of the pool's threads took grounding or solving tasks.
+    pub threads_used: usize,
     /// If infeasible: hard groundings and evidence that cannot all hold.
     pub conflict: Vec<Cause>,
     /// Why the run ended early, if a limit or the ILP solver was the reason.
@@ -103,6 +105,23 @@ pub struct Techniques {
     pub ilps: u64,
 }
 
+impl std::ops::AddAssign<&Self> for Techniques {
+    fn add_assign(&mut self, other: &Self) {
+        self.shared_passes += other.shared_passes;
+        self.delta_joins += other.delta_joins;
+        self.merged += other.merged;
+        self.folded += other.folded;
+        self.propagated += other.propagated;
+        self.dominated += other.dominated;
+        self.cliques += other.cliques;
+        self.components += other.components;
+        self.reused += other.reused;
+        self.local_searches += other.local_searches;
+        self.branched += other.branched;
+        self.ilps += other.ilps;
+    }
+}
+
 /// One member of a conflict.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -127,5 +146,18 @@ pub struct Capped<T> {
 impl<T> Default for Capped<T> {
     fn default() -> Self {
         Self { items: Vec::new(), total: 0 }
+    }
+}
+
+impl<T> Capped<T> {
+    /// Keeps the first `cap` of `all`, and makes entries of those only.
+    pub(crate) fn of<S>(
+        all: impl IntoIterator<Item = S>,
+        cap: usize,
+        entry: impl FnMut(S) -> T,
+    ) -> Self {
+        let mut all = all.into_iter().fuse();
+        let items: Vec<T> = all.by_ref().take(cap).map(entry).collect();
+        Self { total: (items.len() + all.count()) as u64, items }
     }
 }

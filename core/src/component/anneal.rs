@@ -1,0 +1,133 @@
+//! Simulated annealing. A flip that breaks hard factors is followed by the flips that mend them,
+//! and the whole chain is accepted or undone as one move.
+
+use fastrand::Rng;
+
+use super::flips::{Flips, tidy};
+use super::problem::{Assignment, Graph, Problem, Shape};
+use crate::halt::Halt;
+
+/// The most flips in one move.
+const MAX_CHAIN: usize = 64;
+/// How often a repair takes a random literal rather than the best.
+const NOISE: f32 = 0.15;
+/// The last temperature of a run, as a fraction of the first.
+const COOLING: f64 = 0.03;
+
+/// One run of about `budget` steps from `start`, which may break hard factors. `heat` scales the
+/// first temperature: near 1 the run forgets its start, and near 0 it only explores around it.
+pub(super) fn anneal(
+    problem: &Problem,
+    graph: &Graph,
+    start: Vec<bool>,
+    heat: f64,
+    budget: u64,
+    rng: &mut Rng,
+    halt: Halt<'_>,
+) -> Option<Assignment> {
+    let mut walk = Walk { flips: Flips::new(problem, graph, start), rng, chain: Vec::new() };
+    walk.satisfy(budget, halt)?;
+    walk.flips.descend();
+    let mut best = (walk.flips.cost, walk.flips.values.clone());
+    let typical = walk.flips.deltas.iter().map(|delta| delta.abs() as f64).sum::<f64>()
+        / problem.len() as f64;
+    walk.flips.steps = 0;
+    let mut looked = 0;
+    while walk.flips.steps < budget && typical > 0.0 {
+        let progress = walk.flips.steps as f64 / budget as f64;
+        walk.sweep(heat * typical * COOLING.powf(progress), budget);
+        if walk.flips.cost < best.0 {
+            best = (walk.flips.cost, walk.flips.values.clone());
+        }
+        if walk.flips.steps - looked > 1 << 16 {
+            looked = walk.flips.steps;
+            if halt.now() {
+                break;
+            }
+        }
+    }
+    walk.flips.descend();
+    tidy(problem, graph, if walk.flips.cost < best.0 { walk.flips.values } else { best.1 })
+}
+
+struct Walk<'a> {
+    flips: Flips<'a>,
+    rng: &'a mut Rng,
+    /// The flips of the move under way.
+    chain: Vec<usize>,
+}
+
+impl Walk<'_> {
+    /// Mends broken factors at random, as WalkSAT does, until none is left.
+    fn satisfy(&mut self, budget: u64, halt: Halt<'_>) -> Option<()> {
+        for step in 1_u64.. {
+            if self.flips.broken.is_empty() {
+                break;
+            }
+            if self.flips.steps > budget || step % 1024 == 0 && halt.now() {
+                return None;
+            }
+            let factor = self.flips.broken[self.rng.usize(..self.flips.broken.len())];
+            let last = self.mender(factor as usize).or_else(|| self.chain.last().copied())?;
+            self.flips.flip(last);
+            self.chain = vec![last];
+        }
+        Some(())
+    }
+
+    /// A variable outside the chain whose flip brings a broken factor nearer its bounds.
+    fn mender(&mut self, index: usize) -> Option<usize> {
+        let flips = &mut self.flips;
+        let factor = &flips.problem.factors[index];
+        flips.steps += factor.span.len() as u64;
+        let too_many = matches!(factor.shape, Shape::Between(_, max) if flips.trues[index] > max);
+        let candidates = (flips.problem.literals_of(factor).iter())
+            .filter(|literal| literal.holds(&flips.values) == too_many)
+            .map(|literal| literal.index())
+            .filter(|var| !self.chain.contains(var));
+        if self.rng.f32() < NOISE {
+            candidates.min_by_key(|_| self.rng.u32(..))
+        } else {
+            candidates.min_by_key(|&var| (flips.breaks[var], flips.deltas[var], self.rng.u32(..)))
+        }
+    }
+
+    fn sweep(&mut self, temperature: f64, budget: u64) {
+        self.flips.steps += self.flips.values.len() as u64;
+        for var in 0..self.flips.values.len() {
+            let delta = self.flips.deltas[var] as f64;
+            if self.flips.breaks[var] > 0 {
+                // Chains are dear, so one that starts uphill is tried less often.
+                if self.flips.steps < budget && (delta < 0.0 || self.rng.u8(..4) == 0) {
+                    self.try_chain(var, temperature);
+                }
+            } else if delta < 0.0
+                || delta < 16.0 * temperature && delta < self.tolerance(temperature)
+            {
+                self.flips.flip(var);
+            }
+        }
+    }
+
+    /// The rise in cost that the Metropolis rule allows this time.
+    fn tolerance(&mut self, temperature: f64) -> f64 {
+        -temperature * f64::from(self.rng.f32().ln())
+    }
+
+    fn try_chain(&mut self, first: usize, temperature: f64) {
+        let before = self.flips.cost;
+        self.chain.clear();
+        let mut next = Some(first);
+        while let Some(var) = next.filter(|_| self.chain.len() < MAX_CHAIN) {
+            self.flips.flip(var);
+            self.chain.push(var);
+            next =
+                self.flips.broken.last().copied().and_then(|factor| self.mender(factor as usize));
+        }
+        if !self.flips.broken.is_empty()
+            || (self.flips.cost - before) as f64 > self.tolerance(temperature)
+        {
+            self.chain.iter().rev().for_each(|&var| self.flips.flip(var));
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Solving a ground network by parts: simplification, decomposition, branch and bound, local search.
+
+mod anneal;
+mod branch;
+mod builder;
+mod cliques;
+mod constraints;
+mod dual;
+mod flips;
+mod layout;
+mod problem;
+mod rows;
+mod simplify;
+mod solved;
+#[cfg(test)]
+mod tests;
+mod union_find;
+
+pub(crate) use constraints::{Constraints, Demand};
+pub(crate) use layout::Layout;
+pub(crate) use problem::Lists;
+pub(crate) use solved::Solved;

@@ -1,0 +1,200 @@
+//! What is known of one component, and the ways to learn more, from cheap to dear.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::anneal::anneal;
+use super::branch::{NO_CUTOFF, search};
+use super::flips::tidy;
+use super::problem::{Assignment, Cost, Graph, Problem};
+use super::rows;
+use crate::Techniques;
+use crate::halt::Halt;
+use crate::ilp::{self, IlpSolver, Verdict};
+
+/// Budgets count steps, not seconds, so that a proof finds the same world on any machine.
+/// A step takes a few nanoseconds.
+const FIRST_SEARCH: (u64, u64) = (300_000, 1_500);
+const SECOND_SEARCH: (u64, u64) = (3_000_000, 2_000);
+const ANNEALING: (u64, u64) = (100_000, 100);
+const MAX_QUICK: u64 = 40_000_000;
+/// An ILP solver does badly on a small, dense component, so branch and bound keeps it longer.
+const SMALL: usize = 150;
+const LAST_SEARCH: (u64, u64) = (0, 400_000);
+const MAX_LAST: u64 = 1_000_000_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Solved {
+    pub(super) problem: Arc<Problem>,
+    /// What its real costs were multiplied by.
+    pub(super) scale: f64,
+    pub(super) best: Option<Assignment>,
+    /// No assignment costs less; [`NO_CUTOFF`] if there is none.
+    pub(super) bound: Cost,
+    /// Whether [`quickly`](Self::quickly) has run.
+    pub(super) tried: bool,
+    /// Whether [`exactly`](Self::exactly) has ended of itself.
+    pub finished: bool,
+}
+
+impl Solved {
+    pub(super) fn new(problem: Arc<Problem>, scale: f64) -> Self {
+        Self { problem, scale, best: None, bound: -NO_CUTOFF, tried: false, finished: false }
+    }
+
+    pub fn is_infeasible(&self) -> bool {
+        self.bound >= NO_CUTOFF
+    }
+
+    pub fn has_assignment(&self) -> bool {
+        self.best.is_some()
+    }
+
+    /// Whether more can be learnt.
+    pub fn is_open(&self) -> bool {
+        self.bound < self.cutoff() && !self.finished
+    }
+
+    /// How much the best assignment may still be improved by.
+    pub fn slack(&self) -> f64 {
+        (self.cutoff() - self.bound) as f64 / self.scale
+    }
+
+    pub fn bound(&self) -> f64 {
+        self.bound as f64 / self.scale
+    }
+
+    fn cutoff(&self) -> Cost {
+        self.best.as_ref().map_or(NO_CUTOFF, |best| best.cost)
+    }
+
+    /// Keeps `found` if it is better.
+    pub fn offer(&mut self, found: Option<Assignment>) -> bool {
+        let better = found.filter(|found| found.cost < self.cutoff());
+        better.map(|better| self.best = Some(better)).is_some()
+    }
+
+    /// Takes over a better assignment of the same problem.
+    pub fn learn_from(&mut self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.problem, &other.problem)
+            && other.cutoff() < self.cutoff()
+            && self.offer(other.best.clone())
+    }
+
+    pub fn size(&self) -> u64 {
+        self.problem.size()
+    }
+
+    fn budget(&self, (base, per_term): (u64, u64), most: u64) -> u64 {
+        (base + per_term * self.size()).min(most.max(50 * self.size()))
+    }
+
+    /// Whether branch and bound closes it within `budget`.
+    fn branch(&mut self, budget: u64, halt: Halt<'_>, used: &mut Techniques) -> bool {
+        let outcome = search(&self.problem, self.cutoff(), budget, halt);
+        self.offer(outcome.best);
+        self.bound = self.bound.max(outcome.bound);
+        used.branched += u64::from(!self.is_open());
+        !self.is_open()
+    }
+
+    /// Branch and bound on a small budget; failing that, annealing from `hint` and another try.
+    pub(super) fn quickly(
+        &mut self,
+        hint: Vec<bool>,
+        seed: u64,
+        halt: Halt<'_>,
+        used: &mut Techniques,
+    ) {
+        self.tried = true;
+        if self.branch(self.budget(FIRST_SEARCH, MAX_QUICK), halt, used) {
+            return;
+        }
+        let (problem, rng) = (Arc::clone(&self.problem), &mut Rng::with_seed(seed));
+        let (graph, budget) = (Graph::new(&problem), self.budget(ANNEALING, MAX_QUICK));
+        for heat in [0.02, 0.3] {
+            let start =
+                self.best.as_ref().filter(|_| heat > 0.1).map_or(&hint, |best| &best.values);
+            self.offer(anneal(&problem, &graph, start.clone(), heat, budget, rng, halt));
+            used.local_searches += 1;
+        }
+        self.branch(self.budget(SECOND_SEARCH, MAX_QUICK), halt, used);
+    }
+
+    /// One more annealing run, at a random heat.
+    pub fn restart(&self, seed: u64, halt: Halt<'_>) -> Option<Assignment> {
+        let rng = &mut Rng::with_seed(seed);
+        let start = self
+            .best
+            .as_ref()
+            .map_or_else(|| vec![false; self.problem.len()], |b| b.values.clone());
+        let heat = 0.02 * 50_f64.powf(rng.f64());
+        let budget = self.budget(ANNEALING, MAX_QUICK) << rng.u32(..3);
+        anneal(&self.problem, &Graph::new(&self.problem), start, heat, budget, rng, halt)
+    }
+
+    /// Solves it to the end, unless `watch` returns false. `watch` sees each new state.
+    pub fn exactly(
+        &mut self,
+        solver: &'static dyn IlpSolver,
+        halt: Halt<'_>,
+        used: &mut Techniques,
+        watch: &mut dyn FnMut(&Self) -> bool,
+    ) -> Result<(), String> {
+        let dense =
+            self.problem.len() <= SMALL && self.problem.size() > 4 * self.problem.len() as u64;
+        if dense
+            && self.best.is_some()
+            && self.branch(self.budget(LAST_SEARCH, MAX_LAST), halt, used)
+        {
+            return Ok(());
+        }
+        self.by_ilp(solver, halt, used, watch)
+    }
+
+    pub(super) fn by_ilp(
+        &mut self,
+        solver: &'static dyn IlpSolver,
+        halt: Halt<'_>,
+        used: &mut Techniques,
+        watch: &mut dyn FnMut(&Self) -> bool,
+    ) -> Result<(), String> {
+        used.ilps += 1;
+        let problem = Arc::clone(&self.problem);
+        let rows = rows::ilp(&problem, self.scale, self.best.as_ref().map(|best| &best.values[..]));
+        let (graph, granule) = (Graph::new(&problem), problem.granule());
+        let mut seen = f64::INFINITY;
+        let mut learn = |solved: &mut Self, answer: &ilp::Answer| {
+            if let Some(values) = answer.values.as_ref().filter(|_| answer.objective < seen) {
+                seen = answer.objective;
+                solved.offer(tidy(&problem, &graph, values.clone()));
+            }
+            let bound = (answer.bound * solved.scale / granule as f64).round() as Cost;
+            solved.bound = solved.bound.max(
+                bound
+                    .saturating_mul(granule)
+                    .min(solved.cutoff() - Cost::from(solved.best.is_none())),
+            );
+        };
+        // Which better solutions `watch` happens to see depends on timing, so it gets a copy.
+        let mut watched = self.clone();
+        let (verdict, answer) = ilp::solve(solver, rows, problem.len(), halt, &mut |answer| {
+            learn(&mut watched, answer);
+            watch(&watched)
+        });
+        self.offer(answer.values.and_then(|values| tidy(&problem, &graph, values)));
+        learn(self, &ilp::Answer { values: None, ..answer });
+        match verdict? {
+            Verdict::Stopped => {}
+            Verdict::Infeasible if self.best.is_none() => self.bound = NO_CUTOFF,
+            Verdict::Optimal if self.best.is_some() => self.finished = true,
+            _ => {
+                return Err(
+                    "the ILP solver's answer failed the check against the exact costs".into()
+                );
+            }
+        }
+        Ok(())
+    }
+}

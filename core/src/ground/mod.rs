@@ -1,0 +1,111 @@
+//! From clauses to groundings, by joins over the store.
+
+mod clique;
+mod count;
+mod cuts;
+mod derive;
+mod groups;
+mod join;
+mod nested;
+mod plan;
+mod query;
+mod rule;
+mod select;
+mod text;
+mod variables;
+
+pub(crate) use clique::Clique;
+pub(crate) use count::Tally;
+pub(crate) use cuts::{Cells, Cuts, Found};
+pub(crate) use groups::{Counter, Group};
+pub(crate) use join::{Cut, Fuel};
+pub(crate) use nested::Reduction;
+pub(crate) use plan::{Head, Join};
+pub(crate) use query::Query;
+pub(crate) use rule::{ClauseId, HARD, Kind, Rule};
+pub(crate) use select::Scope;
+pub(crate) use variables::{Lit, Var, Variables};
+
+use crate::halt::Halted;
+use crate::model::{FormulaId, Program, TypedVariable};
+use crate::store::Store;
+use crate::{Diagnostic, Severity};
+
+/// Counts are exact integers, and must stay clear of `u128::MAX` when a few are added.
+const MAX_COUNT: f64 = (1_u128 << 100) as f64;
+
+/// Why grounding or solving gave up.
+#[derive(Clone, Debug)]
+pub(crate) enum Abort {
+    Halted,
+    /// The groundings of this formula do not fit in `Limits::max_groundings`.
+    TooLarge(FormulaId),
+}
+
+impl From<Halted> for Abort {
+    fn from(_: Halted) -> Self {
+        Self::Halted
+    }
+}
+
+impl Cut {
+    fn blame(self, formula: FormulaId) -> Abort {
+        match self {
+            Self::Halted => Abort::Halted,
+            Self::Exhausted => Abort::TooLarge(formula),
+        }
+    }
+}
+
+/// A program with its evidence indexed and its clauses compiled.
+#[derive(Debug)]
+pub(crate) struct Grounder {
+    pub program: Program,
+    pub store: Store,
+    pub rules: Vec<Rule>,
+    /// One per cardinality constraint.
+    pub counters: Vec<Counter>,
+}
+
+impl Grounder {
+    pub fn new(mut program: Program) -> Result<Self, Diagnostic> {
+        let clauses = program.clauses.iter().map(|c| (c.formula, &c.body.variables[..c.body.free]));
+        let cardinalities = program.cardinalities.iter().map(|c| (c.formula, &c.variables[..]));
+        let derivations = program.derivations.iter().map(|d| (d.formula, &d.unless.variables[..]));
+        for (formula, variables) in clauses.chain(cardinalities).chain(derivations) {
+            let size = |v: &TypedVariable| program.domains[v.domain].constants.len().max(1) as f64;
+            if variables.iter().map(size).product::<f64>() > MAX_COUNT {
+                let message = "this formula has more than 2^100 groundings".to_owned();
+                let span = program.formulas[formula].span;
+                let error = program.diagnostic(Severity::Error, span, message);
+                return Err(error.with_hint("split it into formulas with fewer variables"));
+            }
+        }
+        for derivation in std::mem::take(&mut program.derivations) {
+            program = derive::apply(Self::bare(program)?, &derivation)?;
+        }
+        let bare = Self::bare(program)?;
+        let rules = rule::compile(&bare.program, &bare.store);
+        let counters = bare.program.cardinalities.iter().map(|c| Counter::new(c, &bare.program));
+        Ok(Self { rules, counters: counters.collect(), ..bare })
+    }
+
+    fn bare(program: Program) -> Result<Self, Diagnostic> {
+        Ok(Self { store: Store::new(&program)?, program, rules: Vec::new(), counters: Vec::new() })
+    }
+
+    /// The formula of one member of `rule`.
+    pub fn formula(&self, rule: &Rule, member: usize) -> FormulaId {
+        self.program.clauses[rule.members[member].clause].formula
+    }
+
+    pub fn too_large(&self, formula: FormulaId) -> Diagnostic {
+        let limit = self.program.limits.max_groundings;
+        let message =
+            format!("this formula takes the groundings in memory past the limit of {limit}");
+        let span = self.program.formulas[formula].span;
+        self.program.diagnostic(Severity::Error, span, message).with_hint(
+            "narrow it with an observed predicate, or raise the limit with --max-groundings",
+        )
+    }
+}

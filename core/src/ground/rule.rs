@@ -1,0 +1,251 @@
+//! Clauses in the form that is joined. Those that differ only in constants and weight become one
+//! rule, with a table of the constants, and so share a pass.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::nested::{collect_variables, each_literal};
+use super::query::variables_of;
+use crate::model::{
+    Clause, Constant, Disjunction, Literal, Node, Program, Term, TypeId, Variable, Weight,
+};
+use crate::store::{Relation, Store};
+
+/// Index into [`Program::clauses`].
+pub(crate) type ClauseId = usize;
+
+/// The weight of a hard clause, wherever weights are plain numbers.
+pub(crate) const HARD: f64 = f64::INFINITY;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Hard,
+    Positive,
+    Negative,
+}
+
+impl Kind {
+    fn of(weight: f64) -> Option<Self> {
+        match weight {
+            HARD => Some(Self::Hard),
+            0.0 => None,
+            _ => Some(if weight > 0.0 { Self::Positive } else { Self::Negative }),
+        }
+    }
+}
+
+/// One clause of a rule, or one value of a per-grounding weight.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Member {
+    pub clause: ClauseId,
+    pub weight: f64,
+}
+
+/// The variable that chooses a member, and the table that ties it to the member's constants.
+#[derive(Debug)]
+pub(super) struct Selector {
+    pub variable: Variable,
+    pub table: Relation,
+    pub arguments: Vec<Term>,
+}
+
+/// A disjunct `left = right`, or `!=` if not `positive`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Equality {
+    pub domain: TypeId,
+    pub positive: bool,
+    pub left: Term,
+    pub right: Term,
+}
+
+#[derive(Debug)]
+pub(crate) struct Rule {
+    pub kind: Kind,
+    /// The domain size of each place in a binding. The clause's own variables come first, so a
+    /// binding of the rule is one of the clause too.
+    pub sizes: Vec<u32>,
+    /// The variables that tell groundings apart.
+    pub(super) identity: Vec<Variable>,
+    /// Variables that stand for constants; the selector determines them.
+    pub(super) lifted: Range<Variable>,
+    pub literals: Vec<Literal>,
+    /// The positions in `literals` of those whose predicate has open atoms.
+    pub varying: Vec<usize>,
+    pub(super) equalities: Vec<Equality>,
+    /// The other disjuncts, each with its free variables.
+    pub(super) nested: Vec<(Node, Vec<Variable>)>,
+    /// Whether `nested` mentions a predicate with open atoms.
+    pub nested_varies: bool,
+    pub(super) selector: Option<Selector>,
+    /// The literal that supplies a per-grounding weight.
+    pub(super) source: Option<usize>,
+    pub members: Vec<Member>,
+}
+
+impl Rule {
+    /// A rule for `body` alone, with no members yet.
+    pub(super) fn new(body: &Disjunction, kind: Kind, program: &Program, store: &Store) -> Self {
+        let size = |domain: TypeId| program.domains[domain].constants.len() as u32;
+        let (mut equalities, mut nested, mut nested_varies) = (Vec::new(), Vec::new(), false);
+        for node in &body.nested {
+            let mut variables = Vec::new();
+            collect_variables(node, &mut variables);
+            match (node, variables.first()) {
+                (&Node::Equal { positive, left, right }, Some(&variable)) => {
+                    let domain = body.variables[variable].domain;
+                    equalities.push(Equality { domain, positive, left, right });
+                }
+                _ => {
+                    each_literal(node, &mut |l| nested_varies |= store.varies(l.predicate));
+                    variables.retain(|&variable| variable < body.free);
+                    nested.push((node.clone(), variables));
+                }
+            }
+        }
+        let literals = body.literals.clone();
+        Self {
+            kind,
+            sizes: body.variables.iter().map(|variable| size(variable.domain)).collect(),
+            identity: (0..body.free).collect(),
+            lifted: 0..0,
+            varying: (0..literals.len()).filter(|&l| store.varies(literals[l].predicate)).collect(),
+            literals,
+            equalities,
+            nested,
+            nested_varies,
+            selector: None,
+            source: None,
+            members: Vec::new(),
+        }
+    }
+
+    /// The position in `members` of the one that `binding` grounds.
+    #[inline]
+    pub fn member(&self, binding: &[Constant]) -> usize {
+        self.selector.as_ref().map_or(0, |selector| binding[selector.variable] as usize)
+    }
+
+    /// A number that identifies the grounding.
+    pub fn key(&self, binding: &[Constant]) -> u128 {
+        let digits = self.identity.iter().map(|&v| (u128::from(binding[v]), self.sizes[v]));
+        digits.fold(0, |key, (digit, size)| key * u128::from(size) + digit)
+    }
+
+    /// Whether some grounding may be left open by the evidence.
+    pub fn varies(&self) -> bool {
+        !self.varying.is_empty() || self.nested_varies
+    }
+
+    pub fn varying_literals(&self) -> impl Iterator<Item = &Literal> + Clone {
+        self.varying.iter().map(|&position| &self.literals[position])
+    }
+
+    /// The variables that determine a grounding's open literals and its weight.
+    pub fn head(&self) -> Vec<Variable> {
+        let open = self.varying_literals().flat_map(|literal| variables_of(&literal.arguments));
+        open.chain(self.selector.as_ref().map(|selector| selector.variable)).collect()
+    }
+
+    /// How many clauses share this rule's pass, if more than one does.
+    pub fn shared_clauses(&self) -> usize {
+        if self.selector.is_some() && self.source.is_none() { self.members.len() } else { 0 }
+    }
+
+    /// A table and the term to look up in it that single out one of the clauses sharing the rule.
+    pub fn only(&self, member: usize) -> Option<(Relation, Term)> {
+        let variable = self.selector.as_ref().filter(|_| self.shared_clauses() > 0)?.variable;
+        Some((
+            Relation::new(&[self.sizes[variable]], [[member as Constant]]),
+            Term::Variable(variable),
+        ))
+    }
+
+    /// Replaces by variables the constants in which the members differ.
+    fn lift(&mut self, clauses: &[Clause], store: &Store) {
+        let variable = self.sizes.len();
+        self.sizes.push(self.members.len() as u32);
+        self.identity.push(variable);
+        let constant = |member: &Member, (literal, place): (usize, usize)| match clauses
+            [member.clause]
+            .body
+            .literals[literal]
+            .arguments[place]
+        {
+            Term::Constant(constant) => Some(constant),
+            Term::Variable(_) => None,
+        };
+        let mut places = Vec::new();
+        for (position, literal) in self.literals.iter_mut().enumerate() {
+            for (place, term) in literal.arguments.iter_mut().enumerate() {
+                let first = constant(&self.members[0], (position, place));
+                if self.members.iter().any(|member| constant(member, (position, place)) != first) {
+                    *term = Term::Variable(self.sizes.len());
+                    self.sizes.push(store.numbering.sizes(literal.predicate)[place]);
+                    places.push((position, place));
+                }
+            }
+        }
+        let rows = self.members.iter().zip(0..).map(|(member, index)| {
+            let constants = places.iter().filter_map(|&place| constant(member, place));
+            Vec::from_iter(std::iter::once(index).chain(constants))
+        });
+        let table = Relation::new(&self.sizes[variable..], rows);
+        let arguments = (variable..self.sizes.len()).map(Term::Variable).collect();
+        self.lifted = variable + 1..self.sizes.len();
+        self.selector = Some(Selector { variable, table, arguments });
+    }
+}
+
+/// The rules of all clauses whose weight is not zero.
+pub(super) fn compile(program: &Program, store: &Store) -> Vec<Rule> {
+    let mut rules: Vec<Rule> = Vec::new();
+    let mut by_shape = FxHashMap::default();
+    for (id, clause) in program.clauses.iter().enumerate() {
+        let body = &clause.body;
+        let weight = match &clause.weight {
+            Weight::Hard => HARD,
+            Weight::Soft(weight) => *weight,
+            Weight::PerGrounding { variable, source, values } => {
+                for kind in [Kind::Positive, Kind::Negative] {
+                    let mut rule = Rule::new(body, kind, program, store);
+                    let chosen = (0..).zip(values).filter(|&(_, &w)| Kind::of(w) == Some(kind));
+                    let table = Relation::new(&[rule.sizes[*variable]], chosen.map(|(c, _)| [c]));
+                    if table.len() > 0 {
+                        let arguments = vec![Term::Variable(*variable)];
+                        rule.selector = Some(Selector { variable: *variable, table, arguments });
+                        rule.source = Some(*source);
+                        rule.members
+                            .extend(values.iter().map(|&weight| Member { clause: id, weight }));
+                        rules.push(rule);
+                    }
+                }
+                continue;
+            }
+        };
+        let Some(kind) = Kind::of(weight) else { continue };
+        let next = rules.len();
+        let index =
+            shape(body).map_or(next, |shape| *by_shape.entry((kind, shape)).or_insert(next));
+        if index == next {
+            rules.push(Rule::new(body, kind, program, store));
+        }
+        rules[index].members.push(Member { clause: id, weight });
+    }
+    for rule in rules.iter_mut().filter(|rule| rule.source.is_none() && rule.members.len() > 1) {
+        rule.lift(&program.clauses, store);
+    }
+    rules
+}
+
+/// A plain clause with its constants blanked, if it has any.
+fn shape(body: &Disjunction) -> Option<(Vec<TypeId>, Vec<Literal>)> {
+    let mut literals = body.literals.clone();
+    let terms = literals.iter_mut().flat_map(|literal| &mut literal.arguments);
+    let mut blanked = false;
+    for term in terms.filter(|term| matches!(term, Term::Constant(_))) {
+        (*term, blanked) = (Term::Constant(0), true);
+    }
+    let types = body.variables.iter().map(|variable| variable.domain).collect();
+    (blanked && body.nested.is_empty()).then_some((types, literals))
+}

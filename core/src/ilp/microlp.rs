@@ -1,0 +1,54 @@
+//! The pure Rust back end.
+
+use std::time::Duration;
+
+use microlp::{Error, ResumeOptions, SolveOptions};
+
+use super::{Ilp, IlpSolver, Monitor, Verdict};
+
+/// microlp has no callback, so it runs in slices. Slices of nodes are reproducible; the time
+/// slice is there for a relaxation that takes long on its own.
+const NODES: u64 = 32;
+const SLICE: Duration = Duration::from_millis(250);
+
+pub(crate) struct Microlp;
+
+impl IlpSolver for Microlp {
+    fn solve(&self, ilp: &Ilp, monitor: &mut dyn Monitor) -> Result<Verdict, String> {
+        let model = ilp.model(good_lp::microlp);
+        let mut options = SolveOptions::default();
+        (options.node_limit, options.time_limit) = (Some(NODES), Some(SLICE));
+        // microlp's variables cannot be made from an index, but those of any problem will do.
+        let mut names = microlp::Problem::new(microlp::OptimizationDirection::Minimize);
+        let start =
+            ilp.start().map(|values| values.iter().map(|&v| (names.add_binary_var(0.0), v)));
+        options.warm_start = start.map(Iterator::collect);
+
+        let mut outcome = model.as_inner().solve_with(options);
+        let mut best = f64::INFINITY;
+        loop {
+            let slice = match outcome {
+                Ok(slice) => slice,
+                Err(Error::Infeasible) => return Ok(Verdict::Infeasible),
+                Err(error) => return Err(format!("microlp failed: {error}")),
+            };
+            if let Some(solution) = slice.solution().filter(|s| s.objective() < best) {
+                best = solution.objective();
+                monitor.solution(&Vec::from_iter(solution.iter().map(|(_, value)| value)));
+            }
+            if slice.is_optimal() {
+                monitor.bound(best);
+                return Ok(Verdict::Optimal);
+            }
+            if let Some(bound) = slice.stats().best_bound {
+                monitor.bound(bound);
+            }
+            if !monitor.proceed() {
+                return Ok(Verdict::Stopped);
+            }
+            let mut next = ResumeOptions::default();
+            (next.node_limit, next.time_limit) = (Some(NODES), Some(SLICE));
+            outcome = slice.resume_with(next);
+        }
+    }
+}

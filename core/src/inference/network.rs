@@ -1,0 +1,379 @@
+//! The ground network of the full engine. Violated groundings bring their atoms in, as in the
+//! paper; but then each rule adds, where it can afford to, everything it says about those atoms.
+//! That saves most rounds, and hands simplification whole components.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::run::Candidate;
+use crate::component::{Constraints, Demand};
+use crate::ground::{
+    Abort, Clique, Counter, Cut, Cuts, Found, Fuel, Grounder, HARD, Head, Join, Kind, Lit, Rule,
+    Scope,
+};
+use crate::halt::Halt;
+use crate::ilp::Bounds;
+use crate::store::{Active, Atom, View};
+use crate::{Round, Techniques};
+
+/// The most join steps in a search for the atoms of violated groundings.
+const SEARCH_STEPS: u64 = 50_000_000;
+/// The groundings that a lazy rule adds in its first round. Each truncated round doubles it.
+const FIRST_BATCH: usize = 100_000;
+
+#[derive(Clone)]
+enum Mode<'a> {
+    /// Counted in groups, never grounded.
+    Clique(Arc<Clique<'a>>),
+    /// Holds every grounding on the atoms of the network.
+    Eager(Arc<Vec<Constraints>>),
+    /// Holds only those that some world has violated. With `more`, its last search was cut off.
+    Lazy { batch: usize, more: bool },
+}
+
+#[derive(Clone)]
+pub(super) struct Network<'a> {
+    pub cuts: Cuts<'a>,
+    modes: Vec<Mode<'a>>,
+    cpi: bool,
+    /// From lazy rules, gates and whole cardinality groups. It only grows.
+    admitted: Constraints,
+    /// Cliques and upper bounds on the atoms of the network.
+    counted: Constraints,
+    /// The pairs that `counted` stands for.
+    pairs: u64,
+    /// The world that was last searched.
+    searched: Option<Candidate>,
+}
+
+/// What a search of one rule found.
+enum Violated {
+    /// How many groundings have atoms outside the network, and those atoms.
+    Atoms(u64, Vec<Vec<Atom>>),
+    Groundings(Found),
+}
+
+impl<'a> Network<'a> {
+    pub fn new(grounder: &'a Grounder, cpi: bool, cliques: bool) -> Self {
+        let modes = grounder.rules.iter().map(|rule| {
+            match Clique::recognise(grounder, rule).filter(|_| cliques) {
+                Some(clique) => Mode::Clique(Arc::new(clique)),
+                None if cpi && !rule.nested_varies && rule.varies() => Mode::Eager(Arc::default()),
+                None => Mode::Lazy { batch: FIRST_BATCH, more: false },
+            }
+        });
+        let (admitted, counted) = Default::default();
+        Self {
+            cuts: Cuts::new(grounder),
+            modes: modes.collect(),
+            cpi,
+            admitted,
+            counted,
+            pairs: 0,
+            searched: None,
+        }
+    }
+
+    pub fn constraints(&self) -> Vec<&Constraints> {
+        let eager = self.modes.iter().flat_map(|mode| match mode {
+            Mode::Eager(chunks) => &chunks[..],
+            _ => &[],
+        });
+        eager.chain([&self.admitted, &self.counted]).collect()
+    }
+
+    fn size(&self) -> u64 {
+        self.constraints().iter().map(|list| list.len() as u64).sum::<u64>() + self.pairs
+    }
+
+    /// Adds what `now` violates, so that the network prices it in full. `None` if it already did.
+    pub fn grow(
+        &mut self,
+        now: &Candidate,
+        halt: Halt<'_>,
+        used: &mut Techniques,
+    ) -> Result<Option<Round>, Abort> {
+        let grounder = self.cuts.grounder;
+        if !self.cpi && self.searched.is_some() {
+            return Ok(None);
+        }
+        let (size, variables) = (self.size(), self.cuts.variables.len());
+        let before = self.searched.replace(now.clone());
+        let changed = before
+            .as_ref()
+            .map(|before| grounder.store.only(&before.world.differences(&now.world)));
+        let everything = if self.cpi { Scope::Violated(&now.snapshot) } else { Scope::All };
+        let recent =
+            before.as_ref().zip(changed.as_ref()).map_or(everything, |(before, changed)| {
+                Scope::Changed { now: &now.snapshot, before: &before.snapshot, changed }
+            });
+        if before.is_some() {
+            used.delta_joins +=
+                grounder.rules.iter().filter(|r| r.varies() && !r.nested_varies).count() as u64;
+        } else {
+            used.shared_passes +=
+                grounder.rules.iter().map(|rule| rule.shared_clauses() as u64).sum::<u64>();
+        }
+
+        let searches = (0..self.modes.len())
+            .into_par_iter()
+            .map(|rule| self.search(rule, recent, everything, halt));
+        let mut violated = 0;
+        for (rule, found) in searches.collect::<Result<Vec<_>, _>>()?.into_iter().enumerate() {
+            violated += self.admit(rule, found, halt)?;
+        }
+        violated += self.admit_groups(self.cpi.then_some(now), halt)?;
+        if self.cuts.variables.len() > variables || !self.cpi {
+            self.complete(everything, violated, halt, used)?;
+        }
+        self.cuts
+            .variables
+            .definitions()
+            .into_iter()
+            .for_each(|clause| self.admitted.push_clause(HARD, clause));
+        let rows_without_cpa = self.size().saturating_sub(size);
+        Ok((violated + rows_without_cpa > 0).then(|| Round {
+            violated,
+            rows_without_cpa,
+            ..Round::default()
+        }))
+    }
+
+    fn search(
+        &self,
+        index: usize,
+        recent: Scope<'_>,
+        everything: Scope<'_>,
+        halt: Halt<'_>,
+    ) -> Result<Violated, Abort> {
+        halt.note_thread();
+        let (scope, batch) = match self.modes[index] {
+            // Every true atom is in the network, so a clique is priced in full already.
+            Mode::Clique(_) => return Ok(Violated::Atoms(0, Vec::new())),
+            Mode::Lazy { batch, more } => (if more { everything } else { recent }, batch),
+            Mode::Eager(_) => {
+                match self.new_atoms(&self.cuts.grounder.rules[index], recent, halt) {
+                    Ok(atoms) => return Ok(atoms),
+                    Err(Cut::Halted) => return Err(Abort::Halted),
+                    Err(Cut::Exhausted) => (everything, FIRST_BATCH),
+                }
+            }
+        };
+        Ok(Violated::Groundings(self.cuts.find(index, scope, self.cpi.then_some(batch), halt)?))
+    }
+
+    fn new_atoms(&self, rule: &Rule, scope: Scope<'_>, halt: Halt<'_>) -> Result<Violated, Cut> {
+        let (grounder, variables) = (self.cuts.grounder, &self.cuts.variables);
+        let fuel = Fuel::new(halt, SEARCH_STEPS.min(self.cuts.room() as u64));
+        let is_open = grounder.is_open(rule, halt);
+        let (mut groundings, mut atoms) = (0_u64, Vec::new());
+        for query in grounder.select(rule, scope, halt) {
+            let chunks = Join::new(query, Head::These(&rule.head())).fold(
+                &fuel,
+                |found: &mut Fresh, binding, copies| {
+                    let open = rule
+                        .varying_literals()
+                        .filter_map(|l| grounder.store.open_atom(l, binding));
+                    let fresh: smallvec::SmallVec<[Atom; 4]> =
+                        open.filter(|&atom| variables.get(atom).is_none()).collect();
+                    if !fresh.is_empty() && is_open(binding) {
+                        found.groundings += copies;
+                        fresh.into_iter().for_each(|atom| found.insert(atom));
+                    }
+                    true
+                },
+            )?;
+            for chunk in chunks {
+                groundings =
+                    groundings.saturating_add(chunk.groundings.try_into().unwrap_or(u64::MAX));
+                atoms.push(chunk.atoms);
+            }
+        }
+        Ok(Violated::Atoms(groundings, atoms))
+    }
+
+    fn admit(&mut self, index: usize, violated: Violated, halt: Halt<'_>) -> Result<u64, Abort> {
+        let rule = &self.cuts.grounder.rules[index];
+        let found = match violated {
+            Violated::Groundings(found) => found,
+            Violated::Atoms(groundings, atoms) => {
+                let known = self.cuts.variables.len();
+                atoms.into_iter().flatten().for_each(|atom| _ = self.cuts.variables.intern(atom));
+                self.cuts.reserve(
+                    self.cuts.variables.len() - known,
+                    self.cuts.grounder.formula(rule, 0),
+                )?;
+                return Ok(groundings);
+            }
+        };
+        let batch =
+            if let Mode::Lazy { batch, .. } = self.modes[index] { batch } else { FIRST_BATCH };
+        self.modes[index] =
+            Mode::Lazy { batch: batch << u32::from(found.truncated), more: found.truncated };
+        self.cuts.admit(index, &found, halt, |binding, cells| {
+            self.admitted.push_clause(
+                rule.members[rule.member(binding)].weight,
+                cells.iter().flatten().copied(),
+            );
+        })?;
+        Ok(found.len as u64)
+    }
+
+    /// Admits the violated groups that need more true atoms. Upper bounds come from `complete`.
+    fn admit_groups(&mut self, now: Option<&Candidate>, halt: Halt<'_>) -> Result<u64, Abort> {
+        let grounder = self.cuts.grounder;
+        let mut admitted = 0;
+        for (index, counter) in grounder.counters.iter().enumerate().filter(|(_, c)| c.min > 0) {
+            for group in self.cuts.admit_groups(index, now.map(|now| &now.snapshot), halt)? {
+                self.admitted.push_bounds(&Bounds::new(counter, &group, &self.cuts.variables));
+                admitted += 1;
+            }
+        }
+        Ok(admitted)
+    }
+
+    /// Grounds the eager rules, cliques and upper bounds on the atoms that the network now has.
+    /// An eager rule that has outgrown its budget becomes lazy.
+    fn complete(
+        &mut self,
+        everything: Scope<'_>,
+        violated: u64,
+        halt: Halt<'_>,
+        used: &mut Techniques,
+    ) -> Result<(), Abort> {
+        let grounder = self.cuts.grounder;
+        let active = grounder.store.active(&self.cuts.variables.atoms_where(|_| true));
+        let scale = violated.saturating_add(self.cuts.variables.len() as u64);
+        let eager = self.modes.iter().filter(|mode| matches!(mode, Mode::Eager(_))).count();
+        let share = self.cuts.room() as u64 * 2 / eager.max(2) as u64;
+        let regrounded = grounder.rules.par_iter().zip(&self.modes).map(|(rule, mode)| {
+            let fuel = Fuel::new(halt, eager_steps(rule, scale).min(share));
+            matches!(mode, Mode::Eager(_)).then(|| self.within(rule, &active, &fuel, halt))
+        });
+        for (index, chunks) in regrounded.collect::<Vec<_>>().into_iter().enumerate() {
+            match chunks {
+                None => {}
+                Some(Ok(chunks)) => self.modes[index] = Mode::Eager(Arc::new(chunks)),
+                Some(Err(Cut::Halted)) => return Err(Abort::Halted),
+                Some(Err(Cut::Exhausted)) => {
+                    let found = self.cuts.find(index, everything, Some(FIRST_BATCH), halt)?;
+                    self.admit(index, Violated::Groundings(found), halt)?;
+                }
+            }
+        }
+
+        let view = if self.cpi { View::World(&active.trues) } else { View::Possible };
+        (self.counted, self.pairs) = (Constraints::default(), 0);
+        for counter in &grounder.counters {
+            self.bound_groups(counter, view, halt)?;
+        }
+        for mode in self.modes.clone() {
+            if let Mode::Clique(clique) = mode {
+                used.cliques += self.count_cliques(&clique, view, halt)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn within(
+        &self,
+        rule: &Rule,
+        active: &Active,
+        fuel: &Fuel<'_>,
+        halt: Halt<'_>,
+    ) -> Result<Vec<Constraints>, Cut> {
+        let (grounder, variables) = (self.cuts.grounder, &self.cuts.variables);
+        let join = Join::new(grounder.within(rule, active, halt), Head::These(&rule.head()));
+        join.fold(fuel, |list: &mut Constraints, binding, copies| {
+            let literals = rule.varying_literals().filter_map(|literal| {
+                let var = variables.get(grounder.store.open_atom(literal, binding)?)?;
+                Some(Lit::new(var, literal.positive))
+            });
+            let copies = if copies == 1 { 1.0 } else { copies as f64 };
+            list.push_open_clause(rule.members[rule.member(binding)].weight * copies, literals);
+            true
+        })
+    }
+
+    fn bound_groups(
+        &mut self,
+        counter: &Counter,
+        view: View<'_>,
+        halt: Halt<'_>,
+    ) -> Result<(), Abort> {
+        for group in counter.groups(self.cuts.grounder, view, halt)? {
+            if group.open.len() + group.trues.len() > counter.max as usize {
+                group.open.iter().for_each(|&atom| _ = self.cuts.variables.intern(atom));
+                self.counted.push_bounds(&Bounds {
+                    min: 0,
+                    ..Bounds::new(counter, &group, &self.cuts.variables)
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a clique's groups, and returns how many have more than one pair.
+    fn count_cliques(
+        &mut self,
+        clique: &Clique<'_>,
+        view: View<'_>,
+        halt: Halt<'_>,
+    ) -> Result<u64, Abort> {
+        let (grounder, weight) = (self.cuts.grounder, clique.weight);
+        let mut large = 0;
+        for group in clique.counter.groups(grounder, view, halt)? {
+            let literals = Vec::from_iter(
+                group.open.iter().map(|&a| Lit::new(self.cuts.variables.intern(a), true)),
+            );
+            for (&atom, &literal) in group.open.iter().zip(&literals) {
+                let alone =
+                    2 * group.trues.len() + usize::from(clique.clashes_with_itself(grounder, atom));
+                if alone > 0 {
+                    self.counted.push_clause(weight * alone as f64, [!literal]);
+                }
+            }
+            let len = literals.len() as u64;
+            if len > 1 {
+                let demand = if weight == HARD {
+                    Demand::Between(0, 1)
+                } else {
+                    Demand::Clique(2.0 * weight)
+                };
+                self.counted.push(demand, literals);
+                self.pairs += len * (len - 1) - 1;
+                large += u64::from(len > 2);
+            }
+        }
+        Ok(large)
+    }
+}
+
+/// The join steps that a rule may spend on the network's atoms, given the size of the round.
+/// Long rules, such as transitivity, have many groundings of which few ever matter.
+fn eager_steps(rule: &Rule, scale: u64) -> u64 {
+    match (rule.varying.len(), rule.kind) {
+        (..=2, _) => scale.saturating_mul(32).saturating_add(2_000_000),
+        (_, Kind::Hard) => 20_000,
+        _ => scale.saturating_mul(2).saturating_add(200_000),
+    }
+}
+
+/// The atoms that one task found outside the network.
+#[derive(Default)]
+struct Fresh {
+    groundings: u128,
+    atoms: Vec<Atom>,
+    /// The last atom seen in each slot, which filters most repeats.
+    recent: Vec<Atom>,
+}
+
+impl Fresh {
+    fn insert(&mut self, atom: Atom) {
+        self.recent.resize(1024, Atom::MAX);
+        if std::mem::replace(&mut self.recent[atom as usize % 1024], atom) != atom {
+            self.atoms.push(atom);
+        }
+    }
+}
