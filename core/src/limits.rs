@@ -6,7 +6,7 @@ use crate::{Diagnostic, Severity};
 
 /// Levels of brackets, negations, quantifiers and implications. It bounds every recursion over a
 /// formula, so that the small stacks of WebAssembly suffice.
-pub(crate) const MAX_NESTING: usize = 100;
+pub(crate) const MAX_NESTING: u32 = 100;
 /// Variables in one formula or clause.
 pub(crate) const MAX_VARIABLES: usize = 100;
 /// Files in one chain of `#include`s.

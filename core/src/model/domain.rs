@@ -21,6 +21,8 @@ pub(crate) struct Domain {
     numeric: bool,
     /// Alchemy's rule that `A` and `"A"` are two constants.
     quotes_matter: bool,
+    /// The first constant that is not a number.
+    first_word: Option<Constant>,
 }
 
 /// Whether Alchemy takes `text` for a constant without quotes.
@@ -43,11 +45,16 @@ impl Domain {
             index: HashTable::new(),
             numeric,
             quotes_matter: quotes_matter && !numeric,
+            first_word: None,
         }
     }
 
     pub(super) fn is_numeric(&self) -> bool {
         self.numeric
+    }
+
+    pub(super) fn first_word(&self) -> Option<&str> {
+        self.first_word.map(|constant| self.text(constant))
     }
 
     pub(super) fn is_quoted(&self, constant: Constant) -> bool {
@@ -87,6 +94,9 @@ impl Domain {
         let text = self.canonical(text)?;
         let (constant, constants) = (self.constants.len() as Constant, &self.constants);
         self.index.insert_unique(hash(&text), constant, |&other| hash(&constants[other as usize]));
+        if self.first_word.is_none() && number(&text).is_none() {
+            self.first_word = Some(constant);
+        }
         self.constants.push(text.into());
         self.quoted.push(quoted);
         Some(constant)

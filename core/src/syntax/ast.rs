@@ -17,7 +17,7 @@ pub(crate) struct Term<'a> {
     pub kind: TermKind<'a>,
     pub span: Span,
     /// Levels of terms below it.
-    pub height: usize,
+    pub height: u32,
 }
 
 #[derive(Debug)]
@@ -29,7 +29,7 @@ pub(crate) enum TermKind<'a> {
     /// Or any other constant that starts with a digit.
     Number(Cow<'a, str>),
     String(Cow<'a, str>),
-    Call(Name<'a>, Vec<Term<'a>>),
+    Call(Box<Name<'a>>, Vec<Term<'a>>),
     Apply(Operator, Vec<Term<'a>>),
 }
 
@@ -44,7 +44,7 @@ pub(crate) struct Atom<'a> {
 pub(crate) struct Formula<'a> {
     pub kind: FormulaKind<'a>,
     /// Levels of formulas below it.
-    pub height: usize,
+    pub height: u32,
 }
 
 #[derive(Debug)]

@@ -3,6 +3,16 @@
 use super::spelling::{continues_name, is_minus, is_space, starts_name};
 use super::token::{Kind, Token, symbol};
 
+/// The ASCII letters and digits, which make up nearly all of a large file.
+const ALPHANUMERIC: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 128 {
+        table[byte as usize] = byte.is_ascii_alphanumeric();
+        byte += 1;
+    }
+    table
+};
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lexer<'a> {
     pub text: &'a str,
@@ -24,6 +34,9 @@ impl<'a> Lexer<'a> {
             return Token { kind: Kind::End, start, end: start, first: true };
         };
         let (kind, end) = match c {
+            '(' => (Kind::Open, start + 1),
+            ')' => (Kind::Close, start + 1),
+            ',' => (Kind::Comma, start + 1),
             _ if starts_name(c) => (Kind::Name, self.name_end(start)),
             '0'..='9' => (Kind::Number, self.number_end(start)),
             '.' if self.is_digit(start + 1) && !self.text[..start].ends_with(')') => {
@@ -61,7 +74,6 @@ impl<'a> Lexer<'a> {
 
     /// Skips space and comments, and says whether they held a line break.
     fn skip_space(&mut self) -> bool {
-        const BREAKS: [u8; 2] = *b"\n\r";
         let mut broke = false;
         loop {
             let rest = &self.text.as_bytes()[self.position..];
@@ -71,14 +83,12 @@ impl<'a> Lexer<'a> {
                     broke = true;
                     1
                 }
-                [b'/', b'/', ..] => {
-                    rest.iter().position(|byte| BREAKS.contains(byte)).unwrap_or(rest.len())
-                }
+                [b'/', b'/', ..] => memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()),
                 [b'/', b'*', ..] => {
                     let Some(length) = self.text[self.position + 2..].find("*/") else {
                         return broke;
                     };
-                    broke |= rest[..length + 2].iter().any(|byte| BREAKS.contains(byte));
+                    broke |= memchr::memchr2(b'\n', b'\r', &rest[..length + 2]).is_some();
                     length + 4
                 }
                 _ => match self.at(self.position) {
@@ -96,14 +106,18 @@ impl<'a> Lexer<'a> {
     /// follows them.
     #[inline]
     fn run_end(&self, mut end: usize, joins: impl Fn(char, char) -> bool) -> usize {
-        while let Some(c) = self.at(end) {
+        loop {
+            let rest = &self.text.as_bytes()[end..];
+            end += rest.iter().take_while(|&&byte| ALPHANUMERIC[usize::from(byte)]).count();
+            let Some(c) = self.at(end).filter(|c| !matches!(c, '(' | ')' | ',' | ' ')) else {
+                return end;
+            };
             let next = end + c.len_utf8();
             if !continues_name(c) && !joins(c, self.at(next).unwrap_or(' ')) {
-                break;
+                return end;
             }
             end = next;
         }
-        end
     }
 
     fn name_end(&self, start: usize) -> usize {

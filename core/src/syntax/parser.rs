@@ -21,7 +21,7 @@ pub(crate) struct Parser<'a> {
     pub(super) previous: Token,
     pub(super) marks: Marks,
     source: u32,
-    depth: usize,
+    depth: u32,
 }
 
 impl<'a> Parser<'a> {
@@ -148,7 +148,7 @@ impl<'a> Parser<'a> {
     }
 
     /// The height of a node over parts of these heights.
-    pub(super) fn above(&self, heights: impl IntoIterator<Item = usize>) -> Parsed<usize> {
+    pub(super) fn above(&self, heights: impl IntoIterator<Item = u32>) -> Parsed<u32> {
         let height = heights.into_iter().max().map_or(0, |height| height + 1);
         if height <= MAX_NESTING {
             return Ok(height);

@@ -51,10 +51,12 @@ pub(crate) fn number(text: &str) -> Option<f64> {
 }
 
 /// A name or number in its one spelling: accents composed, dashes and apostrophes plain.
+#[inline]
 pub(super) fn bare(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() {
-        return text.into();
-    }
+    if text.is_ascii() { text.into() } else { normalised(text).into() }
+}
+
+fn normalised(text: &str) -> String {
     let plain = |c| match c {
         '’' | '′' => '\'',
         _ if is_minus(c) => '-',

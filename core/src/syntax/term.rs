@@ -112,7 +112,7 @@ impl<'a> Parser<'a> {
                 let name = self.take();
                 if self.at_in_line(Kind::Open) {
                     self.marks.not(Dialect::Rockit);
-                    TermKind::Call(name, self.nested(|parser| parser.arguments(place))?)
+                    TermKind::Call(Box::new(name), self.nested(|parser| parser.arguments(place))?)
                 } else {
                     TermKind::Name(name.text)
                 }
@@ -155,6 +155,8 @@ impl<'a> Parser<'a> {
         let mut arguments = Vec::new();
         if self.at_in_line(Kind::Open) {
             self.advance();
+            // Most atoms have two, and a model may have a million atoms.
+            arguments.reserve_exact(2);
             self.list(|parser| {
                 arguments.push(parser.term(place, Operator::SUM)?);
                 Ok(())

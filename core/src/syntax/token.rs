@@ -85,9 +85,9 @@ pub(super) fn symbol(text: &str, first: char) -> (Kind, usize) {
 fn character(c: char) -> Kind {
     use Operator::*;
     match c {
-        '(' | '（' => Kind::Open,
-        ')' | '）' => Kind::Close,
-        ',' | '，' => Kind::Comma,
+        '（' => Kind::Open,
+        '）' => Kind::Close,
+        '，' => Kind::Comma,
         '!' | '¬' | '￢' => Kind::Not,
         '^' | 'ˆ' => Kind::Caret,
         '∧' | '⋀' => Kind::And,

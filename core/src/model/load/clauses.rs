@@ -91,6 +91,10 @@ impl Loader<'_> {
         let merged =
             if matches!(strength, Strength::Hard) { None } else { merge_units(&mut clauses) };
         let count = clauses.len() as f64;
+        let values = match strength {
+            Strength::PerGrounding(variable, source) => weights(&self.program, source, *variable)?,
+            _ => Vec::new(),
+        };
         for (index, disjuncts) in clauses.into_iter().enumerate() {
             let divisor = if merged == Some(index) { -count } else { count };
             let source = strength.source().map(|source| {
@@ -102,12 +106,11 @@ impl Loader<'_> {
             let weight = match strength {
                 Strength::Hard => Weight::Hard,
                 Strength::Soft(weight) => Weight::Soft(weight / divisor + 0.0),
-                Strength::PerGrounding(variable, literal) => {
+                Strength::PerGrounding(variable, _) => {
                     let renumbered = order.iter().position(|other| other == variable);
                     let (source, renumbered) =
                         source.flatten().zip(renumbered).ok_or_else(|| unbound_weight(span))?;
-                    let values = weights(&self.program, literal, *variable)?;
-                    let values = values.into_iter().map(|value| value / divisor).collect();
+                    let values = values.iter().map(|value| value / divisor).collect();
                     Weight::PerGrounding { variable: renumbered, source, values }
                 }
             };

@@ -105,8 +105,12 @@ impl<'a> Converter<'a> {
     }
 
     pub fn clauses(&mut self, node: &Node, depth: Depth) -> Vec<Disjuncts> {
+        let copy = |node: &Node| node.clone().substituted(&|variable| self.meaning[variable]);
         match self.step(node, depth) {
-            Step::Keep => vec![vec![node.clone().substituted(&|variable| self.meaning[variable])]],
+            Step::Keep => vec![vec![copy(node)]],
+            Step::Or(parts) if parts.iter().all(Node::is_atomic) => {
+                vec![parts.iter().map(copy).collect()]
+            }
             Step::And(parts) => parts.iter().flat_map(|part| self.clauses(part, depth)).collect(),
             Step::Or(parts) => distribute(parts.iter().map(|part| self.clauses(part, depth))),
             Step::Free(variable, body) => {

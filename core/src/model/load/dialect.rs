@@ -90,32 +90,29 @@ pub(super) fn detect(
     let rockit = match spellings.capitals.first() {
         None => all.requires(Rockit) || spellings.quoted || spellings.weight_variable,
         Some(_) if spellings.capital_variable => true,
+        // As variables, they would range over nothing.
+        Some(_) if evidence.constants.is_empty() && !spellings.quoted => false,
         Some(&(name, span)) => {
-            let (variables, sure) =
-                spellings.capitals_are_variables(evidence, all.requires(Rockit));
-            if variables && !sure {
-                problems.add(
-                    Problem::note(
-                        span,
-                        format!("read as RockIt, where a bare name such as `{name}` is a variable"),
-                    )
-                    .hint("if it is a constant, quote it or pass --dialect tuffy"),
-                );
-            } else if !sure {
-                problems.add(
-                    Problem::note(
-                        span,
-                        format!(
-                            "read as Tuffy, where a capitalised name such as `{name}` is a constant"
-                        ),
-                    )
-                    .hint("if it is a variable, as in RockIt, pass --dialect rockit"),
-                );
-            }
+            let variables = spellings.capitals_are_variables(evidence, all.requires(Rockit));
+            problems.add(capital_note(name, span, variables));
             variables
         }
     };
     Reading { dialect: if rockit { Rockit } else { Tuffy }, ..reading }
+}
+
+fn capital_note(name: &str, span: Span, variable: bool) -> Problem {
+    let (message, hint) = match variable {
+        true => (
+            format!("read as RockIt, where a bare name such as `{name}` is a variable"),
+            "if it is a constant, quote it or pass --dialect tuffy",
+        ),
+        false => (
+            format!("read as Tuffy, where a capitalised name such as `{name}` is a constant"),
+            "if it is a variable, as in RockIt, pass --dialect rockit",
+        ),
+    };
+    Problem::note(span, message).hint(hint)
 }
 
 fn has_lower_case_constant(evidence: &FactList) -> bool {
@@ -149,31 +146,17 @@ impl<'a> Spellings<'a> {
         found
     }
 
-    /// The likelier reading, and whether the files leave no real doubt of it.
-    fn capitals_are_variables(&self, evidence: &FactList, rockit_syntax: bool) -> (bool, bool) {
-        let mut unseen: FxHashSet<&str> = self.capitals.iter().map(|&(name, _)| name).collect();
-        let names = unseen.len();
-        for constant in &evidence.constants {
-            unseen.remove(&*constant.text);
+    /// The likelier reading of the capitals.
+    fn capitals_are_variables(&self, evidence: &FactList, rockit_syntax: bool) -> bool {
+        let names: FxHashSet<&str> = self.capitals.iter().map(|&(name, _)| name).collect();
+        if evidence.constants.iter().any(|constant| names.contains(&*constant.text)) {
+            return false;
         }
-        if evidence.constants.is_empty() && !self.quoted {
-            // As variables, they would range over nothing.
-            return (false, true);
-        }
-        if unseen.len() < names {
-            let is_word = |&(name, _): &(&str, Span)| name.chars().count() > 2;
-            let sure = unseen.is_empty()
-                && !rockit_syntax
-                && (self.lower_case || self.capitals.iter().all(is_word));
-            return (false, sure);
-        }
-        let is_letter =
-            |name: &&str| name.trim_end_matches(|c: char| c.is_ascii_digit()).len() == 1;
-        let ends_alphabet =
-            |name: &&str| is_letter(name) && name.starts_with(|c| matches!(c, 'U'..='Z'));
-        let variables = unseen.iter().all(ends_alphabet)
-            || ((rockit_syntax || self.quoted)
-                && (!self.lower_case || unseen.iter().all(is_letter)));
-        (variables && (rockit_syntax || self.quoted || !self.lower_case), false)
+        let looks_the_part = names.iter().all(|name| {
+            matches!(name.trim_end_matches(|c: char| c.is_ascii_digit()).as_bytes(), [b'U'..=b'Z'])
+        });
+        // Two of three signs: RockIt's habits, the names themselves, and no other variables.
+        let signs = [rockit_syntax || self.quoted, looks_the_part, !self.lower_case];
+        signs.into_iter().filter(|&sign| sign).count() >= 2
     }
 }

@@ -68,7 +68,7 @@ impl Program {
         loader.declare(&document);
         loader.apply_world_flags();
         let evidence = loader.read_evidence(&evidence);
-        let statements = loader.type_statements(&document);
+        let statements = loader.type_statements(document);
         let priors = loader.finish_evidence(evidence);
         loader.read_queries(&queries);
 
@@ -79,6 +79,7 @@ impl Program {
             loader.convert(statements);
             loader.add_priors(priors);
             loader.warn_of_empty_types();
+            loader.warn_of_empty_queries(&queries);
         }
         let Loader { mut program, problems, .. } = loader;
         program.warnings = problems.finish(&program.sources)?;
@@ -124,12 +125,12 @@ impl<'a> Loader<'a> {
         name: &str,
         lookup: impl FnOnce(&Program) -> Result<T, Problem>,
     ) -> Option<T> {
-        let known = self.program.names.contains_key(name);
-        if !known && (self.reported.contains(name) || self.problems.is_full()) {
+        let is_unknown = |program: &Program| !program.names.contains_key(name);
+        if self.problems.is_full() || (self.reported.contains(name) && is_unknown(&self.program)) {
             return None;
         }
         let found = self.problems.check(lookup(&self.program));
-        if !known && found.is_none() {
+        if found.is_none() && is_unknown(&self.program) {
             self.reported.insert(name.to_owned());
         }
         found
@@ -156,6 +157,17 @@ impl<'a> Loader<'a> {
             }
         }
         Ok(constant)
+    }
+
+    /// Warns of a variable that was probably meant as the constant of the same name.
+    fn check_variable(&mut self, name: &str, domain: TypeId, span: Span) {
+        let domain = &self.program.domains[domain];
+        if domain.find(name, false).is_some_and(|constant| !domain.is_quoted(constant)) {
+            let message =
+                format!("`{name}` is a variable here, though a constant has that name too");
+            let hint = format!("write `\"{name}\"` for the constant, or rename the variable");
+            self.problems.add(Problem::warning(span, message).hint(hint));
+        }
     }
 
     fn add_formula(&mut self, span: Span) -> FormulaId {

@@ -1,10 +1,10 @@
 //! Which atoms to report.
 
 use super::Loader;
-use crate::Dialect;
 use crate::diagnostic::Problem;
 use crate::model::{PredicateId, Term};
-use crate::syntax::{Constant, Fact, FactList, is_variable};
+use crate::syntax::{Constant, FactList, is_variable};
+use crate::{Dialect, Severity};
 
 /// The pattern that matches every atom of a predicate.
 pub(super) fn every_atom(arity: usize) -> Vec<Term> {
@@ -25,9 +25,6 @@ impl Loader<'_> {
                 self.program.predicates[id].queries.push(pattern);
             }
         }
-        if !self.problems.failed() {
-            list.facts.iter().for_each(|query| self.warn_if_empty(query));
-        }
     }
 
     fn pattern(&mut self, id: PredicateId, written: &[Constant]) -> Result<Vec<Term>, Problem> {
@@ -47,6 +44,7 @@ impl Loader<'_> {
                         format!("this query matches nothing: variable `{text}` has two types");
                     return Err(Problem::error(argument.span, message).hint("use two variables"));
                 }
+                self.check_variable(text, domain, argument.span);
                 variables.push((text, if text == "_" { usize::MAX } else { domain }));
                 continue;
             }
@@ -66,15 +64,27 @@ impl Loader<'_> {
         Ok(pattern)
     }
 
-    fn warn_if_empty(&mut self, query: &Fact) {
-        let program = &self.program;
-        let Some(&id) = program.names.get(&*query.name.text) else { return };
-        let mut domains =
-            program.predicates[id].types.iter().map(|&domain| &program.domains[domain]);
-        if let Some(empty) = domains.find(|domain| domain.constants.is_empty()) {
-            let message =
-                format!("this query matches nothing: type `{}` has no constants", empty.name);
-            self.problems.add(Problem::warning(query.span, message));
+    pub(super) fn warn_of_empty_queries(&mut self, list: &FactList) {
+        for query in &list.facts {
+            if let Some(why) = self.why_empty(self.program.names[&*query.name.text]) {
+                let message = format!("this query matches nothing: {why}");
+                self.problems.add(Problem::warning(query.span, message));
+            }
+            if self.problems.overflows(Severity::Warning) {
+                return;
+            }
         }
+    }
+
+    fn why_empty(&self, id: PredicateId) -> Option<String> {
+        let (program, predicate) = (&self.program, &self.program.predicates[id]);
+        let mut domains = predicate.types.iter().map(|&domain| &program.domains[domain]);
+        if let Some(empty) = domains.find(|domain| domain.constants.is_empty()) {
+            return Some(format!("type `{}` has no constants", empty.name));
+        }
+        let all_false = predicate.closed
+            && predicate.facts.values.iter().all(|&value| value == Some(false))
+            && program.derivations.iter().all(|rule| rule.head.predicate != id);
+        all_false.then(|| format!("`{}` is closed and has no true evidence", predicate.name))
     }
 }

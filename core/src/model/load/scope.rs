@@ -192,6 +192,11 @@ impl<'l, 'a> Scope<'l, 'a> {
         let (mut body, helpers) = self.guarded(body, true);
         let mut free = std::mem::take(&mut self.free);
         free.retain(|&variable| self.slots[variable].used);
+        for &variable in &free {
+            if let Slot { name, span, domain: Some(domain), .. } = &self.slots[variable] {
+                self.loader.check_variable(name, *domain, *span);
+            }
+        }
         if hide_helpers {
             body = quantify(true, &helpers, body);
         } else {

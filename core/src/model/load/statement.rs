@@ -47,11 +47,12 @@ impl Strength {
 }
 
 impl Loader<'_> {
-    pub(super) fn type_statements(&mut self, document: &Document) -> Vec<Pending> {
+    /// Each syntax tree is dropped as it is typed, so that its memory serves again.
+    pub(super) fn type_statements(&mut self, document: Document) -> Vec<Pending> {
         let mut pending = Vec::new();
-        for statement in &document.statements {
-            if !self.problems.is_full() && self.knows_predicates(statement) {
-                let typed = self.type_statement(statement);
+        for statement in document.statements {
+            if !self.problems.is_full() && self.knows_predicates(&statement) {
+                let typed = self.type_statement(&statement);
                 let typed = self.problems.check(typed).flatten();
                 pending.extend(typed.map(|typed| Pending { span: statement.span, typed }));
             }

@@ -5,7 +5,7 @@ use crate::limits::MAX_VARIABLES;
 use crate::model::condition::Expression;
 use crate::model::{Condition, Disjunction, Domain, Node, Term, TypeId, TypedVariable, Variable};
 use crate::source::Span;
-use crate::syntax::{Operator, number};
+use crate::syntax::Operator;
 
 pub(super) struct Tree {
     pub body: Node,
@@ -26,8 +26,8 @@ impl Tree {
                     *domain = self.variables[variable].domain;
                 }
             });
-            each_numeric_term(&condition.test, domains, &mut |domain| {
-                if let Some(word) = domains[domain].names().find(|name| number(name).is_none()) {
+            each_numeric_term(&condition.test, &mut |domain| {
+                if let Some(word) = domains[domain].first_word() {
                     let name = &domains[domain].name;
                     let message = format!(
                         "this formula uses type `{name}` as numbers, but `{word}` is not one"
@@ -46,7 +46,7 @@ impl Tree {
 }
 
 /// Visits the types whose constants are computed with, or ordered against a number.
-fn each_numeric_term(expression: &Expression, domains: &[Domain], visit: &mut impl FnMut(TypeId)) {
+fn each_numeric_term(expression: &Expression, visit: &mut impl FnMut(TypeId)) {
     let Expression::Apply(operator, operands) = expression else { return };
     let orders =
         operator.is_comparison() && !matches!(operator, Operator::Equal | Operator::Unequal);
@@ -54,11 +54,10 @@ fn each_numeric_term(expression: &Expression, domains: &[Domain], visit: &mut im
         orders && operands.iter().any(|side| matches!(side, Expression::Number(_)));
     for (place, operand) in operands.iter().enumerate() {
         match operand {
-            Expression::Term(_, domain) if domains[*domain].is_numeric() => {}
             Expression::Term(_, domain) if against_number || operator.takes_number(place) => {
                 visit(*domain)
             }
-            _ => each_numeric_term(operand, domains, visit),
+            _ => each_numeric_term(operand, visit),
         }
     }
 }
@@ -91,7 +90,8 @@ pub(super) fn disjunction(
     variables: &[TypedVariable],
     kept: &[Variable],
 ) -> Option<(Disjunction, Vec<Variable>)> {
-    let (mut order, mut bound) = (kept.to_vec(), Vec::new());
+    let (mut order, mut bound) = (Vec::with_capacity(16), Vec::new());
+    order.extend_from_slice(kept);
     for disjunct in &disjuncts {
         disjunct.each_occurrence(&mut |variable| order.push(variable));
         disjunct.walk(&mut |node| {
@@ -110,8 +110,8 @@ pub(super) fn disjunction(
     if order.len() > MAX_VARIABLES {
         return None;
     }
-    let mut body =
-        Disjunction { variables: Vec::new(), free, literals: Vec::new(), nested: Vec::new() };
+    let literals = Vec::with_capacity(disjuncts.len());
+    let mut body = Disjunction { variables: Vec::new(), free, literals, nested: Vec::new() };
     for &variable in &order {
         let mut own = variables[variable].clone();
         while body.variables.iter().any(|other| other.name == own.name) {
