@@ -26,18 +26,18 @@ impl Solver {
 
     /// Settles a request for a solver, and makes `options` agree with it.
     pub fn choose(wanted: Option<Self>, options: &mut Options) -> Result<Self> {
-        match wanted {
-            Some(solver) if !solver.is_built_in() => {
-                Err(Failure::usage("this build of melon has no HiGHS")
-                    .with_hint("use --solver microlp, or install with the default features"))
-            }
-            Some(Self::Maxwalksat) => {
-                options.method = Method::MaxWalkSat;
-                Ok(Self::Maxwalksat)
-            }
-            _ if options.method == Method::MaxWalkSat => Ok(Self::Maxwalksat),
-            _ => Ok(wanted.unwrap_or(Self::DEFAULT)),
+        let walks = options.method == Method::MaxWalkSat;
+        let solver = wanted.unwrap_or(if walks { Self::Maxwalksat } else { Self::DEFAULT });
+        if !solver.is_built_in() {
+            return Err(Failure::usage("this build of melon has no HiGHS")
+                .with_hint("use --solver microlp, or install with the default features"));
         }
+        if solver == Self::Maxwalksat {
+            options.method = Method::MaxWalkSat;
+        } else if walks {
+            options.method = Method::Full;
+        }
+        Ok(solver)
     }
 }
 

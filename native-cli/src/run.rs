@@ -84,7 +84,8 @@ pub struct Run {
     solver: Solver,
     meter: Meter,
     interrupted: Arc<AtomicBool>,
-    /// Once set, a signal ends the process at once.
+    /// While it is set, a signal ends the process at once: nothing is watching `interrupted`, or
+    /// the user has asked before.
     impatient: Arc<AtomicBool>,
 }
 
@@ -133,6 +134,7 @@ impl Run {
         };
         let loaded = ticking(self.meter.period(), tick, load);
         self.meter.clear();
+        self.impatient.store(true, Ordering::Relaxed);
         let loaded = loaded?;
         (self.options, self.solver) = self.search.apply(loaded.options.clone())?;
         Ok(loaded)
@@ -141,6 +143,7 @@ impl Run {
     pub fn solve(&self, model: &Model) -> Result<Solution> {
         let mut options = self.options.clone();
         options.time_limit = options.time_limit.map(|limit| (limit - self.seconds()).max(0.0));
+        self.impatient.store(false, Ordering::Relaxed);
         let mut stopping: Option<Instant> = None;
         let tick = || {
             if self.interrupted.load(Ordering::Relaxed) {

@@ -1,0 +1,84 @@
+//! The command lines and result files of RockIt, Tuffy and Alchemy.
+
+use crate::models;
+use crate::sandbox::Sandbox;
+
+fn sorted(sandbox: &Sandbox, name: &str) -> String {
+    sandbox.run(&format!("LC_ALL=C sort {name}")).exits(0).stdout
+}
+
+#[test]
+fn rockit() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p", "# RockIt\nsql_url=none\ngap = -1\nuse_cutting_plane_inference=false\n");
+    let line = "melon compat rockit -input s.mln -data s.db -para p -isolution w -gap 1e-10";
+    sandbox.run(&format!("{line} -output out")).exits(0).says("sql_url, -isolution");
+    assert_eq!(sorted(&sandbox, "out"), models::smokers_output());
+    sandbox.run(&format!("{line} -output p")).exits(1).says("input");
+}
+
+#[test]
+fn rockits_properties_take_effect() {
+    let (sandbox, (model, evidence)) = (Sandbox::new(), models::intractable());
+    sandbox.write("m.mln", model).write("m.db", evidence).write("p", "time_limit: 1\n");
+    let ran = sandbox.run("melon compat rockit -input m.mln -data m.db -output out -para p");
+    ran.says("within the time limit");
+}
+
+#[test]
+fn tuffy() {
+    let sandbox = Sandbox::new();
+    sandbox.write("q.db", "cancer(x)\n").write("more.db", "smokes(42)\n");
+    let line = "melon compat tuffy -i s.mln -e s.db -queryFile q.db -q smokes -r out";
+    let ran = sandbox.run(&format!("{line} -maxFlips 1000 -nopart -threads 0")).exits(0);
+    ran.prints("Best answer has cost 1.50\n").says("-maxFlips, -nopart");
+    assert_eq!(sorted(&sandbox, "out"), models::smokers_output());
+
+    let line = "melon compat tuffy -mln s.mln -evidence s.db,more.db -cw smokes -q cancer -o z -gz";
+    let ran = sandbox.run(&format!("{line} > /dev/null && gunzip < z.gz | LC_ALL=C sort"));
+    ran.exits(0).prints("cancer(\"Anna\")\ncancer(42)\n");
+}
+
+#[test]
+fn alchemy_leaves_evidence_out() {
+    let sandbox = Sandbox::new();
+    sandbox.write("d.mln", "F(t, t)\n").write("r.mln", "2 F(x, y) => F(y, x)\n-1 F(x, y)\n");
+    sandbox.write("e.db", "F(A, B)\n");
+    let line = "melon compat alchemy -i d.mln,r.mln -e e.db -q F -r out -lazy 1 -tries 3 -seed 5";
+    let ran = sandbox.run(&format!("{line} -m")).exits(0);
+    ran.prints("Lowest cost of false clauses: 2\n").says("-lazy, -tries");
+    assert_eq!(sandbox.read("out"), "F(B,A)\n");
+    sandbox.run(&format!("{line} -a")).exits(0);
+    assert_eq!(sorted(&sandbox, "out"), "F(A,A) 0\nF(B,A) 1\nF(B,B) 0\n");
+    sandbox.run(&format!("{line} -a -queryEvidence")).exits(0);
+    assert_eq!(sandbox.read("out"), "F(A,B) 0\n");
+}
+
+#[test]
+fn melons_own_flags_pass_through() {
+    let line = "melon compat tuffy -i s.mln --solver maxwalksat -e s.db --no-cpa -r out";
+    Sandbox::new().run(line).exits(0).says("feasible");
+}
+
+#[test]
+fn marginals_and_learning_are_refused() {
+    let sandbox = Sandbox::new();
+    for (arguments, reason) in [
+        ("rockit -input s.mln -data s.db -output out -marginal", "marginal inference"),
+        ("rockit -input s.mln -data s.db -output out -learn", "weight learning"),
+        ("tuffy -marginal -i s.mln -e s.db -r out", "marginal inference"),
+        ("tuffy -learnwt -i s.mln -e s.db -r out", "weight learning"),
+        ("alchemy -ms -i s.mln -e s.db -r out -q cancer", "marginal inference"),
+        ("alchemy -i s.mln -e s.db -r out -q cancer", "add -m or -a"),
+        ("alchemy -d -i s.mln -o out -t s.db", "weight learning"),
+        ("tuffy -i s.mln -r out -frobnicate", "`-frobnicate` is not a flag of Tuffy"),
+        ("tuffy -i s.mln -e -r out", "`-e` needs a value"),
+        ("tuffy -i s.mln -r out -timeout soon", "number of seconds"),
+        ("tuffy -i s.mln", "no result file"),
+        ("rockit", "no model"),
+    ] {
+        sandbox.run(&format!("melon compat {arguments}")).exits(2).says(reason);
+        assert!(!sandbox.path("out").exists());
+    }
+    sandbox.run("melon compat tuffy -help").exits(0).shows("query files -queryFile");
+}

@@ -1,0 +1,79 @@
+//! Past a limit the refusal is cheap, and names the place and the flag.
+
+use crate::models;
+use crate::sandbox::{Ran, Sandbox};
+
+/// Runs `melon` with this much memory and 60 s of processor time, which other load does not use up.
+fn capped(sandbox: &Sandbox, mebibytes: usize, arguments: &str) -> Ran {
+    let caps = format!("ulimit -c 0 -t 60 -d {}", mebibytes << 10);
+    sandbox.run(&format!("{caps}; melon {arguments} --threads 2")).exits(1)
+}
+
+#[test]
+fn file_size() {
+    let sandbox = Sandbox::new();
+    std::fs::File::create(sandbox.path("huge.db")).unwrap().set_len(1 << 36).unwrap();
+    capped(&sandbox, 128, "solve s.mln huge.db").says("huge.db").says("--max-file-size");
+    capped(&sandbox, 128, "solve s.mln /dev/zero --max-file-size 1M").says("--max-file-size");
+    sandbox.run("head -c 200000000 /dev/zero | gzip -1 > bomb.gz").exits(0);
+    capped(&sandbox, 128, "solve s.mln bomb.gz --max-file-size 4M").says("--max-file-size");
+    capped(&sandbox, 128, "solve s.mln s.db --max-file-size 100").says("s.mln");
+    sandbox.run("melon solve s.mln s.db --max-file-size 1K").exits(0);
+}
+
+#[test]
+fn nesting() {
+    let sandbox = Sandbox::new();
+    for (open, close) in [("(", ")"), ("!(", ")"), ("P(x) => (", ")")] {
+        let formula = format!("{}P(x){}", open.repeat(200_000), close.repeat(200_000));
+        sandbox.write("m.mln", format!("P(t)\n1 {formula}\n"));
+        capped(&sandbox, 256, "solve m.mln").says("m.mln:2:").says("nest");
+    }
+}
+
+#[test]
+fn clauses() {
+    let sandbox = Sandbox::new();
+    let write = |terms: usize| {
+        let terms: Vec<_> = (0..terms).map(|i| format!("(P(C{i}) ^ Q(C{i}))")).collect();
+        sandbox.write("m.mln", format!("P(t)\nQ(t)\n1 {}\n", terms.join(" v ")));
+    };
+    write(60);
+    capped(&sandbox, 256, "solve m.mln").says("m.mln:3:").says("--max-clauses");
+    write(4);
+    capped(&sandbox, 256, "solve m.mln --max-clauses 15").says("--max-clauses");
+    sandbox.run("melon solve m.mln --max-clauses 16").exits(0);
+}
+
+#[test]
+fn range() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.mln", "n = {1, ..., 4000000000}\nP(n)\n1 P(x)\n");
+    capped(&sandbox, 128, "solve m.mln").says("m.mln:1:").says("--max-range");
+    sandbox.write("m.mln", "n = {1, ..., 10}\nP(n)\n1 P(x)\n");
+    capped(&sandbox, 128, "solve m.mln --max-range 9").says("--max-range");
+    sandbox.run("melon solve m.mln --max-range 10").exits(0);
+}
+
+#[test]
+fn weight() {
+    let sandbox = Sandbox::new();
+    for weight in ["1e300", "-1e999"] {
+        sandbox.write("m.mln", format!("P(t)\n{weight} P(A)\n"));
+        capped(&sandbox, 128, "solve m.mln").says("m.mln:2:1").says("weight");
+    }
+}
+
+#[test]
+fn groundings() {
+    let (sandbox, (model, evidence)) = (Sandbox::new(), models::explosive());
+    sandbox.write("m.mln", model).write("m.db", evidence);
+    for command in
+        ["solve --no-cpi", "solve --plain --no-cpi", "solve --solver maxwalksat", "export -f lp"]
+    {
+        let ran = capped(&sandbox, 512, &format!("{command} m.mln m.db --max-groundings 100000"));
+        ran.says("m.mln:3:").says("--max-groundings");
+    }
+    capped(&sandbox, 3072, "export -f wcnf m.mln m.db").says("--max-groundings");
+    capped(&sandbox, 128, "solve m.mln m.db --all-atoms --max-groundings 1000").says("640,000");
+}

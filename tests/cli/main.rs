@@ -1,0 +1,20 @@
+//! The `melon` binary, run as its users run it.
+
+#![cfg(unix)]
+
+mod bench;
+mod compat;
+mod export;
+mod files;
+mod http;
+mod limits;
+mod link;
+mod load;
+mod models;
+mod public_data;
+mod report;
+mod sandbox;
+mod serve;
+mod solve;
+mod stopping;
+mod terminal;

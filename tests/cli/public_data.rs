@@ -1,0 +1,100 @@
+//! The RockIt paper's benchmarks, read from `../shared` beside the checkout, and skipped without it.
+//!
+//! The expected costs come from that folder's README, where a separate implementation put them.
+
+use std::path::PathBuf;
+
+use crate::sandbox::{Sandbox, assert_near, skip};
+
+/// A sandbox in which `shared` is the folder.
+fn with_shared() -> Option<Sandbox> {
+    let shared = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared");
+    if !shared.join("benchmarks/README.md").exists() {
+        skip("there is no ../shared beside the checkout");
+        return None;
+    }
+    let sandbox = Sandbox::new();
+    std::os::unix::fs::symlink(shared, sandbox.path("shared")).unwrap();
+    Some(sandbox)
+}
+
+/// The costs of the all-false world, of Tuffy's world, and of the best world known.
+fn expected(sandbox: &Sandbox, name: &str) -> [Option<f64>; 3] {
+    let readme = sandbox.read("shared/benchmarks/README.md");
+    let row = readme.lines().find(|line| line.starts_with(&format!("| {} |", name.to_uppercase())));
+    let cells: Vec<&str> = row.unwrap().split('|').collect();
+    [2, 3, 4].map(|column| cells[column].trim_matches(|c: char| !c.is_ascii_digit()).parse().ok())
+}
+
+fn files(folder: &str) -> String {
+    format!("shared/{folder}/prog.mln shared/{folder}/evidence.db")
+}
+
+#[test]
+fn score_gives_every_known_cost_within_a_gibibyte() {
+    let Some(sandbox) = with_shared() else { return };
+    for name in ["rc", "ie", "lp", "pr", "er"] {
+        let [all_false, tuffys, _] = expected(&sandbox, name);
+        let score = |world: &str| {
+            let files = files(&format!("benchmarks/{name}"));
+            sandbox.json(&format!("ulimit -d 1048576; melon score {files} --threads 2 -w {world}"))
+        };
+        assert_near(&score("/dev/null")["cost"], all_false.unwrap(), 1e-3);
+        if let Some(cost) = tuffys {
+            assert_near(
+                &score(&format!("shared/benchmarks/{name}/tuffy-world.db"))["cost"],
+                cost,
+                1e-3,
+            );
+        }
+    }
+}
+
+fn proves(name: &str) {
+    let Some(sandbox) = with_shared() else { return };
+    let files = files(&format!("benchmarks/{name}"));
+    let solution = sandbox.json(&format!("melon solve {files} --time-limit 300 -o world.db"));
+    assert_eq!(solution["status"], "optimal");
+    assert_near(&solution["cost"], expected(&sandbox, name)[2].unwrap(), 1e-5);
+    sandbox.confirm(&files, &solution);
+}
+
+#[test]
+fn rc_is_proven() {
+    proves("rc");
+}
+
+#[test]
+fn ie_is_proven() {
+    proves("ie");
+}
+
+#[test]
+fn lp_is_proven() {
+    proves("lp");
+}
+
+#[test]
+fn pr_is_proven() {
+    proves("pr");
+}
+
+#[test]
+fn er_gets_a_valid_world_and_a_true_bound() {
+    let Some(sandbox) = with_shared() else { return };
+    let files = files("benchmarks/er");
+    let solution = sandbox.json(&format!("melon solve {files} --time-limit 8 -o world.db"));
+    let best_known = expected(&sandbox, "er")[2].unwrap();
+    assert!(solution["lower_bound"].as_f64().unwrap() <= best_known + 1e-3);
+    sandbox.confirm(&files, &solution);
+}
+
+#[test]
+fn codi_costs_what_its_stored_output_costs() {
+    let Some(sandbox) = with_shared() else { return };
+    let files = files("models/rockit/codi");
+    let solution = sandbox.json(&format!("melon solve {files} --time-limit 300"));
+    assert_eq!(solution["status"], "optimal");
+    sandbox.write("world.db", sandbox.read("shared/models/rockit/codi/output.db"));
+    sandbox.confirm(&files, &solution);
+}

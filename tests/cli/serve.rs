@@ -1,0 +1,247 @@
+//! `melon serve`.
+
+use melon_core::{Solution, Status};
+use serde_json::{Value, json};
+
+use crate::http::{Server, eventually, intractable, smokers};
+use crate::models::{self, SMOKERS, SMOKERS_EVIDENCE, SMOKERS_WORLD};
+use crate::sandbox::Sandbox;
+
+fn with(mut request: Value, field: &str, value: Value) -> Value {
+    request[field] = value;
+    request
+}
+
+#[test]
+fn the_answers_are_the_command_lines() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let request = json!({
+        "model": { "name": "s.mln", "text": SMOKERS },
+        "evidence": [{ "name": "s.db", "text": SMOKERS_EVIDENCE }, ""],
+        "world": "cancer(Bob)",
+        "violations": 5,
+        "options": { "method": "plain", "cpa": false },
+    });
+    sandbox.write("w.db", "cancer(Bob)");
+    assert_eq!(server.post("check", &request).json(200), sandbox.json("melon check s.mln s.db"));
+    let score = sandbox.json("melon score s.mln s.db --world w.db --violations 5");
+    assert_eq!(server.post("score", &request).json(200), score);
+
+    let served = server.post("solve", &request).json(200);
+    let local = sandbox.json("melon solve s.mln s.db --plain --no-cpa --violations 5");
+    for (field, value) in local.as_object().unwrap() {
+        assert!(
+            ["seconds", "rounds"].contains(&field.as_str()) || served[field] == *value,
+            "{field}"
+        );
+    }
+    assert_eq!(served["rounds"][0]["rows"], local["rounds"][0]["rows"]);
+
+    sandbox.write("model.mln", "p(t)\n1 q(x)");
+    let error = sandbox.run("melon solve model.mln --json").json();
+    assert_eq!(server.post("solve", &json!({ "model": "p(t)\n1 q(x)" })).json(422), error);
+    let impossible = json!({ "model": "p(t)\np(A).\n!p(A)." });
+    assert_eq!(server.post("solve", &impossible).json(200)["status"], "infeasible");
+}
+
+#[test]
+fn malformed_requests_are_refused() {
+    let server = Server::start(&Sandbox::new(), "--max-body-size 1K");
+    for request in [
+        json!({}),
+        json!({ "model": 1 }),
+        json!({ "model": [] }),
+        with(smokers(), "evidense", json!("")),
+        with(smokers(), "options", json!({ "timelimit": 1 })),
+        with(smokers(), "options", json!({ "gap": -1 })),
+        with(smokers(), "solver", json!("gurobi")),
+    ] {
+        assert!(server.post("solve", &request).refusal(400).contains("malformed"));
+    }
+    assert!(server.post("score", &smokers()).refusal(400).contains("world"));
+    server.request("POST /api/v1/check", &[], "{").refusal(400);
+    let large = with(smokers(), "query", json!(" ".repeat(5 << 20)));
+    assert!(server.post("solve", &large).refusal(413).contains("--max-body-size"));
+    server.get("/api/v1/solve").refusal(405);
+    server.get("/api/v2/info").refusal(404);
+    server.post("jobs/0/stop", &json!({})).refusal(404);
+}
+
+#[test]
+fn a_stream_reports_progress_and_can_be_stopped() {
+    let server = Server::start(&Sandbox::new(), "--max-time 600");
+    let mut events = server.post("solve/stream", &intractable()).events();
+    let job = events.next().unwrap()["job"].as_str().unwrap().to_owned();
+    let progress = events.find(|event| event["cost"].is_number()).unwrap();
+    assert_eq!(progress["event"], "progress");
+    server.post(&format!("jobs/{job}/stop"), &json!({})).json(200);
+    let solution: Solution =
+        serde_json::from_value(events.last().unwrap()["result"].take()).unwrap();
+    assert_eq!(solution.status, Status::Feasible);
+    assert!(solution.cost <= progress["cost"].as_f64());
+
+    let last = server.post("solve/stream", &json!({ "model": "1 p(" })).events().last().unwrap();
+    assert_eq!([&last["event"], &last["error"]["status"]], ["error"; 2]);
+}
+
+#[test]
+fn a_full_server_refuses_until_a_client_leaves() {
+    let server = Server::start(&Sandbox::new(), "--max-jobs 1 --max-time 600");
+    for route in ["solve", "solve/stream"] {
+        let client = server.send(&format!("POST /api/v1/{route}"), &[], &intractable().to_string());
+        eventually(|| server.get("/api/v1/info").json(200)["jobs"] == 1);
+        let refused = server.post("check", &smokers());
+        assert_eq!(refused.header("retry-after"), Some("1"));
+        refused.refusal(429);
+        drop(client);
+        server.await_idle();
+        assert_eq!(server.post("solve", &smokers()).json(200)["atoms"], json!(SMOKERS_WORLD));
+    }
+}
+
+#[test]
+fn solve_time_is_capped() {
+    let server = Server::start(&Sandbox::new(), "--max-time 2");
+    let request = with(intractable(), "options", json!({ "time_limit": 1e6 }));
+    assert_eq!(server.post("solve", &request).json(200)["status"], "feasible");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_job_that_fails_leaves_the_server_standing() {
+    let sandbox = Sandbox::new();
+    let server =
+        Server::start(&sandbox, "--max-memory 100M --threads 1 --max-groundings 999999999");
+    let (model, evidence) = models::explosive();
+    let greedy = json!({ "model": model, "evidence": evidence, "options": { "cpi": false } });
+    assert!(server.post("solve", &greedy).refusal(422).contains("--max-memory"));
+    server.post("solve", &smokers()).json(200);
+
+    for (signal, flags, message) in
+        [("KILL", "--max-time 600", "the job failed"), ("STOP", "--max-time 3", "--max-time")]
+    {
+        let server = Server::start(&sandbox, flags);
+        let mut events = server.post("solve/stream", &intractable()).events();
+        events.next().unwrap();
+        let Some(job) = server.children() else { return };
+        sandbox.run(&format!("kill -{signal} {job}")).exits(0);
+        let error = events.last().unwrap()["error"]["diagnostics"][0]["message"].to_string();
+        assert!(error.contains(message), "{error}");
+        server.await_idle();
+        server.post("solve", &smokers()).json(200);
+    }
+}
+
+#[test]
+fn foreign_hosts_and_origins_are_refused() {
+    let server = Server::start(&Sandbox::new(), "--allow-host lab.test");
+    let status = |headers: &[&str]| server.request("GET /api/v1/info", headers, "").status;
+    for host in ["localhost:1", "LOCALHOST", "[::1]:80", "lab.test:8080"] {
+        assert_eq!(status(&[&format!("Host: {host}"), &format!("Origin: http://{host}")]), 200);
+    }
+    for host in ["other.test", "localhost.other.test", "other.test@localhost", "192.0.2.1", ""] {
+        assert_eq!(status(&[&format!("Host: {host}")]), 403, "{host}");
+    }
+    for origin in ["http://other.test", "null", "http://127.0.0.1:1"] {
+        assert_eq!(status(&[&format!("Origin: {origin}")]), 403, "{origin}");
+    }
+    assert_eq!(status(&["Host: localhost", "Host: other.test"]), 403);
+    server.request("GET /service.json", &["Host: other.test"], "").refusal(403);
+}
+
+#[test]
+fn a_token_guards_the_api_and_any_other_address() {
+    let sandbox = Sandbox::new();
+    sandbox.run("melon serve --bind 192.0.2.1 --port 0").exits(2).says("needs a token");
+    sandbox.run("melon serve --port 0 --token ''").exits(2);
+    let server = Server::start(&sandbox, "--token sesame");
+    let check =
+        |headers: &[&str]| server.request("POST /api/v1/check", headers, &smokers().to_string());
+    for header in ["Accept: */*", "Authorization: Bearer sesam", "Authorization: Basic sesame"] {
+        check(&[header]).refusal(401);
+    }
+    check(&["Authorization: Bearer sesame"]).json(200);
+    assert_eq!(server.get("/service.json").json(200)["api"], "api/v1");
+    let port = server.address.rsplit(':').next().unwrap();
+    sandbox.run(&format!("melon serve --port {port}")).exits(1).says("cannot listen");
+}
+
+#[test]
+fn a_request_cannot_name_a_file() {
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    let path = sandbox.path("s.mln").display().to_string();
+    for model in [format!("#include \"{path}\""), "#include \"s.mln\"".to_owned(), path.clone()] {
+        let error = server.post("check", &json!({ "model": model })).json(422);
+        assert!(!error.to_string().contains("cancer"));
+    }
+    let named = json!({ "model": { "name": path, "text": "p(t)\n1 p(A)" } });
+    assert_eq!(server.post("solve", &named).json(200)["atoms"], json!([r#"p("A")"#]));
+}
+
+#[test]
+fn the_playground_is_served_with_the_isolation_headers() {
+    let sandbox = Sandbox::new();
+    sandbox.write("dist/index.html", "<p>page").write("dist/service.json", r#"{"api":null}"#);
+    sandbox.write("dist/a b/solver.wasm", "wasm").write("dist/.hidden", "");
+    sandbox.run("ln -s ../s.db dist/linked.db").exits(0);
+    let server = Server::start(&sandbox, "");
+    let page = server.get("/?embed");
+    assert_eq!(page.header("cross-origin-opener-policy"), Some("same-origin"));
+    assert_eq!(page.header("cross-origin-embedder-policy"), Some("require-corp"));
+    assert_eq!(page.text(), "<p>page");
+    assert_eq!(server.get("/a%20b/solver.wasm").header("content-type"), Some("application/wasm"));
+    assert_eq!(server.get("/service.json").json(200)["api"], "api/v1");
+    for path in ["/../s.db", "/%2e%2e/s.db", "/linked.db", "/.hidden"] {
+        server.get(path).refusal(404);
+    }
+    sandbox.run("melon serve --port 0 --playground .").exits(1).says("not a built playground");
+}
+
+/// Whether `value` has the types and fields that `schema` gives it, and no others.
+fn conforms(api: &Value, schema: &Value, value: &Value) -> bool {
+    let list = |key: &str| schema[key].as_array().map_or(&[][..], Vec::as_slice).iter();
+    if let Some(reference) = schema["$ref"].as_str() {
+        return conforms(api, api.pointer(&reference[1..]).unwrap(), value);
+    }
+    let has_type = |name: &str| schema["type"] == name || list("type").any(|other| other == name);
+    let is_listed = schema.get("const").into_iter().chain(list("enum")).any(|known| known == value);
+    is_listed
+        || list("oneOf").any(|schema| conforms(api, schema, value))
+        || match value {
+            Value::Null => has_type("null"),
+            Value::Bool(_) => has_type("boolean"),
+            Value::Number(number) => has_type("number") || number.is_u64() && has_type("integer"),
+            Value::String(_) => has_type("string"),
+            Value::Array(items) => {
+                has_type("array") && items.iter().all(|item| conforms(api, &schema["items"], item))
+            }
+            Value::Object(fields) => {
+                let fits = |(name, field)| conforms(api, &schema["properties"][name], field);
+                has_type("object")
+                    && list("required").all(|name| fields.contains_key(name.as_str().unwrap()))
+                    && (schema["properties"].is_null() || fields.iter().all(fits))
+            }
+        }
+}
+
+#[test]
+fn the_openapi_description_fits_the_answers() {
+    let server = Server::start(&Sandbox::new(), "");
+    let api = server.get("/api/v1/openapi.json").json(200);
+    let fits = |name: &str, value: &Value| {
+        assert!(conforms(&api, &api["components"]["schemas"][name], value), "{name}: {value}");
+    };
+    let mut request = api["components"]["schemas"]["Request"]["examples"][0].clone();
+    (request["all_atoms"], request["violations"]) = (json!(true), json!(1));
+    (request["world"], request["options"]) = (json!(""), json!(melon_core::Options::default()));
+    fits("Request", &request);
+    for (route, schema) in [("solve", "Solution"), ("score", "Score"), ("check", "Check")] {
+        fits(schema, &server.post(route, &request).json(200));
+    }
+    fits("Solution", &server.post("solve", &json!({ "model": "p(t)\np(A).\n!p(A)." })).json(200));
+    fits("Error", &server.post("solve", &json!({ "model": "p(t)\n1 q(x)" })).json(422));
+    fits("Info", &server.get("/api/v1/info").json(200));
+    server.post("solve/stream", &request).events().for_each(|event| fits("Event", &event));
+}
