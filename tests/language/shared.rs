@@ -21,7 +21,7 @@ fn shared() -> Option<PathBuf> {
 
 fn read(path: &Path) -> Source {
     let bytes = std::fs::read(path).unwrap();
-    Source::decode(&path.display().to_string(), &bytes, &Limits::default()).unwrap()
+    Source::decode(path.file_name().unwrap().to_str().unwrap(), &bytes, &Limits::default()).unwrap()
 }
 
 /// Loads `MODEL FILE... [-q QUERY] [--alchemy]`, the files being beside the model.

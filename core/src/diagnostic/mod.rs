@@ -7,7 +7,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use problem::{Problem, Problems, count, listing};
+pub(crate) use problem::{Problem, Problems, count, listing, nearest};
 use render::Excerpt;
 
 use crate::source::{Sources, Span};

@@ -38,6 +38,11 @@ impl Problem {
         Self { hint: Some(hint.into()), ..self }
     }
 
+    /// Adds a hint unless it has a better one.
+    pub fn or_hint(self, hint: String) -> Self {
+        Self { hint: self.hint.or(Some(hint)), ..self }
+    }
+
     pub fn prefixed(self, prefix: &str) -> Self {
         Self { message: format!("{prefix}{}", self.message), ..self }
     }
@@ -50,7 +55,7 @@ impl Problem {
         }
     }
 
-    fn locate(self, sources: &Sources) -> Diagnostic {
+    pub fn locate(self, sources: &Sources) -> Diagnostic {
         let mut diagnostic = Diagnostic::new(self.severity, clip(self.message));
         diagnostic.hint = self.hint.map(clip);
         match self.span {
@@ -122,7 +127,10 @@ fn clip(mut text: String) -> String {
 }
 
 /// The candidate within a few keystrokes of `name`, ignoring case.
-fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn nearest<'a>(
+    name: &str,
+    candidates: impl Iterator<Item = &'a str>,
+) -> Option<&'a str> {
     if name.len() > 100 {
         return None;
     }

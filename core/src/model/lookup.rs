@@ -5,6 +5,16 @@ use crate::diagnostic::{Problem, count};
 use crate::source::Span;
 use crate::syntax::{self, number};
 
+pub(super) fn declaration_hint(name: &str, arity: usize) -> String {
+    match arity {
+        0 => format!("declare it in the model, with a line that says only `{name}`"),
+        _ => {
+            let types = vec!["thing"; arity].join(", ");
+            format!("declare it in the model, with the type of each argument: `{name}({types})`")
+        }
+    }
+}
+
 impl Program {
     pub(super) fn predicate(&self, name: &str, span: Option<Span>) -> Result<PredicateId, Problem> {
         match self.names.get(name) {
@@ -14,7 +24,6 @@ impl Program {
             }
             Some(&found) => Ok(found),
             None => Err(Problem::error(span, format!("unknown predicate `{name}`"))
-                .hint(format!("declare it in the model with its types, as in `{name}(person)`"))
                 .suggest(name, self.names.keys().map(String::as_str))),
         }
     }
@@ -69,7 +78,9 @@ impl Program {
         fact: &syntax::Fact,
         arguments: &[syntax::Constant],
     ) -> Result<PredicateId, Problem> {
-        let id = self.predicate(&fact.name.text, Some(fact.name.span))?;
+        let id = self.predicate(&fact.name.text, Some(fact.name.span)).map_err(|problem| {
+            problem.or_hint(declaration_hint(&fact.name.text, arguments.len()))
+        })?;
         self.check_arity(id, arguments.len(), fact.span).map_err(|problem| {
             let is_number =
                 |constant: &syntax::Constant| !constant.quoted && number(&constant.text).is_some();

@@ -1,7 +1,7 @@
 //! Formulas. Tightest first: `!`, `^`, `v`, Tuffy's comma, `=>`, `<=>`, quantifiers.
 
 use super::Operator;
-use super::ast::{Atom, Formula, FormulaKind, Term, TermKind};
+use super::ast::{Atom, Formula, FormulaKind, Name, Term, TermKind};
 use super::parser::{Parsed, Parser};
 use super::term::Place;
 use super::token::Kind;
@@ -110,7 +110,8 @@ impl<'a> Parser<'a> {
 
     fn unary(&mut self) -> Parsed<Formula<'a>> {
         if let Some(universal) = self.at_quantifier() {
-            return self.quantified(universal);
+            let variables = self.quantifier()?;
+            return self.quantify(universal, variables);
         }
         let kind = match self.token.kind {
             Kind::Not => {
@@ -139,19 +140,44 @@ impl<'a> Parser<'a> {
         self.make(kind)
     }
 
-    fn quantified(&mut self, universal: bool) -> Parsed<Formula<'a>> {
-        self.advance();
-        let mut variables = vec![self.name("a variable")?];
-        while self.eat(Kind::Comma) {
-            variables.push(self.name("a variable")?);
-        }
-        // Textbooks write `∀x. P(x)` and `∀x: P(x)`.
-        let _ = self.eat(Kind::Period) || self.eat(Kind::Colon);
+    fn quantify(&mut self, universal: bool, variables: Vec<Name<'a>>) -> Parsed<Formula<'a>> {
+        // Textbooks also write `∀x. P(x)`, `∀x: P(x)` and `∀x, P(x)`.
+        let _ = self.eat(Kind::Period) || self.eat(Kind::Colon) || self.eat(Kind::Comma);
         let body = Box::new(self.nested(Self::formula)?);
         self.make(FormulaKind::Quantified { universal, variables, body })
     }
 
+    /// Takes a quantifier, and returns its variables.
+    fn quantifier(&mut self) -> Parsed<Vec<Name<'a>>> {
+        self.advance();
+        let mut variables = vec![self.name("a variable")?];
+        while self.at(Kind::Comma) && self.ahead().at_bound_variable() {
+            self.advance();
+            variables.push(self.take());
+        }
+        Ok(variables)
+    }
+
+    /// Tells the `y` of `∀x, y (P(x) ...)` from the `P` of `∀x, P(x)`.
+    fn at_bound_variable(&self) -> bool {
+        let mut after = *self;
+        let is_atom = self.lexer.at(self.token.end) == Some('(')
+            && after.atom().is_ok_and(|atom| {
+                atom.arguments.iter().all(|term| !matches!(term.kind, TermKind::Call(..)))
+            });
+        self.at(Kind::Name) && self.at_quantifier().is_none() && !is_atom
+    }
+
     fn bracketed(&mut self) -> Parsed<Formula<'a>> {
+        // `(∀x) P(x)`
+        let mut inner = self.ahead();
+        if let Some(universal) = inner.at_quantifier()
+            && let Ok(variables) = inner.quantifier()
+            && inner.eat(Kind::Close)
+        {
+            *self = inner;
+            return self.quantify(universal, variables);
+        }
         if let Ok(comparison) = self.attempt(Self::comparison) {
             return self.make(FormulaKind::Test(comparison));
         }

@@ -224,13 +224,15 @@ fn describe(token: &str) -> String {
 /// How to write here what other logic languages write as `token`.
 fn foreign_syntax(token: &str) -> Option<&'static str> {
     Some(match token {
-        "|" | "||" | "V" | "or" | "OR" => "write \"or\" as `v`",
-        "&" | "&&" | "and" | "AND" => "write \"and\" as `^`",
+        "|" | "||" | "\\/" | "V" | "or" | "OR" => "write \"or\" as `v`",
+        "&" | "&&" | "/\\" | "and" | "AND" => "write \"and\" as `^`",
         "~" | "-" | "not" | "NOT" => "write \"not\" as `!`",
         "->" => "write \"implies\" as `=>`",
         "<->" => "write \"if and only if\" as `<=>`",
         "#" | "%" => "a comment starts with `//`",
-        ";" => "arguments are separated by commas, and statements by line breaks",
+        ";" => "a list is separated by commas, and statements by line breaks",
+        "∞" => "for a hard formula, give no weight and end it with `.`",
+        "∈" => "leave the type out: a variable takes it from the atoms where it stands",
         _ => return None,
     })
 }

@@ -118,6 +118,8 @@ impl<'a> Parser<'a> {
             return Err(Problem::error(span, "a cardinality constraint takes no weight")
                 .hint("it is always hard"));
         }
+        // Textbooks write `1.5: F`.
+        self.eat(Kind::Colon);
         Ok(Weight::Soft(weight))
     }
 
@@ -139,10 +141,15 @@ impl<'a> Parser<'a> {
         if self.touches() && self.at(Kind::Comma) && self.lexer.is_digit(self.token.end) {
             self.advance();
             let fraction = self.take().text;
-            let sign = if negative { "-" } else { "" };
-            return Err(Problem::error(self.since(start), "this number has a decimal comma").hint(
-                format!("write it with a point and no separators: `{sign}{digits}.{fraction}`"),
-            ));
+            let whole = format!("{}{digits}", if negative { "-" } else { "" });
+            let hint = match fraction.find('.').unwrap_or(fraction.len()) {
+                3 => "write it with a point for the fraction, and no comma between thousands"
+                    .to_owned(),
+                _ => format!("write it with a point: `{whole}.{fraction}`"),
+            };
+            return Err(
+                Problem::error(self.since(start), "this number has a decimal comma").hint(hint)
+            );
         }
         if self.touches() && !digits.contains(['.', 'e', 'E']) {
             self.eat(Kind::Period);

@@ -61,6 +61,14 @@ pub(super) struct Token {
 /// The symbol that `text` starts with, and its length.
 pub(super) fn symbol(text: &str, first: char) -> (Kind, usize) {
     use Operator::*;
+    // LaTeX sets its long arrows from two characters, and a PDF gives back both.
+    if !first.is_ascii() || first == '=' {
+        let arrows =
+            [("=⇒", Kind::Implies), ("−→", Kind::Implies), ("⇐⇒", Kind::Iff), ("←→", Kind::Iff)];
+        if let Some((arrow, kind)) = arrows.into_iter().find(|(arrow, _)| text.starts_with(arrow)) {
+            return (kind, arrow.len());
+        }
+    }
     match text.as_bytes() {
         [b'<', b'=', b'>', ..] => (Kind::Iff, 3),
         [b'=', b'>', ..] => (Kind::Implies, 2),
@@ -75,7 +83,7 @@ pub(super) fn symbol(text: &str, first: char) -> (Kind, usize) {
         [b'&', b'&', ..] => (Kind::Operator(And), 2),
         [b'|', b'|', ..] => (Kind::Operator(Or), 2),
         [b'<', b'-', b'>', ..] => (Kind::Unknown, 3),
-        [b'-', b'>', ..] => (Kind::Unknown, 2),
+        [b'-', b'>', ..] | [b'/', b'\\', ..] | [b'\\', b'/', ..] => (Kind::Unknown, 2),
         [b'.', b'.', b'.', ..] => (Kind::Ellipsis, 3),
         [b'.', b'.', ..] => (Kind::Ellipsis, 2),
         _ => (character(first), first.len_utf8()),

@@ -1,16 +1,31 @@
 //! Types, predicates and functions. Declarations may stand anywhere in a model.
 
 use super::Loader;
+use crate::Source;
 use crate::diagnostic::Problem;
 use crate::limits::MAX_VARIABLES;
 use crate::model::{Domain, Facts, Predicate, PredicateId, TypeId};
 use crate::source::Span;
-use crate::syntax::ast::{Declaration, Member, StatementKind};
+use crate::syntax::ast::{Declaration, Member, Statement, StatementKind};
 use crate::syntax::{Document, is_variable};
 
 pub(super) fn missing_weight(span: Span) -> Problem {
     Problem::error(span, "this formula has neither a weight nor a final period")
         .hint("start it with a weight to make it soft, or end it with `.` to make it hard; Melon does not learn weights")
+}
+
+/// An empty model, or one of domains alone, would make every line of evidence an error.
+pub(super) fn require_predicates(document: &Document, models: &[Source]) -> Result<(), Problem> {
+    let says_nothing = |statement: &Statement| {
+        matches!(statement.kind, StatementKind::Domain(..) | StatementKind::Include(_))
+    };
+    if !document.statements.iter().all(says_nothing) {
+        return Ok(());
+    }
+    let name = models.first().map_or("the model", Source::name);
+    let first = document.statements.first().map(|statement| statement.span);
+    Err(Problem::error(first, format!("{name} declares no predicates"))
+        .hint("start with a declaration such as `Smokes(person)`"))
 }
 
 impl Loader<'_> {
@@ -32,19 +47,7 @@ impl Loader<'_> {
             };
             self.problems.check(result);
         }
-        if self.program.predicates.is_empty() && !self.problems.failed() {
-            let first = document.statements.first().map(|statement| statement.span);
-            let mut has_atom = false;
-            document
-                .statements
-                .iter()
-                .for_each(|statement| statement.each_atom(&mut |_| has_atom = true));
-            if !has_atom {
-                let problem = Problem::error(first, "the model declares no predicates");
-                self.problems
-                    .add(problem.hint("start with a declaration such as `Smokes(person)`"));
-            }
-        }
+        self.listed = self.program.domains.iter().map(|domain| domain.constants.len()).collect();
     }
 
     fn type_named(&mut self, name: &str) -> TypeId {

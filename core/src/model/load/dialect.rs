@@ -101,6 +101,11 @@ pub(super) fn detect(
     Reading { dialect: if rockit { Rockit } else { Tuffy }, ..reading }
 }
 
+/// `X`, `Y2` and the like.
+pub(super) fn looks_like_variable(name: &str) -> bool {
+    matches!(name.trim_end_matches(|c: char| c.is_ascii_digit()).as_bytes(), [b'U'..=b'Z'])
+}
+
 fn capital_note(name: &str, span: Span, variable: bool) -> Problem {
     let (message, hint) = match variable {
         true => (
@@ -152,9 +157,7 @@ impl<'a> Spellings<'a> {
         if evidence.constants.iter().any(|constant| names.contains(&*constant.text)) {
             return false;
         }
-        let looks_the_part = names.iter().all(|name| {
-            matches!(name.trim_end_matches(|c: char| c.is_ascii_digit()).as_bytes(), [b'U'..=b'Z'])
-        });
+        let looks_the_part = names.iter().all(|name| looks_like_variable(name));
         // Two of three signs: RockIt's habits, the names themselves, and no other variables.
         let signs = [rockit_syntax || self.quoted, looks_the_part, !self.lower_case];
         signs.into_iter().filter(|&sign| sign).count() >= 2

@@ -4,6 +4,7 @@ mod budget;
 mod cardinality;
 mod clauses;
 mod cnf;
+mod constants;
 mod declare;
 mod dialect;
 mod evidence;
@@ -17,7 +18,7 @@ mod tree;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Constant, Formula, FormulaId, PredicateId, Program, TypeId};
+use super::{Formula, FormulaId, PredicateId, Program, TypeId};
 use crate::diagnostic::{Problem, Problems};
 use crate::source::Span;
 use crate::syntax::{Document, FactList, Parser, one_line};
@@ -34,6 +35,8 @@ struct Loader<'a> {
     types: FxHashMap<String, TypeId>,
     /// Where each predicate is declared.
     declared_at: Vec<Span>,
+    /// How many constants of each type its domain declarations list.
+    listed: Vec<usize>,
     /// The places marked `!`, for the predicates that have any.
     exactly_one: FxHashMap<PredicateId, Vec<usize>>,
     /// Names that already caused an error, so that their other uses need none.
@@ -60,12 +63,19 @@ impl Program {
         files.evidence.iter().map(parser).for_each(|p| p.read_facts(&mut evidence, &mut problems));
         files.queries.iter().map(parser).for_each(|p| p.read_queries(&mut queries, &mut problems));
 
+        if !problems.failed()
+            && let Err(problem) = declare::require_predicates(&document, &input.models)
+        {
+            return Err(problem.locate(&files.sources).into());
+        }
+
         let reading = dialect::detect(input.dialect, &document, &evidence, &mut problems);
         let mut loader = Loader::new(&input, &files, reading, problems);
         loader.reported.extend(document.broken.iter().map(|name| name.to_string()));
 
         // These steps add constants.
         loader.declare(&document);
+        document.statements.retain(|statement| loader.knows_predicates(statement));
         loader.apply_world_flags();
         let evidence = loader.read_evidence(&evidence);
         let statements = loader.type_statements(document);
@@ -109,6 +119,7 @@ impl<'a> Loader<'a> {
             problems,
             types: FxHashMap::default(),
             declared_at: Vec::new(),
+            listed: Vec::new(),
             exactly_one: FxHashMap::default(),
             reported: FxHashSet::default(),
             used: FxHashSet::default(),
@@ -134,40 +145,6 @@ impl<'a> Loader<'a> {
             self.reported.insert(name.to_owned());
         }
         found
-    }
-
-    fn intern(
-        &mut self,
-        id: TypeId,
-        text: &str,
-        quoted: bool,
-        span: Span,
-    ) -> Result<Constant, Problem> {
-        let domain = &mut self.program.domains[id];
-        let Some(constant) = domain.intern(text, quoted) else {
-            let message = format!("`{text}` is not a number, as type `{}` requires", domain.name);
-            return Err(Problem::error(span, message));
-        };
-        if self.program.dialect == Dialect::Alchemy && !self.mixed_quotes && !domain.is_numeric() {
-            let twin = domain.find(text, !quoted);
-            self.mixed_quotes = twin.is_some_and(|twin| domain.is_quoted(twin) != quoted)
-                && super::domain::can_be_bare(text);
-            if self.mixed_quotes {
-                self.problems.add(self.reading.mixed_quotes(text, span));
-            }
-        }
-        Ok(constant)
-    }
-
-    /// Warns of a variable that was probably meant as the constant of the same name.
-    fn check_variable(&mut self, name: &str, domain: TypeId, span: Span) {
-        let domain = &self.program.domains[domain];
-        if domain.find(name, false).is_some_and(|constant| !domain.is_quoted(constant)) {
-            let message =
-                format!("`{name}` is a variable here, though a constant has that name too");
-            let hint = format!("write `\"{name}\"` for the constant, or rename the variable");
-            self.problems.add(Problem::warning(span, message).hint(hint));
-        }
     }
 
     fn add_formula(&mut self, span: Span) -> FormulaId {

@@ -8,6 +8,7 @@ use super::evidence::log_odds;
 use super::scope::Scope;
 use super::tree::Tree;
 use crate::diagnostic::Problem;
+use crate::model::lookup::declaration_hint;
 use crate::model::{Derives, Literal, Node, PredicateId, Term, Variable};
 use crate::source::Span;
 use crate::syntax::Document;
@@ -51,7 +52,7 @@ impl Loader<'_> {
     pub(super) fn type_statements(&mut self, document: Document) -> Vec<Pending> {
         let mut pending = Vec::new();
         for statement in document.statements {
-            if !self.problems.is_full() && self.knows_predicates(&statement) {
+            if !self.problems.is_full() {
                 let typed = self.type_statement(&statement);
                 let typed = self.problems.check(typed).flatten();
                 pending.extend(typed.map(|typed| Pending { span: statement.span, typed }));
@@ -61,14 +62,23 @@ impl Loader<'_> {
     }
 
     /// Reports every atom whose predicate or arity is wrong, not just the first.
-    fn knows_predicates(&mut self, statement: &Statement) -> bool {
+    pub(super) fn knows_predicates(&mut self, statement: &Statement) -> bool {
         let mut known = true;
+        let is_hard_atom = matches!(&statement.kind, StatementKind::Formula(ast::Weight::Hard, formula) if formula.height == 0);
         statement.each_atom(&mut |atom| {
             if self.is_built_in_test(&atom.name.text) {
                 return;
             }
             let found = self.check_name(&atom.name.text, |program| {
-                let id = program.predicate(&atom.name.text, Some(atom.name.span))?;
+                let id = program.predicate(&atom.name.text, Some(atom.name.span)).map_err(
+                    |problem| {
+                        let hint = match is_hard_atom {
+                            true => "if this line is its declaration, remove the period".to_owned(),
+                            false => declaration_hint(&atom.name.text, atom.arguments.len()),
+                        };
+                        problem.or_hint(hint)
+                    },
+                )?;
                 program.check_arity(id, atom.arguments.len(), atom.span).map(|()| id)
             });
             known &= found.is_some();

@@ -41,7 +41,11 @@ impl Scope<'_, '_> {
             return self.give_type(variable, domain, term.span).map(Term::Variable);
         }
         let (text, quoted) = match &term.kind {
-            TermKind::Name(text) | TermKind::Number(text) => (text, false),
+            TermKind::Name(text) => {
+                self.loader.check_capital(text, domain, term.span);
+                (text, false)
+            }
+            TermKind::Number(text) => (text, false),
             TermKind::String(text) => (text, true),
             _ => return self.computed(term, domain).map(Term::Variable),
         };
