@@ -1,5 +1,6 @@
 //! From files and flags to a loaded model.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -146,6 +147,12 @@ impl InputArgs {
         let files = Files::new(self.limits.get());
         let (input, options) = self.read(&files)?;
         Loaded::new(input, options, files)
+    }
+
+    /// Whether the user types an input at the terminal, where a progress line would erase it.
+    pub fn is_typed_in(&self) -> bool {
+        let mut paths = self.evidence.iter().chain([&self.model]);
+        paths.any(|path| path.as_os_str() == "-") && io::stdin().is_terminal()
     }
 
     /// The playground link or `.melon` file that stands in for the model, if one does.

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -49,13 +50,15 @@ pub struct Meter {
     started: Instant,
     mode: Mode,
     latest: Mutex<Option<Sample>>,
+    drawn: AtomicBool,
 }
 
 impl Meter {
     pub fn new(mode: Mode, started: Instant) -> Self {
         let dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
         let silent = mode == Mode::Auto && (dumb || !io::stderr().is_terminal());
-        Self { started, mode: if silent { Mode::Never } else { mode }, latest: Mutex::default() }
+        let mode = if silent { Mode::Never } else { mode };
+        Self { started, mode, latest: Mutex::default(), drawn: AtomicBool::new(false) }
     }
 
     pub fn seconds(&self) -> f64 {
@@ -74,7 +77,7 @@ impl Meter {
     }
 
     /// The newest sample, once.
-    pub fn take(&self) -> Option<Sample> {
+    fn take(&self) -> Option<Sample> {
         self.latest.lock().expect("no holder panics").take()
     }
 
@@ -84,11 +87,8 @@ impl Meter {
             Mode::Auto => {
                 let latest = *self.latest.lock().expect("no holder panics");
                 let figures = latest.map(describe).unwrap_or_default();
-                let line = format!("{activity} {:.1} s{figures}", self.seconds());
-                // A line that wraps could not be redrawn.
-                let size = terminal_size::terminal_size_of(io::stderr());
-                let width = size.map_or(80, |(width, _)| usize::from(width.0)) - 1;
-                terminal::tell(&format!("\r{line:.width$}\x1b[K"));
+                overwrite(&format!("{activity} {:.1} s{figures}", self.seconds()));
+                self.drawn.store(true, Ordering::Relaxed);
             }
             Mode::Json => {
                 if let Some(sample) = self.take() {
@@ -102,10 +102,18 @@ impl Meter {
     /// Makes way for other output.
     pub fn clear(&self) {
         match self.mode {
-            Mode::Auto => terminal::tell("\r\x1b[K"),
-            Mode::Json | Mode::Never => self.draw(""),
+            Mode::Auto if self.drawn.swap(false, Ordering::Relaxed) => overwrite(""),
+            Mode::Json => self.draw(""),
+            Mode::Auto | Mode::Never => {}
         }
     }
+}
+
+/// Replaces the cursor's line, cut so that it does not wrap.
+fn overwrite(line: &str) {
+    let size = terminal_size::terminal_size_of(io::stderr());
+    let width = size.map_or(80, |(width, _)| usize::from(width.0)) - 1;
+    terminal::tell(&format!("\r{line:width$.width$}\r"));
 }
 
 fn describe(sample: Sample) -> String {

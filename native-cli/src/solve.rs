@@ -47,7 +47,7 @@ pub struct Args {
 
 pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let progress = match args.progress {
-        progress::Mode::Auto if args.quiet => progress::Mode::Never,
+        progress::Mode::Auto if args.quiet || args.input.is_typed_in() => progress::Mode::Never,
         mode => mode,
     };
     let mut run = Run::start(&args.search, progress, started)?;

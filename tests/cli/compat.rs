@@ -20,8 +20,11 @@ fn rockit() {
 #[test]
 fn rockits_properties_take_effect() {
     let (sandbox, (model, evidence)) = (Sandbox::new(), models::intractable());
-    sandbox.write("m.mln", model).write("m.db", evidence).write("p", "time_limit: 1\n");
-    let ran = sandbox.run("melon compat rockit -input m.mln -data m.db -output out -para p");
+    sandbox
+        .write("m.mln", model)
+        .write("m.db", evidence)
+        .write("rockit.properties", "time_limit: 1\n");
+    let ran = sandbox.run("melon compat rockit -input m.mln -data m.db -output out");
     ran.says("within the time limit");
 }
 

@@ -25,7 +25,7 @@ fn colour_is_for_terminals_without_no_color() {
     let sandbox = Sandbox::new();
     sandbox.write("m.mln", "p(t)\n1 q(x)\n");
     assert!(!sandbox.run("melon check m.mln").stderr.contains('\x1b'));
-    for command in ["check m.mln", "solve s.mln s.db --progress never", "--help"] {
+    for command in ["check m.mln", "solve s.mln s.db", "--help"] {
         let Some(coloured) = on_terminal(&sandbox, &format!("melon {command}")) else { return };
         assert!(coloured.stdout.contains('\x1b'), "{coloured:?}");
         let plain = on_terminal(&sandbox, &format!("NO_COLOR=1 melon {command}")).unwrap();

@@ -44,7 +44,7 @@ impl Axes {
         let times = || points().map(|point| point.seconds.max(1e-3).log10());
         let values = points().flat_map(|point| [point.cost, point.lower_bound]).flatten();
         let distance = values.map(|value| (value - best).abs()).fold(1e-3, f64::max);
-        let first = times().reduce(f64::min).unwrap_or(-3.0).floor();
+        let first = times().reduce(f64::min).unwrap_or(-3.0) - 0.1;
         let last = times().fold(first + 1.0, f64::max) + 0.05;
         Self { best, first, last, farthest: distance.log10().ceil() as i32 }
     }
@@ -60,10 +60,10 @@ impl Axes {
 
     fn grid(&self) -> String {
         let mut svg = String::new();
-        for power in self.first as i32..=self.last.floor() as i32 {
+        for power in self.first.floor() as i32..=self.last.floor() as i32 {
             for seconds in [1.0, 3.0].map(|factor| factor * 10f64.powi(power)) {
                 let x = self.x(seconds);
-                if x <= RIGHT {
+                if (LEFT..=RIGHT).contains(&x) {
                     svg += &path(&format!("M{x:.1} {TOP}V{BOTTOM}"), "#e4e4e4", "");
                     svg += &text(x, BOTTOM + 18.0, "middle", &number(seconds));
                 }
@@ -110,7 +110,9 @@ const THICK: &str = r#" stroke-width="2""#;
 const DASHED: &str = r#" stroke-width="1.5" stroke-dasharray="5 3""#;
 
 pub fn svg(benchmark: &Results, threads: usize) -> String {
-    let runs: Vec<&Measurement> = benchmark.on(threads).collect();
+    let mut runs: Vec<&Measurement> = benchmark.on(threads).collect();
+    // Drawn last, so that it lies on top.
+    runs.sort_by_key(|run| run.method == Method::Default);
     let best = benchmark.best_cost();
     let axes = Axes::new(&runs, best.unwrap_or(0.0));
     let best =

@@ -81,7 +81,8 @@ impl Report {
         for (benchmark, run) in self.compared() {
             let proven = |run: &Measurement| run.status == Some(Status::Optimal);
             let default = benchmark.on(self.threads).find(|run| run.method == Method::Default);
-            let ratio = default.filter(|default| proven(default) && run.status.is_some());
+            let seeks_proof = run.status.is_some() && run.method != Method::Maxwalksat;
+            let ratio = default.filter(|default| proven(default) && seeks_proof);
             // Without a proof, the time so far only bounds the time to one.
             let more = if proven(run) { "" } else { ">" };
             table.row(&[

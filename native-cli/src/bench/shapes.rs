@@ -167,10 +167,17 @@ fn protein_functions(w: &mut Writer<'_>) -> io::Result<()> {
     w.soft(-4.5, -3.5, "binds(p, q)")?;
     w.soft(0.03, 0.06, "!binds(p, q) v !has(p, f) v has(q, f)")?;
     w.soft(0.1, 0.2, "!binds(p, q) v !has(p, f) v !has(q, f)")?;
+    // Learnt weights are not mere noise: the two directions of a pair nearly agree, and functions
+    // that lean the same way tend to occur together.
+    let leaning = [(); FUNCTIONS].map(|()| 2.0 * w.rng.f64() - 1.0);
     for f in 0..FUNCTIONS {
         w.soft(-0.2, 0.3, &format!("has(p, \"F{f}\")"))?;
-        for g in (0..FUNCTIONS).filter(|&g| g != f) {
-            w.soft(-0.2, 0.22, &format!("!has(p, \"F{f}\") v has(p, \"F{g}\")"))?;
+        for g in 0..f {
+            let weight = 0.4 * leaning[f] * leaning[g] + 0.3 * w.rng.f64() - 0.12;
+            for (from, to) in [(f, g), (g, f)] {
+                let clause = format!("!has(p, \"F{from}\") v has(p, \"F{to}\")");
+                w.soft(weight - 0.05, weight + 0.05, &clause)?;
+            }
         }
     }
 

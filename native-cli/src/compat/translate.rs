@@ -9,6 +9,7 @@ use crate::exit::{Failure, Result};
 use crate::files::Files;
 use crate::input::InputArgs;
 use crate::run::SearchArgs;
+use crate::terminal;
 
 #[derive(Parser)]
 #[command(no_binary_name = true, args_override_self = true, disable_help_flag = true)]
@@ -84,6 +85,11 @@ impl Translation {
             return Err(Failure::usage(message).with_hint("add -m or -a for a most probable world"));
         }
         this.require_files(tool)?;
+        let implied = Path::new("rockit.properties");
+        if tool == Tool::Rockit && this.properties.is_empty() && implied.is_file() {
+            terminal::note("reading rockit.properties, as RockIt does without -para");
+            this.read_properties(implied)?;
+        }
         Ok(this)
     }
 
