@@ -42,7 +42,7 @@ impl Scale {
         let with = |factor: f64| {
             let lost = terms.clone().map(|(weight, times)| {
                 let scaled = weight * factor;
-                let lost = (scaled - scaled.round_ties_even()).abs();
+                let lost = (scaled - nearest(scaled) as f64).abs();
                 // A decimal weight is only the nearest double, which is no error of ours.
                 if lost <= 2.0 * f64::EPSILON * scaled.abs() { 0.0 } else { lost * times }
             });
@@ -53,14 +53,18 @@ impl Scale {
     }
 
     pub fn integer(self, weight: f64) -> i64 {
-        let scaled = weight * self.factor;
-        let whole = scaled as i64;
-        whole + ((scaled - whole as f64) * 2.0) as i64
+        nearest(weight * self.factor)
     }
 
     pub fn real(self, cost: i64) -> f64 {
         cost as f64 / self.factor
     }
+}
+
+/// `f64::round` is a library call on the baseline processor.
+fn nearest(value: f64) -> i64 {
+    let whole = value as i64;
+    whole + ((value - whole as f64) * 2.0) as i64
 }
 
 #[cfg(test)]

@@ -13,6 +13,8 @@ const MAX_CHAIN: usize = 64;
 const NOISE: f32 = 0.15;
 /// The last temperature of a run, as a fraction of the first.
 const COOLING: f64 = 0.03;
+/// Steps between looks at the clock.
+const STRIDE: u64 = 1 << 16;
 
 /// One run of about `budget` steps from `start`, which may break hard factors. `heat` scales the
 /// first temperature: near 1 the run forgets its start, and near 0 it only explores around it.
@@ -25,29 +27,37 @@ pub(super) fn anneal(
     rng: &mut Rng,
     halt: Halt<'_>,
 ) -> Option<Assignment> {
-    let mut walk = Walk { flips: Flips::new(problem, graph, start), rng, chain: Vec::new() };
-    walk.satisfy(budget, halt)?;
+    let mut walk = Walk::new(Flips::new(problem, graph, start), budget, rng, halt);
+    walk.satisfy()?;
     walk.flips.descend();
     let mut best = (walk.flips.cost, walk.flips.values.clone());
     let typical = walk.flips.deltas.iter().map(|delta| delta.abs() as f64).sum::<f64>()
         / problem.len() as f64;
     walk.flips.steps = 0;
-    let mut looked = 0;
-    while walk.flips.steps < budget && typical > 0.0 {
+    walk.next_look = 0;
+    while typical > 0.0 && !walk.is_spent() {
         let progress = walk.flips.steps as f64 / budget as f64;
-        walk.sweep(heat * typical * COOLING.powf(progress), budget);
+        walk.sweep(heat * typical * COOLING.powf(progress));
         if walk.flips.cost < best.0 {
             best = (walk.flips.cost, walk.flips.values.clone());
-        }
-        if walk.flips.steps - looked > 1 << 16 {
-            looked = walk.flips.steps;
-            if halt.now() {
-                break;
-            }
         }
     }
     walk.flips.descend();
     tidy(problem, graph, if walk.flips.cost < best.0 { walk.flips.values } else { best.1 })
+}
+
+/// An assignment near `start` that breaks no hard factor.
+pub(super) fn mend(
+    problem: &Problem,
+    graph: &Graph,
+    start: Vec<bool>,
+    budget: u64,
+    rng: &mut Rng,
+    halt: Halt<'_>,
+) -> Option<Assignment> {
+    let mut walk = Walk::new(Flips::new(problem, graph, start), budget, rng, halt);
+    walk.satisfy()?;
+    problem.assignment(walk.flips.values)
 }
 
 struct Walk<'a> {
@@ -55,16 +65,31 @@ struct Walk<'a> {
     rng: &'a mut Rng,
     /// The flips of the move under way.
     chain: Vec<usize>,
+    budget: u64,
+    halt: Halt<'a>,
+    /// The step at which to look at the clock.
+    next_look: u64,
 }
 
-impl Walk<'_> {
-    /// Mends broken factors at random, as WalkSAT does, until none is left.
-    fn satisfy(&mut self, budget: u64, halt: Halt<'_>) -> Option<()> {
-        for step in 1_u64.. {
-            if self.flips.broken.is_empty() {
-                break;
+impl<'a> Walk<'a> {
+    fn new(flips: Flips<'a>, budget: u64, rng: &'a mut Rng, halt: Halt<'a>) -> Self {
+        Self { flips, rng, chain: Vec::new(), budget, halt, next_look: 0 }
+    }
+
+    fn is_spent(&mut self) -> bool {
+        if self.flips.steps >= self.next_look {
+            self.next_look = self.flips.steps + STRIDE;
+            if self.halt.now() {
+                self.budget = 0;
             }
-            if self.flips.steps > budget || step % 1024 == 0 && halt.now() {
+        }
+        self.flips.steps >= self.budget
+    }
+
+    /// Mends broken factors at random, as WalkSAT does, until none is left.
+    fn satisfy(&mut self) -> Option<()> {
+        while !self.flips.broken.is_empty() {
+            if self.is_spent() {
                 return None;
             }
             let factor = self.flips.broken[self.rng.usize(..self.flips.broken.len())];
@@ -92,13 +117,13 @@ impl Walk<'_> {
         }
     }
 
-    fn sweep(&mut self, temperature: f64, budget: u64) {
+    fn sweep(&mut self, temperature: f64) {
         self.flips.steps += self.flips.values.len() as u64;
         for var in 0..self.flips.values.len() {
             let delta = self.flips.deltas[var] as f64;
             if self.flips.breaks[var] > 0 {
                 // Chains are dear, so one that starts uphill is tried less often.
-                if self.flips.steps < budget && (delta < 0.0 || self.rng.u8(..4) == 0) {
+                if (delta < 0.0 || self.rng.u8(..4) == 0) && !self.is_spent() {
                     self.try_chain(var, temperature);
                 }
             } else if delta < 0.0
@@ -115,18 +140,21 @@ impl Walk<'_> {
     }
 
     fn try_chain(&mut self, first: usize, temperature: f64) {
-        let before = self.flips.cost;
+        let ceiling = self.flips.cost as f64 + self.tolerance(temperature);
         self.chain.clear();
         let mut next = Some(first);
         while let Some(var) = next.filter(|_| self.chain.len() < MAX_CHAIN) {
+            // The first repair may pay for the move, as in a swap. Later ones seldom do.
+            if !self.chain.is_empty() && (self.flips.cost + self.flips.deltas[var]) as f64 > ceiling
+            {
+                break;
+            }
             self.flips.flip(var);
             self.chain.push(var);
             next =
                 self.flips.broken.last().copied().and_then(|factor| self.mender(factor as usize));
         }
-        if !self.flips.broken.is_empty()
-            || (self.flips.cost - before) as f64 > self.tolerance(temperature)
-        {
+        if !self.flips.broken.is_empty() || self.flips.cost as f64 > ceiling {
             self.chain.iter().rev().for_each(|&var| self.flips.flip(var));
         }
     }

@@ -35,8 +35,25 @@ pub(super) fn search(problem: &Problem, cutoff: Cost, budget: u64, halt: Halt<'_
         Search { granule, budget, steps: 0, depth: 0, exhausted: false, root_bound: 0.0, halt };
     let best = search.node(problem.clone(), cutoff);
     let least = best.as_ref().map_or(cutoff, |best| best.cost);
-    let proven = ((search.root_bound / granule as f64).ceil() as Cost).saturating_mul(granule);
+    let proven = round_up(search.root_bound, granule);
     Outcome { best, bound: if search.exhausted { proven.min(least) } else { least } }
+}
+
+/// Passes messages for about `budget` steps, and returns the bound and the values they give.
+pub(super) fn climb(problem: &mut Problem, budget: u64, halt: Halt<'_>) -> (Cost, Vec<bool>) {
+    let (graph, granule) = (Graph::new(problem), problem.granule());
+    let mut dual = Dual::new(problem, &graph);
+    dual.bound();
+    for _ in (0..budget / (2 * dual.effort())).take_while(|_| !halt.now()) {
+        dual.sweep(true);
+        dual.sweep(false);
+    }
+    (round_up(dual.bound(), granule).clamp(-NO_CUTOFF, NO_CUTOFF), dual.round())
+}
+
+/// The least possible cost that is not below `bound`.
+fn round_up(bound: f64, granule: Cost) -> Cost {
+    ((bound / granule as f64).next_down().ceil() as Cost).saturating_mul(granule)
 }
 
 struct Search<'a> {

@@ -1,6 +1,7 @@
 //! Solving a ground network by parts: simplification, decomposition, branch and bound, local search.
 
 mod anneal;
+mod block;
 mod branch;
 mod builder;
 mod cliques;
@@ -8,6 +9,7 @@ mod constraints;
 mod dual;
 mod flips;
 mod layout;
+mod partition;
 mod problem;
 mod rows;
 mod simplify;
@@ -19,4 +21,5 @@ mod union_find;
 pub(crate) use constraints::{Constraints, Demand};
 pub(crate) use layout::Layout;
 pub(crate) use problem::Lists;
-pub(crate) use solved::Solved;
+pub(crate) use solved::{Effort, Solved};
+pub(crate) use union_find::UnionFind;

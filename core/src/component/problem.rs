@@ -161,6 +161,11 @@ impl<T: Copy + Default> Lists<T> {
         });
         Self { starts, items }
     }
+
+    /// All lists, end to end.
+    pub fn into_items(self) -> Vec<T> {
+        self.items
+    }
 }
 
 impl<T> std::ops::Index<usize> for Lists<T> {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::anneal::anneal;
-use super::branch::{NO_CUTOFF, search};
+use super::anneal::{anneal, mend};
+use super::branch::{NO_CUTOFF, climb, search};
 use super::flips::tidy;
 use super::problem::{Assignment, Cost, Graph, Problem};
 use super::rows;
@@ -18,11 +18,36 @@ use crate::ilp::{self, IlpSolver, Verdict};
 const FIRST_SEARCH: (u64, u64) = (300_000, 1_500);
 const SECOND_SEARCH: (u64, u64) = (3_000_000, 2_000);
 const ANNEALING: (u64, u64) = (100_000, 100);
+/// A component with fewer terms is searched afresh in every round.
+const MEND_FROM: u64 = 5_000;
 const MAX_QUICK: u64 = 40_000_000;
 /// An ILP solver does badly on a small, dense component, so branch and bound keeps it longer.
 const SMALL: usize = 150;
-const LAST_SEARCH: (u64, u64) = (0, 400_000);
-const MAX_LAST: u64 = 1_000_000_000;
+const DENSE_SEARCH: (u64, u64) = (0, 400_000);
+/// With more terms than this, the second search would end in its first few nodes.
+const MAX_SEARCHED: u64 = 150_000;
+const MAX_DENSE: u64 = 1_000_000_000;
+/// A climb that closes less of the gap than this is the last.
+const MIN_PROGRESS: f64 = 1e-3;
+
+/// How [`Solved::quickly`] goes about it.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    pub seed: u64,
+    /// Stay near the last world in a large component. A fresh search would land somewhere else
+    /// each round and violate new groundings there, so the rounds would never reach a valid world.
+    pub mend: bool,
+}
+
+/// The root's bound, with the messages that give it.
+#[derive(Clone, Debug)]
+pub(crate) struct Ascent {
+    problem: Arc<Problem>,
+    bound: Cost,
+    stalled: bool,
+    /// The assignment that the messages suggest.
+    rounded: Option<Assignment>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Solved {
@@ -34,13 +59,22 @@ pub(crate) struct Solved {
     pub(super) bound: Cost,
     /// Whether [`quickly`](Self::quickly) has run.
     pub(super) tried: bool,
+    ascent: Option<Ascent>,
     /// Whether [`exactly`](Self::exactly) has ended of itself.
     pub finished: bool,
 }
 
 impl Solved {
     pub(super) fn new(problem: Arc<Problem>, scale: f64) -> Self {
-        Self { problem, scale, best: None, bound: -NO_CUTOFF, tried: false, finished: false }
+        Self {
+            problem,
+            scale,
+            best: None,
+            bound: -NO_CUTOFF,
+            tried: false,
+            ascent: None,
+            finished: false,
+        }
     }
 
     pub fn is_infeasible(&self) -> bool {
@@ -75,13 +109,6 @@ impl Solved {
         better.map(|better| self.best = Some(better)).is_some()
     }
 
-    /// Takes over a better assignment of the same problem.
-    pub fn learn_from(&mut self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.problem, &other.problem)
-            && other.cutoff() < self.cutoff()
-            && self.offer(other.best.clone())
-    }
-
     pub fn size(&self) -> u64 {
         self.problem.size()
     }
@@ -99,37 +126,69 @@ impl Solved {
         !self.is_open()
     }
 
-    /// Branch and bound on a small budget; failing that, annealing from `hint` and another try.
+    /// Tries the methods that cannot take long. `hint` is the last world.
     pub(super) fn quickly(
         &mut self,
         hint: Vec<bool>,
-        seed: u64,
+        effort: Effort,
         halt: Halt<'_>,
         used: &mut Techniques,
     ) {
         self.tried = true;
-        if self.branch(self.budget(FIRST_SEARCH, MAX_QUICK), halt, used) {
+        let (problem, rng) = (Arc::clone(&self.problem), &mut Rng::with_seed(effort.seed));
+        let budget = self.budget(ANNEALING, MAX_QUICK);
+        if effort.mend
+            && self.size() > MEND_FROM
+            && self.offer(mend(&problem, &Graph::new(&problem), hint.clone(), budget, rng, halt))
+        {
             return;
         }
-        let (problem, rng) = (Arc::clone(&self.problem), &mut Rng::with_seed(seed));
-        let (graph, budget) = (Graph::new(&problem), self.budget(ANNEALING, MAX_QUICK));
-        for heat in [0.02, 0.3] {
-            let start =
-                self.best.as_ref().filter(|_| heat > 0.1).map_or(&hint, |best| &best.values);
-            self.offer(anneal(&problem, &graph, start.clone(), heat, budget, rng, halt));
+        if !self.branch(self.budget(FIRST_SEARCH, MAX_QUICK), halt, used) {
+            let heat = if effort.mend { 0.02 } else { 0.2 };
+            self.offer(anneal(&problem, &Graph::new(&problem), hint, heat, budget, rng, halt));
             used.local_searches += 1;
         }
-        self.branch(self.budget(SECOND_SEARCH, MAX_QUICK), halt, used);
     }
 
-    /// One more annealing run, at a random heat.
-    pub fn restart(&self, seed: u64, halt: Halt<'_>) -> Option<Assignment> {
+    /// Goes on with the root's bound where the last call left off; `None` once that has stalled.
+    pub fn climb(&self, halt: Halt<'_>) -> Option<Ascent> {
+        let mut problem = match &self.ascent {
+            Some(ascent) if ascent.stalled => return None,
+            Some(ascent) => Problem::clone(&ascent.problem),
+            None => Problem::clone(&self.problem),
+        };
+        let budget = self.budget(ANNEALING, MAX_QUICK);
+        let (bound, rounded) = climb(&mut problem, 4 * budget, halt);
+        let rounded = anneal(
+            &problem,
+            &Graph::new(&problem),
+            rounded,
+            0.01,
+            budget / 2,
+            &mut Rng::with_seed(0),
+            halt,
+        );
+        let before = self.ascent.as_ref().map_or(-NO_CUTOFF, |ascent| ascent.bound);
+        let stalled = (bound - before) as f64 <= MIN_PROGRESS * (self.cutoff() - bound) as f64;
+        Some(Ascent { problem: Arc::new(problem), bound, stalled, rounded })
+    }
+
+    /// Returns whether the assignment improved.
+    pub fn keep(&mut self, mut ascent: Ascent) -> bool {
+        let improved = self.offer(ascent.rounded.take());
+        self.bound = self.bound.max(ascent.bound.min(self.cutoff()));
+        self.ascent = Some(ascent);
+        improved
+    }
+
+    /// One more annealing run from the best assignment.
+    pub fn restart(&self, heat: f64, seed: u64, halt: Halt<'_>) -> Option<Assignment> {
         let rng = &mut Rng::with_seed(seed);
         let start = self
             .best
             .as_ref()
             .map_or_else(|| vec![false; self.problem.len()], |b| b.values.clone());
-        let heat = 0.02 * 50_f64.powf(rng.f64());
+
         let budget = self.budget(ANNEALING, MAX_QUICK) << rng.u32(..3);
         anneal(&self.problem, &Graph::new(&self.problem), start, heat, budget, rng, halt)
     }
@@ -142,12 +201,20 @@ impl Solved {
         used: &mut Techniques,
         watch: &mut dyn FnMut(&Self) -> bool,
     ) -> Result<(), String> {
-        let dense =
-            self.problem.len() <= SMALL && self.problem.size() > 4 * self.problem.len() as u64;
-        if dense
-            && self.best.is_some()
-            && self.branch(self.budget(LAST_SEARCH, MAX_LAST), halt, used)
-        {
+        if self.size() > MAX_SEARCHED {
+            return self.by_ilp(solver, halt, used, watch);
+        }
+        // Branch and bound prunes by the best assignment, so a better one is worth a few restarts.
+        for (heat, seed) in [0.05, 0.3].into_iter().zip(0..).filter(|_| !halt.now()) {
+            self.offer(self.restart(heat, seed, halt));
+            used.local_searches += 1;
+        }
+        let dense = self.problem.len() <= SMALL && self.size() > 4 * self.problem.len() as u64;
+        let budget = match dense && self.best.is_some() {
+            true => self.budget(DENSE_SEARCH, MAX_DENSE),
+            false => self.budget(SECOND_SEARCH, MAX_QUICK),
+        };
+        if !watch(self) || self.branch(budget, halt, used) || halt.now() {
             return Ok(());
         }
         self.by_ilp(solver, halt, used, watch)
@@ -179,7 +246,7 @@ impl Solved {
         };
         // Which better solutions `watch` happens to see depends on timing, so it gets a copy.
         let mut watched = self.clone();
-        let (verdict, answer) = ilp::solve(solver, rows, problem.len(), halt, &mut |answer| {
+        let (verdict, answer) = ilp::solve(solver, rows, halt, &mut |answer| {
             learn(&mut watched, answer);
             watch(&watched)
         });

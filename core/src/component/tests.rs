@@ -116,7 +116,7 @@ fn annealing_and_the_ilp_find_the_optimum() {
         let least = least(&problem);
         let mut solved = Solved::new(Arc::new(problem), 10.0);
         if seed % 2 == 0 && least.is_some() {
-            solved.offer(solved.restart(seed, clock.halt()));
+            solved.offer(solved.restart(0.5, seed, clock.halt()));
             runs += 1;
             hits += u32::from(solved.best.as_ref().map(|best| best.cost) == least);
         }

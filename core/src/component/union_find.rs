@@ -2,7 +2,7 @@
 
 use crate::ground::Var;
 
-pub(super) struct UnionFind(Vec<Var>);
+pub(crate) struct UnionFind(Vec<Var>);
 
 impl UnionFind {
     pub fn new(len: usize) -> Self {

@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rustc_hash::FxHashSet;
 
-use super::join::CHUNKS;
 use super::nested::{Reduction, Residue};
 use super::query::variables_of;
 use super::{Abort, Fuel, Grounder, Group, Head, Join, Lit, Scope, Variables};
@@ -94,8 +93,7 @@ impl<'a> Cuts<'a> {
         }
         for query in grounder.select(rule, scope, halt) {
             let join = Join::new(query, Head::All);
-            let most = cap
-                .map_or(usize::MAX, |cap| if join.is_split() { cap.div_ceil(CHUNKS) } else { cap });
+            let most = cap.map_or(usize::MAX, |cap| cap.div_ceil(join.tasks()));
             let chunks = join.fold(&Fuel::unlimited(halt), |chunk: &mut Found, binding, _| {
                 if is_new(binding) {
                     chunk.bindings.extend(binding.iter().copied());

@@ -10,7 +10,7 @@ use crate::halt::{Halt, Halted};
 use crate::model::Constant;
 
 /// Tasks that a large join is cut into. Fixed, so results do not depend on the thread count.
-pub(crate) const CHUNKS: usize = 32;
+const CHUNKS: usize = 32;
 /// A join with less estimated work is not worth splitting.
 const SERIAL_WORK: f64 = 4096.0;
 /// Steps between looks at the clock.
@@ -62,9 +62,17 @@ impl Join<'_> {
         Ok(results)
     }
 
-    /// Whether [`fold`](Self::fold) runs it as several tasks.
-    pub fn is_split(&self) -> bool {
-        self.work > SERIAL_WORK
+    /// At most how many tasks [`fold`](Self::fold) runs.
+    pub fn tasks(&self) -> usize {
+        self.split().map_or(1, |(_, values)| values.len().clamp(1, CHUNKS))
+    }
+
+    /// The first step and its candidates, if the join is worth splitting over them.
+    fn split(&self) -> Option<(&Step, Vec<Constant>)> {
+        let start = self.start.as_ref().filter(|_| self.work > SERIAL_WORK)?;
+        let first = self.prefix.first()?;
+        let mut candidates = Candidates::new(first, start);
+        Some((first, std::iter::from_fn(|| candidates.next(first, start)).collect()))
     }
 
     /// The number of results.
@@ -103,13 +111,12 @@ impl Join<'_> {
         if factor == 0 {
             return Ok(Vec::new());
         }
-        let Some(first) = self.prefix.first().filter(|_| self.is_split()) else {
+        let Some((first, values)) = self.split() else {
             let mut result = A::default();
             root.walk(0, &mut |binding, count| visit(&mut result, binding, factor * count))?;
             return fuel.burn(root.steps).map(|()| vec![result]);
         };
-        let mut candidates = Candidates::new(first, start);
-        let values: Vec<Constant> = std::iter::from_fn(|| candidates.next(first, start)).collect();
+
         let tasks = values.par_chunks(values.len().div_ceil(CHUNKS).max(1)).map(|chunk| {
             fuel.halt.note_thread();
             let (mut walker, mut result) = (walker(), A::default());

@@ -5,6 +5,7 @@ use std::time::Duration;
 use microlp::{Error, ResumeOptions, SolveOptions};
 
 use super::{Ilp, IlpSolver, Monitor, Verdict};
+use crate::ground::Lit;
 
 /// microlp has no callback, so it runs in slices. Slices of nodes are reproducible; the time
 /// slice is there for a relaxation that takes long on its own.
@@ -15,9 +16,11 @@ pub(crate) struct Microlp;
 
 impl IlpSolver for Microlp {
     fn solve(&self, ilp: &Ilp, monitor: &mut dyn Monitor) -> Result<Verdict, String> {
-        let model = ilp.model(good_lp::microlp);
+        let model = tightened(ilp).model(good_lp::microlp);
         let mut options = SolveOptions::default();
         (options.node_limit, options.time_limit) = (Some(NODES), Some(SLICE));
+        // It is relative to the objective, which the paper's rows make large.
+        options.tolerances.prune_epsilon = 1e-14;
         // microlp's variables cannot be made from an index, but those of any problem will do.
         let mut names = microlp::Problem::new(microlp::OptimizationDirection::Minimize);
         let start =
@@ -51,4 +54,31 @@ impl IlpSolver for Microlp {
             outcome = slice.resume_with(next);
         }
     }
+}
+
+/// The same integer solutions, in a form that microlp can finish. It has no cuts and no
+/// propagation, so on the paper's rows it would branch on every counter `z`. Here a row
+/// `S(g) <= len(g) z` becomes `[l] <= z` per literal, and then each counter is whole of itself
+/// once the atoms are.
+fn tightened(ilp: &Ilp) -> Ilp {
+    let mut tight = Ilp::new(0);
+    tight.columns.clone_from(&ilp.columns);
+    tight.columns[ilp.booleans..].iter_mut().for_each(|column| column.integer = false);
+    for (terms, least) in ilp.rows() {
+        if let Some((&(z, len), literals)) = terms.split_last()
+            && z as usize >= ilp.booleans
+            && len > 1.0
+        {
+            if literals.len() == len as usize {
+                for &(var, factor) in literals {
+                    tight.add_row([(-1.0, Lit::new(var, factor < 0.0))], [(1.0, z)], 0.0);
+                }
+                continue;
+            }
+            // An atom with both signs has cancelled out.
+            tight.columns[z as usize].integer = true;
+        }
+        tight.add_row([], terms.iter().map(|&(column, factor)| (factor, column)), least);
+    }
+    tight
 }

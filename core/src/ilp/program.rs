@@ -16,6 +16,7 @@ pub(crate) struct Column {
 pub struct Ilp {
     /// The Boolean variables come first.
     pub(crate) columns: Vec<Column>,
+    pub(crate) booleans: usize,
     /// Added to the objective.
     pub(crate) offset: f64,
     /// The terms of every row, end to end. No column occurs twice in a row.
@@ -55,7 +56,7 @@ impl Ilp {
 
     pub(crate) fn new(variables: usize) -> Self {
         let columns = vec![Column { cost: 0.0, upper: 1.0, integer: true }; variables];
-        Self { columns, ..Self::default() }
+        Self { columns, booleans: variables, ..Self::default() }
     }
 
     pub(crate) fn add_column(&mut self, column: Column) -> u32 {

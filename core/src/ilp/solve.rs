@@ -6,6 +6,8 @@ use crate::numeric::{Scale, gcd, sum};
 
 /// Solvers close a node that is within about this of the incumbent.
 const OBJECTIVE_TOLERANCE: f64 = 2e-6;
+/// Their arithmetic on the objective is good to about this fraction of its range.
+const RELATIVE_TOLERANCE: f64 = 1e-13;
 /// They may ignore a cost below this.
 const COST_TOLERANCE: f64 = 1e-5;
 /// Doubt below this is rounding, far inside what `optimal` promises.
@@ -20,12 +22,10 @@ pub(crate) struct Answer {
     pub bound: f64,
 }
 
-/// Solves `ilp`, whose first `variables` columns are Boolean. `watch` is called every few
-/// milliseconds, and returns whether to go on.
+/// Solves `ilp`. `watch` is called every few milliseconds, and returns whether to go on.
 pub(crate) fn solve(
     solver: &'static dyn IlpSolver,
     mut ilp: Ilp,
-    variables: usize,
     halt: Halt<'_>,
     watch: &mut dyn FnMut(&Answer) -> bool,
 ) -> (Result<Verdict, String>, Answer) {
@@ -37,7 +37,7 @@ pub(crate) fn solve(
     }
     let trust = Trust::new(&ilp);
     ilp.columns.iter_mut().for_each(|column| column.cost *= trust.factor);
-    let mut watcher = Watcher { answer, costs, variables, trust, halt, watch };
+    let mut watcher = Watcher { answer, costs, variables: ilp.booleans, trust, halt, watch };
     let verdict = match ilp.columns.is_empty() {
         true => {
             watcher.solution(&[]);
@@ -69,7 +69,7 @@ impl Trust {
         let total: f64 = terms.clone().map(|(cost, upper)| cost * upper).sum();
         let doubt = OBJECTIVE_TOLERANCE / factor
             + ignored.map(|(cost, upper)| cost * upper).sum::<f64>()
-            + f64::EPSILON * total;
+            + RELATIVE_TOLERANCE * total;
         let scale = Scale::fit(terms.clone(), 1e9);
         let step = scale.real(gcd(terms.map(|(cost, _)| scale.integer(cost))));
         Self {

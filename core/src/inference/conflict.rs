@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::run::Run;
-use crate::component::{Constraints, Layout};
+use crate::component::{Constraints, Effort, Layout};
 use crate::ground::{Abort, Cuts, Grounder, Group, HARD, Head, Join, Kind, Lit, Reduction, Scope};
 use crate::halt::Halt;
 use crate::ilp::Bounds;
@@ -139,7 +139,12 @@ impl Search<'_> {
             halt,
             used,
         )?;
-        layout.solve_quickly(&vec![false; variables.len()], 0, halt, used);
+        layout.solve_quickly(
+            &vec![false; variables.len()],
+            Effort { seed: 0, mend: false },
+            halt,
+            used,
+        );
         while !layout.is_infeasible() {
             let Some(solved) = layout.components.iter_mut().find(|solved| !solved.has_assignment())
             else {

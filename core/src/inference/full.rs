@@ -8,16 +8,19 @@ use super::exact;
 use super::improver::Improver;
 use super::network::Network;
 use super::run::{Candidate, End, Run, Scored};
-use crate::component::Layout;
+use super::scout::Scout;
+use crate::component::{Effort, Layout};
 use crate::ground::Abort;
 use crate::halt::Halt;
 use crate::{Round, Techniques, World};
 
 pub(super) fn solve(run: &Run<'_>, evidence: Candidate) -> Result<End, Abort> {
     let network = Network::new(run.grounder, run.options.cpi, run.options.cpa);
-    let mut engine = Engine { network, layout: Layout::default(), current: evidence, scored: None };
+    let mut scout = Scout::new(run, &evidence);
+    let mut engine = Engine::new(network, evidence);
     let improver = Improver::default();
     loop {
+        scout.take_turn(run);
         let round = engine.extend(run, run.options.seed)?;
         let stuck = engine.layout.components.iter().any(|solved| !solved.has_assignment());
         if round.is_none() {
@@ -51,14 +54,18 @@ pub(super) fn solve(run: &Run<'_>, evidence: Candidate) -> Result<End, Abort> {
 /// A network, what is known of its components, and the world that they give.
 #[derive(Clone)]
 pub(super) struct Engine<'a> {
-    network: Network<'a>,
+    pub network: Network<'a>,
     pub layout: Layout,
     current: Candidate,
     /// The figures of `current`, if it is valid.
     scored: Option<Scored>,
 }
 
-impl Engine<'_> {
+impl<'a> Engine<'a> {
+    pub fn new(network: Network<'a>, current: Candidate) -> Self {
+        Self { network, layout: Layout::default(), current, scored: None }
+    }
+
     /// Adds what the current world violates, and solves the new components quickly.
     /// `None` if it violates nothing new.
     pub fn extend(&mut self, run: &Run<'_>, seed: u64) -> Result<Option<Round>, Abort> {
@@ -77,9 +84,10 @@ impl Engine<'_> {
     ) -> Result<Option<Round>, Abort> {
         let Some(round) = self.network.grow(&self.current, halt, used)? else { return Ok(None) };
         let (variables, rows) = (&self.network.cuts.variables, self.layout.rows);
+        let effort = Effort { seed, mend: self.layout.was_hard() };
         self.layout =
             Layout::new(&self.network.constraints(), variables, cpa, &self.layout, halt, used)?;
-        self.layout.solve_quickly(&variables.values(&self.current.world.trues), seed, halt, used);
+        self.layout.solve_quickly(&variables.values(&self.current.world.trues), effort, halt, used);
         Ok(Some(Round {
             rows: self.layout.rows.saturating_sub(rows).min(round.rows_without_cpa),
             ..round

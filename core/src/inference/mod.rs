@@ -7,6 +7,7 @@ mod improver;
 mod network;
 mod plain;
 mod run;
+mod scout;
 mod trace;
 mod walksat;
 

@@ -19,17 +19,23 @@ use crate::{Round, Techniques};
 
 /// The most join steps in a search for the atoms of violated groundings.
 const SEARCH_STEPS: u64 = 50_000_000;
+/// The join steps that each eager rule may take after [`Network::widen`].
+const WIDE_STEPS: u64 = 1_500_000;
 /// The groundings that a lazy rule adds in its first round. Each truncated round doubles it.
 const FIRST_BATCH: usize = 100_000;
 
 #[derive(Clone)]
 enum Mode<'a> {
+    Ignored,
     /// Counted in groups, never grounded.
     Clique(Arc<Clique<'a>>),
     /// Holds every grounding on the atoms of the network.
     Eager(Arc<Vec<Constraints>>),
     /// Holds only those that some world has violated. With `more`, its last search was cut off.
-    Lazy { batch: usize, more: bool },
+    Lazy {
+        batch: usize,
+        more: bool,
+    },
 }
 
 #[derive(Clone)]
@@ -43,6 +49,10 @@ pub(super) struct Network<'a> {
     counted: Constraints,
     /// The pairs that `counted` stands for.
     pairs: u64,
+    /// The join steps that an eager rule may always take.
+    least_steps: u64,
+    /// Some eager rule has yet to be grounded on the atoms that are there.
+    stale: bool,
     /// The world that was last searched.
     searched: Option<Candidate>,
 }
@@ -71,8 +81,19 @@ impl<'a> Network<'a> {
             admitted,
             counted,
             pairs: 0,
+            least_steps: 0,
+            stale: !cpi,
             searched: None,
         }
+    }
+
+    /// The same network without the soft rules.
+    pub fn hard_only(mut self) -> Self {
+        let rules = self.modes.iter_mut().zip(&self.cuts.grounder.rules);
+        rules
+            .filter(|(_, rule)| rule.kind != Kind::Hard)
+            .for_each(|(mode, _)| *mode = Mode::Ignored);
+        self
     }
 
     pub fn constraints(&self) -> Vec<&Constraints> {
@@ -81,6 +102,23 @@ impl<'a> Network<'a> {
             _ => &[],
         });
         eager.chain([&self.admitted, &self.counted]).collect()
+    }
+
+    /// Gives the lazy hard rules another chance to be eager, on a far larger budget. Local search
+    /// wastes its time on worlds that break rules it has not been told of, and unlike an ILP solver
+    /// it is hardly slowed by more of them. Soft rules stay lazy, or they would be charged twice.
+    pub fn widen(&mut self) {
+        self.least_steps = WIDE_STEPS;
+        for (mode, rule) in self.modes.iter_mut().zip(&self.cuts.grounder.rules) {
+            if self.cpi
+                && matches!(mode, Mode::Lazy { .. })
+                && rule.kind == Kind::Hard
+                && !rule.nested_varies
+            {
+                *mode = Mode::Eager(Arc::default());
+                self.stale = true;
+            }
+        }
     }
 
     fn size(&self) -> u64 {
@@ -124,7 +162,7 @@ impl<'a> Network<'a> {
             violated += self.admit(rule, found, halt)?;
         }
         violated += self.admit_groups(self.cpi.then_some(now), halt)?;
-        if self.cuts.variables.len() > variables || !self.cpi {
+        if std::mem::take(&mut self.stale) || self.cuts.variables.len() > variables {
             self.complete(everything, violated, halt, used)?;
         }
         self.cuts
@@ -150,7 +188,7 @@ impl<'a> Network<'a> {
         halt.note_thread();
         let (scope, batch) = match self.modes[index] {
             // Every true atom is in the network, so a clique is priced in full already.
-            Mode::Clique(_) => return Ok(Violated::Atoms(0, Vec::new())),
+            Mode::Clique(_) | Mode::Ignored => return Ok(Violated::Atoms(0, Vec::new())),
             Mode::Lazy { batch, more } => (if more { everything } else { recent }, batch),
             Mode::Eager(_) => {
                 match self.new_atoms(&self.cuts.grounder.rules[index], recent, halt) {
@@ -248,7 +286,7 @@ impl<'a> Network<'a> {
         let eager = self.modes.iter().filter(|mode| matches!(mode, Mode::Eager(_))).count();
         let share = self.cuts.room() as u64 * 2 / eager.max(2) as u64;
         let regrounded = grounder.rules.par_iter().zip(&self.modes).map(|(rule, mode)| {
-            let fuel = Fuel::new(halt, eager_steps(rule, scale).min(share));
+            let fuel = Fuel::new(halt, eager_steps(rule, scale).max(self.least_steps).min(share));
             matches!(mode, Mode::Eager(_)).then(|| self.within(rule, &active, &fuel, halt))
         });
         for (index, chunks) in regrounded.collect::<Vec<_>>().into_iter().enumerate() {
@@ -371,7 +409,9 @@ struct Fresh {
 
 impl Fresh {
     fn insert(&mut self, atom: Atom) {
-        self.recent.resize(1024, Atom::MAX);
+        if self.recent.is_empty() {
+            self.recent = vec![Atom::MAX; 1024];
+        }
         if std::mem::replace(&mut self.recent[atom as usize % 1024], atom) != atom {
             self.atoms.push(atom);
         }

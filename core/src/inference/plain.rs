@@ -1,8 +1,10 @@
 //! The RockIt paper's algorithm: find the violated groundings, aggregate them, solve, repeat.
 
 use std::ops::Range;
+use std::time::Duration;
 
 use rayon::prelude::*;
+use web_time::Instant;
 
 use super::run::{Candidate, End, Run};
 use super::trace;
@@ -12,6 +14,9 @@ use crate::halt::Halt;
 use crate::ilp::{self, Bounds, Ilp, Verdict};
 use crate::store::Snapshot;
 use crate::{Round, World};
+
+/// How often the ILP's best solution is scored while the solver is still at work.
+const SHOW_EVERY: Duration = Duration::from_millis(500);
 
 pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort> {
     let options = run.options;
@@ -23,12 +28,17 @@ pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort>
             return Ok(run.settle(scored));
         }
         let variables = &rows.cuts.variables;
-        let (verdict, answer) =
-            ilp::solve(run.solver, rows.ilp(), variables.len(), run.halt(), &mut |answer| {
-                run.raise(run.fixed_cost + answer.bound);
-                options.gap == 0.0
-                    || answer.objective * (1.0 - options.gap.min(0.999)) > answer.bound
-            });
+        let mut shown = (Instant::now(), f64::INFINITY);
+        let (verdict, answer) = ilp::solve(run.solver, rows.ilp(), run.halt(), &mut |answer| {
+            run.raise(run.fixed_cost + answer.bound);
+            if let Some(values) = answer.values.as_ref().filter(|_| answer.objective < shown.1)
+                && shown.0.elapsed() > SHOW_EVERY
+            {
+                _ = run.offer(&run.candidate(World::new(variables.atoms_where(|var| values[var]))));
+                shown = (Instant::now(), answer.objective);
+            }
+            options.gap == 0.0 || answer.objective * (1.0 - options.gap.min(0.999)) > answer.bound
+        });
         let verdict = verdict.map_err(|message| run.solver_failed(message)).ok();
         run.raise(run.fixed_cost + answer.bound);
 

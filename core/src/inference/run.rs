@@ -190,6 +190,10 @@ impl<'a> Run<'a> {
         );
     }
 
+    pub fn has_world(&self) -> bool {
+        self.state().best.is_some()
+    }
+
     /// Whether a round has ended and some world is valid.
     pub fn has_result(&self) -> bool {
         let state = self.state();

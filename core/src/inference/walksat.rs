@@ -2,10 +2,12 @@
 //! It has no bound, so it can only prove a world that violates nothing open.
 
 use fastrand::Rng;
+use rustc_hash::FxHashMap;
 
 use super::network::Network;
 use super::run::{Candidate, End, Run};
-use crate::component::{Demand, Lists};
+use crate::aggregate::Lits;
+use crate::component::{Constraints, Demand, Lists, UnionFind};
 use crate::ground::{Abort, HARD, Lit};
 use crate::halt::Halt;
 use crate::{Round, Techniques, World};
@@ -33,10 +35,8 @@ pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort>
             None if tries < TRIES => (0..variables.len()).map(|_| rng.bool()).collect(),
             None => break,
         };
-        let mut walk = Walk::new(
-            network.constraints().into_iter().flat_map(|list| list.iter()).collect(),
-            start,
-        );
+        let merged = merged(&network.constraints());
+        let mut walk = Walk::new(&merged, start);
         let flips = MIN_FLIPS.max(FLIPS_PER_ATOM * variables.len() as u64);
         let mut cost = None;
         for report in 0..REPORTS {
@@ -57,6 +57,32 @@ pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort>
     Ok(End::Stopped)
 }
 
+/// Adds up the weights of identical clauses, a unit `w !a` counting as `-w a`.
+fn merged(network: &[&Constraints]) -> Constraints {
+    let mut merged = Constraints::default();
+    let mut weights: FxHashMap<Lits, f64> = FxHashMap::default();
+    for (demand, literals) in network.iter().flat_map(|list| list.iter()) {
+        match (demand, literals) {
+            (_, []) => {}
+            (Demand::Clause(HARD) | Demand::Clique(_) | Demand::Between(..), _) => {
+                merged.push(demand, literals.iter().copied())
+            }
+            (Demand::Clause(weight), &[only]) if !only.positive() => {
+                *weights.entry(Lits::from_slice(&[!only])).or_default() -= weight
+            }
+            (Demand::Clause(weight), _) => {
+                *weights.entry(Lits::from_slice(literals)).or_default() += weight
+            }
+        }
+    }
+    let mut weights = Vec::from_iter(weights.into_iter().filter(|entry| entry.1 != 0.0));
+    weights.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+    weights
+        .into_iter()
+        .for_each(|(literals, weight)| merged.push(Demand::Clause(weight), literals));
+    merged
+}
+
 struct Walk<'a> {
     constraints: Vec<(Demand, &'a [Lit])>,
     /// Per variable, its constraints and its sign in each.
@@ -69,20 +95,25 @@ struct Walk<'a> {
     /// Each constraint's place in `violated`.
     places: Vec<Option<u32>>,
     best: Vec<bool>,
-    /// The cost of `values` less that of `best`, and the flips between them.
-    excess: f64,
-    since_best: Vec<u32>,
+    components: UnionFind,
+    /// Per component, the cost of `values` less that of `best`, and the flips between them. As in
+    /// Tuffy each keeps its own best, since all are hardly ever at their best at once.
+    since_best: Vec<(f64, Vec<u32>)>,
 }
 
 impl<'a> Walk<'a> {
-    fn new(mut constraints: Vec<(Demand, &'a [Lit])>, values: Vec<bool>) -> Self {
-        constraints.retain(|(_, literals)| !literals.is_empty());
+    fn new(network: &'a Constraints, values: Vec<bool>) -> Self {
+        let constraints: Vec<_> = network.iter().collect();
         let entries = constraints.iter().zip(0..).flat_map(|(&(_, literals), index)| {
             literals.iter().map(move |literal| (literal.index(), (index, literal.positive())))
         });
         let soft = constraints.iter().map(|(demand, _)| demand.cost(0).max(demand.cost(1)));
         let holding =
             |literals: &[Lit]| literals.iter().filter(|l| l.holds(&values)).count() as u32;
+        let mut components = UnionFind::new(values.len());
+        for pair in constraints.iter().flat_map(|(_, literals)| literals.windows(2)) {
+            components.union(pair[0].var(), pair[1].var());
+        }
         let mut walk = Self {
             occurrences: Lists::new(values.len(), entries),
             hard: 10.0 + soft.filter(|&cost| cost != HARD).sum::<f64>(),
@@ -90,8 +121,8 @@ impl<'a> Walk<'a> {
             violated: Vec::new(),
             places: vec![None; constraints.len()],
             best: values.clone(),
-            excess: 0.0,
-            since_best: Vec::new(),
+            components,
+            since_best: vec![(0.0, Vec::new()); values.len()],
             constraints,
             values,
         };
@@ -153,11 +184,12 @@ impl<'a> Walk<'a> {
             };
             let useful =
                 literals.iter().filter(|l| l.holds(&self.values) == too_many).map(|l| l.index());
-            let chosen = match rng.f64() < NOISE {
+            let greedy =
+                useful.clone().map(|var| (var, self.delta(var))).min_by(|a, b| a.1.total_cmp(&b.1));
+            // A flip that gains is always taken; otherwise chance decides between greed and noise.
+            let chosen = match greedy.is_some_and(|(_, delta)| delta >= 0.0) && rng.f64() < NOISE {
                 true => useful.min_by_key(|_| rng.u32(..)).map(|var| (var, self.delta(var))),
-                false => {
-                    useful.map(|var| (var, self.delta(var))).min_by(|a, b| a.1.total_cmp(&b.1))
-                }
+                false => greedy,
             };
             let Some((var, delta)) = chosen else { continue };
             for at in 0..self.occurrences[var].len() {
@@ -166,11 +198,12 @@ impl<'a> Walk<'a> {
                 self.mark(occurrence.0 as usize);
             }
             self.values[var] ^= true;
-            self.since_best.push(var as u32);
-            self.excess += delta;
-            if self.excess < -self.hard * 1e-15 {
-                self.since_best.drain(..).for_each(|var| self.best[var as usize] ^= true);
-                (self.excess, improved) = (0.0, true);
+            let (excess, flipped) = &mut self.since_best[self.components.find(var as u32) as usize];
+            flipped.push(var as u32);
+            *excess += delta;
+            if *excess < -self.hard * 1e-15 {
+                flipped.drain(..).for_each(|var| self.best[var as usize] ^= true);
+                (*excess, improved) = (0.0, true);
             }
         }
         improved
