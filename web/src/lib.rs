@@ -1,1 +1,149 @@
-//! What the page and the worker share.
+//! What the playground's page and its workers say to each other.
+//!
+//! A request is a problem, as [`Link::to_json`](melon_core::Link::to_json) writes it, and a
+//! [`Task`]. The reply is a `Result<_, Diagnostics>` in JSON. Requests carry all that they need,
+//! worlds included, so a worker can be replaced at any time and any worker can answer.
+
+use std::collections::BTreeMap;
+
+use melon_core::{
+    AtomValue, Capped, Cause, ClauseSize, Diagnostic, Dialect, FormulaScore, Round, Signature,
+    Status,
+};
+use serde::{Deserialize, Serialize};
+
+/// What to do with a problem. A `world` is the text of its true atoms.
+#[derive(Serialize, Deserialize)]
+#[allow(missing_docs, reason = "each variant's comment covers its fields")]
+pub enum Task {
+    /// Loads it. Replies with [`Checked`].
+    Check,
+    /// Solves it, sending a [`Tick`] at each change. Replies with [`Solved`].
+    Solve,
+    /// Solves it for the figures alone, and with `trace` the steps. Replies with [`Outcome`].
+    Measure { trace: bool },
+    /// Lists the atoms of a world that came from elsewhere. Replies with [`WorldView`].
+    Describe { world: String },
+    /// Scores a world. Replies with a [`Capped`] list of [`Formula`].
+    Score { world: String },
+    /// Replies with an atom's [`Explanation`](melon_core::Explanation).
+    Explain { world: String, atom: String },
+    /// Solves it with `atom` held at `value`. Replies with [`Alternative`].
+    WhatIf { world: String, atom: String, value: bool },
+}
+
+/// What the editors need to know about a model that loads.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Checked {
+    /// Warnings and notes.
+    pub warnings: Vec<Diagnostic>,
+    /// The dialect that it was read in.
+    pub dialect: Dialect,
+    /// The declarations.
+    pub predicates: Vec<Signature>,
+    /// The first constants of each type.
+    pub constants: BTreeMap<String, Vec<String>>,
+}
+
+/// The state of a run.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Tick {
+    /// Time since the run began.
+    pub seconds: f64,
+    /// The round under way.
+    pub round: usize,
+    /// Cost of the best valid world so far.
+    pub cost: Option<f64>,
+    /// Proven bound on the least cost.
+    pub lower_bound: Option<f64>,
+    /// The world that has this cost, so that it outlives the worker.
+    pub world: Option<String>,
+}
+
+/// The figures of a [`Solution`](melon_core::Solution), under the same names.
+#[derive(Clone, Serialize, Deserialize)]
+#[allow(missing_docs, reason = "documented on `Solution`")]
+pub struct Outcome {
+    pub status: Status,
+    pub cost: Option<f64>,
+    pub fixed_cost: Option<f64>,
+    pub lower_bound: Option<f64>,
+    pub gap: Option<f64>,
+    pub seconds: f64,
+    pub threads_used: Option<usize>,
+    pub rounds: Vec<Round>,
+    #[serde(default)]
+    pub conflict: Vec<Cause>,
+    #[serde(default)]
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Outcome {
+    /// Ground clauses that reached the solver.
+    pub fn groundings(&self) -> u64 {
+        self.rounds.iter().map(|round| round.violated).sum()
+    }
+
+    /// ILP rows added over all rounds.
+    pub fn rows(&self) -> u64 {
+        self.rounds.iter().map(|round| round.rows).sum()
+    }
+}
+
+/// The reply to [`Task::Solve`].
+#[derive(Serialize, Deserialize)]
+pub struct Solved {
+    /// The model as loaded.
+    pub checked: Checked,
+    /// How the run ended.
+    pub outcome: Outcome,
+    /// The best valid world.
+    pub world: Option<WorldView>,
+}
+
+/// A world, ready to show.
+#[derive(Serialize, Deserialize)]
+pub struct WorldView {
+    /// The true atoms that the evidence leaves open, queried or not: the `world` of a [`Task`].
+    pub text: String,
+    /// The query atoms: all that are true, then the false ones if `complete`.
+    pub atoms: Vec<Atom>,
+    /// False if there are too many false atoms to list.
+    pub complete: bool,
+    /// The drawing that the model asks for.
+    pub picture: Option<Picture>,
+}
+
+/// An atom's text, its value, and whether the evidence decides it. A tuple keeps long lists short.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Atom(pub String, pub bool, pub bool);
+
+/// What a `// picture:` comment asks for.
+#[derive(Serialize, Deserialize)]
+pub struct Picture {
+    /// A grid if true, else a graph.
+    pub grid: bool,
+    /// The predicates that it names.
+    pub predicates: Vec<String>,
+    /// Their true atoms, and for a grid the false ones too.
+    pub atoms: Capped<AtomValue>,
+}
+
+/// A formula's clauses, and what it costs in a world.
+#[derive(Serialize, Deserialize)]
+pub struct Formula {
+    /// What it costs.
+    pub score: FormulaScore,
+    /// What it is converted to.
+    pub clauses: Capped<ClauseSize>,
+}
+
+/// The reply to [`Task::WhatIf`].
+#[derive(Serialize, Deserialize)]
+pub struct Alternative {
+    /// How the run ended.
+    pub outcome: Outcome,
+    /// The other atoms that change, with their new values.
+    pub changes: Capped<AtomValue>,
+}

@@ -1,3 +1,13 @@
-//! x
-use leptos::prelude::*;
-fn main(){ mount_to_body(|| view!{<p>"hi"</p>}) }
+//! The playground's page. `state` holds what it knows and does, `view` shows that, and `draw` makes
+//! the figures. The engine is not linked here: it runs in workers.
+
+mod draw;
+mod format;
+mod glue;
+mod state;
+mod view;
+
+fn main() {
+    std::panic::set_hook(Box::new(|panic| leptos::logging::error!("{panic}")));
+    leptos::mount::mount_to_body(|| view::page(state::App::start()));
+}

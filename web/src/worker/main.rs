@@ -1,3 +1,75 @@
-//! x
+//! The engine's entry points in a web worker, called by `web/glue/workers/solver.ts`.
+
+mod progress;
+mod tasks;
+mod world;
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use futures::StreamExt;
+use futures::channel::{mpsc, oneshot};
+use wasm_bindgen::prelude::*;
 pub use wasm_bindgen_rayon::init_thread_pool;
-fn main(){}
+
+static STOP: AtomicBool = AtomicBool::new(false);
+static PANICKED: AtomicBool = AtomicBool::new(false);
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_name = postMessage)]
+    fn post_message(event: &str);
+    #[wasm_bindgen(js_name = addEventListener)]
+    fn add_event_listener(kind: &str, listener: &JsValue);
+    #[wasm_bindgen(thread_local_v2, js_name = reportError)]
+    static REPORT_ERROR: JsValue;
+    #[wasm_bindgen(js_namespace = console, js_name = error)]
+    fn console_error(message: &str);
+}
+
+fn main() {
+    std::panic::set_hook(Box::new(|panic| {
+        PANICKED.store(true, Relaxed);
+        console_error(&panic.to_string());
+    }));
+}
+
+/// Answers a request, on the pool if there is one, and posts its progress on the way.
+#[wasm_bindgen]
+pub async fn run(problem: String, task: String, pooled: bool) -> String {
+    STOP.store(false, Relaxed);
+    if !pooled {
+        return tasks::answer(&problem, &task, &STOP, &|event| post_message(&event));
+    }
+    // Only this thread can post to the page.
+    let (post, mut events) = mpsc::unbounded();
+    let (finish, reply) = oneshot::channel();
+    rayon::spawn(move || {
+        let reply = tasks::answer(&problem, &task, &STOP, &|event| _ = post.unbounded_send(event));
+        _ = finish.send(reply);
+    });
+    while let Some(event) = events.next().await {
+        post_message(&event);
+    }
+    reply.await.unwrap_or_default()
+}
+
+/// Ends the run under way with the best world so far.
+#[wasm_bindgen]
+pub fn stop() {
+    STOP.store(true, Relaxed);
+}
+
+/// Makes the death of a pool thread an error in this worker. By itself it is only a rejected promise
+/// in that thread, and the run would wait for ever.
+#[wasm_bindgen(js_name = watchPool)]
+pub fn watch_pool() {
+    rayon::broadcast(|_| {
+        REPORT_ERROR.with(|report| add_event_listener("unhandledrejection", report));
+    });
+}
+
+/// Whether any thread has panicked.
+#[wasm_bindgen]
+pub fn panicked() -> bool {
+    PANICKED.load(Relaxed)
+}

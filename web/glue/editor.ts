@@ -1,0 +1,106 @@
+// CodeMirror, for the model and the evidence. Positions count UTF-16 units.
+
+import { acceptCompletion, autocompletion } from "@codemirror/autocomplete";
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { bracketMatching } from "@codemirror/language";
+import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { searchKeymap } from "@codemirror/search";
+import { EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
+import { Decoration, type DecorationSet, EditorView, highlightSpecialChars, keymap, lineNumbers, placeholder } from "@codemirror/view";
+
+import { complete, highlighting, type Vocabulary } from "./language.ts";
+
+/** Whole lines that carry a class until it is set again or the text changes. */
+class LineMarks {
+  private readonly effect = StateEffect.define<DecorationSet>();
+  readonly field = StateField.define<DecorationSet>({
+    create: () => Decoration.none,
+    update: (marks, { effects, docChanged }) =>
+      effects.find((effect) => effect.is(this.effect))?.value ??
+      (docChanged ? Decoration.none : marks),
+    provide: (field) => EditorView.decorations.from(field),
+  });
+
+  constructor(private readonly className: string) {}
+
+  set({ doc }: EditorState, positions: number[]): StateEffect<DecorationSet> {
+    const starts = new Set(positions.map((position) => doc.lineAt(Math.min(position, doc.length)).from));
+    const mark = Decoration.line({ class: this.className });
+    return this.effect.of(Decoration.set([...starts].map((start) => mark.range(start)), true));
+  }
+}
+
+const conflict = new LineMarks("line-conflict");
+const revealed = new LineMarks("line-revealed");
+
+export class Editor {
+  private readonly view: EditorView;
+  private readonly extensions: Extension;
+  private vocabulary: Vocabulary = { predicates: [], constants: {} };
+
+  constructor(parent: HTMLElement, label: string, hint: string, onChange: (text: string) => void) {
+    this.extensions = [
+      lineNumbers(),
+      highlightSpecialChars(),
+      history(),
+      bracketMatching(),
+      highlighting,
+      placeholder(hint),
+      autocompletion({ override: [(context) => complete(context, this.vocabulary)], icons: false }),
+      conflict.field,
+      revealed.field,
+      keymap.of([
+        // The page solves on this key, which would otherwise insert a line.
+        { key: "Mod-Enter", run: () => true },
+        { key: "Tab", run: acceptCompletion },
+        ...defaultKeymap,
+        ...historyKeymap,
+        ...searchKeymap,
+        ...lintKeymap,
+      ]),
+      EditorView.lineWrapping,
+      EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" }),
+      // The page opens dropped files; CodeMirror would paste them into the text.
+      EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
+      EditorView.updateListener.of(({ docChanged, state }) => docChanged && onChange(state.doc.toString())),
+    ];
+    this.view = new EditorView({ parent, extensions: this.extensions });
+  }
+
+  /** Shows another document, with a history of its own. */
+  load(text: string): void {
+    this.view.setState(EditorState.create({ doc: text, extensions: this.extensions }));
+    this.view.scrollDOM.scrollTop = 0;
+  }
+
+  setDiagnostics(json: string): void {
+    const diagnostics = (JSON.parse(json) as Diagnostic[]).map((diagnostic) => ({
+      ...diagnostic,
+      from: this.clamp(diagnostic.from),
+      to: this.clamp(diagnostic.to),
+    }));
+    this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
+  }
+
+  setConflict(json: string): void {
+    this.view.dispatch({ effects: conflict.set(this.view.state, JSON.parse(json) as number[]) });
+  }
+
+  setVocabulary(json: string): void {
+    this.vocabulary = JSON.parse(json) as Vocabulary;
+  }
+
+  /** Marks a line, and puts the cursor there. */
+  reveal(position: number): void {
+    const anchor = this.clamp(position);
+    this.view.dispatch({
+      selection: { anchor },
+      effects: [revealed.set(this.view.state, [anchor]), EditorView.scrollIntoView(anchor, { yMargin: 60 })],
+    });
+    this.view.focus();
+  }
+
+  private clamp(position: number): number {
+    return Math.min(position, this.view.state.doc.length);
+  }
+}

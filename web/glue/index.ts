@@ -1,0 +1,33 @@
+// Everything that web/src/page/glue.rs imports.
+
+export { Editor } from "./editor.ts";
+export { Engine } from "./engine.ts";
+export { findService, solveNatively } from "./service.ts";
+export { deleteWork, listWork, loadWork, newWorkId, saveWork } from "./storage.ts";
+
+declare const LIBRARY: string;
+
+/** The examples and lessons, as JSON. */
+export function library(): string {
+  return LIBRARY;
+}
+
+export function download(name: string, text: string): void {
+  const anchor = document.createElement("a");
+  anchor.href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  anchor.download = name;
+  anchor.click();
+  setTimeout(() => URL.revokeObjectURL(anchor.href), 60_000);
+}
+
+export async function copy(text: string): Promise<void> {
+  await navigator.clipboard.writeText(text);
+}
+
+export function prefersDark(): boolean {
+  return matchMedia("(prefers-color-scheme: dark)").matches;
+}
+
+export function bringIntoView(element: Element): void {
+  element.scrollIntoView({ block: "nearest" });
+}

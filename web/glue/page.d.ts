@@ -1,0 +1,2 @@
+// What wasm-bindgen generates from web/src/page.
+export default function init(): Promise<unknown>;

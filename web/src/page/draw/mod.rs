@@ -1,0 +1,6 @@
+//! Figures, as SVG and HTML. Colours come from the style sheet.
+
+pub mod chart;
+mod layout;
+pub mod network;
+pub mod picture;

@@ -1,0 +1,156 @@
+//! The ground network that the solver has seen: atoms, and the clauses that join them.
+
+use leptos::prelude::*;
+use melon_core::{Round, Step};
+
+use super::layout::{Point, intern, layout};
+use crate::format;
+
+const MAX_ATOMS: usize = 30;
+const MAX_CLAUSES: usize = 60;
+/// The length of an edge. Labels are wide, so the drawing is stretched sideways.
+const SCALE: Point = (58.0, 40.0);
+const MARGIN: Point = (66.0, 30.0);
+
+struct Clause {
+    text: String,
+    round: usize,
+    hard: bool,
+    /// Indices of atoms, and whether each is positive.
+    literals: Vec<(usize, bool)>,
+}
+
+/// Laid out once for all rounds, so that it grows in place.
+pub struct Network {
+    atoms: Vec<String>,
+    clauses: Vec<Clause>,
+    /// The atoms, then the clauses.
+    points: Vec<Point>,
+    size: Point,
+    /// How many ground clauses each round added, drawn or not.
+    added: Vec<u64>,
+}
+
+/// A moment in a run.
+pub struct Moment<'a> {
+    /// How many rounds have added their clauses.
+    pub rounds: usize,
+    /// Whether the last of them are still violated.
+    pub violated: bool,
+    /// The step that holds the world, and whether its flips have happened.
+    pub step: Option<(&'a Step, bool)>,
+}
+
+impl Network {
+    pub fn new(rounds: &[Round]) -> Self {
+        let (mut atoms, mut clauses) = (Vec::new(), Vec::new());
+        let steps = rounds.iter().map_while(|round| round.step.as_ref()).enumerate();
+        for (round, step) in steps {
+            for table in &step.tables.items {
+                for row in &table.groundings.items {
+                    let known = atoms.len();
+                    let cells = row.cells.iter().flatten();
+                    let literals: Vec<_> =
+                        cells.map(|cell| (intern(&mut atoms, &cell.atom), cell.positive)).collect();
+                    if atoms.len() > MAX_ATOMS || clauses.len() == MAX_CLAUSES {
+                        atoms.truncate(known);
+                        continue;
+                    }
+                    let text =
+                        format!("{}  {}", format::weight(table.weight), format::ground(&row.text));
+                    clauses.push(Clause { text, round, hard: table.weight.is_none(), literals });
+                }
+            }
+        }
+        let edges: Vec<_> = std::iter::zip(atoms.len().., &clauses)
+            .flat_map(|(node, clause)| clause.literals.iter().map(move |&(atom, _)| (atom, node)))
+            .collect();
+        let (points, size) = layout(atoms.len() + clauses.len(), &edges);
+        Self {
+            atoms: atoms.into_iter().map(str::to_owned).collect(),
+            clauses,
+            points: points.iter().map(|&(x, y)| (x * SCALE.0, y * SCALE.1)).collect(),
+            size: (size.0 * SCALE.0 + 2.0 * MARGIN.0, size.1 * SCALE.1 + 2.0 * MARGIN.1),
+            added: rounds.iter().map(|round| round.violated).collect(),
+        }
+    }
+
+    pub fn draw(&self, moment: &Moment<'_>) -> AnyView {
+        let shown = self.clauses.iter().take_while(|clause| clause.round < moment.rounds).count();
+        let clauses = &self.clauses[..shown];
+        let is_used =
+            |atom| clauses.iter().any(|clause| clause.literals.iter().any(|it| it.0 == atom));
+        let atoms = (0..self.atoms.len()).map(|atom| self.atom(atom, is_used(atom), moment));
+        let total: u64 = self.added.iter().take(moment.rounds).sum();
+        let caption = match total.saturating_sub(shown as u64) {
+            0 => format::plural(total, "ground clause"),
+            rest => format!("{shown} ground clauses drawn, {} left out", format::count(rest)),
+        };
+        let (width, height) = self.size;
+        let clauses = (0..shown).map(|index| self.clause(index, moment));
+        view! {
+            <figure class="network" data-testid="network">
+                <svg
+                    viewBox=format!("{} {} {width:.0} {height:.0}", -MARGIN.0, -MARGIN.1)
+                    style:max-width=format!("{:.1}em", width / 13.0)
+                    role="img"
+                    aria-label=format!("The ground network: {caption}")
+                >
+                    {clauses.collect_view()}
+                    {atoms.collect_view()}
+                </svg>
+                <figcaption class="legend">
+                    <b>{caption}</b>
+                    <span><i class="key true" />"true"</span>
+                    <span><i class="key false" />"false"</span>
+                    <span><i class="key clause" />"clause"</span>
+                    <span><i class="key clause violated" />"newly violated"</span>
+                    <span><i class="key negated" />"negated"</span>
+                </figcaption>
+            </figure>
+        }
+        .into_any()
+    }
+
+    fn clause(&self, index: usize, moment: &Moment<'_>) -> AnyView {
+        let clause = &self.clauses[index];
+        let (x, y) = self.points[self.atoms.len() + index];
+        let edges = clause.literals.iter().map(|&(atom, positive)| {
+            let (x2, y2) = self.points[atom];
+            view! { <line class:negated=!positive x1=x y1=y x2=x2 y2=y2 /> }
+        });
+        let violated = moment.violated && clause.round + 1 == moment.rounds;
+        view! {
+            <g class="clause" class:violated=violated class:hard=clause.hard>
+                <title>{clause.text.clone()}</title>
+                {edges.collect_view()}
+                <rect x=x - 5.0 y=y - 5.0 width="10" height="10" rx="2" />
+            </g>
+        }
+        .into_any()
+    }
+
+    fn atom(&self, index: usize, used: bool, moment: &Moment<'_>) -> AnyView {
+        let name = &self.atoms[index];
+        let (mut value, mut flipped) = (Some(false), false);
+        if let Some((Step { world, flipped: flips, .. }, after)) = moment.step {
+            let listed = world.items.contains(name);
+            value = (listed || world.items.len() as u64 == world.total).then_some(listed);
+            match flips.items.iter().find(|flip| after && flip.atom == *name) {
+                Some(flip) => (value, flipped) = (Some(flip.positive), true),
+                None if after && flips.total > flips.items.len() as u64 => value = None,
+                None => {}
+            }
+        }
+        let value = value.map_or("unlisted", |value| if value { "true" } else { "false" });
+        let (x, y) = self.points[index];
+        view! {
+            <g class=format!("atom {value}") class:unused=!used class:flipped=flipped>
+                <title>{format!("{name}: {value}")}</title>
+                <circle cx=x cy=y r="9" />
+                <text x=x y=y + 22.0>{format::shorten(&format::ground(name), 22)}</text>
+            </g>
+        }
+        .into_any()
+    }
+}

@@ -1,0 +1,94 @@
+//! Numbers and messages as the page words them.
+
+use melon_core::{Diagnostic, Status};
+
+/// Up to six decimals, the precision to which a cost is proven.
+pub fn number(value: f64) -> String {
+    if value != 0.0 && value.abs() < 1e-6 {
+        return format!("{value:.1e}");
+    }
+    let text = format!("{:.6}", value + 0.0);
+    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+/// A number, or a dash where there is none.
+pub fn figure(value: Option<f64>) -> String {
+    value.map_or_else(|| "–".to_owned(), number)
+}
+
+pub fn weight(weight: Option<f64>) -> String {
+    weight.map_or_else(|| "hard".to_owned(), number)
+}
+
+pub fn seconds(seconds: f64) -> String {
+    match seconds {
+        ..0.01 => format!("{:.1} ms", seconds * 1e3),
+        ..1.0 => format!("{:.0} ms", seconds * 1e3),
+        _ => format!("{seconds:.1} s"),
+    }
+}
+
+/// With thousands separated.
+pub fn count(count: impl Into<u128>) -> String {
+    let mut digits = count.into().to_string();
+    for index in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(index, ',');
+    }
+    digits
+}
+
+/// "1 row", "2 rows".
+pub fn plural(number: impl Into<u128>, noun: &str) -> String {
+    let number = number.into();
+    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+}
+
+/// Ground atoms as one would type them: Tuffy's and RockIt's spelling quotes even `Anna`.
+pub fn ground(text: &str) -> String {
+    if text.contains('\\') {
+        return text.to_owned();
+    }
+    let is_bare = |name: &str| {
+        name.starts_with(char::is_uppercase)
+            && name.chars().all(|c| c.is_alphanumeric() || c == '_')
+    };
+    let parts = text.split('"').enumerate().flat_map(|(index, part)| {
+        let quote = if index % 2 == 0 || is_bare(part) { "" } else { "\"" };
+        [quote, part, quote]
+    });
+    parts.collect()
+}
+
+/// The first `length` characters.
+pub fn shorten(text: &str, length: usize) -> String {
+    match text.char_indices().nth(length) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+pub fn status(status: Status) -> &'static str {
+    match status {
+        Status::Optimal => "optimal",
+        Status::Feasible => "feasible",
+        Status::Infeasible => "infeasible",
+        Status::Unknown => "unknown",
+    }
+}
+
+/// A message and its hint, as sentences.
+pub fn diagnostic(diagnostic: &Diagnostic) -> String {
+    let sentence = |text: &String| {
+        let mut letters = text.trim_end_matches('.').chars();
+        let first = letters.next().map(|letter| letter.to_ascii_uppercase());
+        let stop = if text.ends_with('?') { "" } else { "." };
+        first.into_iter().chain(letters).chain(stop.chars()).collect::<String>()
+    };
+    let parts = std::iter::once(&diagnostic.message).chain(&diagnostic.hint);
+    parts.map(sentence).collect::<Vec<_>>().join(" ")
+}
+
+/// The first of several messages.
+pub fn diagnostics(diagnostics: &[Diagnostic]) -> String {
+    diagnostics.first().map(diagnostic).unwrap_or_default()
+}

@@ -1,0 +1,129 @@
+//! The problem being edited, and keeping it safe.
+//!
+//! What is opened is never written to. The first change makes it a piece of saved work of its own,
+//! so opening something else cannot destroy anything.
+
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use melon_core::Link;
+use serde::Deserialize;
+use wasm_bindgen_futures::JsFuture;
+
+use super::library::Entry;
+use super::{App, Tab, routing};
+use crate::{format, glue};
+
+/// A document about to be shown.
+#[derive(Default)]
+pub struct Opening {
+    pub link: Link,
+    /// The example or lesson that it began as.
+    pub origin: Option<&'static Entry>,
+    /// Its key among the saved work.
+    pub id: Option<String>,
+    pub tab: Tab,
+}
+
+#[derive(Clone, Copy)]
+pub struct Document {
+    pub link: RwSignal<Link>,
+    pub origin: RwSignal<Option<&'static Entry>>,
+    pub id: RwSignal<Option<String>>,
+    /// Counts changes and openings, to tell which results are out of date.
+    pub revision: RwSignal<u32>,
+    /// Fires when another document is shown.
+    pub opened: Trigger,
+}
+
+impl Document {
+    pub fn new() -> Self {
+        Self {
+            link: RwSignal::default(),
+            origin: RwSignal::new(None),
+            id: RwSignal::new(None),
+            revision: RwSignal::new(0),
+            opened: Trigger::new(),
+        }
+    }
+
+    pub fn open(self, Opening { mut link, origin, id, .. }: Opening) {
+        // The editor would do the same, and then disagree with the core about positions.
+        for text in [&mut link.model, &mut link.evidence] {
+            if text.contains('\r') {
+                *text = text.replace("\r\n", "\n").replace('\r', "\n");
+            }
+        }
+        link.step = None;
+        self.origin.set(origin);
+        self.id.set(id);
+        self.change(|current| *current = link);
+        self.opened.notify();
+    }
+
+    /// Returns the new revision.
+    pub fn change(self, change: impl FnOnce(&mut Link)) -> u32 {
+        self.link.update(change);
+        self.revision.update(|revision| *revision += 1);
+        self.revision.get_untracked()
+    }
+}
+
+/// A record of `web/glue/storage.ts`.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default)]
+pub struct Work {
+    version: u32,
+    pub id: String,
+    pub title: String,
+    pub origin: String,
+    pub when: String,
+    problem: String,
+}
+
+impl Work {
+    /// Newest first, without their problems. Empty where the browser forbids storage.
+    pub async fn list() -> Vec<Self> {
+        let json = glue::list_work().await.ok().and_then(|json| json.as_string());
+        json.and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default()
+    }
+}
+
+impl App {
+    /// An embedded page saves nothing: its address belongs to the page around it.
+    pub fn save(self) {
+        if self.embedded {
+            return;
+        }
+        let Document { link, origin, id, .. } = self.document;
+        let key = id.get_untracked().unwrap_or_else(|| {
+            let key = glue::new_work_id();
+            routing::push_address(&format!("work={key}"));
+            id.set(Some(key.clone()));
+            key
+        });
+        let link = link.read_untracked();
+        let origin = origin.get_untracked().map_or("", |entry| &entry.address);
+        let saving = JsFuture::from(glue::save_work(&key, &link.title, origin, &link.to_json()));
+        spawn_local(async move {
+            if saving.await.is_err() {
+                let message = "This browser would not save your work. Download it to keep it.";
+                self.notice.set(Some(message.to_owned()));
+            }
+        });
+    }
+
+    pub(super) async fn load_work(self, id: &str) -> Result<Opening, String> {
+        let json = glue::load_work(id).await.ok().and_then(|json| json.as_string());
+        let work: Work = json.and_then(|json| serde_json::from_str(&json).ok()).ok_or(
+            "This address names work that is not saved in this browser. \
+             To pass a model on, use the link that Share makes.",
+        )?;
+        if work.version != 1 {
+            return Err("This work was saved by a newer playground. Reload while online.".into());
+        }
+        let link = Link::from_json(&work.problem).map_err(|why| format::diagnostics(&why.0))?;
+        let origin = self.library.find(&work.origin);
+        let tab = origin.map(|entry| entry.view).unwrap_or_default();
+        Ok(Opening { link, origin, id: Some(work.id), tab })
+    }
+}

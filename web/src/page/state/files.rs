@@ -1,0 +1,101 @@
+//! Opening the user's files.
+
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use melon_core::{Limits, Link, Source};
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{File, FileList};
+
+use super::App;
+use crate::format;
+
+/// The page holds several copies of a text, in a memory of 1 GiB.
+const MAX_FILE_SIZE: usize = 64 << 20;
+
+impl App {
+    /// Opens files as a new document. A name tells what a file is: see [`combine`].
+    pub fn open_files(self, list: &FileList) {
+        let files: Vec<File> = (0..list.length()).filter_map(|index| list.get(index)).collect();
+        if files.is_empty() {
+            return;
+        }
+        spawn_local(async move {
+            match read_all(&files).await.and_then(|sources| combine(&sources, self.base())) {
+                Ok(link) => self.create(link),
+                Err(message) => self.notice.set(Some(message)),
+            }
+        });
+    }
+
+    /// What the files are added to, so that a model and its evidence can come one after the other.
+    fn base(self) -> Link {
+        let mut link = self.document.link.get_untracked();
+        let origin = self.document.origin.get_untracked();
+        // An example's evidence is of no use to the user's own model.
+        if origin.is_some_and(|entry| entry.problem.evidence == link.evidence) {
+            link.evidence.clear();
+        }
+        link
+    }
+}
+
+async fn read_all(files: &[File]) -> Result<Vec<Source>, String> {
+    let mut limits = Limits::default();
+    limits.max_file_size = MAX_FILE_SIZE;
+    let mut sources = Vec::new();
+    for file in files {
+        let name = file.name();
+        if file.size() > MAX_FILE_SIZE as f64 {
+            let most = MAX_FILE_SIZE >> 20;
+            return Err(format!("{name} is larger than {most} MiB. Use the command line for it."));
+        }
+        let buffer = JsFuture::from(file.array_buffer()).await;
+        let buffer = buffer.map_err(|_| format!("{name} could not be read."))?;
+        let source = Source::decode(&name, &js_sys::Uint8Array::new(&buffer).to_vec(), &limits);
+        sources.push(source.map_err(|why| format!("{name}: {}", format::diagnostics(&why.0)))?);
+    }
+    Ok(sources)
+}
+
+#[derive(PartialEq)]
+enum Kind {
+    Whole,
+    Model,
+    Evidence,
+    Query,
+}
+
+fn kind(source: &Source) -> Kind {
+    let name = source.name().to_lowercase();
+    let name = name.trim_end_matches(".gz").trim_end_matches(".txt");
+    match name.rsplit('.').next() {
+        Some("melon") => Kind::Whole,
+        Some("mln") => Kind::Model,
+        _ if name.contains("query") => Kind::Query,
+        Some("db") => Kind::Evidence,
+        _ if name.contains("model") || name.contains("prog") => Kind::Model,
+        _ => Kind::Evidence,
+    }
+}
+
+/// Files of one kind are joined, and replace that part of `link`.
+fn combine(sources: &[Source], mut link: Link) -> Result<Link, String> {
+    let first = |wanted: Kind| sources.iter().find(|source| kind(source) == wanted);
+    let joined = |wanted: Kind| {
+        let texts = sources.iter().filter(|source| kind(source) == wanted).map(Source::text);
+        texts.map(str::to_owned).reduce(|all, text| all + "\n" + &text)
+    };
+    if let Some(whole) = first(Kind::Whole) {
+        link = Link::from_json(whole.text()).map_err(|why| format::diagnostics(&why.0))?;
+    }
+    if let Some(model) = first(Kind::Model) {
+        // The query and the way of reading belonged to the old model.
+        let old = std::mem::take(&mut link);
+        (link.evidence, link.options) = (old.evidence, old.options);
+        link.title = model.name().to_owned();
+    }
+    link.model = joined(Kind::Model).unwrap_or(link.model);
+    link.evidence = joined(Kind::Evidence).unwrap_or(link.evidence);
+    link.query = joined(Kind::Query).unwrap_or(link.query);
+    Ok(link)
+}

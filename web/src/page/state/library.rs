@@ -1,0 +1,72 @@
+//! The examples and lessons, as `web/bundle/library.ts` reads them from `examples/`.
+
+use melon_core::Link;
+use serde::{Deserialize, Deserializer, de};
+
+use super::Tab;
+use super::document::Opening;
+use super::exercise::Goal;
+use crate::glue;
+
+#[derive(Deserialize)]
+pub struct Library {
+    pub examples: Vec<Entry>,
+    pub lessons: Vec<Entry>,
+}
+
+/// Its HTML is the project's own, unlike any text of a user's.
+#[derive(Deserialize)]
+pub struct Entry {
+    /// The fragment that opens it.
+    #[serde(rename = "id")]
+    pub address: String,
+    pub title: String,
+    pub summary: String,
+    pub html: String,
+    pub view: Tab,
+    #[serde(deserialize_with = "stored_link")]
+    pub problem: Link,
+    pub exercise: Option<Exercise>,
+}
+
+#[derive(Deserialize)]
+pub struct Exercise {
+    pub task: String,
+    pub hint: String,
+    pub goals: Vec<Goal>,
+    #[serde(deserialize_with = "stored_link")]
+    pub solution: Link,
+}
+
+fn stored_link<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Link, D::Error> {
+    Link::from_json(&String::deserialize(deserializer)?)
+        .map_err(|why| de::Error::custom(crate::format::diagnostics(&why.0)))
+}
+
+impl Library {
+    pub fn load() -> &'static Self {
+        let mut library: Self =
+            serde_json::from_str(&glue::library()).expect("a README.md in examples/ is malformed");
+        for (kind, entries) in
+            [("example=", &mut library.examples), ("lesson=", &mut library.lessons)]
+        {
+            entries.iter_mut().for_each(|entry| entry.address.insert_str(0, kind));
+        }
+        Box::leak(Box::new(library))
+    }
+
+    pub fn find(&self, address: &str) -> Option<&Entry> {
+        self.examples.iter().chain(&self.lessons).find(|entry| entry.address == address)
+    }
+
+    /// The place of a lesson in the course, from 0.
+    pub fn lesson_number(&self, entry: &Entry) -> Option<usize> {
+        self.lessons.iter().position(|lesson| lesson.address == entry.address)
+    }
+}
+
+impl Entry {
+    pub fn opening(&'static self, link: &Link) -> Opening {
+        Opening { link: link.clone(), origin: Some(self), id: None, tab: self.view }
+    }
+}

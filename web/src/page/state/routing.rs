@@ -1,0 +1,93 @@
+//! The address bar. Its fragment is `example=NAME`, `lesson=NAME`, `work=ID` or a share link's.
+
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use melon_core::Link;
+use wasm_bindgen::JsValue;
+
+use super::App;
+use super::document::{Opening, Work};
+use super::library::Entry;
+use super::solving::Run;
+use crate::format;
+
+const FIRST_VISIT: &str = "example=smokers";
+
+fn address() -> String {
+    location_hash().unwrap_or_default()
+}
+
+/// Changes the fragment without opening anything.
+pub fn push_address(fragment: &str) {
+    if let (true, Ok(history)) = (address() != fragment, window().history()) {
+        _ = history.push_state_with_url(&JsValue::NULL, "", Some(&format!("#{fragment}")));
+    }
+}
+
+impl App {
+    pub(super) fn follow_address(self) {
+        self.open_address(true);
+        window_event_listener(leptos::ev::hashchange, move |_| self.open_address(false));
+    }
+
+    /// Opens an example, a lesson or saved work, even if the address bar names it already.
+    pub fn go(self, fragment: &str) {
+        push_address(fragment);
+        self.open_address(false);
+    }
+
+    /// Opens a lesson's model or its solution, leaving any attempt among the saved work.
+    pub fn restart(self, entry: &'static Entry, link: &Link) {
+        push_address(&entry.address);
+        self.open(entry.opening(link), Run::Automatic);
+    }
+
+    /// Shows a document that has no address yet, and so must be saved to survive a reload.
+    pub fn create(self, link: Link) {
+        self.open(Opening { link, ..Opening::default() }, Run::Requested);
+        self.save();
+    }
+
+    fn open_address(self, arriving: bool) {
+        let fragment = address();
+        spawn_local(async move {
+            match self.resolve(&fragment, arriving).await {
+                _ if address() != fragment => {}
+                Ok(opening) => self.open(opening, Run::Automatic),
+                Err(message) => self.notice.set(Some(message)),
+            }
+        });
+    }
+
+    async fn resolve(self, fragment: &str, arriving: bool) -> Result<Opening, String> {
+        if let Some(id) = fragment.strip_prefix("work=") {
+            return self.load_work(id).await;
+        }
+        if fragment.starts_with("example=") || fragment.starts_with("lesson=") {
+            return self.resume(fragment, fragment.starts_with("lesson="), Some(fragment)).await;
+        }
+        if fragment.is_empty() {
+            return self.resume(FIRST_VISIT, arriving, None).await;
+        }
+        let link = Link::from_url(fragment).map_err(|why| format::diagnostics(&why.0))?;
+        Ok(Opening { link, ..Opening::default() })
+    }
+
+    /// The latest work from `origin`, or from anywhere, if `saved` work is wanted and there is some.
+    /// Otherwise the entry at `address`.
+    async fn resume(
+        self,
+        address: &str,
+        saved: bool,
+        origin: Option<&str>,
+    ) -> Result<Opening, String> {
+        if saved && !self.embedded {
+            let all = Work::list().await;
+            if let Some(work) = all.iter().find(|work| origin.is_none_or(|it| it == work.origin)) {
+                return self.load_work(&work.id).await;
+            }
+        }
+        let entry = self.library.find(address).ok_or("There is no such example or lesson here.")?;
+        Ok(entry.opening(&entry.problem))
+    }
+}

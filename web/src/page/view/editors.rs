@@ -1,0 +1,157 @@
+//! The model and the evidence, and the core's messages about them.
+
+use leptos::prelude::*;
+use melon_core::{Link, Location, Severity};
+use serde_json::json;
+
+use super::widgets::source_link;
+use crate::state::App;
+use crate::{format, glue};
+
+struct Pane {
+    label: &'static str,
+    file: &'static str,
+    hint: &'static str,
+    text: fn(&Link) -> &str,
+    set: fn(&mut Link, String),
+}
+
+const MODEL: Pane = Pane {
+    label: "Model",
+    file: Link::MODEL,
+    hint: "Declare predicates, then write weighted formulas:\n\nrain(day)\nwet(day)\n1.5 rain(d) => wet(d)",
+    text: |link| &link.model,
+    set: |link, text| link.model = text,
+};
+
+const EVIDENCE: Pane = Pane {
+    label: "Evidence",
+    file: Link::EVIDENCE,
+    hint: "What is known, one atom to a line",
+    text: |link| &link.evidence,
+    set: |link, text| link.evidence = text,
+};
+
+pub fn editors(app: App) -> AnyView {
+    let title = Memo::new(move |_| app.document.link.read().title.clone());
+    let saved = move || app.document.id.read().is_some().then_some("Saved in this browser");
+    view! {
+        <section class="editors" aria-label="Problem">
+            <div class="document">
+                <input
+                    class="title"
+                    aria-label="Title"
+                    placeholder="Untitled"
+                    prop:value=title
+                    on:change:target=move |event| {
+                        app.document.link.update(|link| link.title = event.target().value());
+                        app.save();
+                    }
+                />
+                <span class="muted">{saved}</span>
+            </div>
+            {pane(app, &MODEL)}
+            {pane(app, &EVIDENCE)}
+            {problems(app)}
+        </section>
+    }
+    .into_any()
+}
+
+fn pane(app: App, pane: &'static Pane) -> AnyView {
+    let parent = NodeRef::<leptos::html::Div>::new();
+    parent.on_load(move |parent| {
+        let on_change = glue::callback(move |text| app.edit(|link| (pane.set)(link, text)));
+        connect(app, pane, glue::Editor::new(&parent, pane.label, pane.hint, on_change));
+    });
+    let dialect = move || {
+        let checked = app.checked.read();
+        let dialect = checked.as_ref().filter(|_| pane.file == Link::MODEL)?.dialect;
+        Some(format!("read as {}", super::settings::dialect_name(Some(dialect))))
+    };
+    let name = pane.label.to_lowercase();
+    let class = format!("pane {name}");
+    view! {
+        <div class=class>
+            <h2>{pane.label}<span>{dialect}</span></h2>
+            <div class="editor" data-testid=name node_ref=parent />
+        </div>
+    }
+    .into_any()
+}
+
+/// Keeps an editor in step with the state.
+fn connect(app: App, pane: &'static Pane, editor: glue::Editor) {
+    let editor = StoredValue::new_local(editor);
+    // The core counts bytes, and the editor UTF-16 units.
+    let offset = move |bytes: usize| {
+        let link = app.document.link.read_untracked();
+        let before = (pane.text)(&link).char_indices().take_while(|&(at, _)| at < bytes);
+        before.map(|(_, letter)| letter.len_utf16()).sum::<usize>()
+    };
+    let is_here = move |location: &&Location| location.file == pane.file;
+
+    Effect::new(move || {
+        app.document.opened.track();
+        editor.read_value().load((pane.text)(&app.document.link.read_untracked()));
+    });
+    Effect::new(move || {
+        let diagnostics = app.diagnostics.read();
+        let marks = diagnostics.iter().filter_map(|diagnostic| {
+            let location = diagnostic.location.as_ref().filter(is_here)?;
+            Some(json!({
+                "from": offset(location.start),
+                "to": offset(location.end),
+                "severity": severity(diagnostic.severity),
+                "message": format::diagnostic(diagnostic),
+            }))
+        });
+        editor.read_value().set_diagnostics(&glue::json(&marks.collect::<Vec<_>>()));
+    });
+    Effect::new(move || {
+        let answer = app.fresh_answer();
+        let causes = answer.iter().flat_map(|answer| &answer.outcome.conflict);
+        let places = causes.filter_map(|cause| cause.location.as_ref().filter(is_here));
+        let starts: Vec<_> = places.map(|place| offset(place.start)).collect();
+        editor.read_value().set_conflict(&glue::json(&starts));
+    });
+    Effect::new(move || {
+        if let Some(checked) = &*app.checked.read() {
+            editor.read_value().set_vocabulary(&glue::json(checked));
+        }
+    });
+    Effect::new(move || {
+        if let Some(location) = app.reveal.get().as_ref().filter(is_here) {
+            editor.read_value().reveal(offset(location.start));
+        }
+    });
+}
+
+fn severity(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        _ => "info",
+    }
+}
+
+fn problems(app: App) -> AnyView {
+    let items = move || {
+        let diagnostics = app.diagnostics.read();
+        let items = diagnostics.iter().map(|diagnostic| {
+            let place = diagnostic.location.as_ref().map(|place| source_link(app, place));
+            view! { <li class=severity(diagnostic.severity)>{place}" "{code_spans(&format::diagnostic(diagnostic))}</li> }
+        });
+        items.collect_view()
+    };
+    view! { <ul class="problems" data-testid="problems" tabindex="0" aria-label="Problems" aria-live="polite">{items}</ul> }
+        .into_any()
+}
+
+/// The core puts names between backticks.
+fn code_spans(message: &str) -> AnyView {
+    let parts = message.split('`').map(str::to_owned).enumerate().map(|(index, part)| {
+        if index % 2 == 1 { view! { <code>{part}</code> }.into_any() } else { part.into_any() }
+    });
+    parts.collect_view().into_any()
+}

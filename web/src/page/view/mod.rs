@@ -1,0 +1,199 @@
+//! The page, part by part. A user's text only ever goes into text nodes and attribute values.
+
+mod atoms;
+mod compare;
+mod controls;
+mod editors;
+mod formulas;
+mod header;
+mod lesson;
+mod library;
+mod result;
+mod settings;
+mod share;
+mod status;
+mod steps;
+mod why;
+mod widgets;
+
+use leptos::ev;
+use leptos::prelude::*;
+
+use self::widgets::icon_button;
+use crate::state::solving::Run;
+use crate::state::{App, Dialog, Tab};
+
+const TABS: [(Tab, &str); 3] =
+    [(Tab::Result, "Result"), (Tab::Steps, "Step through"), (Tab::Compare, "Compare")];
+
+pub fn page(app: App) -> AnyView {
+    follow_preferences(app);
+    window_event_listener(ev::keydown, move |event| {
+        if event.key() == "Enter" && (event.ctrl_key() || event.meta_key()) {
+            event.prevent_default();
+            app.solve(Run::Requested);
+        }
+    });
+    let lesson = Memo::new(move |_| app.library.lesson_number(app.document.origin.get()?));
+    view! {
+        <div class="app" class:embedded=app.embedded class:teaching=move || lesson.get().is_some()>
+            {header::header(app)}
+            {notice(app)}
+            <main>
+                {move || lesson.get().map(|number| lesson::lesson(app, number))}
+                {editors::editors(app)}
+                <section class="output" aria-label="Solver">
+                    {controls::controls(app)}
+                    {status::status(app)}
+                    {tabs(app)}
+                </section>
+            </main>
+            {dialog(app)}
+            {drop_target(app)}
+        </div>
+    }
+    .into_any()
+}
+
+fn follow_preferences(app: App) {
+    Effect::new(move || {
+        let Some(root) = document().document_element() else { return };
+        let dark = app.preferences.dark.get();
+        let large = app.preferences.large.get();
+        let theme = dark.map_or("system", |dark| if dark { "dark" } else { "light" });
+        root.set_class_name(&format!("{theme} {}", if large { "large" } else { "" }));
+    });
+    Effect::new(move || match app.document.link.read().title.as_str() {
+        "" => document().set_title("Melon playground"),
+        title => document().set_title(&format!("{title} · Melon playground")),
+    });
+}
+
+fn notice(app: App) -> AnyView {
+    let notice = move |text| {
+        view! {
+            <div class="notice" role="alert" data-testid="notice">
+                <p>{text}</p>
+                {icon_button("close", "Dismiss", move || app.notice.set(None))}
+            </div>
+        }
+    };
+    (move || app.notice.get().map(notice)).into_any()
+}
+
+fn tabs(app: App) -> AnyView {
+    let buttons = TABS.map(|_| NodeRef::<leptos::html::Button>::new());
+    let active =
+        Memo::new(move |_| TABS.iter().position(|tab| tab.0 == app.tab.get()).unwrap_or(0));
+    let on_key = move |event: ev::KeyboardEvent| {
+        let next = match event.key().as_str() {
+            "ArrowRight" => (active.get_untracked() + 1) % TABS.len(),
+            "ArrowLeft" => (active.get_untracked() + TABS.len() - 1) % TABS.len(),
+            _ => return,
+        };
+        event.prevent_default();
+        app.show(TABS[next].0);
+        _ = buttons[next].get_untracked().map(|button| button.focus());
+    };
+    let list = TABS.into_iter().enumerate().map(|(index, (tab, name))| {
+        view! {
+            <button
+                role="tab"
+                id=format!("tab-{index}")
+                node_ref=buttons[index]
+                aria-controls="panel"
+                aria-selected=move || (active.get() == index).to_string()
+                tabindex=move || if active.get() == index { 0 } else { -1 }
+                on:click=move |_| app.show(tab)
+            >
+                {name}
+            </button>
+        }
+    });
+    view! {
+        <div class="tabs" role="tablist" aria-label="Views" on:keydown=on_key>{list.collect_view()}</div>
+        <div id="panel" role="tabpanel" tabindex="0" aria-labelledby=move || format!("tab-{}", active.get())>
+            {move || match TABS[active.get()].0 {
+                Tab::Result => untrack(|| result::result(app)),
+                Tab::Steps => untrack(|| steps::steps(app)),
+                Tab::Compare => untrack(|| compare::compare(app)),
+            }}
+        </div>
+    }
+    .into_any()
+}
+
+fn dialog(app: App) -> AnyView {
+    let element = NodeRef::<leptos::html::Dialog>::new();
+    let content = move |dialog| {
+        let (title, body) = untrack(|| match dialog {
+            Dialog::Lessons => ("Lessons", library::lessons(app)),
+            Dialog::Examples => ("Examples", library::examples(app)),
+            Dialog::Work => ("My work", library::work(app)),
+            Dialog::Download => ("Download", share::download(app)),
+            Dialog::Share => ("Share", share::share(app)),
+            Dialog::Settings => ("More settings", settings::settings(app)),
+        });
+        // Opened once its content is there, so that the focus has somewhere to go.
+        Effect::new(move || _ = element.get().map(|element| element.show_modal()));
+        view! {
+            <div class="sheet">
+                <header>
+                    <h2 id="dialog-title">{title}</h2>
+                    {icon_button("close", "Close", move || app.dialog.set(None))}
+                </header>
+                {body}
+            </div>
+        }
+    };
+    let open = Memo::new(move |_| app.dialog.get());
+    Effect::new(move |_| element.get().filter(|_| open.get().is_none()).map(|it| it.close()));
+    let on_backdrop = move |event: ev::MouseEvent| {
+        if event.target() == event.current_target() {
+            app.dialog.set(None);
+        }
+    };
+    view! {
+        <dialog
+            node_ref=element
+            aria-labelledby="dialog-title"
+            on:cancel=move |_: ev::Event| app.dialog.set(None)
+            on:mousedown=on_backdrop
+        >
+            {move || open.get().map(content)}
+        </dialog>
+    }
+    .into_any()
+}
+
+/// The whole window takes dropped files.
+fn drop_target(app: App) -> AnyView {
+    let hovering = RwSignal::new(false);
+    let files = |event: &ev::DragEvent| {
+        event.data_transfer().filter(|data| data.types().includes(&"Files".into(), 0))
+    };
+    window_event_listener(ev::dragover, move |event| {
+        if files(&event).is_some() {
+            event.prevent_default();
+            hovering.set(true);
+        }
+    });
+    window_event_listener(ev::dragleave, move |event| {
+        if event.related_target().is_none() {
+            hovering.set(false);
+        }
+    });
+    window_event_listener(ev::drop, move |event| {
+        hovering.set(false);
+        if let Some(list) = files(&event).and_then(|data| data.files()) {
+            event.prevent_default();
+            app.open_files(&list);
+        }
+    });
+    view! {
+        <div class="drop" hidden=move || !hovering.get()>
+            <p>"Drop a model (.mln), evidence (.db) or a .melon file"</p>
+        </div>
+    }
+    .into_any()
+}

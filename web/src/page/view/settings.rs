@@ -1,0 +1,97 @@
+//! The settings that most models never need.
+
+use leptos::prelude::*;
+use melon_core::Dialect;
+
+use super::widgets::{select, setting, switch};
+use crate::state::App;
+
+pub fn dialect_name(dialect: Option<Dialect>) -> &'static str {
+    match dialect {
+        Some(Dialect::Rockit) => "RockIt",
+        Some(Dialect::Tuffy) => "Tuffy",
+        Some(Dialect::Alchemy) => "Alchemy",
+        _ => "Detect",
+    }
+}
+
+fn names(list: &mut Vec<String>, text: &str) -> bool {
+    *list = text.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned).collect();
+    true
+}
+
+pub fn settings(app: App) -> AnyView {
+    let link = app.document.link;
+    let live = app.preferences.live;
+    let time_limit = setting(
+        app,
+        ["Time limit in seconds", "none", "Give a number of seconds above 0, or nothing."],
+        |link| link.options.time_limit.map(|seconds| seconds.to_string()).unwrap_or_default(),
+        |link, text| {
+            let seconds = text.parse().ok().filter(|&it: &f64| it > 0.0 && it.is_finite());
+            link.options.time_limit = seconds;
+            seconds.is_some() || text.is_empty()
+        },
+    );
+    let seed = setting(
+        app,
+        ["Seed of local search", "0", "Give a whole number."],
+        |link| link.options.seed.to_string(),
+        |link, text| text.parse().map(|seed| link.options.seed = seed).is_ok(),
+    );
+    let dialects = [None, Some(Dialect::Rockit), Some(Dialect::Tuffy), Some(Dialect::Alchemy)];
+    let dialect = select(
+        "Dialect",
+        dialects.map(|dialect| (dialect, dialect_name(dialect).to_owned())).into(),
+        Signal::derive(move || link.read().dialect),
+        Callback::new(move |dialect| app.configure(|link| link.dialect = dialect)),
+    );
+    let closed = setting(
+        app,
+        ["Closed-world predicates", "as the dialect says", ""],
+        |link| link.closed_world.join(", "),
+        |link, text| names(&mut link.closed_world, text),
+    );
+    let open = setting(
+        app,
+        ["Open-world predicates", "as the dialect says", ""],
+        |link| link.open_world.join(", "),
+        |link, text| names(&mut link.open_world, text),
+    );
+    let whole = switch(
+        "Whole formulas: do not divide a weight among clauses",
+        "One feature for each grounding of a formula, as in the textbook",
+        Signal::derive(move || link.read().whole_formulas),
+        Callback::new(move |on| app.configure(|link| link.whole_formulas = on)),
+    );
+    let resolve = switch(
+        "Solve small models again as I type",
+        "Otherwise press Solve, or Ctrl+Enter",
+        live.into(),
+        Callback::new(move |on| live.set(on)),
+    );
+    view! {
+        <div class="form">
+            <h3>"Solving"</h3>
+            {time_limit}
+            {seed}
+            {resolve}
+            <h3>"Reading the model"</h3>
+            {dialect}
+            <label class="field">
+                <span>"Query"</span>
+                <textarea
+                    rows="2"
+                    spellcheck="false"
+                    placeholder="every open predicate"
+                    prop:value=link.read_untracked().query.clone()
+                    on:input:target=move |event| app.edit(|link| link.query = event.target().value())
+                />
+            </label>
+            {closed}
+            {open}
+            {whole}
+        </div>
+    }
+    .into_any()
+}

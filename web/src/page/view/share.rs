@@ -1,0 +1,135 @@
+//! Taking work out of the page: links and files.
+
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use melon_core::{Diagnostics, Link};
+use melon_web::Atom;
+use serde_json::json;
+
+use super::widgets::button;
+use crate::state::solving::Answer;
+use crate::state::{App, Tab};
+use crate::{format, glue};
+
+/// Past this many characters, mail and chat programs may cut a link.
+const SAFE_LENGTH: usize = 2_000;
+
+/// The document, and the step if the step-through is open.
+fn snapshot(app: App) -> Link {
+    let mut link = app.document.link.get();
+    link.step = (app.tab.get() == Tab::Steps).then(|| app.trace.position.get());
+    link
+}
+
+fn site() -> String {
+    let location = location();
+    location.origin().unwrap_or_default() + &location.pathname().unwrap_or_default()
+}
+
+pub fn link_to_document(app: App, query: &str) -> Result<String, Diagnostics> {
+    snapshot(app).to_url(&(site() + query))
+}
+
+pub fn share(app: App) -> AnyView {
+    let (Ok(url), Ok(embedded)) = (link_to_document(app, ""), link_to_document(app, "?embed"))
+    else {
+        let save = move || glue::download("model.melon", &snapshot(app).to_json());
+        return view! {
+            <p>
+                "This model is too large for a link. Send it as a file, which opens here and in "
+                <code>"melon solve"</code>"."
+            </p>
+            <p>{button("download", "Download as a file", save)}</p>
+        }
+        .into_any();
+    };
+    let frame = format!(
+        r#"<iframe src="{embedded}" title="Melon" width="100%" height="560" style="border:0"></iframe>"#
+    );
+    let warning = (url.len() > SAFE_LENGTH).then(|| {
+        let length = format::count(url.len() as u64);
+        format!(" It has {length} characters, which some mail and chat programs cut off.")
+    });
+    let unchanged =
+        |entry: &&crate::state::library::Entry| entry.problem == *app.document.link.read();
+    let named = app.document.origin.get().filter(unchanged);
+    view! {
+        <p class="muted">
+            "The link holds the model, the evidence, the settings and the current step. Nothing is \
+             sent to a server."
+            {warning}
+        </p>
+        {copyable("Link", url)}
+        {named.map(|entry| copyable("Short link to the original", format!("{}#{}", site(), entry.address)))}
+        {copyable("Embed in a course page", frame)}
+    }
+    .into_any()
+}
+
+fn copyable(label: &'static str, text: String) -> AnyView {
+    let outcome = RwSignal::new("");
+    let value = text.clone();
+    let copy = move || {
+        let text = text.clone();
+        spawn_local(async move {
+            let copied = glue::copy(&text).await.is_ok();
+            outcome.try_set(if copied { "Copied" } else { "Select the text to copy it" });
+        });
+    };
+    view! {
+        <div class="copyable">
+            <label class="field">
+                <span>{label}</span>
+                <input type="text" readonly value=value on:focus:target=|event| event.target().select() />
+            </label>
+            {button("copy", "Copy", copy)}
+            <span class="muted" role="status">{outcome}</span>
+        </div>
+    }
+    .into_any()
+}
+
+fn true_atoms(answer: &Answer) -> Vec<&str> {
+    let atoms = answer.world.iter().flat_map(|world| &world.atoms);
+    let mut atoms: Vec<_> =
+        atoms.filter(|atom| atom.1).map(|Atom(text, ..)| text.as_str()).collect();
+    atoms.sort_unstable();
+    atoms
+}
+
+pub fn download(app: App) -> AnyView {
+    let file = |name: &'static str, detail: &'static str, text: Option<String>| {
+        view! {
+            <li>
+                <button
+                    class="choice"
+                    disabled=text.is_none()
+                    on:click=move |_| glue::download(name, text.as_deref().unwrap_or_default())
+                >
+                    <span><b>{name}</b><small>{detail}</small></span>
+                </button>
+            </li>
+        }
+        .into_any()
+    };
+    let link = snapshot(app);
+    let answer = app.fresh_answer();
+    let world = (answer.as_deref().filter(|answer| answer.world.is_some()))
+        .map(|answer| true_atoms(answer).into_iter().flat_map(|atom| [atom, "\n"]).collect());
+    let report = answer.as_deref().map(|answer| {
+        let mut report = json!(answer.outcome);
+        report["atoms"] = json!(true_atoms(answer));
+        glue::json(&report)
+    });
+    view! {
+        <ul class="choices">
+            {file("model.melon", "Model, evidence and settings in one file", Some(link.to_json()))}
+            {file(Link::MODEL, "The model", Some(link.model))}
+            {file(Link::EVIDENCE, "The evidence", Some(link.evidence))}
+            {(!link.query.is_empty()).then(|| file(Link::QUERY, "The query", Some(link.query)))}
+            {file("result.db", "The true atoms, readable again as evidence", world)}
+            {file("result.json", "Status, cost, bound, rounds and true atoms", report)}
+        </ul>
+    }
+    .into_any()
+}

@@ -1,0 +1,116 @@
+//! What is known about the answer, in a word, in figures and in a sentence.
+
+use std::time::Duration;
+
+use leptos::prelude::*;
+use melon_core::{Severity, Status};
+use melon_web::Outcome;
+
+use crate::format;
+use crate::state::App;
+use crate::state::solving::Answer;
+
+#[derive(Clone, Default, PartialEq)]
+struct Summary {
+    word: &'static str,
+    sentence: String,
+    cost: Option<f64>,
+    bound: Option<f64>,
+    round: Option<usize>,
+    seconds: Option<f64>,
+    threads: Option<usize>,
+}
+
+pub fn status(app: App) -> AnyView {
+    let clock = Trigger::new();
+    set_interval(move || clock.notify(), Duration::from_millis(100));
+    let summary = Memo::new(move |_| {
+        if app.solving.lane.busy.get() {
+            clock.track();
+            return running(app);
+        }
+        at_rest(app)
+    });
+    let word = Memo::new(move |_| summary.read().word);
+    let sentence = Memo::new(move |_| summary.read().sentence.clone());
+    let figure = move |name: &'static str, text: fn(&Summary) -> Option<String>| {
+        let text = move || summary.with(text).unwrap_or_else(|| "–".to_owned());
+        view! { <div><dt>{name}</dt><dd data-testid=name>{text}</dd></div> }.into_any()
+    };
+    view! {
+        <div class=move || format!("status {}", word.get())>
+            <div class="verdict" role="status">
+                <strong data-testid="status">{word}</strong>
+                <p data-testid="statement">{sentence}</p>
+            </div>
+            <dl>
+                {figure("cost", |it| it.cost.map(format::number))}
+                {figure("bound", |it| it.bound.map(format::number))}
+                {figure("round", |it| it.round.map(|round| round.to_string()))}
+                {figure("time", |it| it.seconds.map(format::seconds))}
+                {figure("threads", |it| it.threads.map(|threads| threads.to_string()))}
+            </dl>
+        </div>
+    }
+    .into_any()
+}
+
+fn running(app: App) -> Summary {
+    let tick = app.solving.ticks.read().last().cloned();
+    let attempt = app.solving.attempt.read_value();
+    Summary {
+        word: "solving",
+        sentence: "The cost falls as better worlds turn up, and the bound rises to meet it.".into(),
+        cost: tick.as_ref().and_then(|tick| tick.cost),
+        bound: tick.as_ref().and_then(|tick| tick.lower_bound),
+        round: tick.map(|tick| tick.round),
+        seconds: attempt.as_ref().map(|attempt| attempt.began.elapsed().as_secs_f64()),
+        threads: None,
+    }
+}
+
+fn at_rest(app: App) -> Summary {
+    let say =
+        |word, sentence: &str| Summary { word, sentence: sentence.into(), ..Summary::default() };
+    let revision = app.document.revision.get();
+    if let Some((_, why)) = app.solving.refusal.get().filter(|refusal| refusal.0 == revision) {
+        return say("error", &why.replace('`', ""));
+    }
+    if let Some(answer) = app.fresh_answer() {
+        return answered(&answer);
+    }
+    if app.diagnostics.read().iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
+        return say("error", "The text has errors. They are listed under the editors.");
+    }
+    match app.solving.answer.read().is_some() {
+        true => say("outdated", "The problem has changed since it was solved."),
+        false => say("ready", "Write a model or open one, then press Solve."),
+    }
+}
+
+fn answered(Answer { outcome, seconds, remark, .. }: &Answer) -> Summary {
+    let warnings = outcome.warnings.iter().map(format::diagnostic);
+    let parts = [statement(outcome)].into_iter().chain(remark.clone()).chain(warnings);
+    Summary {
+        word: format::status(outcome.status),
+        sentence: parts.collect::<Vec<_>>().join(" "),
+        cost: outcome.cost,
+        bound: outcome.lower_bound.filter(|_| outcome.status != Status::Infeasible),
+        round: Some(outcome.rounds.len()),
+        seconds: Some(*seconds),
+        threads: outcome.threads_used,
+    }
+}
+
+fn statement(outcome: &Outcome) -> String {
+    match outcome.status {
+        Status::Optimal => "Proven: no world costs less, so none is more probable.".into(),
+        Status::Feasible => {
+            let room = outcome.cost.unwrap_or(0.0) - outcome.lower_bound.unwrap_or(0.0);
+            let room = format::number(room);
+            format!("Not proven: this world is valid, but another may cost up to {room} less.")
+        }
+        Status::Infeasible => "Proven: no world obeys the hard formulas and the evidence.".into(),
+        Status::Unknown => "Not proven: the run ended before it found a valid world.".into(),
+    }
+}

@@ -1,0 +1,143 @@
+//! The step-through: the paper's algorithm, five stages to a round.
+
+mod aggregation;
+mod rows;
+mod stages;
+
+use std::sync::Arc;
+
+use leptos::prelude::*;
+use melon_web::Outcome;
+
+use super::widgets::{icon, placeholder};
+use crate::draw::chart::{Sample, chart};
+use crate::draw::network::{Moment, Network};
+use crate::state::App;
+
+/// Links store a position among these, so their number cannot change.
+const STAGES: [&str; 5] = ["World", "Violations", "Aggregation", "ILP rows", "Flips"];
+const VIOLATIONS: usize = 1;
+const FLIPS: usize = 4;
+
+/// The position after the last round that was recorded.
+fn end(outcome: &Outcome) -> usize {
+    STAGES.len() * outcome.rounds.iter().take_while(|round| round.step.is_some()).count()
+}
+
+pub fn steps(app: App) -> AnyView {
+    let outcome = move || app.trace.outcome.get()?.ok();
+    let end = Memo::new(move |_| outcome().map_or(0, |outcome| end(&outcome)));
+    let position = Memo::new(move |_| app.trace.position.get().min(end.get()));
+    let body = move || match app.trace.outcome.get() {
+        None => placeholder("Running the paper’s algorithm…"),
+        Some(Err(failure)) => placeholder(failure.to_string()),
+        Some(Ok(outcome)) => run(app, outcome, position),
+    };
+    view! {
+        {stepper(app, position, end)}
+        <div class="steps" class:stale=move || app.trace_is_stale()>{body}</div>
+    }
+    .into_any()
+}
+
+fn stepper(app: App, position: Memo<usize>, end: Memo<usize>) -> AnyView {
+    let go = move |to: usize| app.trace.position.set(to.min(end.get_untracked()));
+    let back = move || go(position.get_untracked().saturating_sub(1));
+    let forward = move || go(position.get_untracked() + 1);
+    // A presenter's remote sends the page keys.
+    let keys = window_event_listener(leptos::ev::keydown, move |event| {
+        let target: web_sys::Element = event_target(&event);
+        let taken = "input, select, textarea, dialog, article, .editor, .scrolling, [role=tablist]";
+        if event.alt_key() || event.meta_key() || matches!(target.closest(taken), Ok(Some(_))) {
+            return;
+        }
+        match event.key().as_str() {
+            "ArrowLeft" | "PageUp" => back(),
+            "ArrowRight" | "PageDown" => forward(),
+            _ => return,
+        }
+        event.prevent_default();
+    });
+    on_cleanup(move || keys.remove());
+
+    let round = move || position.get() / STAGES.len();
+    let rounds = move || end.get() / STAGES.len();
+    let heading = move || match position.get() < end.get() {
+        true => format!("Round {} of {}", round() + 1, rounds()),
+        false => "The end".to_owned(),
+    };
+    let stages = STAGES.into_iter().enumerate().map(|(stage, name)| {
+        let here = move || position.get() < end.get() && position.get() % STAGES.len() == stage;
+        let jump = move |_| go(round().min(rounds().saturating_sub(1)) * STAGES.len() + stage);
+        view! { <li><button aria-current=move || here().then_some("step") on:click=jump>{name}</button></li> }
+    });
+    view! {
+        <div class="stepper">
+            <div class="transport">
+                <button class="button outlined" aria-disabled=move || (position.get() == 0).to_string() on:click=move |_| back()>
+                    {icon("back")}
+                    "Back"
+                </button>
+                <button class="button solve" aria-disabled=move || (position.get() == end.get()).to_string() on:click=move |_| forward()>
+                    "Next"
+                    {icon("next")}
+                </button>
+                <h3 data-testid="step">{heading}</h3>
+                <input
+                    type="range"
+                    aria-label="Step"
+                    max=end
+                    prop:value=move || {
+                        end.track();
+                        position.get()
+                    }
+                    on:input:target=move |event| go(event.target().value().parse().unwrap_or(0))
+                />
+            </div>
+            <ol class="stages">{stages.collect_view()}</ol>
+        </div>
+    }
+    .into_any()
+}
+
+fn run(app: App, outcome: Arc<Outcome>, position: Memo<usize>) -> AnyView {
+    let network = Network::new(&outcome.rounds);
+    let samples: Vec<_> = (outcome.rounds.iter().zip(1..))
+        .map(|(round, x)| Sample {
+            x: f64::from(x),
+            cost: round.cost,
+            bound: Some(round.lower_bound),
+        })
+        .collect();
+    let shared = outcome.clone();
+    let stage = move || {
+        let (round, stage) = (position.get() / STAGES.len(), position.get() % STAGES.len());
+        stages::stage(app, &shared, round, stage)
+    };
+    let figures = move || {
+        let (round, stage) = (position.get() / STAGES.len(), position.get() % STAGES.len());
+        let step = |round: usize| outcome.rounds.get(round)?.step.as_ref();
+        let moment = Moment {
+            rounds: round + usize::from(stage >= VIOLATIONS),
+            violated: (VIOLATIONS..FLIPS).contains(&stage),
+            step: (step(round).map(|step| (step, stage == FLIPS)))
+                .or_else(|| Some((step(round.checked_sub(1)?)?, true))),
+        };
+        let solved =
+            if step(round).is_none() { samples.len() } else { round + usize::from(stage == FLIPS) };
+        let ticks = samples.iter().step_by(samples.len() / 12 + 1);
+        let ticks = ticks.map(|sample| (sample.x, sample.x.to_string())).collect();
+        view! {
+            <section class="card"><h3>"Ground network"</h3>{network.draw(&moment)}</section>
+            <section class="card">
+                <h3>"Cost and bound by round"</h3>
+                {chart(&samples, solved, ticks)}
+            </section>
+        }
+    };
+    view! {
+        <section class="card stage" data-testid="stage">{stage}</section>
+        <div class="figures">{figures}</div>
+    }
+    .into_any()
+}

@@ -1,0 +1,145 @@
+//! What each stage of a round says and shows.
+
+use leptos::prelude::*;
+use melon_core::{Round, Status, Step, Table};
+use melon_web::Outcome;
+
+use super::{aggregation, rows};
+use crate::format::{self, number, plural};
+use crate::state::App;
+use crate::view::widgets::{changes, clause, ground, left_out, more, source_link};
+
+const MAX_ATOMS: usize = 60;
+
+/// A stage's heading, its explanation and its data.
+type Stage = (&'static str, String, AnyView);
+
+pub fn stage(app: App, outcome: &Outcome, index: usize, stage: usize) -> AnyView {
+    let cpi = app.document.link.read_untracked().options.cpi;
+    let round = outcome.rounds.get(index).and_then(|round| Some((round, round.step.as_ref()?)));
+    let (heading, text, body) = match (round, stage) {
+        (None, _) => ending(outcome, index),
+        (Some((_, step)), 0) => world(step, index),
+        (Some((round, step)), 1) => violations(app, round, step, cpi),
+        (Some((_, step)), 2) => (
+            "Group the clauses that differ in one literal",
+            "Hide each column in turn and count the distinct rows that are left. The column that \
+             leaves the fewest is aggregated: rows that agree everywhere else form a group."
+                .to_owned(),
+            tables(app, step, aggregation::table),
+        ),
+        (Some((round, step)), 3) => (
+            "Add rows to the integer linear program",
+            format!(
+                "{} instead of {}. An atom is a 0-or-1 variable, and each z counts true clauses. \
+                 The ILP maximises the weighted sum of every z so far.",
+                plural(round.rows, "row"),
+                format::count(round.rows_without_cpa),
+            ),
+            tables(app, step, rows::rows),
+        ),
+        (Some((round, step)), _) => flips(round, step),
+    };
+    view! {
+        <div aria-live="polite"><h3>{heading}</h3><p class="narration">{text}</p></div>
+        {body}
+    }
+    .into_any()
+}
+
+fn world(step: &Step, index: usize) -> Stage {
+    let text = match (index, step.world.total) {
+        (0, 0) => {
+            "Only the evidence holds. Every atom that it leaves open is false for now.".into()
+        }
+        (_, 0) => "This is the last ILP’s answer. Every open atom is still false.".into(),
+        (_, total) => format!(
+            "This is the last ILP’s answer: beside the evidence, {} true and all others false.",
+            plural(total, "atom") + if total == 1 { " is" } else { " are" },
+        ),
+    };
+    let atoms = step.world.items.iter().take(MAX_ATOMS);
+    let rest = more((step.world.total - atoms.len() as u64).into(), "atom");
+    let atoms = atoms.map(|atom| view! { <li class="true">{ground(atom)}</li> });
+    let body = view! { <ul class="chips">{atoms.collect_view()}</ul>{rest} };
+    ("Start from the current world", text, body.into_any())
+}
+
+fn violations(app: App, round: &Round, step: &Step, cpi: bool) -> Stage {
+    let found = plural(round.violated, "grounding");
+    let body = tables(app, step, |table| {
+        let items = table
+            .groundings
+            .items
+            .iter()
+            .map(|row| clause(format::weight(table.weight), &row.text, None));
+        view! { <ul class="clauses">{items.collect_view()}</ul>{left_out(&table.groundings, "grounding")} }
+            .into_any()
+    });
+    if !cpi {
+        let text = format!("CPI is off, so the solver gets all {found}, violated or not.");
+        return ("Ground everything at once", text, body);
+    }
+    let text = format!(
+        "This world violates {found} that the ILP has not seen. A clause is violated if it is \
+         false, or if its weight is negative and it is true. All others stay out for now."
+    );
+    ("Find the groundings that it violates", text, body)
+}
+
+fn tables(app: App, step: &Step, content: fn(&Table) -> AnyView) -> AnyView {
+    let sections = step.tables.items.iter().map(|table| {
+        view! {
+            <section class="formula">
+                <h4><code>{format::shorten(&table.formula, 300)}</code>{source_link(app, &table.location)}</h4>
+                {content(table)}
+            </section>
+        }
+    });
+    view! { {sections.collect_view()}{left_out(&step.tables, "clause")} }.into_any()
+}
+
+fn flips(round: &Round, step: &Step) -> Stage {
+    let flipped = match step.flipped.total {
+        0 => "The best world for the rows so far is the same as before.".to_owned(),
+        total => format!("The best world for the rows so far flips {}.", plural(total, "atom")),
+    };
+    let bound = number(round.lower_bound);
+    let cost = match round.cost {
+        Some(cost) => format!("Counting every grounding, this world costs {}.", number(cost)),
+        None => "It breaks a hard formula, so it has no cost to offer yet.".to_owned(),
+    };
+    let text =
+        format!("{flipped} Those rows alone prove that no world costs less than {bound}. {cost}");
+    let atoms = step.flipped.items.iter().take(MAX_ATOMS);
+    let rest = more((step.flipped.total - atoms.len() as u64).into(), "atom");
+    let body = view! { {changes(atoms.map(|flip| (flip.atom.as_str(), flip.positive)))}{rest} };
+    ("Solve the ILP", text, body.into_any())
+}
+
+fn ending(outcome: &Outcome, shown: usize) -> Stage {
+    let (cost, bound) = (format::figure(outcome.cost), format::figure(outcome.lower_bound));
+    let (heading, text) = match outcome.status {
+        Status::Optimal => (
+            "Nothing new is violated",
+            format!(
+                "Every grounding that this world violates is in the ILP already, so its cost meets \
+                 the bound at {cost}, and no world can do better. The proof took {} in {}.",
+                plural(outcome.groundings(), "ground clause"),
+                plural(outcome.rows(), "row"),
+            ),
+        ),
+        Status::Infeasible => (
+            "There is no solution",
+            "The hard groundings contradict each other or the evidence, so no world is valid."
+                .into(),
+        ),
+        Status::Feasible | Status::Unknown => (
+            "The run ended early",
+            format!(
+                "The gap, a limit or Stop ended it with the cost at {cost} and the bound at {bound}."
+            ),
+        ),
+    };
+    (heading, text, more(outcome.rounds.len().saturating_sub(shown) as u128, "round"))
+}
