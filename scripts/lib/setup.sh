@@ -1,0 +1,131 @@
+# Set-up shared by the scripts. Each need_* function returns at once when it has nothing to do, says
+# what it installs before it does, and removes nothing.
+
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/../.."
+
+cache=${MELON_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/melon}
+tools=$cache/tools
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$cache/native}
+export PATH=$tools/bin:$tools/node/bin:${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
+
+rust_version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+bindgen_version=$(sed -n 's/^wasm-bindgen = "=\(.*\)"/\1/p' web/Cargo.toml)
+trunk_version=0.21.14
+node_version=20
+
+say() { printf '==> %s\n' "$*" >&2; }
+fail() { printf 'error: %s\n' "$*" >&2; exit 1; }
+have() { command -v "$1" >/dev/null; }
+installed() { [[ $(dpkg-query -W -f '${Status}' "$1" 2>/dev/null) == *'ok installed' ]]; }
+
+# Whether `$1 --version` names version $2 or later.
+at_least() {
+    local found
+    found=$("$1" --version 2>/dev/null | grep -Eo '[0-9]+(\.[0-9]+)+' | head -n 1) || return 1
+    [[ $(printf '%s\n' "$2" "$found" | sort -V | head -n 1) == "$2" ]]
+}
+
+need_packages() {
+    local missing=() sudo=() package
+    for package; do installed "$package" || missing+=("$package"); done
+    ((${#missing[@]})) || return 0
+    have apt-get || fail "install your system's equivalent of these Debian packages: ${missing[*]}"
+    ((EUID == 0)) || sudo=(sudo)
+    say "Installing Debian packages${sudo:+ with sudo}: ${missing[*]}"
+    "${sudo[@]}" apt-get update -qq || say "Could not update every package list; going on"
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -qq -y --no-remove --no-install-recommends "${missing[@]}" ||
+        fail "could not install ${missing[*]}. If they conflict with your packages (rustc-web does" \
+            "with rustc and rustup), none was removed: install Rust from https://rustup.rs instead."
+}
+
+# Installs the Debian packages after $1 unless the command $1 exists.
+need_command() { have "$1" || need_packages "${@:2}"; }
+
+rustup_add() {
+    have rustup || return 1
+    say "Adding rustup's $1 component"
+    rustup component add "$1" 2>/dev/null || { say "rustup cannot fetch $1"; return 1; }
+}
+
+use_debian_rust() {
+    need_packages rustc-web cargo-web "$@"
+    export PATH=$tools/bin:$tools/node/bin:/usr/bin:$PATH
+    at_least rustc "$rust_version" || fail "Rust $rust_version or later is needed: see https://rustup.rs"
+}
+
+need_rust() {
+    need_command cc gcc libc6-dev
+    { at_least rustc "$rust_version" && have cargo; } || use_debian_rust ca-certificates
+}
+
+need_linters() {
+    cargo fmt --version &>/dev/null || rustup_add rustfmt || use_debian_rust rustfmt-web rust-web-clippy
+    cargo clippy --version &>/dev/null || rustup_add clippy || use_debian_rust rust-web-clippy
+}
+
+need_highs() {
+    need_command cmake cmake
+    need_command make make
+    need_command c++ g++
+    [[ -n ${LIBCLANG_PATH:-} ]] || ! have dpkg-query || need_packages libclang-dev
+}
+
+need_node() {
+    need_command npm nodejs npm
+    if ! at_least node "$node_version"; then
+        local package
+        package=node-$(node -p 'process.platform + "-" + process.arch')
+        say "Installing Node.js $node_version from npm into $tools"
+        npm install --prefix "$tools" --no-audit --no-fund "$package@$node_version"
+        ln -sfn "node_modules/$package" "$tools/node"
+        hash -r
+    fi
+    if ! cmp -s package-lock.json node_modules/.installed; then
+        say "Installing the npm packages of package-lock.json into node_modules"
+        npm ci --include=dev --ignore-scripts --no-audit --no-fund
+        cp package-lock.json node_modules/.installed
+    fi
+}
+
+# Builds version $2 of the command $1 from the crate $3, unless that version is on the PATH.
+need_tool() {
+    [[ $("$1" --version 2>/dev/null) == "$1 $2"* ]] && return
+    say "Building $1 $2 into $tools (some minutes, once)"
+    CARGO_PROFILE_DEV_DEBUG=false cargo install --debug --force --root "$tools" \
+        --target-dir "$cache/tool-build" --version "$2" --bin "$1" "${@:3}"
+    hash -r
+}
+
+# Threads need a standard library rebuilt with atomics, and so its source. Sets up `wasm`.
+need_wasm() {
+    local sysroot
+    sysroot=$(rustc --print sysroot)
+    wasm_linker=$sysroot/lib/rustlib/$(rustc --print host-tuple)/bin/rust-lld
+    if [[ $sysroot != /usr && -d $sysroot/lib/rustlib/src/rust/library ]] ||
+        { [[ $sysroot != /usr ]] && ! installed rust-web-src && rustup_add rust-src; }; then
+        # Two compilers must not share a target directory.
+        wasm_path=$PATH wasm_target=$cache/wasm-rustup
+    else
+        need_packages rustc-web cargo-web rust-web-src rust-web-clippy
+        wasm_path=$tools/bin:$tools/node/bin:/usr/bin:$PATH wasm_target=$cache/wasm
+    fi
+    if [[ ! -x $wasm_linker ]]; then
+        local llvm
+        llvm=$(PATH=$wasm_path rustc -vV | sed -n 's/^LLVM version: \([0-9]*\).*/\1/p')
+        need_packages "lld-$llvm"
+        wasm_linker=wasm-ld-$llvm
+    fi
+    need_tool wasm-bindgen "$bindgen_version" wasm-bindgen-cli
+    need_tool trunk "$trunk_version" trunk --locked
+}
+
+# Runs cargo or trunk for WebAssembly. RUSTFLAGS would replace the flags in .cargo/config.toml.
+wasm() {
+    env -u RUSTFLAGS -u CARGO_ENCODED_RUSTFLAGS -u NO_COLOR PATH="$wasm_path" \
+        CARGO_TARGET_DIR="$wasm_target" RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort \
+        CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER="$wasm_linker" TRUNK_SKIP_VERSION_CHECK=true "$@"
+}
+
+need_browser() { [[ -n ${CHROMIUM:-} ]] || need_command chromium chromium; }

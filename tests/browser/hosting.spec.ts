@@ -1,0 +1,90 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import * as fs from "node:fs";
+import { join } from "node:path";
+
+
+import { expect, test } from "./support/fixtures.ts";
+import { maxCut } from "./support/models.ts";
+import { fragment, Playground } from "./support/playground.ts";
+import { DIST, MELON } from "./support/site.ts";
+
+test.describe("on a host that sets no headers", () => {
+  test.use({ isolated: false });
+
+  test("the service worker brings threads, within the download budget", async ({ melon, page, site }) => {
+    await melon.open("#example=map-colouring");
+    await melon.expectStatus("optimal", 1);
+    expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
+    await expect(page.getByLabel("Threads")).toBeVisible();
+        expect(site.gzipped()).toBeLessThan(1_500_000);
+  });
+
+  test("the page works offline after one visit", async ({ melon, page, site }) => {
+    await melon.open();
+    site.stop();
+    await (await page.context().newCDPSession(page)).send("Network.clearBrowserCache");
+    await page.goto("about:blank");
+    await melon.open("#example=map-colouring");
+    await expect(page.getByLabel("Threads")).toBeVisible();
+  });
+
+  test("the next visit gets a new version, and keeps that one for offline use", async ({ melon, page, site }, info) => {
+    await melon.open();
+    const old = fs.readdirSync(DIST).find((name) => name.startsWith("assets-")) ?? "";
+    site.folder = info.outputPath("release");
+    fs.cpSync(DIST, site.folder, { recursive: true });
+    fs.renameSync(join(site.folder, old), join(site.folder, "assets-next"));
+    for (const file of ["index.html", "sw.js", "assets-next/glue.js"].map((name) => join(site.folder, name))) {
+      fs.writeFileSync(file, fs.readFileSync(file, "utf8").replaceAll(old, "assets-next").replace("Melon finds", "Melon 2 finds"));
+    }
+    await page.reload();
+    await expect(page.getByText("Melon 2 finds")).toBeVisible();
+    const settled = async () => {
+      const { installing, waiting, active } = await navigator.serviceWorker.ready;
+      return (await caches.keys()).length === 2 && !installing && !waiting && active?.state === "activated";
+    };
+    await expect.poll(() => page.evaluate(settled)).toBe(true);
+    site.stop();
+    await page.reload();
+    await melon.expectStatus("optimal", 4.7);
+    await expect(page.getByText("Melon 2 finds")).toBeVisible();
+  });
+
+  test("without a service worker it runs on one thread, and says so", async ({ melon, page }) => {
+    await page.addInitScript(() => delete (Navigator.prototype as { serviceWorker?: unknown }).serviceWorker);
+    await melon.open();
+    await melon.expectStatus("optimal", 4.7);
+    await expect(melon.part("one-thread")).toContainText("one thread");
+    await expect(melon.part("threads")).toHaveText("1");
+    await expect(melon.button(/Solve natively/)).toHaveCount(0);
+  });
+});
+
+test("under melon serve the page solves natively, and can stop that", async ({ page }) => {
+  const server = spawn(MELON, ["serve", "--port", "0", "--playground", DIST], { stdio: ["ignore", "pipe", "ignore"] });
+  try {
+    const [line] = await once(server.stdout, "data");
+    const melon = new Playground(page, `${/http:\/\/[\d.:]+/.exec(String(line))?.[0]}/`);
+    const native = melon.button("Solve natively with HiGHS");
+    await melon.open(fragment({ model: "p(t)\nq(t)\n2 p(A)\n2 p(x) => q(x)\n0.5 !q(x)", query: "p" }));
+    await native.click();
+    await expect(melon.part("statement")).toContainText("Solved natively with HiGHS");
+    await melon.expectStatus("optimal", 0.5);
+    // q(A) is outside the query, and must still have come back from the server.
+    await expect(melon.part("formulas").locator("tbody td:last-child")).toHaveText(["0", "0", "0.5"]);
+
+    await melon.open("#lesson=hard", "infeasible");
+    await native.click();
+    await expect(melon.part("statement")).toContainText(/no world obeys.*natively/);
+
+    await melon.open(fragment(maxCut(200)), "solving");
+    await Promise.all([page.waitForResponse(/solve\/stream/), native.click()]);
+    await expect(melon.part("cost")).toHaveText(/^\d/);
+    await melon.button("Stop").click();
+    await melon.expectStatus("feasible");
+    await expect(melon.part("statement")).toContainText("natively");
+  } finally {
+    server.kill();
+  }
+});

@@ -1,0 +1,135 @@
+import { expect, test } from "./support/fixtures.ts";
+import { HUGE, maxCut } from "./support/models.ts";
+import { fragment } from "./support/playground.ts";
+
+test("a first visit shows smokers, solved", async ({ melon }) => {
+  await melon.open();
+  // Four smokers with cancer, and one friend who resists: 4 × (0.4 + 0.5) + 1.1.
+  await melon.expectStatus("optimal", 4.7);
+  await expect(melon.part("statement")).toContainText("Proven");
+  await expect(melon.atom("smokes(Anna)")).toContainText(/true.*evidence/);
+  await expect(melon.atom("cancer(Chris)")).toContainText(/true.*inferred/);
+  await expect(melon.atom("smokes(Dana)")).toContainText(/false.*inferred/);
+  await expect(melon.part("formulas").locator("tbody td:last-child")).toHaveText(["0", "1.1", "1.6", "2"]);
+});
+
+test("the table can be searched and filtered", async ({ melon, page }) => {
+  await melon.open();
+  await page.getByLabel("Search atoms").fill("bob");
+  await expect(melon.part("atoms").getByRole("button")).toHaveText([/Bob/, /Bob/]);
+  await page.getByLabel("Search atoms").fill("");
+  await page.getByLabel("Show").selectOption("evidence");
+  await expect(melon.part("atoms").getByRole("button")).toHaveText([/Anna/, /Edward/, /Frank/]);
+});
+
+test("the threads that the switch gives all do work", async ({ melon, page }) => {
+  await page.addInitScript(() => Object.defineProperty(navigator, "hardwareConcurrency", { value: 2 }));
+  await melon.open();
+  const smokers = await melon.editor("Model").innerText();
+  expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
+
+  // The six people of the example are done before a second thread wakes. Here are 2,000 groups.
+  const groups = Array.from({ length: 2000 }, (_, n) => `smokes(A${n})\nfriends(A${n}, B${n})\nfriends(B${n}, C${n})`);
+  await melon.drop({ "prog.mln": smokers, "evidence.db": groups.join("\n") });
+  // A and B smoke and C follows, at 0.9 each, since 1.1 for leaving C out is dearer.
+  await melon.expectStatus("optimal", 5400);
+
+  const { model, evidence } = maxCut(14, 300);
+  await melon.drop({ "prog.mln": model, "evidence.db": evidence });
+  await expect(melon.atom("red(G").first()).toBeVisible();
+  await melon.expectStatus("optimal");
+  await expect(melon.part("threads")).toHaveText("2");
+  const cost = Number(await melon.part("cost").innerText());
+
+  await page.getByLabel("Threads").selectOption("1");
+  await melon.button("Solve").click();
+  await expect(melon.part("threads")).toHaveText("1");
+  await melon.expectStatus("optimal", cost);
+});
+
+test("the switches change the run and not the answer", async ({ melon, page }) => {
+  await melon.open("#lesson=cpi");
+  await expect(melon.part("round")).toHaveText("3");
+  await page.getByLabel("CPI").uncheck();
+  await expect(melon.part("round")).toHaveText("1");
+
+  await melon.open("#example=smokers");
+  await page.getByLabel("Method").selectOption("MaxWalkSAT");
+  await melon.expectStatus("feasible", 4.7);
+  await expect(melon.part("statement")).toContainText("Not proven");
+  await page.getByLabel("Method").selectOption("Paper’s algorithm");
+  await melon.expectStatus("optimal", 4.7);
+});
+
+test("a gap or a time limit ends a hard run, and nonsense in their place is refused", async ({ melon, page }) => {
+  await melon.open(fragment({ ...maxCut(200), time_limit: 0.5 }), "feasible");
+  await melon.button("More settings").click();
+  await page.getByLabel("Time limit").fill("");
+  await page.keyboard.press("Enter");
+  await melon.button("Close").click();
+  await page.getByLabel("Gap").fill("lots");
+  await page.keyboard.press("Enter");
+  await expect(page.locator("input:invalid")).toHaveCount(1);
+  await page.getByLabel("Gap").fill("1");
+  await page.keyboard.press("Enter");
+  await melon.button("Solve").click();
+  await melon.expectStatus("feasible");
+  await expect(melon.part("statement")).not.toContainText("automatic");
+});
+
+for (const threads of [true, false]) {
+  test.describe(threads ? "with threads" : "on one thread", () => {
+    test.use({ isolated: threads, serviceWorkers: "block" });
+
+    test("a long run shows progress, leaves the editors live, and stops with its best world", async ({ melon }) => {
+      await melon.open();
+      const { model, evidence } = maxCut(200);
+      await melon.drop({ "prog.mln": model, "evidence.db": evidence });
+      await melon.expectStatus("solving");
+      for (const figure of ["cost", "bound", "round"]) await expect(melon.part(figure)).toHaveText(/^\d/);
+
+      await melon.append("Model", "1 blue(x)");
+      await expect(melon.part("problems")).toContainText("blue");
+      await melon.expectStatus("solving");
+      await melon.button("Solve").click();
+      await melon.expectStatus("error");
+
+      await melon.drop({ "prog.mln": model });
+      await melon.expectStatus("solving");
+      await expect.poll(async () => Number(await melon.part("cost").innerText())).toBeLessThan(500);
+      await melon.button("Stop").click();
+      await melon.expectStatus("feasible");
+      await expect(melon.part("statement")).toContainText("You stopped");
+      // The world that was kept is scored afresh, and must cost what the run said.
+      const costs = melon.part("formulas").locator("tbody td:last-child");
+      await expect(costs).toHaveCount(2);
+      const total = (await costs.allInnerTexts()).reduce((sum, cost) => sum + Number(cost), 0);
+      expect(total).toBeLessThan(500);
+      await melon.expectStatus("feasible", total);
+
+      await melon.choose("Examples", "Friends and smokers");
+      await melon.expectStatus("optimal", 4.7);
+    });
+
+    test("a worker that runs out of memory says so and restarts", async ({ melon, page }) => {
+      await page.addInitScript(() => Object.defineProperty(navigator, "deviceMemory", { value: 0.125 }));
+      await melon.open(fragment(HUGE), "unknown");
+      await expect(melon.part("notice")).toContainText("ran out of memory");
+      await melon.choose("Examples", "Friends and smokers");
+      await melon.expectStatus("optimal", 4.7);
+    });
+  });
+}
+
+test("a worker that crashes says so, keeps the best world and restarts", async ({ melon, page }) => {
+  await melon.open(fragment(maxCut(200)), "solving");
+  await melon.button("Solve").click();
+  await expect(melon.part("cost")).toHaveText(/^\d/);
+  for (const worker of page.workers().filter((worker) => worker.url().endsWith("solver.js"))) {
+    await worker.evaluate(() => void setTimeout(() => reportError(new Error("a fault")), 100));
+  }
+  await expect(melon.part("notice")).toContainText("crashed");
+  await melon.expectStatus("feasible");
+  await melon.choose("Examples", "Friends and smokers");
+  await melon.expectStatus("optimal", 4.7);
+});

@@ -1,0 +1,104 @@
+// Prints the tables of docs/hosting.md. Run by scripts/measure.
+
+import { execFileSync } from "node:child_process";
+import { basename, join } from "node:path";
+
+import { chromium, type Page } from "@playwright/test";
+
+import { readLibrary } from "../../../web/bundle/library.ts";
+import { launchOptions } from "../support/chromium.ts";
+import { Playground } from "../support/playground.ts";
+import { MELON, ROOT, Site } from "../support/site.ts";
+
+const RUNS = Number(process.env.RUNS ?? 5);
+const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1];
+const row = (...cells: unknown[]) => console.log(`| ${cells.join(" | ")} |`);
+
+function table(...heads: string[]) {
+  console.log();
+  row(...heads);
+  row(...heads.map(() => "---"));
+}
+
+/** Milliseconds from the `event` that `act` causes until the page shows the new answer. */
+async function timed(page: Page, event: string, act: () => Promise<void>): Promise<number> {
+  const watch = await page.evaluateHandle((event) => {
+    const status = document.querySelector("[data-testid=status]") as Element;
+    const elapsed = new Promise<number>((resolve) => {
+      let [start, solving] = [0, false];
+      addEventListener(event, () => (start = performance.now()), { once: true, capture: true });
+      new MutationObserver(() => {
+        if (status.textContent === "solving") solving = true;
+        else if (solving) resolve(performance.now() - start);
+      }).observe(status, { subtree: true, characterData: true, childList: true });
+    });
+    return { elapsed };
+  }, event);
+  await act();
+  return watch.evaluate(({ elapsed }) => elapsed);
+}
+
+const browser = await chromium.launch(launchOptions);
+const site = await new Site(false).start();
+
+/** A fresh profile that solves only when told to, so that each timed run loads its model. */
+async function visit(threads: number): Promise<Playground> {
+  const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+  await page.addInitScript((threads) => {
+    localStorage.setItem("melon.v1.live", "false");
+    localStorage.setItem("melon.v1.threads", String(threads));
+  }, threads);
+  const melon = new Playground(page, site.url);
+  await melon.open();
+  await melon.part("formulas").waitFor();
+  return melon;
+}
+
+const melon = await visit(2);
+console.log(`Chromium ${browser.version()}. First visit: ${Math.round(site.gzipped() / 1000)} kB gzipped.`);
+
+table("Example or lesson", "Solve again");
+const { examples, lessons } = readLibrary(join(ROOT, "examples"));
+for (const [kind, entries] of [["example", examples], ["lesson", lessons]] as const) {
+  for (const { id, title, expect } of entries) {
+    await melon.page.goto(`${site.url}#${kind}=${id}`);
+    await melon.page.waitForFunction((title) => document.title.startsWith(title), title);
+    await melon.expectStatus(expect?.status ?? "optimal");
+    const times = [];
+    for (let run = 0; run < RUNS; run++) {
+      await melon.append("Model", "\n");
+      await melon.page.waitForTimeout(400);
+      times.push(await timed(melon.page, "click", () => melon.button("Solve").click()));
+    }
+    row(title, `${median(times).toFixed(0)} ms`);
+  }
+}
+await melon.page.context().close();
+
+const folders = process.argv.slice(2);
+if (folders.length) table("Benchmark", "Cost", "Native", "Page", "Ratio", "Page, one thread", "Speed-up");
+for (const folder of folders) {
+  const files = ["prog.mln", "evidence.db", "query.db"].map((name) => join(folder, name));
+  const times: number[][] = [[], [], []];
+  let cost = NaN;
+  for (let run = 0; run < RUNS; run++) {
+    const began = performance.now();
+    const words = ["solve", files[0], files[1], "--query-file", files[2], "--solver", "microlp", "--threads", "2", "--json"];
+    const output = execFileSync(MELON, words, { encoding: "utf8", stdio: "pipe", maxBuffer: 2 ** 30 });
+    times[0].push(performance.now() - began);
+    ({ cost } = JSON.parse(output));
+
+    for (const threads of [1, 2]) {
+      const melon = await visit(threads);
+      times[threads].push(await timed(melon.page, "change", () => melon.page.locator("[type=file]").setInputFiles(files)));
+      await melon.expectStatus("optimal", Number(cost.toFixed(6)));
+      await melon.page.context().close();
+    }
+  }
+  const [native, one, two] = times.map((runs) => median(runs) / 1000);
+  const seconds = (time: number) => `${time.toFixed(2)} s`;
+  const name = basename(folder).toUpperCase();
+  row(name, Number(cost.toFixed(6)), seconds(native), seconds(two), (two / native).toFixed(1), seconds(one), (one / two).toFixed(2));
+}
+await browser.close();
+site.stop();
