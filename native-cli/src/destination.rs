@@ -67,6 +67,18 @@ impl Destination {
         }
     }
 
+    /// Warns that an earlier run's result is still there.
+    pub fn leave_unwritten(&self) {
+        if let Self::File(path) = self
+            && path.exists()
+        {
+            terminal::note(format!(
+                "with no world to write, `{}` is left as it was",
+                path.display()
+            ));
+        }
+    }
+
     pub fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let (path, outcome) = match self {
             Self::Stdout => return terminal::stdout(write),

@@ -48,7 +48,7 @@ pub struct InputArgs {
     #[arg(long, alias = "ow", value_name = "P,Q", value_delimiter = ',', help_heading = "Model")]
     pub open_world: Vec<String>,
 
-    /// Of the queried predicates, the atoms in the evidence are the unknown ones; all others are false
+    /// Query atoms that the evidence lists are the unknown ones, and all others are false
     #[arg(long, help_heading = "Model")]
     pub query_evidence: bool,
 

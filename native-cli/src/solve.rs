@@ -63,7 +63,9 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     terminal::diagnostics(&solution.warnings);
     let answer = Box::leak(Box::new(Answer::new(model, solution, run.solver(), args.extras)));
     let solution = &answer.solution;
-    if solution.world.is_some() && (!args.json || args.output.is_some()) {
+    if solution.world.is_none() {
+        destination.leave_unwritten();
+    } else if !args.json || args.output.is_some() {
         destination.write(|out| write_atoms(out, answer, destination.is_terminal()))?;
     }
     if args.json {

@@ -59,7 +59,7 @@ pub fn styled(text: &str, style: Style) -> String {
     if coloured() { format!("{style}{text}{style:#}") } else { text.to_owned() }
 }
 
-/// A user's text with its control characters escaped, so that a terminal shows and does not obey it.
+/// A user's text with its control characters escaped, so that a terminal does not obey them.
 pub fn inert(text: &str) -> Cow<'_, str> {
     if !text.contains(char::is_control) {
         return text.into();

@@ -51,7 +51,7 @@ fn one_request(server: &Server, rng: &mut Rng) {
         4 => drop(post("check", &json!({ "model": "p(t)\n1 p(x" })).refusal(422)),
         5 => drop(post("solve", &json!({ "evidence": size })).refusal(400)),
         6 => drop(post("solve", &json!({ "model": " ".repeat(300_000) })).refusal(413)),
-        // The rest leave: in the middle of a stream, before the answer, and in the middle of the body.
+        // The rest leave early: during a stream, before the answer, and halfway through the body.
         7 => assert_eq!(post("solve/stream", &intractable()).events().take(2).count(), 2),
         8 => drop(server.send("POST /api/v1/solve", &[], &intractable().to_string())),
         _ => {

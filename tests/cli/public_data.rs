@@ -1,4 +1,4 @@
-//! The RockIt paper's benchmarks, read from `../shared` beside the checkout, and skipped without it.
+//! The RockIt paper's benchmarks, read from `../shared` beside the checkout if it is there.
 //!
 //! The expected costs come from that folder's README, where a separate implementation put them.
 

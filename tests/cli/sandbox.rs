@@ -135,7 +135,7 @@ pub fn assert_near(actual: &Value, expected: f64, tolerance: f64) {
 
 /// Says why a test does nothing, past the harness's capture of output.
 pub fn skip(reason: &str) {
-    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
+    let _ = writeln!(std::io::stderr(), "skipped: {reason}");
 }
 
 pub fn installed(program: &str) -> bool {

@@ -145,7 +145,7 @@ fn an_infeasible_model_names_its_conflict_and_writes_nothing() {
     let sandbox = Sandbox::new();
     sandbox.write("m.mln", "*a(t)\np(t)\nq(t)\n!a(x) v p(x).\n!p(x) v q(x).\n");
     sandbox.write("m.db", "a(B)\na(A)\n!q(A)\n").write("out.db", "kept");
-    let ran = sandbox.run("melon solve m.mln m.db -o out.db").exits(3).says("infeasible");
+    let ran = sandbox.run("melon solve m.mln m.db -o out.db").exits(3).says("left as it was");
     ran.says("m.mln:4:1 hard formula").says("m.mln:5:1 hard formula").says("m.db:3:1 evidence");
     assert_eq!(sandbox.read("out.db"), "kept");
     let solution = sandbox.run("melon solve m.mln m.db --json").exits(3).json();

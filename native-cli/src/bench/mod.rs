@@ -37,7 +37,7 @@ pub struct Args {
     #[arg(long, value_delimiter = ',')]
     methods: Vec<Method>,
 
-    /// The default method runs on each count, the others on the largest [default: 1, 2, 4 ... cores]
+    /// The default method runs on each, the others on the largest [default: 1, 2, 4 ... cores]
     #[arg(long, value_name = "COUNTS", value_delimiter = ',', value_parser = cli::small_count)]
     threads: Vec<usize>,
 

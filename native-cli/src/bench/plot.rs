@@ -145,7 +145,8 @@ pub fn svg(benchmark: &Results, threads: usize) -> String {
             let (x, y) = (axes.x(run.end.seconds), axes.y(cost - axes.best));
             let fill = if run.end.gap == Some(0.0) { colour } else { "#fff" };
             svg += &format!(
-                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"4\" fill=\"{fill}\" stroke=\"{colour}\"{THICK}/>\n"
+                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"4\" \
+                 fill=\"{fill}\" stroke=\"{colour}\"{THICK}/>\n"
             );
         }
         let outcome = format!("{}, {:.2} s", status(run), run.end.seconds);

@@ -80,6 +80,8 @@ pub fn run(Args { tool, arguments }: &Args, started: Instant) -> Result<Exit> {
             Tool::Tuffy => format!("Best answer has cost {cost:.2}\n"),
             Tool::Alchemy => format!("Lowest cost of false clauses: {}\n", terminal::number(cost)),
         })?;
+    } else {
+        destination.leave_unwritten();
     }
     summary::tell(&solution, &run);
     Ok(solution.status.into())
