@@ -41,6 +41,6 @@ left(node)
 
 /// Five hundred million groundings, all open and all violated at the start.
 pub fn explosive() -> (&'static str, String) {
-    let model = "*thing(t)\nr(t, t)\n1 r(x, y) v r(y, z) v r(z, x)\n1 !r(x, y) v !r(y, x)\n";
+    let model = "*thing(t)\nr(t, t)\n1 r(x, y) v r(y, z) v r(z, x)\n";
     (model, (0..800).map(|index| format!("thing(T{index})\n")).collect())
 }
