@@ -9,7 +9,8 @@ use crate::Dialect::{self, Alchemy, Rockit, Tuffy};
 use crate::diagnostic::{Problem, Problems};
 use crate::source::Span;
 use crate::syntax::ast::{StatementKind, TermKind, Weight};
-use crate::syntax::{Document, FactList, is_variable};
+use crate::syntax::{Document, FactList, is_variable, number};
+use crate::{Input, Source};
 
 /// The dialect taken, and the others that the files could be in.
 #[derive(Clone, Copy)]
@@ -17,7 +18,8 @@ pub(super) struct Reading {
     pub dialect: Dialect,
     /// Whether the user named it.
     pub given: bool,
-    pub could_be_alchemy: bool,
+    /// Whether it is open between Alchemy and the others.
+    pub alchemy_in_doubt: bool,
     /// Whether it is open between RockIt and Tuffy.
     pub could_be_either: bool,
 }
@@ -53,18 +55,18 @@ struct Spellings<'a> {
 }
 
 pub(super) fn detect(
-    given: Option<Dialect>,
+    input: &Input,
     document: &Document,
     evidence: &FactList,
     problems: &mut Problems,
 ) -> Reading {
     let decided = |dialect| Reading {
         dialect,
-        given: given.is_some(),
-        could_be_alchemy: false,
+        given: input.dialect.is_some(),
+        alchemy_in_doubt: false,
         could_be_either: false,
     };
-    if let Some(dialect) = given {
+    if let Some(dialect) = input.dialect {
         return decided(dialect);
     }
     let model = document.marks;
@@ -80,8 +82,11 @@ pub(super) fn detect(
         matches!(&statement.kind, StatementKind::Declaration(declaration) if declaration.closed)
     });
     let mut reading = decided(Tuffy);
-    reading.could_be_alchemy = !starred
+    reading.alchemy_in_doubt = !starred
         && (all.requires(Alchemy) || (all.allows(Alchemy) && !has_lower_case_constant(evidence)));
+    if reading.alchemy_in_doubt && all.allows(Alchemy) && input.models.iter().any(is_learned) {
+        return Reading { dialect: Alchemy, ..reading };
+    }
     if !all.allows(Rockit) {
         return reading;
     }
@@ -99,6 +104,18 @@ pub(super) fn detect(
         }
     };
     Reading { dialect: if rockit { Rockit } else { Tuffy }, ..reading }
+}
+
+/// Whether it has the layout that Alchemy's weight learner writes: a fixed heading, then plain
+/// clauses under comments that give each formula with its weight.
+fn is_learned(model: &Source) -> bool {
+    let mut comments =
+        model.text().split(['\n', '\r']).filter_map(|line| line.trim().strip_prefix("//"));
+    let is_weighted = |comment: &str| {
+        comment.contains('(') && comment.split_whitespace().next().and_then(number).is_some()
+    };
+    comments.any(|comment| comment.split_whitespace().eq(["predicate", "declarations"]))
+        && comments.any(is_weighted)
 }
 
 /// `X`, `Y2` and the like.

@@ -99,7 +99,7 @@ impl Loader<'_> {
                 );
                 self.problems.add(Problem::note(new.span, message).hint(other));
             }
-            if !(ignores && new.is_some()) && !self.problems.is_full() {
+            if (new.is_none() || !ignores) && !self.problems.is_full() {
                 let added = self.add_fact(&mut evidence, id, fact);
                 self.problems.check(added);
             }

@@ -69,7 +69,7 @@ impl Program {
             return Err(problem.locate(&files.sources).into());
         }
 
-        let reading = dialect::detect(input.dialect, &document, &evidence, &mut problems);
+        let reading = dialect::detect(&input, &document, &evidence, &mut problems);
         let mut loader = Loader::new(&input, &files, reading, problems);
         loader.reported.extend(document.broken.iter().map(|name| name.to_string()));
 

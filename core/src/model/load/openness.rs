@@ -54,7 +54,7 @@ impl Loader<'_> {
                 }
             }
         }
-        if self.program.dialect == Dialect::Alchemy || self.reading.could_be_alchemy {
+        if self.program.dialect == Dialect::Alchemy || self.reading.alchemy_in_doubt {
             self.close_as_alchemy(has_query);
         }
         for id in 0..self.program.predicates.len() {
@@ -88,7 +88,7 @@ impl Loader<'_> {
         let closes = has_query || !open.is_empty() || closing.iter().any(reopened);
         let note = match self.program.dialect {
             _ if names.is_empty() => None,
-            Dialect::Alchemy if has_query => None,
+            Dialect::Alchemy if has_query && !self.reading.alchemy_in_doubt => None,
             Dialect::Alchemy if closes => Some(
                 Problem::note(None, format!("read as Alchemy: {listed} {has} evidence and {is} not queried, so atoms not listed are false"))
                     .hint("to infer them, name the predicate in --query or --open-world, or pass --dialect tuffy"),
