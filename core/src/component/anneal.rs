@@ -12,7 +12,7 @@ const MAX_CHAIN: usize = 64;
 /// How often a repair takes a random literal rather than the best.
 const NOISE: f32 = 0.15;
 /// The last temperature of a run, as a fraction of the first.
-const COOLING: f64 = 0.03;
+const COOLING: f64 = 0.15;
 /// Steps between looks at the clock.
 const STRIDE: u64 = 1 << 16;
 
@@ -56,6 +56,7 @@ pub(super) fn mend(
     halt: Halt<'_>,
 ) -> Option<Assignment> {
     let mut walk = Walk::new(Flips::new(problem, graph, start), budget, rng, halt);
+    walk.retract();
     walk.satisfy()?;
     problem.assignment(walk.flips.values)
 }
@@ -86,6 +87,22 @@ impl<'a> Walk<'a> {
         self.flips.steps >= self.budget
     }
 
+    /// Mends what it can by making variables false. That always ends, and it seldom breaks a
+    /// grounding that the network lacks, since rules mostly fire on true atoms.
+    fn retract(&mut self) {
+        let mut stuck = 0;
+        while let Some(&index) = self.flips.broken.iter().rev().nth(stuck) {
+            let flips = &self.flips;
+            match candidates(flips, index as usize)
+                .filter(|&var| flips.values[var])
+                .min_by_key(|&var| (flips.breaks[var], flips.deltas[var]))
+            {
+                Some(var) => self.flips.flip(var),
+                None => stuck += 1,
+            }
+        }
+    }
+
     /// Mends broken factors at random, as WalkSAT does, until none is left.
     fn satisfy(&mut self) -> Option<()> {
         while !self.flips.broken.is_empty() {
@@ -100,16 +117,11 @@ impl<'a> Walk<'a> {
         Some(())
     }
 
-    /// A variable outside the chain whose flip brings a broken factor nearer its bounds.
+    /// One of a broken factor's [`candidates`] that is not in the chain.
     fn mender(&mut self, index: usize) -> Option<usize> {
-        let flips = &mut self.flips;
-        let factor = &flips.problem.factors[index];
-        flips.steps += factor.span.len() as u64;
-        let too_many = matches!(factor.shape, Shape::Between(_, max) if flips.trues[index] > max);
-        let candidates = (flips.problem.literals_of(factor).iter())
-            .filter(|literal| literal.holds(&flips.values) == too_many)
-            .map(|literal| literal.index())
-            .filter(|var| !self.chain.contains(var));
+        self.flips.steps += self.flips.problem.factors[index].span.len() as u64;
+        let flips = &self.flips;
+        let candidates = candidates(flips, index).filter(|var| !self.chain.contains(var));
         if self.rng.f32() < NOISE {
             candidates.min_by_key(|_| self.rng.u32(..))
         } else {
@@ -158,4 +170,14 @@ impl<'a> Walk<'a> {
             self.chain.iter().rev().for_each(|&var| self.flips.flip(var));
         }
     }
+}
+
+/// The variables whose flip brings a broken factor nearer its bounds.
+fn candidates(flips: &Flips<'_>, index: usize) -> impl Iterator<Item = usize> {
+    let factor = &flips.problem.factors[index];
+    let too_many = matches!(factor.shape, Shape::Between(_, max) if flips.trues[index] > max);
+    let literals = flips.problem.literals_of(factor).iter();
+    literals
+        .filter(move |literal| literal.holds(&flips.values) == too_many)
+        .map(|literal| literal.index())
 }

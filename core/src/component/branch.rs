@@ -12,7 +12,7 @@ const TINY: usize = 3;
 /// Keeps the recursion within the small stacks of WebAssembly threads.
 const MAX_DEPTH: u32 = 250;
 /// Sweeps go on while this many more, at the present rate, would close the gap.
-const PATIENCE: f64 = 6.0;
+const PATIENCE: f64 = 3.0;
 const ROOT_PATIENCE: f64 = 200.0;
 const MAX_PASSES: u32 = 500;
 /// Steps between looks at the clock.

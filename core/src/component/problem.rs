@@ -143,6 +143,7 @@ impl Hash for Problem {
 }
 
 /// Lists of items, one per variable.
+#[derive(Debug)]
 pub(crate) struct Lists<T> {
     starts: Vec<u32>,
     items: Vec<T>,
@@ -178,6 +179,7 @@ impl<T> std::ops::Index<usize> for Lists<T> {
 }
 
 /// Where each variable of a [`Problem`] occurs.
+#[derive(Debug)]
 pub(super) struct Graph {
     /// The first pair whose `a` is at least each variable.
     first_pair: Vec<u32>,

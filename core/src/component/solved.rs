@@ -1,6 +1,6 @@
 //! What is known of one component, and the ways to learn more, from cheap to dear.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use fastrand::Rng;
 
@@ -60,6 +60,8 @@ pub(crate) struct Solved {
     /// Whether [`quickly`](Self::quickly) has run.
     pub(super) tried: bool,
     ascent: Option<Ascent>,
+    /// Built when local search first needs it.
+    graph: OnceLock<Arc<Graph>>,
     /// Whether [`exactly`](Self::exactly) has ended of itself.
     pub finished: bool,
 }
@@ -73,6 +75,7 @@ impl Solved {
             bound: -NO_CUTOFF,
             tried: false,
             ascent: None,
+            graph: OnceLock::new(),
             finished: false,
         }
     }
@@ -97,6 +100,10 @@ impl Solved {
 
     pub fn bound(&self) -> f64 {
         self.bound as f64 / self.scale
+    }
+
+    fn graph(&self) -> Arc<Graph> {
+        Arc::clone(self.graph.get_or_init(|| Arc::new(Graph::new(&self.problem))))
     }
 
     fn cutoff(&self) -> Cost {
@@ -139,13 +146,13 @@ impl Solved {
         let budget = self.budget(ANNEALING, MAX_QUICK);
         if effort.mend
             && self.size() > MEND_FROM
-            && self.offer(mend(&problem, &Graph::new(&problem), hint.clone(), budget, rng, halt))
+            && self.offer(mend(&problem, &self.graph(), hint.clone(), budget, rng, halt))
         {
             return;
         }
         if !self.branch(self.budget(FIRST_SEARCH, MAX_QUICK), halt, used) {
             let heat = if effort.mend { 0.02 } else { 0.2 };
-            self.offer(anneal(&problem, &Graph::new(&problem), hint, heat, budget, rng, halt));
+            self.offer(anneal(&problem, &self.graph(), hint, heat, budget, rng, halt));
             used.local_searches += 1;
         }
     }
@@ -161,7 +168,7 @@ impl Solved {
         let (bound, rounded) = climb(&mut problem, 4 * budget, halt);
         let rounded = anneal(
             &problem,
-            &Graph::new(&problem),
+            &self.graph(),
             rounded,
             0.01,
             budget / 2,
@@ -189,8 +196,9 @@ impl Solved {
             .as_ref()
             .map_or_else(|| vec![false; self.problem.len()], |b| b.values.clone());
 
-        let budget = self.budget(ANNEALING, MAX_QUICK) << rng.u32(..3);
-        anneal(&self.problem, &Graph::new(&self.problem), start, heat, budget, rng, halt)
+        // Many short runs beat a few long ones.
+        let budget = self.budget(ANNEALING, MAX_QUICK) >> rng.u32(1..5);
+        anneal(&self.problem, &self.graph(), start, heat, budget, rng, halt)
     }
 
     /// Solves it to the end, unless `watch` returns false. `watch` sees each new state.
@@ -230,7 +238,7 @@ impl Solved {
         used.ilps += 1;
         let problem = Arc::clone(&self.problem);
         let rows = rows::ilp(&problem, self.scale, self.best.as_ref().map(|best| &best.values[..]));
-        let (graph, granule) = (Graph::new(&problem), problem.granule());
+        let (graph, granule) = (self.graph(), problem.granule());
         let mut seen = f64::INFINITY;
         let mut learn = |solved: &mut Self, answer: &ilp::Answer| {
             if let Some(values) = answer.values.as_ref().filter(|_| answer.objective < seen) {

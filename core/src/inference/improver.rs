@@ -96,7 +96,7 @@ impl<'a> State<'a> {
             // Half of the restarts stay near the heat that last paid, and half try any.
             let heat = match self.good_heat.filter(|_| rng.bool()) {
                 Some(heat) => heat * 4_f64.powf(rng.f64()) / 2.0,
-                None => 0.01 * 100_f64.powf(rng.f64()),
+                None => 0.7 * rng.f64().powi(2) + 0.01,
             };
             (index, heat, components[index].restart(heat, rng.u64(..), run.halt()))
         });
