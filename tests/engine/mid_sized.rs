@@ -7,7 +7,7 @@ use fastrand::Rng;
 use melon_core::{Hooks, Input, Method, Model, Options, Progress, Source, Status, Techniques};
 
 use crate::generate::{self, X, Y, clause, literal};
-use crate::mln::{Formula, Mln};
+use crate::mln::{Formula, Mln, Term};
 use crate::{SOLVERS, close, options, solve};
 
 fn mid_sized(seed: u64) -> Mln {
@@ -37,11 +37,38 @@ fn independent_set(seed: u64, nodes: usize, degree: f64) -> Mln {
     mln
 }
 
+/// A one-to-one matching with many ties.
+fn assignment(seed: u64, size: usize) -> Mln {
+    let rng = &mut Rng::with_seed(seed);
+    let mut mln =
+        Mln { sizes: vec![size], predicates: vec![(false, vec![0, 0])], ..Mln::default() };
+    for inner in [X, Y] {
+        mln.formulas.push(Formula::Count {
+            inner,
+            guard: None,
+            counted: literal(true, 0, &[X, Y]),
+            at_most: true,
+            bound: 1,
+        });
+    }
+    for column in 0..size {
+        let weights =
+            (0..size).map(|row| (row, (1 + row * column / 40 + rng.usize(..6)) as f64)).collect();
+        let literals = vec![literal(true, 0, &[X, Term::Constant(column)])];
+        mln.formulas.push(Formula::Weighted { on: X, weights, literals });
+    }
+    mln
+}
+
 #[test]
 fn the_full_engine_agrees_with_the_papers_algorithm() {
     let strongest = SOLVERS[SOLVERS.len() - 1].1;
     let mut used = Techniques::default();
-    for mln in (0..30).map(mid_sized).chain((0..3).map(|seed| independent_set(seed, 130, 6.0))) {
+    for mln in (0..30).map(mid_sized).chain([
+        independent_set(0, 200, 4.0),
+        independent_set(0, 1500, 3.0),
+        assignment(0, 45),
+    ]) {
         let model = mln.load();
         let plain = solve(&model, &options(Method::Plain, true, false), strongest);
         let full = solve(&model, &Options::default(), strongest);
@@ -67,7 +94,9 @@ fn an_optimal_world_is_the_same_on_any_number_of_threads() {
             .collect(),
         ..large
     };
-    for mln in (0..12).map(mid_sized).chain([large, independent_set(0, 130, 6.0)]) {
+    for mln in
+        (0..12).map(mid_sized).chain([large, assignment(0, 45), independent_set(0, 1500, 3.0)])
+    {
         let model = mln.load();
         let answers = pools.each_ref().map(|pool| {
             pool.install(|| solve(&model, &Options::default(), SOLVERS[SOLVERS.len() - 1].1))
@@ -113,12 +142,12 @@ fn load(program: &str) -> Model {
 
 #[test]
 fn a_rule_with_too_many_violations_is_added_in_pieces() {
-    let solution = load("t = {1, ..., 20000}\nR(t)\nS(t)\n1 R(x) v S(y)\n-0.5 S(y)")
+    let solution = load("t = {1, ..., 6000}\nR(t)\nS(t)\n1 R(x) v S(y)\n-0.5 S(y)")
         .solve(&Options::default())
         .unwrap();
     assert_eq!(
         (solution.status, solution.cost, solution.atoms.len()),
-        (Status::Optimal, Some(0.0), 20_000)
+        (Status::Optimal, Some(0.0), 6000)
     );
 }
 

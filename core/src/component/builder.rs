@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::problem::{Cost, Factor, Pair, Problem, Shape};
 use crate::ground::{Lit, Var};
@@ -93,7 +93,7 @@ impl Builder {
     pub fn merge_factors(&mut self) {
         let (factors, literals) = self.take_factors();
         let mut merged: Vec<(Shape, &[Lit])> = Vec::with_capacity(factors.len());
-        let mut known = FxHashMap::default();
+        let mut known = FxHashMap::with_capacity_and_hasher(factors.len(), FxBuildHasher);
         for factor in &factors {
             let own = &literals[factor.span.clone()];
             match known.entry((std::mem::discriminant(&factor.shape), own)) {

@@ -4,7 +4,7 @@
 //! A message moves cost between a variable and a term without changing any assignment's total.
 //! So for any messages at all, the sum of every term's minimum is a valid bound.
 
-use super::problem::{Graph, Problem, Shape};
+use super::problem::{Graph, Pair, Problem, Shape};
 
 /// Stands in for a forbidden count where a finite number is needed.
 const FORBIDDEN: f64 = 1e30;
@@ -81,7 +81,7 @@ impl<'a> Dual<'a> {
         for step in 0..len {
             let var = if forward { step } else { len - 1 - step };
             let mut cost = self.rest[var];
-            let mut gather = |pair: &mut super::problem::Pair, side: usize| {
+            let mut gather = |pair: &mut Pair, side: usize| {
                 let other = pair.messages[1 - side];
                 let message = lesser(other, 0.0) - lesser(other + pair.weight as f64, 0.0);
                 cost += pair.messages[side] - message;

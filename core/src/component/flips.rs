@@ -111,10 +111,15 @@ impl<'a> Flips<'a> {
 
     /// Takes every flip that is harmless and either saves cost or makes a variable false.
     pub fn descend(&mut self) {
+        self.take_while_any(|flips, var| flips.deltas[var] < Cost::from(flips.values[var]));
+    }
+
+    /// Takes the `wanted` flips that break nothing, until there is none.
+    fn take_while_any(&mut self, wanted: impl Fn(&Self, usize) -> bool) {
         let mut moved = true;
         while std::mem::take(&mut moved) {
             for var in 0..self.values.len() {
-                if self.breaks[var] == 0 && self.deltas[var] < Cost::from(self.values[var]) {
+                if self.breaks[var] == 0 && wanted(self, var) {
                     self.flip(var);
                     moved = true;
                 }
@@ -138,4 +143,12 @@ pub(super) fn tidy(problem: &Problem, graph: &Graph, values: Vec<bool>) -> Optio
     let mut flips = Flips::new(problem, graph, values);
     flips.descend();
     problem.assignment(flips.values)
+}
+
+/// `values` with every variable false that can be, one by one, at no cost.
+pub(super) fn release(problem: &Problem, values: Vec<bool>) -> Vec<bool> {
+    let graph = Graph::new(problem);
+    let mut flips = Flips::new(problem, &graph, values);
+    flips.take_while_any(|flips, var| flips.values[var] && flips.deltas[var] <= 0);
+    flips.values
 }

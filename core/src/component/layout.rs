@@ -7,9 +7,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::block::{Block, Draft, draft};
-use super::flips::tidy;
+use super::flips::release;
 use super::partition::Partition;
-use super::problem::{Graph, Problem};
+use super::problem::Problem;
 use super::{Constraints, Effort, Solved};
 use crate::Techniques;
 use crate::ground::{Var, Variables};
@@ -164,7 +164,7 @@ impl Layout {
                     .for_each(|(&var, &value)| values[var as usize] = value);
             }
             match &block.untidy {
-                Some(problem) => Some(tidy(problem, &Graph::new(problem), values)?.values),
+                Some(problem) => Some(release(problem, values)),
                 None => Some(values),
             }
         });

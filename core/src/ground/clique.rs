@@ -4,7 +4,7 @@
 use super::query::variables_of;
 use super::{Counter, Grounder, Kind, Rule};
 use crate::model::{Literal, Term, Variable};
-use crate::store::{Relation, View};
+use crate::store::{Atom, Relation, View};
 
 /// `!p(key, b) v !p(key, c) v same(b, c)`. With `k` atoms of a group true, it is violated by
 /// `k (k - 1)` ordered pairs, and by each of those atoms that is not the same as itself.
@@ -83,7 +83,7 @@ impl<'a> Clique<'a> {
     }
 
     /// Whether a true `atom` violates the rule on its own.
-    pub fn clashes_with_itself(&self, grounder: &Grounder, atom: crate::store::Atom) -> bool {
+    pub fn clashes_with_itself(&self, grounder: &Grounder, atom: Atom) -> bool {
         let value =
             grounder.store.numbering.tuple(self.counter.counted[0].predicate, atom)[self.place];
         !self.same.is_some_and(|same| same.contains(&[value, value]))

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::nested::{Reduction, Residue};
@@ -13,6 +14,8 @@ use crate::store::{Snapshot, Tuple, View};
 
 /// Before a search that may hold more than this, its results are counted.
 const UNCOUNTED: u128 = 1 << 20;
+/// A rule with more groundings than this is not walked through for a sample.
+const MAX_SAMPLED: u128 = 1 << 32;
 /// Results that a task counts before it tells the others.
 const BATCH: u64 = 4096;
 
@@ -78,30 +81,65 @@ impl<'a> Cuts<'a> {
         cap: Option<usize>,
         halt: Halt<'_>,
     ) -> Result<Found, Abort> {
-        let (grounder, seen) = (self.grounder, &self.groundings[index]);
-        let rule = &grounder.rules[index];
-        let mut found = Found { width: rule.sizes.len(), ..Found::default() };
+        let rule = &self.grounder.rules[index];
         if !rule.varies() {
-            return Ok(found);
+            return Ok(Found::default());
         }
-        let is_open = grounder.is_open(rule, halt);
-        let is_new =
-            |binding: &mut [Constant]| !seen.contains(&rule.key(binding)) && is_open(binding);
         let space: u128 = rule.identity.iter().map(|&v| u128::from(rule.sizes[v])).product();
         if space > UNCOUNTED.min(self.room as u128) {
             self.refuse_early(index, scope, cap.is_some(), halt)?;
         }
+        let first = self.collect(index, scope, cap, 1, halt)?;
+        let Some(cap) = cap.filter(|_| first.truncated && space <= MAX_SAMPLED) else {
+            return Ok(first);
+        };
+
+        // The first groundings share a few atoms, and a world can buy them all off cheaply.
+        // An even sample says far more about the rest.
+        let mut total = 0;
+        for query in self.grounder.select(rule, scope, halt) {
+            total += Join::new(query, Head::Count(None)).total(halt)?;
+        }
+        let sample = self.collect(index, scope, None, total.div_ceil(cap as u128) as u64, halt)?;
+        Ok(if sample.len > 0 { sample } else { first })
+    }
+
+    /// The new groundings among about one in `stride`, up to about `cap`.
+    fn collect(
+        &self,
+        index: usize,
+        scope: Scope<'_>,
+        cap: Option<usize>,
+        stride: u64,
+        halt: Halt<'_>,
+    ) -> Result<Found, Abort> {
+        let (grounder, seen) = (self.grounder, &self.groundings[index]);
+        let rule = &grounder.rules[index];
+        let is_open = grounder.is_open(rule, halt);
+        let mut found =
+            Found { width: rule.sizes.len(), truncated: stride > 1, ..Found::default() };
         for query in grounder.select(rule, scope, halt) {
             let join = Join::new(query, Head::All);
             let most = cap.map_or(usize::MAX, |cap| cap.div_ceil(join.tasks()));
-            let chunks = join.fold(&Fuel::unlimited(halt), |chunk: &mut Found, binding, _| {
-                if is_new(binding) {
-                    chunk.bindings.extend(binding.iter().copied());
-                    chunk.len += 1;
-                }
-                chunk.len < most
-            });
-            for chunk in chunks.map_err(|_| Abort::Halted)? {
+            let chunks = join.fold(
+                &Fuel::unlimited(halt),
+                |(chunk, skip): &mut (Found, u64), binding, _| {
+                    if *skip > 0 {
+                        *skip -= 1;
+                        return true;
+                    }
+                    let key = rule.key(binding);
+                    if stride > 1 {
+                        *skip = Rng::with_seed(key as u64 ^ stride).u64(..2 * stride - 1);
+                    }
+                    if !seen.contains(&key) && is_open(binding) {
+                        chunk.bindings.extend(binding.iter().copied());
+                        chunk.len += 1;
+                    }
+                    chunk.len < most
+                },
+            );
+            for (chunk, _) in chunks.map_err(|_| Abort::Halted)? {
                 found.bindings.extend_from_slice(&chunk.bindings);
                 found.len += chunk.len;
                 found.truncated |= chunk.len >= most;

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use super::{Column, Ilp};
 use crate::aggregate::Aggregate;
 use crate::ground::{Counter, Group, HARD, Lit, Variables};
+use crate::numeric::sum;
 
 pub(crate) type Terms = SmallVec<[(f64, Lit); 4]>;
 
@@ -95,7 +96,7 @@ impl Ilp {
             aggregate.rows().iter().for_each(|row| ilp.add_paper_row(row, counter));
         }
         bounds.iter().flat_map(Bounds::rows).for_each(|row| ilp.add_paper_row(&row, None));
-        ilp.offset = crate::numeric::sum(ilp.columns.iter().map(|c| -c.cost.min(0.0) * c.upper));
+        ilp.offset = sum(ilp.columns.iter().map(|c| -c.cost.min(0.0) * c.upper));
         ilp
     }
 

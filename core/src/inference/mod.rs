@@ -1,6 +1,8 @@
 //! The inference loops, and the bookkeeping that they share.
 
 mod conflict;
+mod counted;
+mod eager;
 mod exact;
 mod full;
 mod improver;

@@ -6,19 +6,16 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::counted::Counted;
+use super::eager::{self, Fresh};
 use super::run::Candidate;
-use crate::component::{Constraints, Demand};
-use crate::ground::{
-    Abort, Clique, Counter, Cut, Cuts, Found, Fuel, Grounder, HARD, Head, Join, Kind, Lit, Rule,
-    Scope,
-};
+use crate::component::Constraints;
+use crate::ground::{Abort, Clique, Cut, Cuts, Found, Grounder, HARD, Kind, Scope};
 use crate::halt::Halt;
 use crate::ilp::Bounds;
-use crate::store::{Active, Atom, View};
+use crate::store::View;
 use crate::{Round, Techniques};
 
-/// The most join steps in a search for the atoms of violated groundings.
-const SEARCH_STEPS: u64 = 50_000_000;
 /// The join steps that each eager rule may take after [`Network::widen`].
 const WIDE_STEPS: u64 = 1_500_000;
 /// The groundings that a lazy rule adds in its first round. Each truncated round doubles it.
@@ -46,9 +43,8 @@ pub(super) struct Network<'a> {
     /// From lazy rules, gates and whole cardinality groups. It only grows.
     admitted: Constraints,
     /// Cliques and upper bounds on the atoms of the network.
-    counted: Constraints,
-    /// The pairs that `counted` stands for.
-    pairs: u64,
+    counted: Counted,
+
     /// The join steps that an eager rule may always take.
     least_steps: u64,
     /// Some eager rule has yet to be grounded on the atoms that are there.
@@ -59,8 +55,7 @@ pub(super) struct Network<'a> {
 
 /// What a search of one rule found.
 enum Violated {
-    /// How many groundings have atoms outside the network, and those atoms.
-    Atoms(u64, Vec<Vec<Atom>>),
+    Atoms(Vec<Fresh>),
     Groundings(Found),
 }
 
@@ -80,7 +75,7 @@ impl<'a> Network<'a> {
             cpi,
             admitted,
             counted,
-            pairs: 0,
+
             least_steps: 0,
             stale: !cpi,
             searched: None,
@@ -101,7 +96,7 @@ impl<'a> Network<'a> {
             Mode::Eager(chunks) => &chunks[..],
             _ => &[],
         });
-        eager.chain([&self.admitted, &self.counted]).collect()
+        eager.chain([&self.admitted, &self.counted.constraints]).collect()
     }
 
     /// Gives the lazy hard rules another chance to be eager, on a far larger budget. Local search
@@ -122,7 +117,7 @@ impl<'a> Network<'a> {
     }
 
     fn size(&self) -> u64 {
-        self.constraints().iter().map(|list| list.len() as u64).sum::<u64>() + self.pairs
+        self.constraints().iter().map(|list| list.len() as u64).sum::<u64>() + self.counted.pairs
     }
 
     /// Adds what `now` violates, so that the network prices it in full. `None` if it already did.
@@ -188,61 +183,34 @@ impl<'a> Network<'a> {
         halt.note_thread();
         let (scope, batch) = match self.modes[index] {
             // Every true atom is in the network, so a clique is priced in full already.
-            Mode::Clique(_) | Mode::Ignored => return Ok(Violated::Atoms(0, Vec::new())),
+            Mode::Clique(_) | Mode::Ignored => return Ok(Violated::Atoms(Vec::new())),
             Mode::Lazy { batch, more } => (if more { everything } else { recent }, batch),
-            Mode::Eager(_) => {
-                match self.new_atoms(&self.cuts.grounder.rules[index], recent, halt) {
-                    Ok(atoms) => return Ok(atoms),
-                    Err(Cut::Halted) => return Err(Abort::Halted),
-                    Err(Cut::Exhausted) => (everything, FIRST_BATCH),
-                }
-            }
+            Mode::Eager(_) => match eager::new_atoms(&self.cuts, index, recent, halt) {
+                Ok(fresh) => return Ok(Violated::Atoms(fresh)),
+                Err(Cut::Halted) => return Err(Abort::Halted),
+                Err(Cut::Exhausted) => (everything, FIRST_BATCH),
+            },
         };
         Ok(Violated::Groundings(self.cuts.find(index, scope, self.cpi.then_some(batch), halt)?))
-    }
-
-    fn new_atoms(&self, rule: &Rule, scope: Scope<'_>, halt: Halt<'_>) -> Result<Violated, Cut> {
-        let (grounder, variables) = (self.cuts.grounder, &self.cuts.variables);
-        let fuel = Fuel::new(halt, SEARCH_STEPS.min(self.cuts.room() as u64));
-        let is_open = grounder.is_open(rule, halt);
-        let (mut groundings, mut atoms) = (0_u64, Vec::new());
-        for query in grounder.select(rule, scope, halt) {
-            let chunks = Join::new(query, Head::These(&rule.head())).fold(
-                &fuel,
-                |found: &mut Fresh, binding, copies| {
-                    let open = rule
-                        .varying_literals()
-                        .filter_map(|l| grounder.store.open_atom(l, binding));
-                    let fresh: smallvec::SmallVec<[Atom; 4]> =
-                        open.filter(|&atom| variables.get(atom).is_none()).collect();
-                    if !fresh.is_empty() && is_open(binding) {
-                        found.groundings += copies;
-                        fresh.into_iter().for_each(|atom| found.insert(atom));
-                    }
-                    true
-                },
-            )?;
-            for chunk in chunks {
-                groundings =
-                    groundings.saturating_add(chunk.groundings.try_into().unwrap_or(u64::MAX));
-                atoms.push(chunk.atoms);
-            }
-        }
-        Ok(Violated::Atoms(groundings, atoms))
     }
 
     fn admit(&mut self, index: usize, violated: Violated, halt: Halt<'_>) -> Result<u64, Abort> {
         let rule = &self.cuts.grounder.rules[index];
         let found = match violated {
             Violated::Groundings(found) => found,
-            Violated::Atoms(groundings, atoms) => {
+            Violated::Atoms(fresh) => {
                 let known = self.cuts.variables.len();
-                atoms.into_iter().flatten().for_each(|atom| _ = self.cuts.variables.intern(atom));
+                fresh
+                    .iter()
+                    .flat_map(|fresh| &fresh.atoms)
+                    .for_each(|&atom| _ = self.cuts.variables.intern(atom));
                 self.cuts.reserve(
                     self.cuts.variables.len() - known,
                     self.cuts.grounder.formula(rule, 0),
                 )?;
-                return Ok(groundings);
+                return Ok(
+                    fresh.iter().map(|fresh| fresh.groundings).sum::<u128>().min(1 << 48) as u64
+                );
             }
         };
         let batch =
@@ -286,8 +254,9 @@ impl<'a> Network<'a> {
         let eager = self.modes.iter().filter(|mode| matches!(mode, Mode::Eager(_))).count();
         let share = self.cuts.room() as u64 * 2 / eager.max(2) as u64;
         let regrounded = grounder.rules.par_iter().zip(&self.modes).map(|(rule, mode)| {
-            let fuel = Fuel::new(halt, eager_steps(rule, scale).max(self.least_steps).min(share));
-            matches!(mode, Mode::Eager(_)).then(|| self.within(rule, &active, &fuel, halt))
+            let steps = eager::budget(rule, scale).max(self.least_steps).min(share);
+            matches!(mode, Mode::Eager(_))
+                .then(|| eager::ground(&self.cuts, rule, &active, steps, halt))
         });
         for (index, chunks) in regrounded.collect::<Vec<_>>().into_iter().enumerate() {
             match chunks {
@@ -302,118 +271,15 @@ impl<'a> Network<'a> {
         }
 
         let view = if self.cpi { View::World(&active.trues) } else { View::Possible };
-        (self.counted, self.pairs) = (Constraints::default(), 0);
+        self.counted = Counted::default();
         for counter in &grounder.counters {
-            self.bound_groups(counter, view, halt)?;
+            self.counted.add_upper_bounds(&mut self.cuts, counter, view, halt)?;
         }
-        for mode in self.modes.clone() {
+        for mode in &self.modes {
             if let Mode::Clique(clique) = mode {
-                used.cliques += self.count_cliques(&clique, view, halt)?;
+                used.cliques += self.counted.add_cliques(&mut self.cuts, clique, view, halt)?;
             }
         }
         Ok(())
-    }
-
-    fn within(
-        &self,
-        rule: &Rule,
-        active: &Active,
-        fuel: &Fuel<'_>,
-        halt: Halt<'_>,
-    ) -> Result<Vec<Constraints>, Cut> {
-        let (grounder, variables) = (self.cuts.grounder, &self.cuts.variables);
-        let join = Join::new(grounder.within(rule, active, halt), Head::These(&rule.head()));
-        join.fold(fuel, |list: &mut Constraints, binding, copies| {
-            let literals = rule.varying_literals().filter_map(|literal| {
-                let var = variables.get(grounder.store.open_atom(literal, binding)?)?;
-                Some(Lit::new(var, literal.positive))
-            });
-            let copies = if copies == 1 { 1.0 } else { copies as f64 };
-            list.push_open_clause(rule.members[rule.member(binding)].weight * copies, literals);
-            true
-        })
-    }
-
-    fn bound_groups(
-        &mut self,
-        counter: &Counter,
-        view: View<'_>,
-        halt: Halt<'_>,
-    ) -> Result<(), Abort> {
-        for group in counter.groups(self.cuts.grounder, view, halt)? {
-            if group.open.len() + group.trues.len() > counter.max as usize {
-                group.open.iter().for_each(|&atom| _ = self.cuts.variables.intern(atom));
-                self.counted.push_bounds(&Bounds {
-                    min: 0,
-                    ..Bounds::new(counter, &group, &self.cuts.variables)
-                });
-            }
-        }
-        Ok(())
-    }
-
-    /// Adds a clique's groups, and returns how many have more than one pair.
-    fn count_cliques(
-        &mut self,
-        clique: &Clique<'_>,
-        view: View<'_>,
-        halt: Halt<'_>,
-    ) -> Result<u64, Abort> {
-        let (grounder, weight) = (self.cuts.grounder, clique.weight);
-        let mut large = 0;
-        for group in clique.counter.groups(grounder, view, halt)? {
-            let literals = Vec::from_iter(
-                group.open.iter().map(|&a| Lit::new(self.cuts.variables.intern(a), true)),
-            );
-            for (&atom, &literal) in group.open.iter().zip(&literals) {
-                let alone =
-                    2 * group.trues.len() + usize::from(clique.clashes_with_itself(grounder, atom));
-                if alone > 0 {
-                    self.counted.push_clause(weight * alone as f64, [!literal]);
-                }
-            }
-            let len = literals.len() as u64;
-            if len > 1 {
-                let demand = if weight == HARD {
-                    Demand::Between(0, 1)
-                } else {
-                    Demand::Clique(2.0 * weight)
-                };
-                self.counted.push(demand, literals);
-                self.pairs += len * (len - 1) - 1;
-                large += u64::from(len > 2);
-            }
-        }
-        Ok(large)
-    }
-}
-
-/// The join steps that a rule may spend on the network's atoms, given the size of the round.
-/// Long rules, such as transitivity, have many groundings of which few ever matter.
-fn eager_steps(rule: &Rule, scale: u64) -> u64 {
-    match (rule.varying.len(), rule.kind) {
-        (..=2, _) => scale.saturating_mul(32).saturating_add(2_000_000),
-        (_, Kind::Hard) => 20_000,
-        _ => scale.saturating_mul(2).saturating_add(200_000),
-    }
-}
-
-/// The atoms that one task found outside the network.
-#[derive(Default)]
-struct Fresh {
-    groundings: u128,
-    atoms: Vec<Atom>,
-    /// The last atom seen in each slot, which filters most repeats.
-    recent: Vec<Atom>,
-}
-
-impl Fresh {
-    fn insert(&mut self, atom: Atom) {
-        if self.recent.is_empty() {
-            self.recent = vec![Atom::MAX; 1024];
-        }
-        if std::mem::replace(&mut self.recent[atom as usize % 1024], atom) != atom {
-            self.atoms.push(atom);
-        }
     }
 }
