@@ -86,10 +86,10 @@ pub fn shapeless(rng: &mut Rng) -> Mln {
                 None => continue,
             },
             (7, Some(a @ Term::Variable(kind, _))) => {
-                let alike = variables(&literals)
+                let mut alike = variables(&literals)
                     .into_iter()
                     .filter(|b| matches!(b, Term::Variable(k, _) if *k == kind));
-                let equal = alike.last().map(|b| (a, b));
+                let equal = alike.next_back().map(|b| (a, b));
                 Formula::Clause { weight: Some(weight(rng)), literals, equal }
             }
             _ => clause(Some(weight(rng)), &literals),

@@ -171,3 +171,37 @@ fn a_clique_is_counted_without_its_pairs() {
     assert_eq!((solution.status, solution.atoms.len()), (Status::Optimal, 6));
     assert!(close(solution.cost.unwrap(), 2.0 * (69_997.0 + 0.2 * 6.0)));
 }
+
+#[test]
+fn a_long_chain_does_not_take_a_round_per_link() {
+    let links = String::from_iter((0..3000).map(|n| format!("Next({n}, {})\n", n + 1)));
+    let program = "*Next(t, t)\nOn(t)\nOn(0).\nOn(x) ^ Next(x, y) => On(y).\n-1 On(x)";
+    let mut input = Input::new(Source::new("model.mln", program));
+    input.evidence.push(Source::new("evidence.db", &links));
+    let solution = Model::load(input).unwrap().solve(&Options::default()).unwrap();
+    assert_eq!((solution.status, solution.cost), (Status::Optimal, Some(3001.0)));
+    assert!(solution.rounds.len() < 20, "{}", solution.rounds.len());
+}
+
+#[test]
+fn a_hidden_markov_model_agrees_with_viterbi() {
+    let rng = &mut Rng::with_seed(0);
+    let moves: [[f64; 4]; 4] = [(); 4].map(|()| [(); 4].map(|()| f64::from(rng.u8(1..100)) / 10.0));
+    let mut program = String::from("*Next(t, t)\ns = {0, ..., 3}\nIn(t, s!)\n");
+    for (a, b) in (0..4).flat_map(|a| (0..4).map(move |b| (a, b))) {
+        program += &format!("{} !Next(x, y) v !In(x, {a}) v !In(y, {b})\n", moves[a][b]);
+    }
+    let mut input = Input::new(Source::new("model.mln", &program));
+    input.evidence.push(Source::new(
+        "evidence.db",
+        &String::from_iter((0..300).map(|n| format!("Next({n}, {})\n", n + 1))),
+    ));
+    let solution = Model::load(input).unwrap().solve(&Options::default()).unwrap();
+
+    let step = |costs: [f64; 4], _| {
+        std::array::from_fn(|b| (0..4).map(|a| costs[a] + moves[a][b]).fold(f64::MAX, f64::min))
+    };
+    let least = (0..300).fold([0.0; 4], step).into_iter().fold(f64::MAX, f64::min);
+    assert!(solution.status == Status::Optimal && close(solution.cost.unwrap(), least));
+    assert_eq!(solution.techniques.eliminated, 1);
+}

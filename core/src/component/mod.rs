@@ -7,6 +7,7 @@ mod builder;
 mod cliques;
 mod constraints;
 mod dual;
+mod eliminate;
 mod flips;
 mod layout;
 mod partition;

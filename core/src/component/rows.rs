@@ -1,5 +1,7 @@
 //! A [`Problem`] as an integer linear program.
 
+use std::collections::BTreeMap;
+
 use super::problem::{Cost, Problem, Shape};
 use crate::ground::Lit;
 use crate::ilp::{Bounds, Column, Ilp};
@@ -9,7 +11,12 @@ pub(super) fn ilp(problem: &Problem, scale: f64, start: Option<&[bool]>) -> Ilp 
     let mut rows = Rows { ilp: Ilp::new(problem.len()), scale, values: start, start: Vec::new() };
     rows.start.extend(start.into_iter().flatten().map(|&value| f64::from(value)));
     let mut unary = problem.unary.clone();
-    for pair in &problem.pairs {
+    let mut tabled = vec![false; problem.pairs.len()];
+    for table in tables(problem) {
+        rows.table(problem, &table);
+        table.pairs.iter().for_each(|&index| tabled[index] = true);
+    }
+    for (pair, _) in problem.pairs.iter().zip(tabled).filter(|(_, tabled)| !tabled) {
         let (a, b) = (Lit::new(pair.a, true), Lit::new(pair.b, true));
         if pair.weight > 0 {
             rows.clause(pair.weight, &[!a, !b]);
@@ -35,6 +42,40 @@ pub(super) fn ilp(problem: &Problem, scale: f64, start: Option<&[bool]>) -> Ilp 
     ilp.columns.iter_mut().zip(unary).for_each(|(column, cost)| column.cost = cost as f64 / scale);
     ilp.start = start.map(|_| values);
     ilp
+}
+
+/// The pairs between two hard "at most one" groups: a cost table on two many-valued variables.
+struct Table<'a> {
+    groups: [&'a [Lit]; 2],
+    pairs: Vec<usize>,
+}
+
+/// The tables that are full enough to be worth a column per cell.
+fn tables(problem: &Problem) -> Vec<Table<'_>> {
+    let mut owners = vec![None; problem.len()];
+    for (index, factor) in problem.factors.iter().enumerate() {
+        let literals = problem.literals_of(factor);
+        if matches!(factor.shape, Shape::Between(_, 1))
+            && literals.iter().all(|l| l.positive() && owners[l.index()].is_none())
+        {
+            literals.iter().for_each(|literal| owners[literal.index()] = Some(index));
+        }
+    }
+    let mut between: BTreeMap<[usize; 2], Vec<usize>> = BTreeMap::new();
+    for (index, pair) in problem.pairs.iter().enumerate() {
+        if let (Some(a), Some(b)) = (owners[pair.a as usize], owners[pair.b as usize])
+            && a != b
+        {
+            between.entry([a.min(b), a.max(b)]).or_default().push(index);
+        }
+    }
+    let tables = between.into_iter().map(|(owners, pairs)| Table {
+        groups: owners.map(|index| problem.literals_of(&problem.factors[index])),
+        pairs,
+    });
+    Vec::from_iter(tables.filter(|Table { groups: [a, b], pairs }| {
+        pairs.len() > a.len().max(b.len()) && 4 * pairs.len() >= a.len() * b.len()
+    }))
 }
 
 struct Rows<'a> {
@@ -64,6 +105,28 @@ impl Rows<'_> {
         } else {
             literals.iter().for_each(|&l| self.ilp.add_row([(1.0, !l)], [(-1.0, none)], 0.0));
         }
+    }
+
+    /// A column per cell, whose sums along each side agree with that side's variables. Unlike a
+    /// row per pair, this relaxation is exact on any tree of tables.
+    fn table(&mut self, problem: &Problem, table: &Table<'_>) {
+        let [left, right] = table.groups;
+        let pairs = table.pairs.iter().map(|&index| &problem.pairs[index]);
+        let weights: BTreeMap<_, _> = pairs.map(|pair| ((pair.a, pair.b), pair.weight)).collect();
+        let mut cells = Vec::new();
+        for (&a, &b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
+            let weight = weights.get(&(a.min(b).var(), a.max(b).var())).copied().unwrap_or(0);
+            cells.push(self.column(weight, self.trues(&[a, b]) == 2));
+        }
+        for (&a, row) in left.iter().zip(cells.chunks(right.len())) {
+            self.ilp.add_row([(1.0, a)], row.iter().map(|&cell| (-1.0, cell)), 0.0);
+        }
+        for (index, &b) in right.iter().enumerate() {
+            let column = cells[index..].iter().step_by(right.len());
+            self.ilp.add_row([(1.0, b)], column.map(|&cell| (-1.0, cell)), 0.0);
+        }
+        let both = left.iter().chain(right).map(|&literal| (-1.0, literal));
+        self.ilp.add_row(both, cells.iter().map(|&cell| (1.0, cell)), -1.0);
     }
 
     /// The convex counting row `k <= 1 + u_1 + u_2 + ...`, where `u_j` costs `j` pairs.

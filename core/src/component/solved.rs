@@ -6,6 +6,7 @@ use fastrand::Rng;
 
 use super::anneal::{anneal, mend};
 use super::branch::{NO_CUTOFF, climb, search};
+use super::eliminate::eliminate;
 use super::flips::tidy;
 use super::problem::{Assignment, Cost, Graph, Problem};
 use super::rows;
@@ -27,6 +28,10 @@ const DENSE_SEARCH: (u64, u64) = (0, 400_000);
 /// With more terms than this, the second search would end in its first few nodes.
 const MAX_SEARCHED: u64 = 150_000;
 const MAX_DENSE: u64 = 1_000_000_000;
+/// Elimination also keeps about a byte for every thirty of its steps.
+const MAX_ELIMINATION: u64 = 1_000_000_000;
+/// A denser component is not even ordered for elimination.
+const MAX_TERMS_PER_VARIABLE: u64 = 40;
 /// A climb that closes less of the gap than this is the last.
 const MIN_PROGRESS: f64 = 1e-3;
 
@@ -133,6 +138,18 @@ impl Solved {
         !self.is_open()
     }
 
+    /// Whether variable elimination closes it within `budget`.
+    fn eliminate(&mut self, budget: u64, halt: Halt<'_>, used: &mut Techniques) -> bool {
+        let narrow = self.size() <= MAX_TERMS_PER_VARIABLE * self.problem.len() as u64;
+        let Some(values) = narrow.then(|| eliminate(&self.problem, budget, halt)).flatten() else {
+            return false;
+        };
+        self.offer(self.problem.assignment(values));
+        self.bound = self.cutoff();
+        used.eliminated += 1;
+        true
+    }
+
     /// Tries the methods that cannot take long. `hint` is the last world.
     pub(super) fn quickly(
         &mut self,
@@ -150,7 +167,9 @@ impl Solved {
         {
             return;
         }
-        if !self.branch(self.budget(FIRST_SEARCH, MAX_QUICK), halt, used) {
+        if !self.branch(self.budget(FIRST_SEARCH, MAX_QUICK), halt, used)
+            && !self.eliminate(self.budget(SECOND_SEARCH, MAX_QUICK), halt, used)
+        {
             let heat = if effort.mend { 0.02 } else { 0.2 };
             self.offer(anneal(&problem, &self.graph(), hint, heat, budget, rng, halt));
             used.local_searches += 1;
@@ -209,6 +228,9 @@ impl Solved {
         used: &mut Techniques,
         watch: &mut dyn FnMut(&Self) -> bool,
     ) -> Result<(), String> {
+        if self.eliminate(MAX_ELIMINATION, halt, used) {
+            return Ok(());
+        }
         if self.size() > MAX_SEARCHED {
             return self.by_ilp(solver, halt, used, watch);
         }

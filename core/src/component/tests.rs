@@ -7,9 +7,10 @@ use fastrand::Rng;
 
 use super::branch::{NO_CUTOFF, search};
 use super::builder::Builder;
+use super::eliminate::eliminate;
 use super::problem::{Cost, Graph, Problem, Shape};
 use super::simplify::reduce;
-use super::{Solved, cliques};
+use super::{Solved, cliques, rows};
 use crate::Techniques;
 use crate::ground::Lit;
 use crate::halt::Clock;
@@ -127,4 +128,37 @@ fn annealing_and_the_ilp_find_the_optimum() {
         );
     }
     assert!(runs > 100 && hits * 10 > runs * 9, "{hits} of {runs}");
+}
+
+#[test]
+fn elimination_is_exact() {
+    let clock = Clock::default();
+    for problem in components(2000) {
+        let values = eliminate(&problem, u64::MAX, clock.halt()).unwrap();
+        assert_eq!(problem.cost(&values), least(&problem), "{problem:?}");
+        assert!(eliminate(&problem, 1, clock.halt()).is_none());
+    }
+}
+
+#[test]
+fn tables_between_groups_keep_the_optimum() {
+    let (clock, mut used) = (Clock::default(), Techniques::default());
+    for seed in 0..100 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut builder = Builder::new((0..9).map(|_| rng.i64(-9..3)).collect());
+        let literal = |var| Lit::new(var, true);
+        for group in 0..3 {
+            builder.add_fresh(Shape::Between(rng.u32(..2), 1), (group..9).step_by(3).map(literal));
+        }
+        for (a, b) in (0..9).flat_map(|b| (0..b).map(move |a| (a, b))) {
+            builder.add_fresh(Shape::Clique(rng.i64(-4..5)), [a, b].into_iter().map(literal));
+        }
+        builder.merge_pairs();
+        let least = least(&builder.problem);
+        let ilp = rows::ilp(&builder.problem, 1.0, None);
+        assert!(ilp.rows().any(|row| row.0.len() == 15), "seed {seed} has no table");
+        let mut solved = Solved::new(Arc::new(builder.problem), 1.0);
+        solved.by_ilp(&Microlp, clock.halt(), &mut used, &mut |_| true).unwrap();
+        assert_eq!((solved.best.map(|best| best.cost), Some(solved.bound)), (least, least));
+    }
 }

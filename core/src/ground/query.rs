@@ -3,10 +3,12 @@
 use crate::model::{Constant, Term, Variable};
 use crate::store::Test;
 
+type Check<'a> = dyn Fn(&mut [Constant]) -> bool + Sync + 'a;
+
 /// A check that no index can serve. It may overwrite quantified variables in the binding.
 pub(crate) struct Filter<'a> {
     pub variables: Vec<Variable>,
-    pub check: Box<dyn Fn(&mut [Constant]) -> bool + Sync + 'a>,
+    pub check: Box<Check<'a>>,
 }
 
 /// The bindings of `variables` that pass every test and filter.

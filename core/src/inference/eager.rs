@@ -8,7 +8,7 @@ use crate::halt::Halt;
 use crate::store::{Active, Atom};
 
 /// The most join steps in a search for the atoms of violated groundings.
-const SEARCH_STEPS: usize = 20_000_000;
+pub(super) const SEARCH_STEPS: usize = 20_000_000;
 const RECENT: usize = 1024;
 
 /// The violated groundings of one task that reach outside the network.
@@ -22,6 +22,11 @@ pub(super) struct Fresh {
 }
 
 impl Fresh {
+    /// The same atoms, from groundings that no world has violated.
+    pub fn unviolated(self) -> Self {
+        Self { groundings: 0, ..self }
+    }
+
     fn insert(&mut self, atom: Atom) {
         if self.recent.is_empty() {
             self.recent = vec![Atom::MAX; RECENT];
@@ -47,10 +52,11 @@ pub(super) fn new_atoms(
     cuts: &Cuts<'_>,
     rule: usize,
     scope: Scope<'_>,
+    steps: usize,
     halt: Halt<'_>,
 ) -> Result<Vec<Fresh>, Cut> {
     let (grounder, rule) = (cuts.grounder, &cuts.grounder.rules[rule]);
-    let fuel = Fuel::new(halt, SEARCH_STEPS.min(cuts.room()) as u64);
+    let fuel = Fuel::new(halt, steps.min(cuts.room()) as u64);
     let is_open = grounder.is_open(rule, halt);
     let mut found = Vec::new();
     for query in grounder.select(rule, scope, halt) {

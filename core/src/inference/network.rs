@@ -18,6 +18,10 @@ use crate::{Round, Techniques};
 
 /// The join steps that each eager rule may take after [`Network::widen`].
 const WIDE_STEPS: u64 = 1_500_000;
+/// A rule that still brings in atoms after this many rounds is following a chain, a link per
+/// round. It then takes all its atoms, if that needs at most so many join steps per past round.
+const LONG_CHAIN: usize = 8;
+const CHAIN_STEPS: usize = 30_000;
 /// The groundings that a lazy rule adds in its first round. Each truncated round doubles it.
 const FIRST_BATCH: usize = 100_000;
 
@@ -49,6 +53,7 @@ pub(super) struct Network<'a> {
     least_steps: u64,
     /// Some eager rule has yet to be grounded on the atoms that are there.
     stale: bool,
+    rounds: usize,
     /// The world that was last searched.
     searched: Option<Candidate>,
 }
@@ -77,6 +82,7 @@ impl<'a> Network<'a> {
             counted,
 
             least_steps: 0,
+            rounds: 0,
             stale: !cpi,
             searched: None,
         }
@@ -132,6 +138,7 @@ impl<'a> Network<'a> {
             return Ok(None);
         }
         let (size, variables) = (self.size(), self.cuts.variables.len());
+        self.rounds += 1;
         let before = self.searched.replace(now.clone());
         let changed = before
             .as_ref()
@@ -165,12 +172,8 @@ impl<'a> Network<'a> {
             .definitions()
             .into_iter()
             .for_each(|clause| self.admitted.push_clause(HARD, clause));
-        let rows_without_cpa = self.size().saturating_sub(size);
-        Ok((violated + rows_without_cpa > 0).then(|| Round {
-            violated,
-            rows_without_cpa,
-            ..Round::default()
-        }))
+        let rows_without_cpa = self.size().saturating_sub(size).max(violated);
+        Ok((rows_without_cpa > 0).then(|| Round { violated, rows_without_cpa, ..Round::default() }))
     }
 
     fn search(
@@ -185,11 +188,30 @@ impl<'a> Network<'a> {
             // Every true atom is in the network, so a clique is priced in full already.
             Mode::Clique(_) | Mode::Ignored => return Ok(Violated::Atoms(Vec::new())),
             Mode::Lazy { batch, more } => (if more { everything } else { recent }, batch),
-            Mode::Eager(_) => match eager::new_atoms(&self.cuts, index, recent, halt) {
-                Ok(fresh) => return Ok(Violated::Atoms(fresh)),
-                Err(Cut::Halted) => return Err(Abort::Halted),
-                Err(Cut::Exhausted) => (everything, FIRST_BATCH),
-            },
+            Mode::Eager(_) => {
+                match eager::new_atoms(&self.cuts, index, recent, eager::SEARCH_STEPS, halt) {
+                    Ok(mut fresh) => {
+                        if self.rounds >= LONG_CHAIN
+                            && fresh.iter().any(|fresh| fresh.groundings > 0)
+                        {
+                            let steps =
+                                self.rounds.saturating_mul(CHAIN_STEPS).min(eager::SEARCH_STEPS);
+                            let rest = self.rounds.is_power_of_two().then(|| {
+                                eager::new_atoms(&self.cuts, index, Scope::All, steps, halt)
+                            });
+                            fresh.extend(
+                                rest.and_then(Result::ok)
+                                    .into_iter()
+                                    .flatten()
+                                    .map(Fresh::unviolated),
+                            );
+                        }
+                        return Ok(Violated::Atoms(fresh));
+                    }
+                    Err(Cut::Halted) => return Err(Abort::Halted),
+                    Err(Cut::Exhausted) => (everything, FIRST_BATCH),
+                }
+            }
         };
         Ok(Violated::Groundings(self.cuts.find(index, scope, self.cpi.then_some(batch), halt)?))
     }

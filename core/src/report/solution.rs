@@ -101,6 +101,8 @@ pub struct Techniques {
     pub local_searches: u64,
     /// Components closed by branch and bound.
     pub branched: u64,
+    /// Components closed by variable elimination.
+    pub eliminated: u64,
     /// Components handed to the ILP solver.
     pub ilps: u64,
 }
@@ -118,6 +120,7 @@ impl std::ops::AddAssign<&Self> for Techniques {
         self.reused += other.reused;
         self.local_searches += other.local_searches;
         self.branched += other.branched;
+        self.eliminated += other.eliminated;
         self.ilps += other.ilps;
     }
 }
