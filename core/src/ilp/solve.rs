@@ -38,13 +38,19 @@ pub(crate) fn solve(
     let trust = Trust::new(&ilp);
     ilp.columns.iter_mut().for_each(|column| column.cost *= trust.factor);
     let mut watcher = Watcher { answer, costs, variables: ilp.booleans, trust, halt, watch };
-    let verdict = match ilp.columns.is_empty() {
-        true => {
-            watcher.solution(&[]);
-            Ok(Verdict::Optimal)
-        }
-        false => relay::run(solver, ilp, &mut watcher),
-    };
+    if ilp.columns.is_empty() {
+        watcher.solution(&[]);
+        return (Ok(Verdict::Optimal), watcher.answer);
+    }
+    let cold = ilp.start.is_some().then(|| Ilp { start: None, ..ilp.clone() });
+    let mut verdict = relay::run(solver, ilp, &mut watcher);
+    // HiGHS 1.16 can misprice a start after presolve, and then claims an optimum that it has no
+    // solution for.
+    let Answer { objective, bound, .. } = watcher.answer;
+    let unfounded = objective - bound > 2.0 * watcher.trust.doubt + NEGLIGIBLE;
+    if let Some(cold) = cold.filter(|_| verdict == Ok(Verdict::Optimal) && unfounded) {
+        verdict = relay::run(solver, cold, &mut watcher);
+    }
     (verdict, watcher.answer)
 }
 
@@ -123,5 +129,35 @@ impl Monitor for Watcher<'_> {
 
     fn seconds_left(&self) -> Option<f64> {
         self.halt.time_left().map(|left| left.as_secs_f64())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ground::Lit;
+    use crate::halt::Clock;
+    use crate::ilp::Microlp;
+
+    /// Given a start, claims an optimum below every solution.
+    struct Misled;
+
+    impl IlpSolver for Misled {
+        fn solve(&self, ilp: &Ilp, monitor: &mut dyn Monitor) -> Result<Verdict, String> {
+            let Some(start) = ilp.start() else { return Microlp.solve(ilp, monitor) };
+            monitor.solution(start);
+            monitor.bound(0.0);
+            Ok(Verdict::Optimal)
+        }
+    }
+
+    #[test]
+    fn an_optimum_without_a_solution_is_solved_again_from_cold() {
+        let mut ilp = Ilp::new(2);
+        (ilp.columns[0].cost, ilp.columns[1].cost) = (3.0, 2.0);
+        ilp.add_row([0, 1].map(|var| (1.0, Lit::new(var, true))), [], 1.0);
+        ilp.start = Some(vec![1.0, 0.0]);
+        let (_, answer) = solve(&Misled, ilp, Clock::default().halt(), &mut |_| true);
+        assert_eq!((answer.values, answer.bound), (Some(vec![false, true]), 2.0));
     }
 }
