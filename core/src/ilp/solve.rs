@@ -42,13 +42,14 @@ pub(crate) fn solve(
         watcher.solution(&[]);
         return (Ok(Verdict::Optimal), watcher.answer);
     }
-    let cold = ilp.start.is_some().then(|| Ilp { start: None, ..ilp.clone() });
+    let cold = ilp.start.is_some().then(|| ilp.clone());
     let mut verdict = relay::run(solver, ilp, &mut watcher);
     // HiGHS 1.16 can misprice a start after presolve, and then claims an optimum that it has no
     // solution for.
     let Answer { objective, bound, .. } = watcher.answer;
     let unfounded = objective - bound > 2.0 * watcher.trust.doubt + NEGLIGIBLE;
-    if let Some(cold) = cold.filter(|_| verdict == Ok(Verdict::Optimal) && unfounded) {
+    if let Some(mut cold) = cold.filter(|_| verdict == Ok(Verdict::Optimal) && unfounded) {
+        cold.start = None;
         verdict = relay::run(solver, cold, &mut watcher);
     }
     (verdict, watcher.answer)
