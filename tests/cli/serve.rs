@@ -4,7 +4,7 @@ use melon_core::{Solution, Status};
 use serde_json::{Value, json};
 
 use crate::http::{Server, eventually, intractable, smokers};
-use crate::models::{self, SMOKERS, SMOKERS_EVIDENCE, SMOKERS_WORLD};
+use crate::models::{SMOKERS, SMOKERS_EVIDENCE, SMOKERS_WORLD};
 use crate::sandbox::Sandbox;
 
 fn with(mut request: Value, field: &str, value: Value) -> Value {
@@ -111,10 +111,8 @@ fn solve_time_is_capped() {
 #[cfg(target_os = "linux")]
 fn a_job_that_fails_leaves_the_server_standing() {
     let sandbox = Sandbox::new();
-    let server =
-        Server::start(&sandbox, "--max-memory 100M --threads 1 --max-groundings 999999999");
-    let (model, evidence) = models::explosive();
-    let greedy = json!({ "model": model, "evidence": evidence, "options": { "cpi": false } });
+    let server = Server::start(&sandbox, "--max-memory 100M --threads 1 --max-range 999999999");
+    let greedy = json!({ "model": "n = {1, ..., 100000000}\nP(n)\n1 P(x)" });
     assert!(server.post("solve", &greedy).refusal(422).contains("--max-memory"));
     server.post("solve", &smokers()).json(200);
 
