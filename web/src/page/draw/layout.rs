@@ -36,10 +36,10 @@ fn distances(nodes: usize, edges: &[(usize, usize)]) -> Vec<Vec<f64>> {
     let reach: Vec<f64> = (distance.iter())
         .map(|row| row.iter().copied().filter(|length| length.is_finite()).fold(0.0, f64::max))
         .collect();
-    let apart = 0.45 * (nodes as f64).sqrt() + 0.5;
+    let apart = 0.3 * (nodes as f64).sqrt() + 0.6;
     for (a, row) in distance.iter_mut().enumerate() {
         for (b, length) in row.iter_mut().enumerate().filter(|(_, length)| length.is_infinite()) {
-            *length = apart + 0.35 * (reach[a] + reach[b]);
+            *length = apart + 0.27 * (reach[a] + reach[b]);
         }
     }
     distance
@@ -81,6 +81,13 @@ fn level(mut points: Vec<Point>) -> (Vec<Point>, Point) {
     points.iter_mut().for_each(|p| *p = (p.0 - corner.0, p.1 - corner.1));
     let size = points.iter().fold((0.0, 0.0), |size: Point, p| (size.0.max(p.0), size.1.max(p.1)));
     (points, size)
+}
+
+/// Whether a node's label is better above it, because its edges mostly lead down.
+pub fn label_above(node: usize, points: &[Point], edges: &[(usize, usize)]) -> bool {
+    let ends = edges.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).filter(|edge| edge.0 == node);
+    // Cubed, so that a steep edge counts for more than several shallow ones.
+    ends.map(|(_, other)| (points[other].1 - points[node].1).powi(3)).sum::<f64>() > 0.0
 }
 
 /// Where a list has `item`, which is added if it is new.

@@ -3,14 +3,14 @@
 use leptos::prelude::*;
 use melon_core::{Round, Step};
 
-use super::layout::{Point, intern, layout};
+use super::layout::{Point, intern, label_above, layout};
 use crate::format;
 
 const MAX_ATOMS: usize = 30;
 const MAX_CLAUSES: usize = 60;
 /// The length of an edge. Labels are wide, so the drawing is stretched sideways.
-const SCALE: Point = (58.0, 40.0);
-const MARGIN: Point = (66.0, 30.0);
+const SCALE: Point = (50.0, 38.0);
+const MARGIN: Point = (62.0, 32.0);
 
 struct Clause {
     text: String,
@@ -25,7 +25,9 @@ pub struct Network {
     atoms: Vec<String>,
     clauses: Vec<Clause>,
     /// The atoms, then the clauses.
-    points: Vec<Point>,
+        points: Vec<Point>,
+    edges: Vec<(usize, usize)>,
+
     size: Point,
     /// How many ground clauses each round added, drawn or not.
     added: Vec<u64>,
@@ -68,7 +70,9 @@ impl Network {
         let (points, size) = layout(atoms.len() + clauses.len(), &edges);
         Self {
             atoms: atoms.into_iter().map(str::to_owned).collect(),
-            clauses,
+                        clauses,
+            edges,
+
             points: points.iter().map(|&(x, y)| (x * SCALE.0, y * SCALE.1)).collect(),
             size: (size.0 * SCALE.0 + 2.0 * MARGIN.0, size.1 * SCALE.1 + 2.0 * MARGIN.1),
             added: rounds.iter().map(|round| round.violated).collect(),
@@ -92,7 +96,7 @@ impl Network {
             <figure class="network" data-testid="network">
                 <svg
                     viewBox=format!("{} {} {width:.0} {height:.0}", -MARGIN.0, -MARGIN.1)
-                    style:max-width=format!("{:.1}em", width / 13.0)
+                    style:max-width=format!("{:.1}em", width / 15.0)
                     role="img"
                     aria-label=format!("The ground network: {caption}")
                 >
@@ -143,12 +147,14 @@ impl Network {
             }
         }
         let value = value.map_or("unlisted", |value| if value { "true" } else { "false" });
-        let (x, y) = self.points[index];
+                let (x, y) = self.points[index];
+        let drop = if label_above(index, &self.points, &self.edges) { -15.0 } else { 24.0 };
+
         view! {
             <g class=format!("atom {value}") class:unused=!used class:flipped=flipped>
                 <title>{format!("{name}: {value}")}</title>
                 <circle cx=x cy=y r="9" />
-                <text x=x y=y + 22.0>{format::shorten(&format::ground(name), 22)}</text>
+                <text x=x y=y + drop>{format::shorten(&format::ground(name), 22)}</text>
             </g>
         }
         .into_any()

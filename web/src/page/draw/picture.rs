@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use melon_core::AtomValue;
 use melon_web::Picture;
 
-use super::layout::{intern, layout};
+use super::layout::{intern, label_above, layout};
 use crate::format;
 
 const MAX_NODES: usize = 40;
@@ -105,7 +105,7 @@ fn graph(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyVie
     }
     let (points, (width, height)) = layout(nodes.len(), &edges);
     let at = |node: usize| (points[node].0 * 104.0, points[node].1 * 76.0);
-    let (width, height) = (width * 104.0 + 110.0, height * 76.0 + 72.0);
+    let (width, height) = (width * 104.0 + 110.0, height * 76.0 + 80.0);
 
     let mut keys: Vec<&str> = Vec::new();
     for name in &picture.predicates[1..] {
@@ -138,12 +138,13 @@ fn graph(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyVie
                 </circle>
             }
         });
+                let drop = if label_above(node, &points, &edges) { -25.0 } else { 34.0 };
         let given = own.iter().any(|(atom, _)| atom.evidence);
         view! {
             <circle class="node" cx=x cy=y r="13" />
             {discs.collect_view()}
             {given.then(|| view! { <circle class="pin" cx=x cy=y r="3.5" /> })}
-            <text x=x y=y + 34.0>{format::shorten(name, 16)}</text>
+            <text x=x y=y + drop>{format::shorten(name, 16)}</text>
         }
     });
     let legend = keys.iter().map(|key| {
@@ -153,7 +154,7 @@ fn graph(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyVie
     let figure = view! {
         <figure class="picture graph" data-testid="picture">
             <svg
-                viewBox=format!("-55 -28 {width:.0} {height:.0}")
+                viewBox=format!("-55 -40  {width:.0} {height:.0}")
                 style:max-width=format!("{:.1}em", width / 14.0)
                 role="img"
                 aria-label="The answer as a graph; the table lists the same atoms"

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use melon_core::{Limits, Link, Source};
+use melon_core::{Limits, Link, Options, Source};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{File, FileList};
 
@@ -30,11 +30,16 @@ impl App {
     /// What the files are added to, so that a model and its evidence can come one after the other.
     fn base(self) -> Link {
         let mut link = self.document.link.get_untracked();
-        let origin = self.document.origin.get_untracked();
-        // An example's evidence is of no use to the user's own model.
-        if origin.is_some_and(|entry| entry.problem.evidence == link.evidence) {
-            link.evidence.clear();
+                // An example's own evidence and switches are of no use to the user's files.
+        if let Some(entry) = self.document.origin.get_untracked() {
+            if link.evidence == entry.problem.evidence {
+                link.evidence.clear();
+            }
+            if link.options == entry.problem.options {
+                link.options = Options::default();
+            }
         }
+
         link
     }
 }

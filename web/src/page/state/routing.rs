@@ -54,7 +54,10 @@ impl App {
             match self.resolve(&fragment, arriving).await {
                 _ if address() != fragment => {}
                 Ok(opening) => self.open(opening, Run::Automatic),
-                Err(message) => self.notice.set(Some(message)),
+                Err(message) => {
+                    self.dialog.set(None);
+                    self.notice.set(Some(message));
+                }
             }
         });
     }

@@ -27,8 +27,7 @@ pub struct Answer {
     pub revision: u32,
     pub outcome: Outcome,
     pub world: Option<WorldView>,
-    /// From the request to the reply, loading included.
-    pub seconds: f64,
+    
     /// Why it ended early, or where it ran.
     pub remark: Option<String>,
 }
@@ -154,9 +153,8 @@ impl App {
         world: Option<WorldView>,
         remark: Option<String>,
     ) {
-        let Attempt { problem, revision, began, .. } = attempt.clone();
-        let seconds = began.elapsed().as_secs_f64();
-        let answer = Answer { problem, revision, outcome, world, seconds, remark };
+        let Attempt { problem, revision, .. } = attempt.clone();
+        let answer = Answer { problem, revision, outcome, world, remark };
         self.solving.answer.set(Some(Arc::new(answer)));
     }
 

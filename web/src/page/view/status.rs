@@ -88,7 +88,7 @@ fn at_rest(app: App) -> Summary {
     }
 }
 
-fn answered(Answer { outcome, seconds, remark, .. }: &Answer) -> Summary {
+fn answered(Answer { outcome, remark, .. }: &Answer) -> Summary {
     let warnings = outcome.warnings.iter().map(format::diagnostic);
     let parts = [statement(outcome)].into_iter().chain(remark.clone()).chain(warnings);
     Summary {
@@ -97,7 +97,7 @@ fn answered(Answer { outcome, seconds, remark, .. }: &Answer) -> Summary {
         cost: outcome.cost,
         bound: outcome.lower_bound.filter(|_| outcome.status != Status::Infeasible),
         round: Some(outcome.rounds.len()),
-        seconds: Some(*seconds),
+        seconds: Some(outcome.seconds),
         threads: outcome.threads_used,
     }
 }

@@ -96,7 +96,7 @@ fn what_if(app: App, answer: Arc<Answer>, atom: String, value: bool) -> AnyView 
             return;
         };
         // It may take as long as the answer did, and more.
-        let link = limited(link, AUTOMATIC_LIMIT.max(3.0 * answer.seconds));
+        let link = limited(link, AUTOMATIC_LIMIT.max(3.0 * answer.outcome.seconds));
         let task = Task::WhatIf { world: world.text.clone(), atom: atom.clone(), value };
         lane.ask(app.solver, &link.to_json(), &task, move |it| _ = reply.try_set(Some(it)));
     };

@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use melon_core::{Capped, Cause, Link, Location};
 
 use crate::format;
-use crate::state::App;
+use crate::state::{App, Dialog};
 
 /// The style sheet has the shapes.
 pub fn icon(name: &str) -> AnyView {
@@ -112,10 +112,11 @@ pub fn source_link(app: App, location: &Location) -> AnyView {
     };
     let label = format!("{file}line {}", location.line);
     let location = location.clone();
-    view! {
-        <button class="source" on:click=move |_| app.reveal.set(Some(location.clone()))>{label}</button>
-    }
-    .into_any()
+        let reveal = move |_| match location.file.as_str() {
+        Link::QUERY => app.dialog.set(Some(Dialog::Settings)),
+        _ => app.reveal.set(Some(location.clone())),
+    };
+    view! { <button class="source" on:click=reveal>{label}</button> }.into_any()
 }
 
 /// Says how many entries of a list are not shown.

@@ -13,10 +13,13 @@ pub fn rows(table: &Table) -> AnyView {
     let objective = table.weight.map(|weight| {
         view! { <p class="muted">"Each "<var>"z"</var>" here has weight "{format::number(weight)}" in the objective."</p> }
     });
-    let lists = if table.aggregated.is_some() {
-        vec![list("Without CPA", &table.rows_without_cpa), list("With CPA", &table.rows)]
-    } else {
+        let alone = table.groundings.items.iter().enumerate().all(|(index, row)| row.group == index);
+    let lists = if table.aggregated.is_none() {
         vec![list("Not aggregated", &table.rows)]
+    } else if alone && table.rows.total == table.rows_without_cpa.total {
+        vec![list("With or without CPA", &table.rows)]
+    } else {
+        vec![list("Without CPA", &table.rows_without_cpa), list("With CPA", &table.rows)]
     };
     view! { <div class="row-lists">{lists}</div>{objective} }.into_any()
 }
