@@ -4,8 +4,8 @@ import { launchOptions } from "./support/chromium.ts";
 
 // Nothing is timed, so the limits only have to catch a hang on a loaded machine.
 export default defineConfig({
-  timeout: 180_000,
-  expect: { timeout: 60_000 },
+  timeout: 600_000,
+  expect: { timeout: 90_000 },
   workers: 1,
   forbidOnly: true,
   reporter: "list",

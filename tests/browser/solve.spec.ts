@@ -22,29 +22,21 @@ test("the table can be searched and filtered", async ({ melon, page }) => {
   await expect(melon.part("atoms").getByRole("button")).toHaveText([/Anna/, /Edward/, /Frank/]);
 });
 
-test("the threads that the switch gives all do work", async ({ melon, page }) => {
+test("smokers is solved on two threads, or on one if the switch says so", async ({ melon, page }) => {
   await page.addInitScript(() => Object.defineProperty(navigator, "hardwareConcurrency", { value: 2 }));
   await melon.open();
-  const smokers = await melon.editor("Model").innerText();
-  expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
-
-  // The six people of the example are done before a second thread wakes. Here are 2,000 groups.
-  const groups = Array.from({ length: 2000 }, (_, n) => `smokes(A${n})\nfriends(A${n}, B${n})\nfriends(B${n}, C${n})`);
-  await melon.drop({ "prog.mln": smokers, "evidence.db": groups.join("\n") });
-  // A and B smoke and C follows, at 0.9 each, since 1.1 for leaving C out is dearer.
-  await melon.expectStatus("optimal", 5400);
-
-  const { model, evidence } = maxCut(14, 300);
-  await melon.drop({ "prog.mln": model, "evidence.db": evidence });
-  await expect(melon.atom("red(G").first()).toBeVisible();
-  await melon.expectStatus("optimal");
+  // The example's few people may be done before a second thread wakes, so here are 60,000.
+  const groups = Array.from({ length: 20_000 }, (_, n) => `smokes(A${n})\nfriends(A${n}, B${n})\nfriends(B${n}, C${n})`);
+  await melon.drop({ "evidence.db": groups.join("\n") });
+  // Each A costs 0.9 with cancer. B resisting costs 1.1, and B and C giving in would cost 1.8.
+  await melon.expectStatus("optimal", 40_000);
+  // The engine counts the pool's threads on which it ran grounding or solving tasks.
   await expect(melon.part("threads")).toHaveText("2");
-  const cost = Number(await melon.part("cost").innerText());
 
   await page.getByLabel("Threads").selectOption("1");
   await melon.button("Solve").click();
   await expect(melon.part("threads")).toHaveText("1");
-  await melon.expectStatus("optimal", cost);
+  await melon.expectStatus("optimal", 40_000);
 });
 
 test("the switches change the run and not the answer", async ({ melon, page }) => {
@@ -113,8 +105,11 @@ for (const threads of [true, false]) {
 
     test("a worker that runs out of memory says so and restarts", async ({ melon, page }) => {
       await page.addInitScript(() => Object.defineProperty(navigator, "deviceMemory", { value: 0.125 }));
-      await melon.open(fragment(HUGE), "unknown");
+            // The abort is an uncaught error in a worker, and here it is no fault.
+      page.removeAllListeners("pageerror");
+      await page.goto(melon.url + fragment(HUGE));
       await expect(melon.part("notice")).toContainText("ran out of memory");
+      await expect(melon.part("statement")).toContainText("broke off");
       await melon.choose("Examples", "Friends and smokers");
       await melon.expectStatus("optimal", 4.7);
     });

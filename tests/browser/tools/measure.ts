@@ -51,6 +51,8 @@ async function visit(threads: number): Promise<Playground> {
   const melon = new Playground(page, site.url);
   await melon.open();
   await melon.part("formulas").waitFor();
+  // Let the browser finish starting up.
+  await page.waitForTimeout(500);
   return melon;
 }
 
@@ -75,30 +77,44 @@ for (const [kind, entries] of [["example", examples], ["lesson", lessons]] as co
 }
 await melon.page.context().close();
 
+const seconds = (time: number) => `${time.toFixed(2)} s`;
+const speedUps: unknown[][] = [];
 const folders = process.argv.slice(2);
-if (folders.length) table("Benchmark", "Cost", "Native", "Page", "Ratio", "Page, one thread", "Speed-up");
+if (folders.length) table("Benchmark", "Proven cost", "Native", "Dropped", "Ratio", "Solved again", "Ratio");
 for (const folder of folders) {
   const files = ["prog.mln", "evidence.db", "query.db"].map((name) => join(folder, name));
-  const times: number[][] = [[], [], []];
+  const natively: number[] = [];
+  // By number of threads.
+  const dropped: number[][] = [[], [], []];
+  const again: number[][] = [[], [], []];
   let cost = NaN;
   for (let run = 0; run < RUNS; run++) {
     const began = performance.now();
     const words = ["solve", files[0], files[1], "--query-file", files[2], "--solver", "microlp", "--threads", "2", "--json"];
     const output = execFileSync(MELON, words, { encoding: "utf8", stdio: "pipe", maxBuffer: 2 ** 30 });
-    times[0].push(performance.now() - began);
-    ({ cost } = JSON.parse(output));
+    natively.push(performance.now() - began);
+    cost = Number(JSON.parse(output).cost.toFixed(6));
 
     for (const threads of [1, 2]) {
       const melon = await visit(threads);
-      times[threads].push(await timed(melon.page, "change", () => melon.page.locator("[type=file]").setInputFiles(files)));
-      await melon.expectStatus("optimal", Number(cost.toFixed(6)));
-      await melon.page.context().close();
+      const { page } = melon;
+      dropped[threads].push(await timed(page, "change", () => page.locator("[type=file]").setInputFiles(files)));
+      await melon.expectStatus("optimal", cost);
+      await melon.part("formulas").waitFor();
+      await page.waitForTimeout(300);
+      again[threads].push(await timed(page, "click", () => melon.button("Solve").click()));
+      await page.context().close();
     }
   }
-  const [native, one, two] = times.map((runs) => median(runs) / 1000);
-  const seconds = (time: number) => `${time.toFixed(2)} s`;
   const name = basename(folder).toUpperCase();
-  row(name, Number(cost.toFixed(6)), seconds(native), seconds(two), (two / native).toFixed(1), seconds(one), (one / two).toFixed(2));
+  const [native, first, second, firstAlone, secondAlone] = [natively, dropped[2], again[2], dropped[1], again[1]].map(
+    (runs) => median(runs) / 1000,
+  );
+  row(name, cost, seconds(native), seconds(first), (first / native).toFixed(1), seconds(second), (second / native).toFixed(1));
+  speedUps.push([name, seconds(firstAlone), (firstAlone / first).toFixed(2), seconds(secondAlone), (secondAlone / second).toFixed(2)]);
 }
+if (folders.length) table("On one thread", "Dropped", "Speed-up of two", "Solved again", "Speed-up of two");
+for (const cells of speedUps) row(...cells);
+
 await browser.close();
 site.stop();

@@ -1,5 +1,6 @@
 //! The engine's entry points in a web worker, called by `web/glue/workers/solver.ts`.
 
+mod memory;
 mod progress;
 mod tasks;
 mod world;
@@ -10,6 +11,9 @@ use futures::StreamExt;
 use futures::channel::{mpsc, oneshot};
 use wasm_bindgen::prelude::*;
 pub use wasm_bindgen_rayon::init_thread_pool;
+
+#[global_allocator]
+static ALLOCATOR: memory::ThreadCached = memory::ThreadCached;
 
 static STOP: AtomicBool = AtomicBool::new(false);
 static PANICKED: AtomicBool = AtomicBool::new(false);
@@ -40,6 +44,7 @@ pub async fn run(problem: String, task: String, pooled: bool) -> String {
     if !pooled {
         return tasks::answer(&problem, &task, &STOP, &|event| post_message(&event));
     }
+    memory::prepare(problem.len());
     // Only this thread can post to the page.
     let (post, mut events) = mpsc::unbounded();
     let (finish, reply) = oneshot::channel();

@@ -40,7 +40,9 @@ impl<'a> Reporter<'a> {
             state.unsent = Some(world.clone());
         }
         let affordable = state.seconds_writing <= WRITING * (1.0 + seconds);
-        let world = state.unsent.take_if(|_| affordable);
+        // A proven world is about to be sent as the answer.
+        let proven = progress.gap.is_some_and(|gap| gap < 1e-9);
+        let world = state.unsent.take_if(|_| affordable && !proven);
         if world.is_none() && state.ticks > TICKS * (1.0 + seconds) {
             return;
         }

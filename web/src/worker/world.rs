@@ -19,15 +19,15 @@ pub fn text(model: &Model, world: &World) -> Result<String, Diagnostics> {
 
 pub fn view(link: &Link, model: &Model, world: &World) -> Result<WorldView, Diagnostics> {
     let complete = model.atoms(world, true, 0).total <= ALL_ATOMS as u64;
-    let mut atoms = model.atoms(world, complete, usize::MAX).items;
-    atoms.sort_by_key(|atom| !atom.value);
-    let text = text(model, world)?;
-    Ok(WorldView {
-        atoms: atoms.into_iter().map(|atom| Atom(atom.text, atom.value, atom.evidence)).collect(),
-        complete,
-        picture: picture(link, model, &text),
-        text,
-    })
+    let table = || {
+        let atoms = model.atoms(world, complete, usize::MAX).items.into_iter();
+        let mut atoms: Vec<_> = atoms.map(|it| Atom(it.text, it.value, it.evidence)).collect();
+        atoms.sort_by_key(|&Atom(_, value, _)| !value);
+        atoms
+    };
+    let (atoms, text) = rayon::join(table, || text(model, world));
+    let text = text?;
+    Ok(WorldView { atoms, complete, picture: picture(link, model, &text), text })
 }
 
 /// Reads `// picture: graph EDGE LABEL...` or `// picture: grid CELL`.

@@ -9,13 +9,14 @@ const SWEEPS: usize = 120;
 pub fn layout(nodes: usize, edges: &[(usize, usize)]) -> (Vec<Point>, Point) {
     let distance = distances(nodes, edges);
     // Majorisation finds a local optimum, so take the best of a few spirals as the start.
-    let attempts = [2.4, 0.9, 1.7, 4.1].map(|turn| {
+    let attempts = (0..(400 / nodes.max(1)).clamp(3, 24)).map(|attempt| {
+        let turn = 2.4 + 0.37 * attempt as f64;
         let spiral = |i: f64| (i.sqrt() * (i * turn).cos(), i.sqrt() * (i * turn).sin());
         let mut points: Vec<Point> = (0..nodes).map(|i| spiral(i as f64)).collect();
         let stress = (0..SWEEPS).map(|_| sweep(&mut points, &distance)).fold(0.0, |_, last| last);
         (stress, points)
     });
-    let best = attempts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+    let best = attempts.min_by(|a, b| a.0.total_cmp(&b.0));
     level(best.map(|(_, points)| points).unwrap_or_default())
 }
 

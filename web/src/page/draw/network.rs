@@ -25,7 +25,7 @@ pub struct Network {
     atoms: Vec<String>,
     clauses: Vec<Clause>,
     /// The atoms, then the clauses.
-        points: Vec<Point>,
+    points: Vec<Point>,
     edges: Vec<(usize, usize)>,
 
     size: Point,
@@ -70,7 +70,7 @@ impl Network {
         let (points, size) = layout(atoms.len() + clauses.len(), &edges);
         Self {
             atoms: atoms.into_iter().map(str::to_owned).collect(),
-                        clauses,
+            clauses,
             edges,
 
             points: points.iter().map(|&(x, y)| (x * SCALE.0, y * SCALE.1)).collect(),
@@ -147,7 +147,7 @@ impl Network {
             }
         }
         let value = value.map_or("unlisted", |value| if value { "true" } else { "false" });
-                let (x, y) = self.points[index];
+        let (x, y) = self.points[index];
         let drop = if label_above(index, &self.points, &self.edges) { -15.0 } else { 24.0 };
 
         view! {

@@ -127,7 +127,7 @@ fn graph(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyVie
         let ((x1, y1), (x2, y2)) = (at(from), at(to));
         view! { <line class:inferred=!atom.evidence x1=x1 y1=y1 x2=x2 y2=y2 on:click=select(atom) /> }
     });
-    let circles = nodes.iter().enumerate().map(|(node, name)| {
+    let circles = (0..nodes.len()).map(|node| {
         let (x, y) = at(node);
         let own: Vec<_> = std::iter::zip(&labels, &owners).filter(|it| *it.1 == node).collect();
         let discs = own.iter().take(3).enumerate().rev().map(|(ring, (atom, _))| {
@@ -138,15 +138,20 @@ fn graph(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyVie
                 </circle>
             }
         });
-                let drop = if label_above(node, &points, &edges) { -25.0 } else { 34.0 };
+                
         let given = own.iter().any(|(atom, _)| atom.evidence);
         view! {
             <circle class="node" cx=x cy=y r="13" />
             {discs.collect_view()}
             {given.then(|| view! { <circle class="pin" cx=x cy=y r="3.5" /> })}
-            <text x=x y=y + drop>{format::shorten(name, 16)}</text>
-        }
+                    }
     });
+    let names = nodes.iter().enumerate().map(|(node, name)| {
+        let (x, y) = at(node);
+        let drop = if label_above(node, &points, &edges) { -25.0 } else { 34.0 };
+        view! { <text x=x y=y + drop>{format::shorten(name, 16)}</text> }
+    });
+
     let legend = keys.iter().map(|key| {
         view! { <span><i class=format!("key disc {}", hue(key)) />{format::shorten(key, 24)}</span> }
     });
@@ -161,6 +166,8 @@ fn graph(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyVie
             >
                 {lines.collect_view()}
                 {circles.collect_view()}
+                {names.collect_view()}
+
             </svg>
             <figcaption class="legend">
                 <span><i class="key edge" />{picture.predicates[0].clone()}</span>

@@ -27,7 +27,7 @@ pub struct Answer {
     pub revision: u32,
     pub outcome: Outcome,
     pub world: Option<WorldView>,
-    
+
     /// Why it ended early, or where it ran.
     pub remark: Option<String>,
 }

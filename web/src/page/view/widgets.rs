@@ -112,7 +112,7 @@ pub fn source_link(app: App, location: &Location) -> AnyView {
     };
     let label = format!("{file}line {}", location.line);
     let location = location.clone();
-        let reveal = move |_| match location.file.as_str() {
+    let reveal = move |_| match location.file.as_str() {
         Link::QUERY => app.dialog.set(Some(Dialog::Settings)),
         _ => app.reveal.set(Some(location.clone())),
     };

@@ -13,7 +13,7 @@ pub fn rows(table: &Table) -> AnyView {
     let objective = table.weight.map(|weight| {
         view! { <p class="muted">"Each "<var>"z"</var>" here has weight "{format::number(weight)}" in the objective."</p> }
     });
-        let alone = table.groundings.items.iter().enumerate().all(|(index, row)| row.group == index);
+    let alone = table.groundings.items.iter().enumerate().all(|(index, row)| row.group == index);
     let lists = if table.aggregated.is_none() {
         vec![list("Not aggregated", &table.rows)]
     } else if alone && table.rows.total == table.rows_without_cpa.total {
