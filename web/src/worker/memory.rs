@@ -14,7 +14,8 @@ const KEPT: usize = 1 << 20;
 
 thread_local! {
     /// Per class, a list of free blocks that each begin with a pointer to the next, and its length.
-    static FREE: [Cell<(*mut u8, usize)>; CLASSES] = const { [const { Cell::new((null_mut(), 0)) }; CLASSES] };
+    static FREE: [Cell<(*mut u8, usize)>; CLASSES] =
+        const { [const { Cell::new((null_mut(), 0)) }; CLASSES] };
 }
 
 /// Lets each thread reuse the small blocks that it frees. Copying and zeroing are left to the

@@ -55,7 +55,11 @@ pub fn chart(samples: &[Sample], shown: usize, ticks: Vec<(f64, String)>) -> Any
     let bound = format::figure(last.and_then(|sample| sample.bound));
     view! {
         <figure class="chart" data-testid="chart">
-            <svg viewBox=format!("0 0 {WIDTH} {HEIGHT}") role="img" aria-label="Cost and bound so far">
+            <svg
+                viewBox=format!("0 0 {WIDTH} {HEIGHT}")
+                role="img"
+                aria-label="Cost and bound so far"
+            >
                 <g class="axes">{grid.collect_view()}{ticks.collect_view()}</g>
                 {series("bound", 5.5, |sample| sample.bound)}
                 {series("cost", 3.5, |sample| sample.cost)}

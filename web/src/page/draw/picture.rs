@@ -41,7 +41,8 @@ fn grid(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyView
         }
         let mut cells: Vec<Option<&AtomValue>> = vec![None; rows.len() * columns.len()];
         for atom in &atoms {
-            let place = |list: &[&str], at: usize| list.iter().position(|it| *it == atom.arguments[at]);
+            let place =
+                |list: &[&str], at: usize| list.iter().position(|it| *it == atom.arguments[at]);
             let cell = &mut cells[place(&rows, 0)? * columns.len() + place(&columns, 1)?];
             if atom.value || cell.is_none() {
                 *cell = Some(atom);
@@ -67,7 +68,15 @@ fn grid(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyView
         let boxed = side * side == width && width == height && atoms[0].arguments.len() > 2;
         let boxes = (0..if boxed { width } else { 0 }).map(|index| {
             let size = side * 32;
-            view! { <rect class="box" x=index % side * size y=index / side * size width=size height=size /> }
+            view! {
+                <rect
+                    class="box"
+                    x=index % side * size
+                    y=index / side * size
+                    width=size
+                    height=size
+                />
+            }
         });
         Some(view! {
             <figure class="board">
@@ -125,7 +134,9 @@ fn graph(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyVie
 
     let lines = std::iter::zip(&links, &edges).map(|(atom, &(from, to))| {
         let ((x1, y1), (x2, y2)) = (at(from), at(to));
-        view! { <line class:inferred=!atom.evidence x1=x1 y1=y1 x2=x2 y2=y2 on:click=select(atom) /> }
+        view! {
+            <line class:inferred=!atom.evidence x1=x1 y1=y1 x2=x2 y2=y2 on:click=select(atom) />
+        }
     });
     let circles = (0..nodes.len()).map(|node| {
         let (x, y) = at(node);
@@ -133,18 +144,24 @@ fn graph(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyVie
         let discs = own.iter().take(3).enumerate().rev().map(|(ring, (atom, _))| {
             let key = atom.arguments.get(1).unwrap_or(&atom.predicate);
             view! {
-                <circle class=format!("disc {}", hue(key)) cx=x cy=y r=14 + 5 * ring on:click=select(atom)>
+                <circle
+                    class=format!("disc {}", hue(key))
+                    cx=x
+                    cy=y
+                    r=14 + 5 * ring
+                    on:click=select(atom)
+                >
                     <title>{atom.text.clone()}</title>
                 </circle>
             }
         });
-                
+
         let given = own.iter().any(|(atom, _)| atom.evidence);
         view! {
-            <circle class="node" cx=x cy=y r="13" />
-            {discs.collect_view()}
-            {given.then(|| view! { <circle class="pin" cx=x cy=y r="3.5" /> })}
-                    }
+        <circle class="node" cx=x cy=y r="13" />
+        {discs.collect_view()}
+        {given.then(|| view! { <circle class="pin" cx=x cy=y r="3.5" /> })}
+                }
     });
     let names = nodes.iter().enumerate().map(|(node, name)| {
         let (x, y) = at(node);
@@ -153,7 +170,9 @@ fn graph(picture: &Picture, selected: RwSignal<Option<String>>) -> Option<AnyVie
     });
 
     let legend = keys.iter().map(|key| {
-        view! { <span><i class=format!("key disc {}", hue(key)) />{format::shorten(key, 24)}</span> }
+        view! {
+            <span><i class=format!("key disc {}", hue(key)) />{format::shorten(key, 24)}</span>
+        }
     });
     let pinned = labels.iter().any(|atom| atom.evidence);
     let figure = view! {

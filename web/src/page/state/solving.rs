@@ -168,9 +168,13 @@ impl App {
     ) {
         let Some(world) = world else { return self.finish(&attempt, outcome, None, Some(remark)) };
         let problem = attempt.problem.clone();
-        self.solving.lane.ask(self.reader, &problem, &Task::Describe { world }, move |reply| {
+        let task = Task::Describe { world: world.clone() };
+        self.solving.lane.ask(self.reader, &problem, &task, move |reply| {
             match reply {
-                Ok(world) => self.finish(&attempt, outcome, Some(world), Some(remark)),
+                Ok(view) => self.finish(&attempt, outcome, Some(view), Some(remark)),
+                // A second press of Stop must not lose the world.
+                Err(Failure::Stopped) => self.adopt(attempt, outcome, Some(world), remark),
+
                 Err(failure) => self.refuse(&attempt, &failure),
             }
         });

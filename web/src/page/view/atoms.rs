@@ -46,7 +46,9 @@ pub fn atoms(app: App) -> AnyView {
         let rows = matching.iter().take(limit.get()).map(|atom| row(app, atom));
         let (shown, total) = (rows.len() as u64, matching.len() as u64);
         let more = (shown < total).then(|| {
-            view! { <button class="source" on:click=move |_| *limit.write() += PAGE>"Show more"</button> }
+            view! {
+                <button class="source" on:click=move |_| *limit.write() += PAGE>"Show more"</button>
+            }
         });
         // An atom that is not listed can still be explained.
         let ask = (total == 0 && typed.trim_end().ends_with(')')).then(|| {
@@ -103,7 +105,11 @@ fn row(app: App, Atom(text, value, evidence): &Atom) -> AnyView {
     let source = if *evidence { "evidence" } else { "inferred" };
     view! {
         <tr class:selected=is_selected on:click=move |_| selected.set(Some(atom.get_value()))>
-            <td><button class="atom" aria-pressed=move || is_selected().to_string()>{format::ground(text)}</button></td>
+            <td>
+                <button class="atom" aria-pressed=move || is_selected().to_string()>
+                    {format::ground(text)}
+                </button>
+            </td>
             <td>{truth(*value)}</td>
             <td class=source>{source}</td>
         </tr>

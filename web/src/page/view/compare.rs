@@ -65,7 +65,11 @@ fn table(app: App) -> AnyView {
     let outcomes = app.comparison.outcomes.read();
     let busy = app.comparison.lane.busy.get();
     let heads = CONTENDERS.iter().map(|contender| {
-        view! { <th scope="col" class="number">{contender.name}<small>{contender.description}</small></th> }
+        view! {
+            <th scope="col" class="number">
+                {contender.name}<small>{contender.description}</small>
+            </th>
+        }
     });
     let statuses = (0..CONTENDERS.len()).map(|index| {
         let word = match outcomes.get(index) {

@@ -14,6 +14,9 @@ const METHODS: [(Method, &str); 3] = [
     (Method::MaxWalkSat, "MaxWalkSAT"),
 ];
 
+const CPI: &str = "Cutting plane inference: add only the violated groundings";
+const CPA: &str = "Cutting plane aggregation: let similar groundings share a row";
+
 pub fn controls(app: App) -> AnyView {
     let options = Memo::new(move |_| app.document.link.read().options.clone());
     let flag = |label, help, get: fn(&Options) -> bool, set: fn(&mut Options, bool)| {
@@ -38,15 +41,24 @@ pub fn controls(app: App) -> AnyView {
     let native = move || {
         let service = app.service.get()?;
         let label = format!("Solve natively with {}", service.solver());
-        Some(
-            view! { <button class="button outlined" on:click=move |_| app.solve_natively(service.clone())>{label}</button> },
-        )
+        Some(view! {
+            <button
+                class="button outlined"
+                on:click=move |_| app.solve_natively(service.clone())
+            >
+                {label}
+            </button>
+        })
     };
     view! {
         <div class="controls">
             <div class="run">
                 {button("solve", "Solve", move || app.solve(Run::Requested))}
-                <button class="button outlined" disabled=move || !app.is_busy() on:click=move |_| app.stop()>
+                <button
+                    class="button outlined"
+                    disabled=move || !app.is_busy()
+                    on:click=move |_| app.stop()
+                >
                     {icon("stop")}
                     "Stop"
                 </button>
@@ -54,8 +66,8 @@ pub fn controls(app: App) -> AnyView {
             </div>
             <div class="switches">
                 {method}
-                {flag("CPI", "Cutting plane inference: add only the violated groundings", |it| it.cpi, |it, on| it.cpi = on)}
-                {flag("CPA", "Cutting plane aggregation: let similar groundings share a row", |it| it.cpa, |it, on| it.cpa = on)}
+                {flag("CPI", CPI, |it| it.cpi, |it, on| it.cpi = on)}
+                {flag("CPA", CPA, |it| it.cpa, |it, on| it.cpa = on)}
                 {gap}
                 {move || threads(app)}
                 {icon_button("settings", "More settings", move || app.dialog.set(Some(Dialog::Settings)))}
@@ -69,8 +81,12 @@ fn threads(app: App) -> AnyView {
     if app.one_thread.get() {
         let why =
             "Threads need a cross-origin isolated page, which this host or browser does not give.";
-        return view! { <span class="muted" data-testid="one-thread" title=why>"Running on one thread: no shared memory here"</span> }
-            .into_any();
+        return view! {
+            <span class="muted" data-testid="one-thread" title=why>
+                "Running on one thread: no shared memory here"
+            </span>
+        }
+        .into_any();
     }
     select(
         "Threads",

@@ -140,12 +140,26 @@ fn problems(app: App) -> AnyView {
         let diagnostics = app.diagnostics.read();
         let items = diagnostics.iter().map(|diagnostic| {
             let place = diagnostic.location.as_ref().map(|place| source_link(app, place));
-            view! { <li class=severity(diagnostic.severity)>{place}" "{code_spans(&format::diagnostic(diagnostic))}</li> }
+            view! {
+                <li class=severity(diagnostic.severity)>
+                    {place}" "{code_spans(&format::diagnostic(diagnostic))}
+                </li>
+            }
         });
         items.collect_view()
     };
-    view! { <ul class="problems" data-testid="problems" tabindex="0" aria-label="Problems" aria-live="polite">{items}</ul> }
-        .into_any()
+    view! {
+        <ul
+            class="problems"
+            data-testid="problems"
+            tabindex="0"
+            aria-label="Problems"
+            aria-live="polite"
+        >
+            {items}
+        </ul>
+    }
+    .into_any()
 }
 
 /// The core puts names between backticks.

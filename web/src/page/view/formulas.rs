@@ -20,8 +20,12 @@ pub fn formulas(app: App) -> AnyView {
         lane.ask(app.reader, &answer.problem, &task, move |reply| scored.set(Some(reply)));
         Some(())
     });
+    // Counting can be slow, and must not keep the reader from checking what is typed.
+    Effect::watch(move || app.document.revision.get(), move |_, _, _| lane.cancel(), false);
+    on_cleanup(move || lane.cancel());
     let body = move || match &*scored.read() {
-        None => placeholder("Counting…"),
+        None if lane.busy.get() => placeholder("Counting…"),
+        None => placeholder("Solve again to count."),
         Some(Err(failure)) => placeholder(failure.to_string()),
         Some(Ok(formulas)) => table(app, formulas),
     };
@@ -65,7 +69,9 @@ fn table(app: App, formulas: &Capped<Formula>) -> AnyView {
                     </details>
                 </td>
                 <td>{source_link(app, &score.location)}</td>
-                <td class="number">{format::count(score.violated)}" of "{format::count(score.groundings)}</td>
+                <td class="number">
+                    {format::count(score.violated)}" of "{format::count(score.groundings)}
+                </td>
                 {bar(cost, score.cost, most)}
             </tr>
         }

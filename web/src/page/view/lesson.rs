@@ -11,7 +11,11 @@ pub fn lesson(app: App, number: usize) -> AnyView {
     let entry = &lessons[number];
     let neighbour = |entry: Option<&'static Entry>, class, label| {
         entry.map(|entry| {
-            view! { <a class=class href=format!("#{}", entry.address)><small>{label}</small>{entry.title.as_str()}</a> }
+            view! {
+                <a class=class href=format!("#{}", entry.address)>
+                    <small>{label}</small>{entry.title.as_str()}
+                </a>
+            }
         })
     };
     let article = NodeRef::<leptos::html::Article>::new();
@@ -56,7 +60,9 @@ fn exercise(app: App, entry: &'static Entry, exercise: &'static Exercise) -> Any
         view! {
             <li class:met=met>
                 {icon("check")}
-                <span>{goal.text.as_str()}<span class="unseen">{move || if met() { ": done" } else { ": not yet" }}</span></span>
+                <span>
+                    {goal.text.as_str()}<span class="unseen">{move || if met() { ": done" } else { ": not yet" }}</span>
+                </span>
             </li>
         }
     });
@@ -64,7 +70,9 @@ fn exercise(app: App, entry: &'static Entry, exercise: &'static Exercise) -> Any
         <section class="exercise" class:done=done>
             <h3>
                 "Exercise"
-                <span role="status" data-testid="exercise">{move || if done.get() { "Solved" } else { "Not yet" }}</span>
+                <span role="status" data-testid="exercise">
+                    {move || if done.get() { "Solved" } else { "Not yet" }}
+                </span>
             </h3>
             <div class="prose" inner_html=exercise.task.as_str() />
             <ul class="goals">{goals.collect_view()}</ul>
@@ -73,8 +81,12 @@ fn exercise(app: App, entry: &'static Entry, exercise: &'static Exercise) -> Any
                 <div class="prose" inner_html=exercise.hint.as_str() />
             </details>
             <p class="links">
-                <button class="source" on:click=move |_| app.restart(entry, &entry.problem)>"Start again"</button>
-                <button class="source" on:click=move |_| app.restart(entry, &exercise.solution)>"Show a solution"</button>
+                <button class="source" on:click=move |_| app.restart(entry, &entry.problem)>
+                    "Start again"
+                </button>
+                <button class="source" on:click=move |_| app.restart(entry, &exercise.solution)>
+                    "Show a solution"
+                </button>
             </p>
         </section>
     }

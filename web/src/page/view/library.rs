@@ -38,7 +38,11 @@ pub fn lessons(app: App) -> AnyView {
 
 pub fn examples(app: App) -> AnyView {
     let items = app.library.examples.iter().map(|entry| {
-        view! { <li>{choice(app, entry.address.clone(), &entry.title, &entry.summary, ().into_any())}</li> }
+        view! {
+            <li>
+                {choice(app, entry.address.clone(), &entry.title, &entry.summary, ().into_any())}
+            </li>
+        }
     });
     view! {
         <p class="muted">"Whatever you have changed so far stays under My work."</p>
@@ -68,13 +72,17 @@ pub fn work(app: App) -> AnyView {
         };
         view! { <li>{open}{icon_button("delete", "Delete", delete)}</li> }
     };
-    let list = move || {
-        match saved.get() {
+    let list = move || match saved.get() {
         None => ().into_any(),
-        Some(all) if all.is_empty() => placeholder("Nothing yet. Change any model, and it is kept here."),
-        Some(all) => view! { <ul class="choices saved" data-testid="work">{all.into_iter().map(item).collect_view()}</ul> }
-            .into_any(),
-    }
+        Some(all) if all.is_empty() => {
+            placeholder("Nothing yet. Change any model, and it is kept here.")
+        }
+        Some(all) => view! {
+            <ul class="choices saved" data-testid="work">
+                {all.into_iter().map(item).collect_view()}
+            </ul>
+        }
+        .into_any(),
     };
     view! {
         <div class="heading">

@@ -111,8 +111,15 @@ fn tabs(app: App) -> AnyView {
         }
     });
     view! {
-        <div class="tabs" role="tablist" aria-label="Views" on:keydown=on_key>{list.collect_view()}</div>
-        <div id="panel" role="tabpanel" tabindex="0" aria-labelledby=move || format!("tab-{}", active.get())>
+        <div class="tabs" role="tablist" aria-label="Views" on:keydown=on_key>
+            {list.collect_view()}
+        </div>
+        <div
+            id="panel"
+            role="tabpanel"
+            tabindex="0"
+            aria-labelledby=move || format!("tab-{}", active.get())
+        >
             {move || match TABS[active.get()].0 {
                 Tab::Result => untrack(|| result::result(app)),
                 Tab::Steps => untrack(|| steps::steps(app)),

@@ -80,7 +80,11 @@ fn copyable(label: &'static str, text: String) -> AnyView {
         <div class="copyable">
             <label class="field">
                 <span>{label}</span>
-                <input type="text" readonly value=value on:focus:target=|event| event.target().select() />
+                <input
+                    type="text" readonly
+                    value=value
+                    on:focus:target=|event| event.target().select()
+                />
             </label>
             {button("copy", "Copy", copy)}
             <span class="muted" role="status">{outcome}</span>

@@ -42,8 +42,12 @@ pub fn why(app: App) -> AnyView {
         Some((_, Err(failure))) => placeholder(failure.to_string()),
         Some((answer, Ok(explanation))) => untrack(|| explain(app, answer, &explanation)),
     };
-    view! { <section class="card why" data-testid="why" aria-live="polite" node_ref=card>{body}</section> }
-        .into_any()
+    view! {
+        <section class="card why" data-testid="why" aria-live="polite" node_ref=card>
+            {body}
+        </section>
+    }
+    .into_any()
 }
 
 fn explain(app: App, answer: Arc<Answer>, explanation: &Explanation) -> AnyView {

@@ -37,7 +37,11 @@ pub fn switch(
 ) -> AnyView {
     view! {
         <label class="switch" title=help>
-            <input type="checkbox" prop:checked=on on:change:target=move |event| set.run(event.target().checked()) />
+            <input
+                type="checkbox"
+                prop:checked=on
+                on:change:target=move |event| set.run(event.target().checked())
+            />
             {label}
         </label>
     }
@@ -177,7 +181,9 @@ pub fn scrolling(label: &'static str, content: AnyView) -> AnyView {
 /// A table's head. A name that starts with `#` heads a column of numbers.
 pub fn table_head(names: &'static [&'static str]) -> AnyView {
     let cells = names.iter().map(|name| {
-        view! { <th scope="col" class:number=name.starts_with('#')>{name.trim_start_matches('#')}</th> }
+        view! {
+            <th scope="col" class:number=name.starts_with('#')>{name.trim_start_matches('#')}</th>
+        }
     });
     view! { <thead><tr>{cells.collect_view()}</tr></thead> }.into_any()
 }

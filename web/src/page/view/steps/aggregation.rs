@@ -15,10 +15,16 @@ pub fn table(table: &Table) -> AnyView {
         return view! { <p class="muted">{why}</p> }.into_any();
     };
     let heads = table.columns.iter().enumerate().map(|(index, column)| {
-        view! { <th scope="col" class:chosen=index == chosen><code>{column.literal.clone()}</code></th> }
+        view! {
+            <th scope="col" class:chosen=index == chosen><code>{column.literal.clone()}</code></th>
+        }
     });
     let counts = table.columns.iter().enumerate().map(|(index, column)| {
-        view! { <td class:chosen=index == chosen data-testid="distinct">{format::count(column.distinct)}</td> }
+        view! {
+            <td class:chosen=index == chosen data-testid="distinct">
+                {format::count(column.distinct)}
+            </td>
+        }
     });
     let mut groundings: Vec<_> = table.groundings.items.iter().collect();
     groundings.sort_by_key(|row| row.group);
@@ -26,7 +32,9 @@ pub fn table(table: &Table) -> AnyView {
         let group = rows[0].group;
         let lines = rows.iter().enumerate().map(|(line, row)| {
             let name = (line == 0).then(|| {
-                view! { <th scope="rowgroup" rowspan=rows.len()>{format!("Group {}", group + 1)}</th> }
+                view! {
+                    <th scope="rowgroup" rowspan=rows.len()>{format!("Group {}", group + 1)}</th>
+                }
             });
             let cells = row.cells.iter().enumerate().map(|(index, literal)| {
                 view! { <td class:chosen=index == chosen>{cell(literal.as_ref())}</td> }
@@ -39,7 +47,9 @@ pub fn table(table: &Table) -> AnyView {
         <table class="cpa" data-testid="cpa">
             <thead><tr><td />{heads.collect_view()}</tr></thead>
             {groups.collect_view()}
-            <tfoot><tr><th scope="row">"Distinct rows without it"</th>{counts.collect_view()}</tr></tfoot>
+            <tfoot>
+                <tr><th scope="row">"Distinct rows without it"</th>{counts.collect_view()}</tr>
+            </tfoot>
         </table>
     };
     view! { {scrolling("CPA table", grid.into_any())}{left_out(&table.groundings, "grounding")} }

@@ -69,16 +69,28 @@ fn stepper(app: App, position: Memo<usize>, end: Memo<usize>) -> AnyView {
     let stages = STAGES.into_iter().enumerate().map(|(stage, name)| {
         let here = move || position.get() < end.get() && position.get() % STAGES.len() == stage;
         let jump = move |_| go(round().min(rounds().saturating_sub(1)) * STAGES.len() + stage);
-        view! { <li><button aria-current=move || here().then_some("step") on:click=jump>{name}</button></li> }
+        view! {
+            <li>
+                <button aria-current=move || here().then_some("step") on:click=jump>{name}</button>
+            </li>
+        }
     });
     view! {
         <div class="stepper">
             <div class="transport">
-                <button class="button outlined" aria-disabled=move || (position.get() == 0).to_string() on:click=move |_| back()>
+                <button
+                    class="button outlined"
+                    aria-disabled=move || (position.get() == 0).to_string()
+                    on:click=move |_| back()
+                >
                     {icon("back")}
                     "Back"
                 </button>
-                <button class="button solve" aria-disabled=move || (position.get() == end.get()).to_string() on:click=move |_| forward()>
+                <button
+                    class="button solve"
+                    aria-disabled=move || (position.get() == end.get()).to_string()
+                    on:click=move |_| forward()
+                >
                     "Next"
                     {icon("next")}
                 </button>

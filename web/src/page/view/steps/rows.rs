@@ -11,7 +11,11 @@ const MAX_SUMMANDS: usize = 12;
 
 pub fn rows(table: &Table) -> AnyView {
     let objective = table.weight.map(|weight| {
-        view! { <p class="muted">"Each "<var>"z"</var>" here has weight "{format::number(weight)}" in the objective."</p> }
+        view! {
+            <p class="muted">
+                "Each "<var>"z"</var>" here has weight "{format::number(weight)}" in the objective."
+            </p>
+        }
     });
     let alone = table.groundings.items.iter().enumerate().all(|(index, row)| row.group == index);
     let lists = if table.aggregated.is_none() {
@@ -29,7 +33,8 @@ fn list(heading: &'static str, rows: &Capped<Inequality>) -> AnyView {
         let relation = if row.at_least { " ≥ " } else { " ≤ " };
         let hidden = row.left.len().saturating_sub(MAX_SUMMANDS) as u128;
         // Solvers take `z <= n` as the variable's range, so it does not count as a row.
-        let is_range = matches!(&row.left[..], [Summand { variable: Some(name), .. }] if counter(name).is_some());
+        let is_range =
+            row.left.first().and_then(|first| counter(first.variable.as_ref()?)).is_some();
         view! {
             <li>
                 {sum(&row.left)}<b>{relation}</b>{sum(&row.right)}

@@ -91,7 +91,9 @@ fn tables(app: App, step: &Step, content: fn(&Table) -> AnyView) -> AnyView {
     let sections = step.tables.items.iter().map(|table| {
         view! {
             <section class="formula">
-                <h4><code>{format::shorten(&table.formula, 300)}</code>{source_link(app, &table.location)}</h4>
+                <h4>
+                    <code>{format::shorten(&table.formula, 300)}</code>{source_link(app, &table.location)}
+                </h4>
                 {content(table)}
             </section>
         }
