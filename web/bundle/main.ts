@@ -43,6 +43,9 @@ const { metafile } = await build({
   define: { LIBRARY: JSON.stringify(JSON.stringify(readLibrary("examples"))) },
 });
 
+const bindings = compiled.filter((name) => name.endsWith(".js")).map((name) => join(assets, name));
+await build({ ...common, bundle: false, entryPoints: bindings, outdir: assets, allowOverwrite: true });
+
 const packages = Object.keys(metafile.inputs).flatMap((input) => /node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []);
 const licenses = [...new Set(packages)].sort().map((folder) => {
     const file = fs.readdirSync(folder).find((name) => /^licen[cs]e/i.test(name)) ?? "LICENSE";
