@@ -98,9 +98,10 @@ need_tool() {
     hash -r
 }
 
-# Threads need a standard library rebuilt with atomics, and so its source. Sets up `wasm`.
+# Threads need a standard library rebuilt with atomics, and so its source. Sets `wasm`, the
+# words to put before a cargo or trunk command.
 need_wasm() {
-    local sysroot
+    local sysroot wasm_linker wasm_path wasm_target
     sysroot=$(rustc --print sysroot)
     wasm_linker=$sysroot/lib/rustlib/$(rustc --print host-tuple)/bin/rust-lld
     if [[ $sysroot != /usr && -d $sysroot/lib/rustlib/src/rust/library ]] ||
@@ -119,13 +120,10 @@ need_wasm() {
     fi
     need_tool wasm-bindgen "$bindgen_version" wasm-bindgen-cli
     need_tool trunk "$trunk_version" trunk --locked
-}
-
-# Runs cargo or trunk for WebAssembly. RUSTFLAGS would replace the flags in .cargo/config.toml.
-wasm() {
-    env -u RUSTFLAGS -u CARGO_ENCODED_RUSTFLAGS -u NO_COLOR PATH="$wasm_path" \
-        CARGO_TARGET_DIR="$wasm_target" RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort \
-        CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER="$wasm_linker" TRUNK_SKIP_VERSION_CHECK=true "$@"
+    # RUSTFLAGS would replace the flags in .cargo/config.toml, and trunk rejects NO_COLOR=1.
+    wasm=(env -u RUSTFLAGS -u CARGO_ENCODED_RUSTFLAGS -u NO_COLOR PATH="$wasm_path"
+        CARGO_TARGET_DIR="$wasm_target" RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort
+        CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER="$wasm_linker" TRUNK_SKIP_VERSION_CHECK=true)
 }
 
 need_browser() { [[ -n ${CHROMIUM:-} ]] || need_command chromium chromium; }

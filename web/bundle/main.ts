@@ -44,7 +44,7 @@ const { metafile } = await build({
 });
 
 const bindings = compiled.filter((name) => name.endsWith(".js")).map((name) => join(assets, name));
-await build({ ...common, bundle: false, entryPoints: bindings, outdir: assets, allowOverwrite: true });
+await build({ entryPoints: bindings, outdir: assets, allowOverwrite: true, minify: true, logLevel: "error" });
 
 const packages = Object.keys(metafile.inputs).flatMap((input) => /node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []);
 const licenses = [...new Set(packages)].sort().map((folder) => {
@@ -53,7 +53,7 @@ const licenses = [...new Set(packages)].sort().map((folder) => {
 });
 fs.writeFileSync(join(site, "licenses.txt"), licenses.join("\n\n"));
 
-const page = fs.readFileSync(join(site, "index.html"), "utf8");
+const page = fs.readFileSync(join(site, "index.html"), "utf8").replace(/<link data-trunk.*?>/g, "");
 const hash = createHash("sha256").update(page);
 for (const file of filesUnder(assets).sort()) hash.update(fs.readFileSync(file));
 const version = `assets-${hash.digest("hex").slice(0, 12)}`;
