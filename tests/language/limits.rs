@@ -1,6 +1,6 @@
 //! Inputs past a limit are refused by name, and large ones within the limits load.
 
-use melon_core::{Diagnostics, Limits, Model, Source};
+use melon_core::{Diagnostics, Limits, Model, Options, Source, Status};
 
 use crate::saved::gzip;
 use crate::{input, load};
@@ -93,4 +93,14 @@ fn the_file_size_counts_after_decompression() {
     let mut input = input("p(t)", &text);
     input.limits = limits;
     assert!(Model::load(input).unwrap_err().to_string().contains("--max-file-size"));
+}
+
+#[test]
+fn an_existential_over_a_large_type_is_solved_without_expanding_the_formula() {
+    let model = "n = {1, ..., 5000}\n*Asks(n)\nHelps(n, n)\n2 EXIST y Asks(x) => Helps(y, x)\n-1 Helps(y, x)";
+    let solution = load(model, "Asks(7)\nAsks(42)").unwrap().solve(&Options::default()).unwrap();
+    assert_eq!(
+        (solution.status, solution.cost, solution.atoms.len()),
+        (Status::Optimal, Some(2.0), 2)
+    );
 }

@@ -99,6 +99,17 @@ fn nichrome_graph_gives_its_stored_world() {
 }
 
 #[test]
+fn cse_with_its_existentials_is_solved_to_a_small_gap() {
+    let Some(folder) = shared() else { return };
+    let model = load(&folder, "models/tuffy/cse/prog.mln evidence.db query.db").unwrap();
+    // Closing the last of the gap takes HiGHS, which this crate does not have.
+    let mut options = Options::default();
+    options.gap = 0.01;
+    let solution = model.solve(&options).unwrap();
+    assert!(solution.gap.unwrap() <= 0.01 && !solution.atoms.is_empty());
+}
+
+#[test]
 fn the_alarm_network_is_solved_with_one_value_per_node() {
     let Some(folder) = shared() else { return };
     let model =

@@ -2,11 +2,15 @@
 
 use fastrand::Rng;
 
-use super::formula::{Atom, Formula, Maker, PREDICATES, Universe, World, call, constant};
-use super::split::split;
+use super::formula::{
+    AND, Atom, Formula, Maker, PREDICATES, Term, Universe, World, call, constant,
+};
+use super::split::{binary, not, replace, split};
 
+const P: usize = 0;
 const Q: usize = 1;
 const R: usize = 2;
+const S: usize = 3;
 const E: usize = 4;
 const D: usize = 5;
 /// Atoms left open, so that enumeration stays quick.
@@ -93,7 +97,7 @@ impl Random {
                 "D(y) :- E(x, y), x != y.\n[priorProb = 0.3] Q(x) := E(x, y), !E(y, y).\n";
         }
         let sizes = self.universe.sizes;
-        for predicate in [E, D, Q, 3, 0, R] {
+        for predicate in [E, D, Q, S, P, R] {
             for arguments in tuples(PREDICATES[predicate].1.iter().map(|&domain| sizes[domain])) {
                 let edge = |x, y| self.known.contains(&(E, vec![x, y]));
                 let atom = (predicate, arguments);
@@ -105,6 +109,9 @@ impl Random {
                         self.priors.push((atom.clone(), 0.3));
                         self.open.push(atom);
                     }
+                } else if !tuffy && predicate == D && rng.usize(..6) == 0 {
+                    self.evidence += &format!("?{}\n", text(&atom));
+                    self.open.push(atom);
                 } else if predicate < E && self.open.len() < MOST_OPEN && rng.usize(..6) > 0 {
                     if tuffy && rng.usize(..3) == 0 {
                         let probability = f64::from(rng.u8(1..10)) / 10.0;
@@ -143,11 +150,25 @@ impl Random {
         let typed = formula.variables(false);
         let bound = typed.iter().filter(|&&variable| variable >= 4).count();
         (typed == formula.variables(true) && bound == maker.quantifiers).then_some(())?;
-        let written = formula.text(rng.bool(), 0, true);
+        let mut written = formula.text(rng.bool(), 0, true);
         let mut free: Vec<_> = typed.into_iter().filter(|&variable| variable < 4).collect();
         if is_split {
-            let clauses = split(&formula, weight?, &self.universe)?;
-            self.features.extend(clauses.into_iter().map(|(weight, clause)| {
+            let mut copies = vec![formula];
+            if rng.usize(..6) == 0 {
+                written = format!("*S ^ ({written})");
+                let atom = Formula::Atom(S, Vec::new());
+                copies = [not(&atom), atom].map(|sign| binary(AND, sign, copies[0].clone())).into();
+            }
+            if rng.usize(..4) == 0 && free.contains(&0) {
+                written = written.replacen("x0", "+x0", 1);
+                let each = |index| {
+                    copies.iter().map(move |copy| replace(copy, 0, &Term::Constant(0, index)))
+                };
+                copies = (0..self.universe.sizes[0]).flat_map(each).collect();
+            }
+            let clauses: Option<Vec<_>> =
+                copies.iter().map(|copy| split(copy, weight?, &self.universe)).collect();
+            self.features.extend(clauses?.into_iter().flatten().map(|(weight, clause)| {
                 let free = clause.variables(true).into_iter().collect();
                 (Some(weight), clause, free)
             }));

@@ -4,15 +4,15 @@ use super::formula::{AND, Formula, IFF, IMPLIES, OR, Term, Universe};
 
 type Clause = Vec<Formula>;
 
-fn not(formula: &Formula) -> Formula {
+pub fn not(formula: &Formula) -> Formula {
     Formula::Not(Box::new(formula.clone()))
 }
 
-fn binary(connective: usize, left: Formula, right: Formula) -> Formula {
+pub fn binary(connective: usize, left: Formula, right: Formula) -> Formula {
     Formula::Binary(connective, Box::new(left), Box::new(right))
 }
 
-fn replace(formula: &Formula, old: usize, new: &Term) -> Formula {
+pub fn replace(formula: &Formula, old: usize, new: &Term) -> Formula {
     let term = |term: &Term| {
         if matches!(term, Term::Variable(own) if *own == old) { new.clone() } else { term.clone() }
     };
