@@ -77,7 +77,8 @@ fn those_with_evidence_return_a_valid_world() {
     assert_all(solvable.map(|(command, _)| {
         let model = load(&folder, command).unwrap();
         // A loaded machine may need longer to find any world.
-        let world = [0.5, 60.0].into_iter().find_map(|seconds| solve(&model, seconds).world);
+        let world =
+            [0.5, 2.0, 8.0, 60.0].into_iter().find_map(|seconds| solve(&model, seconds).world);
         let violated = world.map(|world| model.score(&world, 0).hard_violated);
         (
             command.to_owned(),
