@@ -37,7 +37,7 @@ fn distances(nodes: usize, edges: &[(usize, usize)]) -> Vec<Vec<f64>> {
     let reach: Vec<f64> = (distance.iter())
         .map(|row| row.iter().copied().filter(|length| length.is_finite()).fold(0.0, f64::max))
         .collect();
-    let apart = 0.3 * (nodes as f64).sqrt() + 0.6;
+    let apart = 0.34 * (nodes as f64).sqrt() + 0.6;
     for (a, row) in distance.iter_mut().enumerate() {
         for (b, length) in row.iter_mut().enumerate().filter(|(_, length)| length.is_infinite()) {
             *length = apart + 0.27 * (reach[a] + reach[b]);

@@ -12,6 +12,10 @@ const MAX_CLAUSES: usize = 60;
 const SCALE: Point = (50.0, 38.0);
 const MARGIN: Point = (62.0, 32.0);
 
+/// From an atom to its label's baseline.
+const ABOVE: f64 = -15.0;
+const BELOW: f64 = 24.0;
+
 struct Clause {
     text: String,
     round: usize,
@@ -26,7 +30,8 @@ pub struct Network {
     clauses: Vec<Clause>,
     /// The atoms, then the clauses.
     points: Vec<Point>,
-    edges: Vec<(usize, usize)>,
+    /// How far below each atom its label is, if there is room for it.
+    labels: Vec<Option<f64>>,
 
     size: Point,
     /// How many ground clauses each round added, drawn or not.
@@ -68,12 +73,13 @@ impl Network {
             .flat_map(|(node, clause)| clause.literals.iter().map(move |&(atom, _)| (atom, node)))
             .collect();
         let (points, size) = layout(atoms.len() + clauses.len(), &edges);
+        let points: Vec<_> = points.iter().map(|&(x, y)| (x * SCALE.0, y * SCALE.1)).collect();
         Self {
+            labels: place_labels(&atoms, &points, &edges),
             atoms: atoms.into_iter().map(str::to_owned).collect(),
             clauses,
-            edges,
 
-            points: points.iter().map(|&(x, y)| (x * SCALE.0, y * SCALE.1)).collect(),
+            points,
             size: (size.0 * SCALE.0 + 2.0 * MARGIN.0, size.1 * SCALE.1 + 2.0 * MARGIN.1),
             added: rounds.iter().map(|round| round.violated).collect(),
         }
@@ -90,7 +96,9 @@ impl Network {
             0 => format::plural(total, "ground clause"),
             rest => format!("{shown} ground clauses drawn, {} left out", format::count(rest)),
         };
+        let crowded = self.labels.contains(&None).then_some(". Point at an atom for its name");
         let (width, height) = self.size;
+
         let clauses = (0..shown).map(|index| self.clause(index, moment));
         view! {
             <figure class="network" data-testid="network">
@@ -104,7 +112,7 @@ impl Network {
                     {atoms.collect_view()}
                 </svg>
                 <figcaption class="legend">
-                    <b>{caption}</b>
+                    <b>{caption}{crowded}</b>
                     <span><i class="key true" />"true"</span>
                     <span><i class="key false" />"false"</span>
                     <span><i class="key clause" />"clause"</span>
@@ -148,15 +156,40 @@ impl Network {
         }
         let value = value.map_or("unlisted", |value| if value { "true" } else { "false" });
         let (x, y) = self.points[index];
-        let drop = if label_above(index, &self.points, &self.edges) { -15.0 } else { 24.0 };
+        let drop = self.labels[index];
 
         view! {
             <g class=format!("atom {value}") class:unused=!used class:flipped=flipped>
                 <title>{format!("{name}: {value}")}</title>
                 <circle cx=x cy=y r="9" />
-                <text x=x y=y + drop>{format::shorten(&format::ground(name), 22)}</text>
+                <text class:crowded=drop.is_none() x=x y=y + drop.unwrap_or(BELOW)>{label(name)}</text>
             </g>
         }
         .into_any()
     }
+}
+
+fn label(atom: &str) -> String {
+    format::shorten(&format::ground(atom), 22)
+}
+
+/// Puts each label above or below its atom, where it covers no other label and no atom.
+fn place_labels(atoms: &[&str], points: &[Point], edges: &[(usize, usize)]) -> Vec<Option<f64>> {
+    // Centres and half widths; all are about a line high.
+    let mut taken: Vec<(Point, f64)> = points[..atoms.len()].iter().map(|&at| (at, 6.0)).collect();
+    let place = |(index, atom): (usize, &&str)| {
+        let (x, y) = points[index];
+        let half = 3.6 * label(atom).chars().count() as f64;
+        let sides = if label_above(index, points, edges) { [ABOVE, BELOW] } else { [BELOW, ABOVE] };
+        let centre = |drop: f64| y + drop - 5.0;
+        let drop = sides.into_iter().find(|&drop| {
+            let is_clear = |&(at, width): &(Point, f64)| {
+                (at.0 - x).abs() > width + half || (at.1 - centre(drop)).abs() > 14.0
+            };
+            taken.iter().all(is_clear)
+        })?;
+        taken.push(((x, centre(drop)), half));
+        Some(drop)
+    };
+    atoms.iter().enumerate().map(place).collect()
 }

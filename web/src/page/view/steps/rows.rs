@@ -19,7 +19,7 @@ pub fn rows(table: &Table) -> AnyView {
     });
     let alone = table.groundings.items.iter().enumerate().all(|(index, row)| row.group == index);
     let lists = if table.aggregated.is_none() {
-        vec![list("Not aggregated", &table.rows)]
+        vec![list("One for each grounding", &table.rows)]
     } else if alone && table.rows.total == table.rows_without_cpa.total {
         vec![list("With or without CPA", &table.rows)]
     } else {

@@ -31,10 +31,13 @@ pub fn stage(app: App, outcome: &Outcome, index: usize, stage: usize) -> AnyView
         (Some((round, step)), 3) => (
             "Add rows to the integer linear program",
             format!(
-                "{} instead of {}. An atom is a 0-or-1 variable, and each z counts true clauses. \
-                 The ILP maximises the weighted sum of every z so far.",
+                "This round adds {}{}. An atom is a 0-or-1 variable, and each z counts true \
+                 clauses. The ILP maximises the weighted sum of every z so far.",
                 plural(round.rows, "row"),
-                format::count(round.rows_without_cpa),
+                match round.rows_without_cpa {
+                    single if single == round.rows => String::new(),
+                    single => format!(" instead of {}", format::count(single)),
+                },
             ),
             tables(app, step, rows::rows),
         ),
@@ -49,9 +52,9 @@ pub fn stage(app: App, outcome: &Outcome, index: usize, stage: usize) -> AnyView
 
 fn world(step: &Step, index: usize) -> Stage {
     let text = match (index, step.world.total) {
-        (0, 0) => {
-            "Only the evidence holds. Every atom that it leaves open is false for now.".into()
-        }
+        (0, 0) => "Only the evidence holds. Every atom that it leaves open is false for now. \
+             These steps are always the paper’s algorithm, whichever method is chosen above."
+            .into(),
         (_, 0) => "This is the last ILP’s answer. Every open atom is still false.".into(),
         (_, total) => format!(
             "This is the last ILP’s answer: beside the evidence, {} true and all others false.",
