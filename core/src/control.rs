@@ -12,7 +12,8 @@ use crate::{IlpSolver, World};
 pub struct Hooks<'a> {
     /// Set it from any thread to end the run with the best world so far.
     pub stop: Option<&'a AtomicBool>,
-    /// Called from any of the pool's threads when the round, the cost or the bound changes.
+    /// Called from any of the pool's threads when the cost or the bound improves.
+    /// Calls never overlap.
     pub progress: Option<&'a (dyn Fn(Progress<'_>) + Sync)>,
     /// The ILP back end; microlp if `None`. Outside WebAssembly it runs on a thread of its own,
     /// which may outlive a stopped run until the solver next looks up.

@@ -77,7 +77,7 @@ pub fn rounds(solution: &Solution) -> Table {
             &count(round.violated),
             &count(round.rows_without_cpa),
             &count(round.rows),
-            &round.cost.map_or("invalid".to_owned(), number),
+            &round.cost.map_or("no valid world".to_owned(), number),
             &number(round.lower_bound),
             &format!("{:.3}", round.seconds),
         ]);

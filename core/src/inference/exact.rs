@@ -25,9 +25,9 @@ pub(super) fn close(layout: Layout, run: &Run<'_>, helper: Option<Helper<'_, '_>
         let known = &layout.components[index];
         if solved.bound() > known.bound() || solved.slack() < known.slack() || !solved.is_open() {
             layout.components[index] = solved.clone();
-            if !solved.is_infeasible() {
-                run.raise(run.fixed_cost + layout.bound());
-            }
+            let bound = (!layout.is_infeasible()).then(|| layout.bound());
+            drop(layout);
+            bound.into_iter().for_each(|bound| run.raise(run.fixed_cost + bound));
         }
     };
 

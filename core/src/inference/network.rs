@@ -44,6 +44,8 @@ pub(super) struct Network<'a> {
     pub cuts: Cuts<'a>,
     modes: Vec<Mode<'a>>,
     cpi: bool,
+    /// Whether a lazy rule with very many violations adds only some of them in a round.
+    pieces: bool,
     /// From lazy rules, gates and whole cardinality groups. It only grows.
     admitted: Constraints,
     /// Cliques and upper bounds on the atoms of the network.
@@ -81,11 +83,17 @@ impl<'a> Network<'a> {
             admitted,
             counted,
 
+            pieces: cpi,
             least_steps: 0,
             rounds: 0,
             stale: !cpi,
             searched: None,
         }
+    }
+
+    /// The same network, adding all of a round's violations or refusing at once.
+    pub fn whole(self) -> Self {
+        Self { pieces: false, ..self }
     }
 
     /// The same network without the soft rules.
@@ -213,7 +221,12 @@ impl<'a> Network<'a> {
                 }
             }
         };
-        Ok(Violated::Groundings(self.cuts.find(index, scope, self.cpi.then_some(batch), halt)?))
+        Ok(Violated::Groundings(self.cuts.find(
+            index,
+            scope,
+            self.pieces.then_some(batch),
+            halt,
+        )?))
     }
 
     fn admit(&mut self, index: usize, violated: Violated, halt: Halt<'_>) -> Result<u64, Abort> {
@@ -286,7 +299,12 @@ impl<'a> Network<'a> {
                 Some(Ok(chunks)) => self.modes[index] = Mode::Eager(Arc::new(chunks)),
                 Some(Err(Cut::Halted)) => return Err(Abort::Halted),
                 Some(Err(Cut::Exhausted)) => {
-                    let found = self.cuts.find(index, everything, Some(FIRST_BATCH), halt)?;
+                    let found = self.cuts.find(
+                        index,
+                        everything,
+                        self.pieces.then_some(FIRST_BATCH),
+                        halt,
+                    )?;
                     self.admit(index, Violated::Groundings(found), halt)?;
                 }
             }

@@ -48,6 +48,11 @@ struct State {
     lap: f64,
     techniques: Techniques,
     warnings: Vec<Diagnostic>,
+    /// The progress hook has not heard of the latest state, or of its world.
+    unreported: bool,
+    new_world: bool,
+    /// Some thread is in the progress hook.
+    reporting: bool,
 }
 
 pub(super) struct Run<'a> {
@@ -109,7 +114,8 @@ impl<'a> Run<'a> {
         let mut state = self.state();
         if state.best.as_ref().is_none_or(|best| scored.cost < best.cost) {
             state.best = Some(scored.clone());
-            self.changed(&state, Some(world));
+            state.new_world = true;
+            self.changed(state);
         }
         Some(scored)
     }
@@ -119,7 +125,7 @@ impl<'a> Run<'a> {
         let mut state = self.state();
         if bound > state.bound {
             state.bound = bound;
-            self.changed(&state, None);
+            self.changed(state);
         }
     }
 
@@ -133,22 +139,25 @@ impl<'a> Run<'a> {
         End::Stopped
     }
 
-    fn changed(&self, state: &State, world: Option<&World>) {
-        let (lower_bound, gap) = self.bound_and_gap(state);
-        if self.options.gap > 0.0 && gap.is_some_and(|gap| gap > 0.0 && gap <= self.options.gap) {
+    /// Stops at the gap, and tells the progress hook. The hook runs with no lock held, as it may
+    /// use the pool and so pick up a task of this run; that task leaves its news for this loop.
+    fn changed<'s>(&'s self, mut state: MutexGuard<'s, State>) {
+        if self.bound_and_gap(&state).1.is_some_and(|gap| gap > 0.0 && gap <= self.options.gap) {
             self.clock.stop();
         }
-        if let Some(progress) = self.hooks.progress {
-            let (seconds, cost) = (self.seconds(), state.best.as_ref().map(|best| best.cost));
-            progress(Progress {
-                seconds,
-                round: state.rounds.len() + 1,
-                cost,
-                lower_bound,
-                gap,
-                world,
-            });
+        state.unreported = true;
+        let Some(progress) = self.hooks.progress.filter(|_| !state.reporting) else { return };
+        state.reporting = true;
+        while std::mem::take(&mut state.unreported) {
+            let ((lower_bound, gap), round) = (self.bound_and_gap(&state), state.rounds.len() + 1);
+            let (best, is_new) = (state.best.clone(), std::mem::take(&mut state.new_world));
+            drop(state);
+            let (seconds, cost) = (self.seconds(), best.as_ref().map(|best| best.cost));
+            let world = best.as_ref().filter(|_| is_new).map(|best| &best.world);
+            progress(Progress { seconds, round, cost, lower_bound, gap, world });
+            state = self.state();
         }
+        state.reporting = false;
     }
 
     fn bound_and_gap(&self, state: &State) -> (f64, Option<f64>) {

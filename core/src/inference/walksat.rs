@@ -23,7 +23,7 @@ const MAX_WALKS: u32 = 100;
 const REPORTS: u64 = 10;
 
 pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort> {
-    let mut network = Network::new(run.grounder, run.options.cpi, false);
+    let mut network = Network::new(run.grounder, run.options.cpi, false).whole();
     let mut rng = Rng::with_seed(run.options.seed);
     let mut tries = 0;
     for _ in 0..MAX_WALKS {

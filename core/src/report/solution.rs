@@ -65,7 +65,7 @@ pub struct Round {
     pub rows: u64,
     /// Time that the round took.
     pub seconds: f64,
-    /// Cost of the round's world, or `None` if it breaks a hard formula.
+    /// Cost of the round's world, or `None` if it breaks a hard formula or there is none.
     pub cost: Option<f64>,
     /// The proven bound after the round.
     pub lower_bound: f64,
