@@ -59,6 +59,13 @@ test("files can be dropped one after the other, and a query narrows the table", 
   await expect(melon.part("formulas").getByRole("row").last()).toContainText("0.75");
 });
 
+test("a file that is not text is refused, and changes nothing", async ({ melon }) => {
+  await melon.open();
+  await melon.drop({ "photo.db": Buffer.from(Array.from({ length: 999 }, (_, n) => (n * n) % 7)) });
+  await expect(melon.part("notice")).toContainText("photo.db is not text");
+  await melon.expectStatus("optimal", 4.7);
+});
+
 test("inputs and results download", async ({ melon }) => {
   await melon.open(fragment({ model: MODEL, evidence: "wet(Mon)" }));
   await melon.button("Download").click();

@@ -19,7 +19,7 @@ interface Request {
 }
 
 /** How long a stopped job may take to reply. Without a pool it cannot hear, but may be about to end. */
-const GRACE_MS = { pooled: 2000, alone: 100 };
+const GRACE_MS = { pooled: 4000, alone: 100 };
 const POOL_START_MS = 20_000;
 const OUT_OF_MEMORY = "The solver ran out of memory and was restarted. Try CPI, a smaller model, or the command line.";
 const CRASHED = "The solver crashed and was restarted.";

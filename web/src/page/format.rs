@@ -80,7 +80,10 @@ pub fn status(status: Status) -> &'static str {
 pub fn diagnostic(diagnostic: &Diagnostic) -> String {
     let sentence = |text: &String| {
         let mut letters = text.trim_end_matches('.').chars();
-        let first = letters.next().map(|letter| letter.to_ascii_uppercase());
+        let first = letters.next();
+        // A file's name keeps its case.
+        let is_name = text.split(' ').next().is_some_and(|word| word.contains('.'));
+        let first = first.map(|letter| if is_name { letter } else { letter.to_ascii_uppercase() });
         let stop = if text.ends_with('?') { "" } else { "." };
         first.into_iter().chain(letters).chain(stop.chars()).collect::<String>()
     };

@@ -57,7 +57,7 @@ async fn read_all(files: &[File]) -> Result<Vec<Source>, String> {
         let buffer = JsFuture::from(file.array_buffer()).await;
         let buffer = buffer.map_err(|_| format!("{name} could not be read."))?;
         let source = Source::decode(&name, &js_sys::Uint8Array::new(&buffer).to_vec(), &limits);
-        sources.push(source.map_err(|why| format!("{name}: {}", format::diagnostics(&why.0)))?);
+        sources.push(source.map_err(|why| format::diagnostics(&why.0))?);
     }
     Ok(sources)
 }
