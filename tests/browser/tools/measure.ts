@@ -10,7 +10,7 @@ import { launchOptions } from "../support/chromium.ts";
 import { Playground } from "../support/playground.ts";
 import { MELON, ROOT, Site } from "../support/site.ts";
 
-const RUNS = Number(process.env.RUNS ?? 5);
+const RUNS = Number(process.env.RUNS ?? 3);
 const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1];
 const row = (...cells: unknown[]) => console.log(`| ${cells.join(" | ")} |`);
 

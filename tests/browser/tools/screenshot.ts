@@ -16,7 +16,7 @@ await melon.open();
 await melon.button("Solve").click();
 await melon.tab("Step through");
 await melon.part("stage").waitFor();
-await page.getByRole("slider").fill("7");
+await page.getByRole("slider").fill("12");
 await melon.part("cpa").first().waitFor();
 await page.getByRole("slider").blur();
 await page.screenshot({ path: join(ROOT, "docs/screenshot.png") });
