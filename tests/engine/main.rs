@@ -7,6 +7,7 @@ mod highs;
 mod mln;
 mod oracle;
 
+mod disguised;
 mod enumeration;
 mod inspection;
 mod mid_sized;
