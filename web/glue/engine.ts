@@ -1,6 +1,7 @@
 // A solver worker as the page sees it: a queue of jobs, and a fresh worker whenever one has to end.
 
 import type { FromWorker, ToWorker } from "./messages.ts";
+import { warmUpProblem } from "./warm-up.ts";
 
 /** How a job ended. The payload is the reply if `done`, and the reason if `failed`. */
 export type OnEnd = (ending: "done" | "stopped" | "failed", payload: string) => void;
@@ -21,6 +22,8 @@ interface Request {
 /** How long a stopped job may take to reply. Without a pool it cannot hear, but may be about to end. */
 const GRACE_MS = { pooled: 4000, alone: 100 };
 const POOL_START_MS = 20_000;
+/** An embedded page may be one of many, and a solver without a pool cannot be interrupted. */
+const WARM_UPS = window.parent === window ? 3 : 0;
 const OUT_OF_MEMORY = "The solver ran out of memory and was restarted. Try CPI, a smaller model, or the command line.";
 const CRASHED = "The solver crashed and was restarted.";
 
@@ -49,6 +52,9 @@ export class Engine {
   private queue: Request[] = [];
   private deadline?: number;
   private threads: number;
+  private used = false;
+  private warmUps = 0;
+  private warming?: Request;
 
   /** With 0 `threads` there is no pool. `onFallback` is called if the pool cannot be had. */
   constructor(threads: number, private readonly onFallback: () => void) {
@@ -67,7 +73,9 @@ export class Engine {
   submit(problem: string, task: string, onProgress: OnProgress, onEnd: OnEnd): Job {
     const request = { problem, task, onProgress, onEnd };
     this.queue.push(request);
+    this.used = true;
     if (!this.worker) this.start();
+    if (this.warming) this.stop(this.warming);
     this.next();
     return { stop: () => this.stop(request) };
   }
@@ -105,8 +113,16 @@ export class Engine {
 
   private next(): void {
     if (!this.ready || this.running) return;
-    this.running = this.queue.shift();
+    this.running = this.queue.shift() ?? this.warmUp();
     if (this.running) this.send({ kind: "run", problem: this.running.problem, task: this.running.task });
+  }
+
+  /** The next idle-time job, if one is due. The first job of the page goes before them. */
+  private warmUp(): Request | undefined {
+    if (this.threads === 0 || !this.used || this.warmUps >= WARM_UPS) return undefined;
+    const ignore = (): void => undefined;
+    this.warming = { problem: warmUpProblem(this.warmUps++), task: '"Solve"', onProgress: ignore, onEnd: ignore };
+    return this.warming;
   }
 
   private finish(...ending: Parameters<OnEnd>): void {

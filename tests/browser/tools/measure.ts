@@ -1,7 +1,8 @@
 // Prints the tables of docs/hosting.md. Run by scripts/measure.
 
-import { execFileSync } from "node:child_process";
+import { spawnSync } from "node:child_process";
 import { basename, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 
 import { chromium, type Page } from "@playwright/test";
 
@@ -89,11 +90,13 @@ for (const folder of folders) {
   const again: number[][] = [[], [], []];
   let cost = NaN;
   for (let run = 0; run < RUNS; run++) {
-    const began = performance.now();
     const words = ["solve", files[0], files[1], "--query-file", files[2], "--solver", "microlp", "--threads", "2", "--json"];
-    const output = execFileSync(MELON, words, { encoding: "utf8", stdio: "pipe", maxBuffer: 2 ** 30 });
-    natively.push(performance.now() - began);
-    cost = Number(JSON.parse(output).cost.toFixed(6));
+    // Timed by a shell once the browser has settled: Node takes longer to start a process than some runs take.
+    await sleep(500);
+    const shell = ["-c", 'TIMEFORMAT=%R; time "$@" 2>/dev/null', "-", MELON, ...words];
+    const { stdout, stderr } = spawnSync("bash", shell, { encoding: "utf8", maxBuffer: 2 ** 30 });
+    natively.push(1000 * Number(stderr));
+    cost = Number(JSON.parse(stdout).cost.toFixed(6));
 
     for (const threads of [1, 2]) {
       const melon = await visit(threads);
