@@ -1,8 +1,7 @@
 //! An assignment that knows, at all times, what flipping each variable would do.
 
+use super::IndexSet;
 use super::problem::{Assignment, Cost, Graph, Problem, Shape};
-
-const INTACT: u32 = u32::MAX;
 
 pub(super) struct Flips<'a> {
     pub problem: &'a Problem,
@@ -15,9 +14,7 @@ pub(super) struct Flips<'a> {
     /// The change in hard violations that each flip would make.
     pub breaks: Vec<i32>,
     /// The hard factors that fail.
-    pub broken: Vec<u32>,
-    /// Each factor's place in `broken`.
-    places: Vec<u32>,
+    pub broken: IndexSet,
     pub trues: Vec<u32>,
     /// Terms touched so far.
     pub steps: u64,
@@ -37,14 +34,14 @@ impl<'a> Flips<'a> {
             .for_each(|(delta, _)| *delta = -*delta);
         let trues =
             problem.factors.iter().map(|factor| problem.trues(factor, &values) as u32).collect();
-        let (breaks, places) = (vec![0; problem.len()], vec![INTACT; problem.factors.len()]);
-        let (broken, steps) = (Vec::new(), problem.size());
+        let (breaks, steps) = (vec![0; problem.len()], problem.size());
+        let broken = IndexSet::new(problem.factors.len());
         let mut flips =
-            Self { problem, graph, values, cost: 0, deltas, breaks, broken, places, trues, steps };
+            Self { problem, graph, values, cost: 0, deltas, breaks, broken, trues, steps };
         for (index, factor) in problem.factors.iter().enumerate() {
             let trues = i64::from(flips.trues[index]);
             flips.adjust(index, usize::MAX, effects(factor.shape, trues));
-            flips.mark(index, factor.shape.excess(trues) > 0);
+            flips.broken.set(index, factor.shape.excess(trues) > 0);
         }
         flips
     }
@@ -71,7 +68,7 @@ impl<'a> Flips<'a> {
                 self.adjust(index, var, [new[0] - old[0], new[1] - old[1]]);
             }
             if matches!(shape, Shape::Between(..)) {
-                self.mark(index, shape.excess(after) > 0);
+                self.broken.set(index, shape.excess(after) > 0);
             }
         }
         self.steps +=
@@ -93,20 +90,6 @@ impl<'a> Flips<'a> {
             }
         }
         self.steps += factor.span.len() as u64;
-    }
-
-    fn mark(&mut self, index: usize, broken: bool) {
-        let place = self.places[index];
-        if broken && place == INTACT {
-            self.places[index] = self.broken.len() as u32;
-            self.broken.push(index as u32);
-        } else if !broken && place != INTACT {
-            self.broken.swap_remove(place as usize);
-            if let Some(&moved) = self.broken.get(place as usize) {
-                self.places[moved as usize] = place;
-            }
-            self.places[index] = INTACT;
-        }
     }
 
     /// Takes every flip that is harmless and either saves cost or makes a variable false.

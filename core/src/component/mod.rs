@@ -9,6 +9,7 @@ mod constraints;
 mod dual;
 mod eliminate;
 mod flips;
+mod index_set;
 mod layout;
 mod partition;
 mod problem;
@@ -20,6 +21,7 @@ mod tests;
 mod union_find;
 
 pub(crate) use constraints::{Constraints, Demand};
+pub(crate) use index_set::IndexSet;
 pub(crate) use layout::Layout;
 pub(crate) use problem::Lists;
 pub(crate) use solved::{Effort, Solved};

@@ -220,13 +220,13 @@ impl Solved {
         anneal(&self.problem, &self.graph(), start, heat, budget, rng, halt)
     }
 
-    /// Solves it to the end, unless `watch` returns false. `watch` sees each new state.
+    /// Solves it to the end, unless the run stops. `watch` sees each new state.
     pub fn exactly(
         &mut self,
         solver: &'static dyn IlpSolver,
         halt: Halt<'_>,
         used: &mut Techniques,
-        watch: &mut dyn FnMut(&Self) -> bool,
+        watch: &mut dyn FnMut(&Self),
     ) -> Result<(), String> {
         if self.eliminate(MAX_ELIMINATION, halt, used) {
             return Ok(());
@@ -244,7 +244,8 @@ impl Solved {
             true => self.budget(DENSE_SEARCH, MAX_DENSE),
             false => self.budget(SECOND_SEARCH, MAX_QUICK),
         };
-        if !watch(self) || self.branch(budget, halt, used) || halt.now() {
+        watch(self);
+        if self.branch(budget, halt, used) || halt.now() {
             return Ok(());
         }
         self.by_ilp(solver, halt, used, watch)
@@ -255,7 +256,7 @@ impl Solved {
         solver: &'static dyn IlpSolver,
         halt: Halt<'_>,
         used: &mut Techniques,
-        watch: &mut dyn FnMut(&Self) -> bool,
+        watch: &mut dyn FnMut(&Self),
     ) -> Result<(), String> {
         used.ilps += 1;
         let problem = Arc::clone(&self.problem);
@@ -278,7 +279,8 @@ impl Solved {
         let mut watched = self.clone();
         let (verdict, answer) = ilp::solve(solver, rows, halt, &mut |answer| {
             learn(&mut watched, answer);
-            watch(&watched)
+            watch(&watched);
+            true
         });
         self.offer(answer.values.and_then(|values| tidy(&problem, &graph, values)));
         learn(self, &ilp::Answer { values: None, ..answer });

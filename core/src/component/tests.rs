@@ -121,7 +121,7 @@ fn annealing_and_the_ilp_find_the_optimum() {
             runs += 1;
             hits += u32::from(solved.best.as_ref().map(|best| best.cost) == least);
         }
-        solved.by_ilp(&Microlp, clock.halt(), &mut used, &mut |_| true).unwrap();
+        solved.by_ilp(&Microlp, clock.halt(), &mut used, &mut |_| ()).unwrap();
         assert_eq!(
             (solved.best.map(|best| best.cost), solved.bound),
             (least, least.unwrap_or(NO_CUTOFF))
@@ -158,7 +158,7 @@ fn tables_between_groups_keep_the_optimum() {
         let ilp = rows::ilp(&builder.problem, 1.0, None);
         assert!(ilp.rows().any(|row| row.0.len() == 15), "seed {seed} has no table");
         let mut solved = Solved::new(Arc::new(builder.problem), 1.0);
-        solved.by_ilp(&Microlp, clock.halt(), &mut used, &mut |_| true).unwrap();
+        solved.by_ilp(&Microlp, clock.halt(), &mut used, &mut |_| ()).unwrap();
         assert_eq!((solved.best.map(|best| best.cost), Some(solved.bound)), (least, least));
     }
 }

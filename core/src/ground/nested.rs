@@ -1,7 +1,7 @@
 //! Disjuncts that are more than a literal: evaluating them, and grounding them to trees.
 
 use super::Grounder;
-use super::query::variables_of;
+
 use crate::halt::Halt;
 use crate::model::{Condition, Constant, Literal, Node, Term, Variable};
 use crate::store::{Atom, Layout, Store, Test, Trie, View, value};
@@ -37,29 +37,6 @@ impl Residue {
             (_, true) => Self::All(kept),
             (_, false) => Self::Any(kept),
         }
-    }
-}
-
-/// Calls `visit` on every literal in `node`.
-pub(crate) fn each_literal<'a>(node: &'a Node, visit: &mut impl FnMut(&'a Literal)) {
-    match node {
-        Node::Literal(literal) => visit(literal),
-        Node::Equal { .. } | Node::Condition(_) => {}
-        Node::And(parts) | Node::Or(parts) => parts.iter().for_each(|n| each_literal(n, visit)),
-        Node::Exists(_, body) | Node::Forall(_, body) => each_literal(body, visit),
-    }
-}
-
-/// Adds the variables that `node` mentions, quantified or not.
-pub(super) fn collect_variables(node: &Node, found: &mut Vec<Variable>) {
-    match node {
-        Node::Literal(literal) => found.extend(variables_of(&literal.arguments)),
-        Node::Equal { left, right, .. } => found.extend(variables_of(&[*left, *right])),
-        Node::Condition(condition) => found.extend(condition.variables()),
-        Node::And(parts) | Node::Or(parts) => {
-            parts.iter().for_each(|part| collect_variables(part, found));
-        }
-        Node::Exists(_, body) | Node::Forall(_, body) => collect_variables(body, found),
     }
 }
 

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::nested::{collect_variables, each_literal};
 use super::query::variables_of;
 use crate::model::{
     Clause, Constant, Disjunction, Literal, Node, Program, Term, TypeId, Variable, Weight,
@@ -90,14 +89,17 @@ impl Rule {
         let (mut equalities, mut nested, mut nested_varies) = (Vec::new(), Vec::new(), false);
         for node in &body.nested {
             let mut variables = Vec::new();
-            collect_variables(node, &mut variables);
+            node.each_occurrence(&mut |variable| variables.push(variable));
             match (node, variables.first()) {
                 (&Node::Equal { positive, left, right }, Some(&variable)) => {
                     let domain = body.variables[variable].domain;
                     equalities.push(Equality { domain, positive, left, right });
                 }
                 _ => {
-                    each_literal(node, &mut |l| nested_varies |= store.varies(l.predicate));
+                    node.walk(&mut |part| {
+                        nested_varies |=
+                            matches!(part, Node::Literal(l) if store.varies(l.predicate));
+                    });
                     variables.retain(|&variable| variable < body.free);
                     nested.push((node.clone(), variables));
                 }

@@ -150,9 +150,7 @@ impl Search<'_> {
             else {
                 return Ok(layout.values());
             };
-            solved
-                .exactly(self.run.solver, halt, used, &mut |_| true)
-                .map_err(|_| Abort::Halted)?;
+            solved.exactly(self.run.solver, halt, used, &mut |_| ()).map_err(|_| Abort::Halted)?;
             halt.check()?;
         }
         Ok(None)

@@ -44,10 +44,9 @@ pub(super) fn close(layout: Layout, run: &Run<'_>, helper: Option<Helper<'_, '_>
                 let mut solved = layout().components[index].clone();
                 let result = solved.exactly(run.solver, run.halt(), &mut used, &mut |solved| {
                     publish(index, solved);
-                    helper
-                        .iter()
-                        .for_each(|helper| helper.take_turn(run, &|own| own.learn_from(&layout())));
-                    true
+                    if let Some(helper) = &helper {
+                        helper.take_turn(run, &|own| own.learn_from(&layout()));
+                    }
                 });
                 if let Err(message) = result {
                     run.solver_failed(message);

@@ -50,7 +50,6 @@ pub(super) struct Network<'a> {
     admitted: Constraints,
     /// Cliques and upper bounds on the atoms of the network.
     counted: Counted,
-
     /// The join steps that an eager rule may always take.
     least_steps: u64,
     /// Some eager rule has yet to be grounded on the atoms that are there.
@@ -82,7 +81,6 @@ impl<'a> Network<'a> {
             cpi,
             admitted,
             counted,
-
             pieces: cpi,
             least_steps: 0,
             rounds: 0,
@@ -196,30 +194,11 @@ impl<'a> Network<'a> {
             // Every true atom is in the network, so a clique is priced in full already.
             Mode::Clique(_) | Mode::Ignored => return Ok(Violated::Atoms(Vec::new())),
             Mode::Lazy { batch, more } => (if more { everything } else { recent }, batch),
-            Mode::Eager(_) => {
-                match eager::new_atoms(&self.cuts, index, recent, eager::SEARCH_STEPS, halt) {
-                    Ok(mut fresh) => {
-                        if self.rounds >= LONG_CHAIN
-                            && fresh.iter().any(|fresh| fresh.groundings > 0)
-                        {
-                            let steps =
-                                self.rounds.saturating_mul(CHAIN_STEPS).min(eager::SEARCH_STEPS);
-                            let rest = self.rounds.is_power_of_two().then(|| {
-                                eager::new_atoms(&self.cuts, index, Scope::All, steps, halt)
-                            });
-                            fresh.extend(
-                                rest.and_then(Result::ok)
-                                    .into_iter()
-                                    .flatten()
-                                    .map(Fresh::unviolated),
-                            );
-                        }
-                        return Ok(Violated::Atoms(fresh));
-                    }
-                    Err(Cut::Halted) => return Err(Abort::Halted),
-                    Err(Cut::Exhausted) => (everything, FIRST_BATCH),
-                }
-            }
+            Mode::Eager(_) => match self.new_atoms(index, recent, halt) {
+                Ok(fresh) => return Ok(Violated::Atoms(fresh)),
+                Err(Cut::Halted) => return Err(Abort::Halted),
+                Err(Cut::Exhausted) => (everything, FIRST_BATCH),
+            },
         };
         Ok(Violated::Groundings(self.cuts.find(
             index,
@@ -227,6 +206,23 @@ impl<'a> Network<'a> {
             self.pieces.then_some(batch),
             halt,
         )?))
+    }
+
+    /// The atoms that an eager rule brings in: see [`LONG_CHAIN`] for when it takes them all.
+    fn new_atoms(
+        &self,
+        index: usize,
+        recent: Scope<'_>,
+        halt: Halt<'_>,
+    ) -> Result<Vec<Fresh>, Cut> {
+        let mut fresh = eager::new_atoms(&self.cuts, index, recent, eager::SEARCH_STEPS, halt)?;
+        let due = self.rounds >= LONG_CHAIN && self.rounds.is_power_of_two();
+        if due && fresh.iter().any(|fresh| fresh.groundings > 0) {
+            let steps = self.rounds.saturating_mul(CHAIN_STEPS).min(eager::SEARCH_STEPS);
+            let rest = eager::new_atoms(&self.cuts, index, Scope::All, steps, halt);
+            fresh.extend(rest.unwrap_or_default().into_iter().map(Fresh::unviolated));
+        }
+        Ok(fresh)
     }
 
     fn admit(&mut self, index: usize, violated: Violated, halt: Halt<'_>) -> Result<u64, Abort> {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::network::Network;
 use super::run::{Candidate, End, Run};
 use crate::aggregate::Lits;
-use crate::component::{Constraints, Demand, Lists, UnionFind};
+use crate::component::{Constraints, Demand, IndexSet, Lists, UnionFind};
 use crate::ground::{Abort, HARD, Lit};
 use crate::halt::Halt;
 use crate::{Round, Techniques, World};
@@ -91,9 +91,7 @@ struct Walk<'a> {
     hard: f64,
     values: Vec<bool>,
     trues: Vec<u32>,
-    violated: Vec<u32>,
-    /// Each constraint's place in `violated`.
-    places: Vec<Option<u32>>,
+    violated: IndexSet,
     best: Vec<bool>,
     components: UnionFind,
     /// Per component, the cost of `values` less that of `best`, and the flips between them. As in
@@ -118,8 +116,7 @@ impl<'a> Walk<'a> {
             occurrences: Lists::new(values.len(), entries),
             hard: 10.0 + soft.filter(|&cost| cost != HARD).sum::<f64>(),
             trues: constraints.iter().map(|(_, literals)| holding(literals)).collect(),
-            violated: Vec::new(),
-            places: vec![None; constraints.len()],
+            violated: IndexSet::new(constraints.len()),
             best: values.clone(),
             components,
             since_best: vec![(0.0, Vec::new()); values.len()],
@@ -140,20 +137,7 @@ impl<'a> Walk<'a> {
     }
 
     fn mark(&mut self, index: usize) {
-        match (self.cost(index, self.trues[index]) > 0.0, self.places[index]) {
-            (true, None) => {
-                self.places[index] = Some(self.violated.len() as u32);
-                self.violated.push(index as u32);
-            }
-            (false, Some(place)) => {
-                self.violated.swap_remove(place as usize);
-                if let Some(&moved) = self.violated.get(place as usize) {
-                    self.places[moved as usize] = Some(place);
-                }
-                self.places[index] = None;
-            }
-            _ => {}
-        }
+        self.violated.set(index, self.cost(index, self.trues[index]) > 0.0);
     }
 
     fn after_flip(&self, var: usize, (index, positive): (u32, bool)) -> u32 {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Constant, Domain, Term, TypeId, Variable};
+use super::{Constant, Domain, Term, TypeId};
 use crate::syntax::Operator;
 
 /// A test that the names of the bound constants decide.
@@ -21,16 +21,6 @@ pub(super) enum Expression {
 }
 
 impl Condition {
-    /// Each once.
-    pub fn variables(&self) -> Vec<Variable> {
-        let mut variables = Vec::new();
-        self.test.each_term(&mut |term| match term {
-            Term::Variable(variable) if !variables.contains(&variable) => variables.push(variable),
-            _ => {}
-        });
-        variables
-    }
-
     /// `binding` is indexed by variable.
     pub fn holds(&self, domains: &[Domain], binding: &[Constant]) -> bool {
         self.test.truth(domains, binding) == self.positive

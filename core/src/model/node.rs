@@ -35,7 +35,7 @@ impl Node {
     }
 
     /// Visits this node and then all below it.
-    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);
         self.subtrees().iter().for_each(|part| part.walk(visit));
     }
@@ -53,7 +53,7 @@ impl Node {
     }
 
     /// Visits every occurrence of a variable as an argument or operand.
-    pub(super) fn each_occurrence(&self, visit: &mut impl FnMut(Variable)) {
+    pub(crate) fn each_occurrence(&self, visit: &mut impl FnMut(Variable)) {
         let mut visit = |term: Term| {
             if let Term::Variable(variable) = term {
                 visit(variable);
