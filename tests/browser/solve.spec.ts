@@ -105,7 +105,7 @@ for (const threads of [true, false]) {
 
     test("a worker that runs out of memory says so and restarts", async ({ melon, page }) => {
       await page.addInitScript(() => Object.defineProperty(navigator, "deviceMemory", { value: 0.125 }));
-            // The abort is an uncaught error in a worker, and here it is no fault.
+      // The abort is an uncaught error in a worker, and here it is no fault.
       page.removeAllListeners("pageerror");
       await page.goto(melon.url + fragment(HUGE));
       await expect(melon.part("notice")).toContainText("ran out of memory");
@@ -116,15 +116,27 @@ for (const threads of [true, false]) {
   });
 }
 
-test("a worker that crashes says so, keeps the best world and restarts", async ({ melon, page }) => {
-  await melon.open(fragment(maxCut(200)), "solving");
-  await melon.button("Solve").click();
-  await expect(melon.part("cost")).toHaveText(/^\d/);
-  for (const worker of page.workers().filter((worker) => worker.url().endsWith("solver.js"))) {
-    await worker.evaluate(() => void setTimeout(() => reportError(new Error("a fault")), 100));
-  }
-  await expect(melon.part("notice")).toContainText("crashed");
-  await melon.expectStatus("feasible");
-  await melon.choose("Examples", "Friends and smokers");
-  await melon.expectStatus("optimal", 4.7);
-});
+for (const twice of [false, true]) {
+  test(`a crash${twice ? " of both workers" : ""} is reported, keeps the best world and restarts`, async ({ melon, page }) => {
+    await melon.open();
+    await melon.part("formulas").waitFor();
+    // Faults follow messages and not a clock: one worker fails after it posts a world, the other as it lists it.
+    for (const worker of page.workers().filter((worker) => worker.url().endsWith("solver.js"))) {
+      await worker.evaluate((twice) => {
+        const post = postMessage;
+        globalThis.postMessage = (message) => {
+          const hasWorld = typeof message === "string" && JSON.parse(message).world?.includes("red(");
+          const listsWorld = twice && message.reply?.startsWith('{"Ok":{"text"');
+          if (!listsWorld) post(message);
+          if (hasWorld || listsWorld) reportError(new Error("a fault"));
+        };
+      }, twice);
+    }
+    await page.goto(melon.url + fragment(maxCut(200)));
+    await expect(melon.part("notice")).toContainText("crashed");
+    await melon.expectStatus("feasible");
+    await expect(melon.part("statement")).toContainText("broke off");
+    await melon.choose("Examples", "Friends and smokers");
+    await melon.expectStatus("optimal", 4.7);
+  });
+}

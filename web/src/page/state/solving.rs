@@ -166,17 +166,30 @@ impl App {
         world: Option<String>,
         remark: String,
     ) {
-        let Some(world) = world else { return self.finish(&attempt, outcome, None, Some(remark)) };
+        match world {
+            Some(world) => self.describe(attempt, outcome, world, remark, true),
+            None => self.finish(&attempt, outcome, None, Some(remark)),
+        }
+    }
+
+    /// Lists a world. Neither a second press of Stop nor one crash of the reader may lose it.
+    fn describe(
+        self,
+        attempt: Attempt,
+        outcome: Outcome,
+        world: String,
+        remark: String,
+        retry: bool,
+    ) {
         let problem = attempt.problem.clone();
         let task = Task::Describe { world: world.clone() };
-        self.solving.lane.ask(self.reader, &problem, &task, move |reply| {
-            match reply {
-                Ok(view) => self.finish(&attempt, outcome, Some(view), Some(remark)),
-                // A second press of Stop must not lose the world.
-                Err(Failure::Stopped) => self.adopt(attempt, outcome, Some(world), remark),
-
-                Err(failure) => self.refuse(&attempt, &failure),
+        self.solving.lane.ask(self.reader, &problem, &task, move |reply| match reply {
+            Ok(view) => self.finish(&attempt, outcome, Some(view), Some(remark)),
+            Err(Failure::Stopped) => self.describe(attempt, outcome, world, remark, retry),
+            Err(Failure::Broken(_)) if retry => {
+                self.describe(attempt, outcome, world, remark, false)
             }
+            Err(failure) => self.refuse(&attempt, &failure),
         });
     }
 
