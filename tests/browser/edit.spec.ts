@@ -13,6 +13,17 @@ test("the editors highlight", async ({ melon }) => {
   await expect(melon.editor("Evidence").locator(".token-constant").first()).toHaveText("Anna");
 });
 
+test("a block comment is coloured to its end, even if it begins out of view", async ({ melon }) => {
+  const hidden = "wet(Sun)\n".repeat(500);
+  await melon.open(fragment({ model: MODEL, evidence: `wet("/*") // /*\n/*\n${hidden}\nwet(Sat) */ wet(Mon)` }));
+  const evidence = melon.editor("Evidence");
+  await expect(evidence.locator(".cm-line").first().locator("span")).toHaveText(["wet", '"/*"', "// /*"]);
+  await evidence.press("ControlOrMeta+End");
+  const last = evidence.locator(".cm-line", { hasText: "wet(Mon)" });
+  await expect(last.locator(".token-comment")).toHaveText("wet(Sat) */");
+  await expect(last.locator(".token-constant")).toHaveText("Mon");
+});
+
 test("a mistake is underlined in place as it is typed, after any characters", async ({ melon }) => {
   await melon.open();
   await melon.append("Model", "\n/* ∀ 🍉 é */ 1 smoks(x)");
@@ -57,6 +68,28 @@ test("files can be dropped one after the other, and a query narrows the table", 
   await expect(melon.part("atom-count")).toContainText("1 of 1 atom");
   // The atoms outside the query are still part of the world.
   await expect(melon.part("formulas").getByRole("row").last()).toContainText("0.75");
+});
+
+test("while the solver has its head start, typing meets the new text and nothing is lost", async ({ melon, page }) => {
+  await page.clock.install();
+  await melon.open();
+  // With the clock stopped, only the user can end the head start.
+  await page.clock.pauseAt(Date.now() + 3_600_000);
+  await melon.drop({ "first.mln": MODEL, "evidence.db": "wet(Mon)" });
+  await melon.expectStatus("optimal", 0.25);
+  await expect(melon.editor("Evidence")).toContainText("Anna");
+
+  const file = (name: string, text: string) => ({ name, buffer: Buffer.from(text), mimeType: "text/plain" });
+  await page.locator("[type=file]").setInputFiles([file("second.mln", MODEL), file("a.db", "wet(Tue)\nwet(Wed)")]);
+  await melon.expectStatus("optimal", 0.5);
+  await melon.append("Evidence", " // mine");
+  await page.clock.resume();
+  await expect(melon.editor("Evidence").locator(".cm-line")).toHaveText(["wet(Tue)", "wet(Wed) // mine"]);
+
+  await melon.choose("My work", "first.mln");
+  await expect(melon.editor("Evidence")).toHaveText("wet(Mon)");
+  await melon.choose("My work", "second.mln");
+  await expect(melon.editor("Evidence").locator(".cm-line")).toHaveText(["wet(Tue)", "wet(Wed) // mine"]);
 });
 
 test("a file that is not text is refused, and changes nothing", async ({ melon }) => {

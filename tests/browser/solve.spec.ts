@@ -126,7 +126,7 @@ for (const twice of [false, true]) {
         const post = postMessage;
         globalThis.postMessage = (message) => {
           const hasWorld = typeof message === "string" && JSON.parse(message).world?.includes("red(");
-          const listsWorld = twice && message.reply?.startsWith('{"Ok":{"text"');
+          const listsWorld = twice && new TextDecoder().decode(message.reply).startsWith('{"Ok":{"text"');
           if (!listsWorld) post(message);
           if (hasWorld || listsWorld) reportError(new Error("a fault"));
         };

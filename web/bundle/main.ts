@@ -48,7 +48,7 @@ await build({ entryPoints: bindings, outdir: assets, allowOverwrite: true, minif
 
 const packages = Object.keys(metafile.inputs).flatMap((input) => /node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []);
 const licenses = [...new Set(packages)].sort().map((folder) => {
-    const file = fs.readdirSync(folder).find((name) => /^licen[cs]e/i.test(name)) ?? "LICENSE";
+  const file = fs.readdirSync(folder).find((name) => /^licen[cs]e/i.test(name)) ?? "LICENSE";
   return `${relative("node_modules", folder)}\n\n${fs.readFileSync(join(folder, file), "utf8")}`;
 });
 fs.writeFileSync(join(site, "licenses.txt"), licenses.join("\n\n"));

@@ -3,12 +3,14 @@
 import { acceptCompletion, autocompletion } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
-import { type Diagnostic, lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { type Diagnostic, diagnosticCount, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
 import { EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, type DecorationSet, EditorView, highlightSpecialChars, keymap, lineNumbers, placeholder } from "@codemirror/view";
 
-import { complete, highlighting, type Vocabulary } from "./language.ts";
+import { complete, type Vocabulary } from "./completion.ts";
+import { afterHeadStart } from "./head-start.ts";
+import { highlighting } from "./highlighting.ts";
 
 /** Whole lines that carry a class until it is set again or the text changes. */
 class LineMarks {
@@ -45,6 +47,7 @@ export class Editor {
       history(),
       bracketMatching(),
       highlighting,
+      EditorState.languageData.of(() => [{ commentTokens: { line: "//" } }]),
       placeholder(hint),
       autocompletion({ override: [(context) => complete(context, this.vocabulary)], icons: false }),
       conflict.field,
@@ -73,17 +76,27 @@ export class Editor {
     this.view.scrollDOM.scrollTop = 0;
   }
 
+  // Marks wait for the head start, as the text that they belong to does. Even a transaction that
+  // changes nothing makes the browser lay the page out, so none is sent without need.
+
   setDiagnostics(json: string): void {
-    const diagnostics = (JSON.parse(json) as Diagnostic[]).map((diagnostic) => ({
-      ...diagnostic,
-      from: this.clamp(diagnostic.from),
-      to: this.clamp(diagnostic.to),
-    }));
-    this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
+    afterHeadStart(() => {
+      const diagnostics = (JSON.parse(json) as Diagnostic[]).map((diagnostic) => ({
+        ...diagnostic,
+        from: this.clamp(diagnostic.from),
+        to: this.clamp(diagnostic.to),
+      }));
+      if (diagnostics.length + diagnosticCount(this.view.state) === 0) return;
+      this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
+    });
   }
 
   setConflict(json: string): void {
-    this.view.dispatch({ effects: conflict.set(this.view.state, JSON.parse(json) as number[]) });
+    afterHeadStart(() => {
+      const positions = JSON.parse(json) as number[];
+      if (positions.length + this.view.state.field(conflict.field).size === 0) return;
+      this.view.dispatch({ effects: conflict.set(this.view.state, positions) });
+    });
   }
 
   setVocabulary(json: string): void {

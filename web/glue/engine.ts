@@ -4,7 +4,7 @@ import type { FromWorker, ToWorker } from "./messages.ts";
 import { warmUpProblem } from "./warm-up.ts";
 
 /** How a job ended. The payload is the reply if `done`, and the reason if `failed`. */
-export type OnEnd = (ending: "done" | "stopped" | "failed", payload: string) => void;
+export type OnEnd = (ending: "done" | "stopped" | "failed", payload: Uint8Array | string) => void;
 export type OnProgress = (event: string) => void;
 
 export interface Job {
@@ -13,7 +13,7 @@ export interface Job {
 }
 
 interface Request {
-  problem: string;
+  problem: Uint8Array;
   task: string;
   onProgress: OnProgress;
   onEnd: OnEnd;
@@ -24,6 +24,8 @@ const GRACE_MS = { pooled: 4000, alone: 100 };
 const POOL_START_MS = 20_000;
 /** An embedded page may be one of many, and a solver without a pool cannot be interrupted. */
 const WARM_UPS = window.parent === window ? 3 : 0;
+/** Bytes of a problem that warms the solver up by itself. */
+const LARGE = 100_000;
 const OUT_OF_MEMORY = "The solver ran out of memory and was restarted. Try CPI, a smaller model, or the command line.";
 const CRASHED = "The solver crashed and was restarted.";
 
@@ -70,10 +72,12 @@ export class Engine {
     this.restart("stopped");
   }
 
-  submit(problem: string, task: string, onProgress: OnProgress, onEnd: OnEnd): Job {
-    const request = { problem, task, onProgress, onEnd };
+  submit(problem: Uint8Array, task: string, onProgress: OnProgress, onEnd: OnEnd): Job {
+    // The caller only lends a view of its memory.
+    const request = { problem: problem.slice(), task, onProgress, onEnd };
     this.queue.push(request);
     this.used = true;
+    if (problem.length > LARGE) this.warmUps = WARM_UPS;
     if (!this.worker) this.start();
     if (this.warming) this.stop(this.warming);
     this.next();
@@ -81,7 +85,7 @@ export class Engine {
   }
 
   private send(message: ToWorker): void {
-    this.worker?.postMessage(message);
+    this.worker?.postMessage(message, message.kind === "run" ? [message.problem.buffer] : []);
   }
 
   private start(): void {

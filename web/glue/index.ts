@@ -2,6 +2,7 @@
 
 export { Editor } from "./editor.ts";
 export { Engine } from "./engine.ts";
+export { afterHeadStart, afterPaint, beginHeadStart, endHeadStart } from "./head-start.ts";
 export { findService, solveNatively } from "./service.ts";
 export { deleteWork, listWork, loadWork, newWorkId, saveWork } from "./storage.ts";
 

@@ -1,13 +1,14 @@
-// Between the page and a solver worker. The strings are JSON that only Rust reads.
+// Between the page and a solver worker. Problems, tasks, events and replies are JSON that only Rust
+// reads. The large ones stay in UTF-8, as turning megabytes into a string and back is slow.
 
 export type ToWorker =
   | { kind: "start"; module: WebAssembly.Module; threads: number; memory: number }
-  | { kind: "run"; problem: string; task: string }
+  | { kind: "run"; problem: Uint8Array; task: string }
   | { kind: "stop" };
 
 /** A bare string is a progress event. */
 export type FromWorker =
   | string
   | { kind: "ready" }
-  | { kind: "done"; reply: string }
+  | { kind: "done"; reply: Uint8Array }
   | { kind: "crashed"; outOfMemory: boolean };

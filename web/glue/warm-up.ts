@@ -3,24 +3,30 @@
 
 const ITEMS = 1200;
 const FEATURES = 16;
+const SEATS = 22;
 
-/** A problem for each pass: labels on a graph, and frustrated features, as share-link JSON. */
-export function warmUpProblem(pass: number): string {
+/** Labels on a graph, frustrated features and a soft assignment, as a `Problem` of web/messages. */
+export function warmUpProblem(pass: number): Uint8Array {
   let seed = pass + 1;
   const below = (size: number): number => (seed = (seed * 48_271) % 2_147_483_647) % size;
   const model = [
     "*link(item, item)",
     "*word(item, token)",
+    "*likes(guest, seat, level)",
     "label(item, class)",
     "has(owner, feature)",
+    "sits(guest, seat)",
     "1 !link(x, y) v !label(x, c) v label(y, c)",
     "-0.1 link(x, y) v !link(y, x) v label(x, c)",
     "4 !label(x, c) v !label(x, d) v c = d",
+    "0.9 !sits(x, s) v !sits(x, t) v s = t",
+    "0.8 !sits(x, s) v !sits(y, s) v x = y",
   ];
   for (let index = 0; index < 600; index++) {
     model.push(`${(below(200) - 90) / 100} !word(x, "T${index}") v label(x, "C${below(5)}")`);
     model.push(`${(below(200) - 100) / 100} has(x, "F${below(FEATURES)}") v !has(x, "F${below(FEATURES)}")`);
   }
+  for (let level = 0; level < 200; level++) model.push(`${(level + 1) / 130} !likes(x, s, "L${level}") v sits(x, s)`);
   const evidence: string[] = [];
   for (let item = 0; item < ITEMS; item++) {
     evidence.push(`link(I${item}, I${item - (item % 8) + below(8)})`);
@@ -28,5 +34,9 @@ export function warmUpProblem(pass: number): string {
     if (item % 6 === 0) evidence.push(`label(I${item}, C${below(5)})`);
     if (item % 20 === 0) evidence.push(`has(O${item}, F${below(FEATURES)})`);
   }
-  return JSON.stringify({ melon: 1, model: model.join("\n"), evidence: evidence.join("\n"), time_limit: 1 });
+  for (let pair = 0; pair < SEATS * SEATS; pair++) {
+    evidence.push(`likes(G${pair % SEATS}, S${Math.floor(pair / SEATS)}, L${below(200)})`);
+  }
+  const json = JSON.stringify({ melon: 1, model: model.join("\n"), time_limit: 1 });
+  return new TextEncoder().encode([json, ...evidence].join("\n"));
 }

@@ -43,14 +43,15 @@ impl Program {
         let predicate = &self.predicates[predicate];
         let call = |arguments: &[String]| {
             let separator = if self.dialect == Dialect::Alchemy { "," } else { ", " };
-            format!("{}({})", predicate.name, arguments.join(separator))
+            [&predicate.name, "(", &arguments.join(separator), ")"].concat()
         };
         let sign = if positive { "" } else { "!" };
         match arguments {
             [] => format!("{sign}{}", predicate.name),
             [result, rest @ ..] if predicate.function => format!("{result} {sign}= {}", call(rest)),
             [left, right] if predicate.internal => format!("{left} {sign}= {right}"),
-            _ => format!("{sign}{}", call(arguments)),
+            _ if positive => call(arguments),
+            _ => format!("!{}", call(arguments)),
         }
     }
 }

@@ -128,11 +128,11 @@ pub(crate) fn quote(text: &str, escapes: bool) -> String {
     if !escapes {
         // A constant that holds a quote was itself written in quotes of another kind.
         let (open, close) = match text {
-            _ if !text.contains('"') => ('"', '"'),
-            _ if !text.contains('\'') => ('\'', '\''),
-            _ => ('«', '»'),
+            _ if !text.contains('"') => ("\"", "\""),
+            _ if !text.contains('\'') => ("'", "'"),
+            _ => ("«", "»"),
         };
-        return format!("{open}{text}{close}");
+        return [open, text, close].concat();
     }
     let composed = text.is_ascii() || unicode_normalization::is_nfc(text);
     let mut quoted = String::from('"');

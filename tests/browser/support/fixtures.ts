@@ -1,13 +1,9 @@
-
-
 import { test as base, expect } from "@playwright/test";
 
 import { Playground } from "./playground.ts";
 import { Site } from "./site.ts";
 
 export { expect };
-
-
 
 export const test = base.extend<{ isolated: boolean; site: Site; melon: Playground }>({
   isolated: [true, { option: true }],

@@ -25,7 +25,7 @@ const TYPES: Record<string, string> = {
 export class Site {
   folder = DIST;
   /** Every file sent, once for each time. */
-    private readonly sent: string[] = [];
+  private readonly sent: string[] = [];
   url = "";
 
   private readonly server = createServer((request, response) => {
@@ -51,7 +51,7 @@ export class Site {
     return this;
   }
 
-    /** What has been sent so far would come to this many bytes from a host that compresses. */
+  /** What has been sent so far would come to this many bytes from a host that compresses. */
   gzipped(): number {
     return this.sent.reduce((sum, file) => sum + gzipSync(readFileSync(file)).length, 0);
   }

@@ -8,7 +8,7 @@ const PAGE = 65_536;
 let pooled = false;
 
 function send(message: FromWorker): void {
-  postMessage(message);
+  postMessage(message, typeof message === "object" && message.kind === "done" ? [message.reply.buffer] : []);
 }
 
 /** Shared memory is reserved up front, and a small device may refuse as much as is asked. */

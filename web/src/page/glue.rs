@@ -28,7 +28,7 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn submit(
         this: &Engine,
-        problem: &str,
+        problem: &[u8],
         task: &str,
         on_progress: JsValue,
         on_end: JsValue,
@@ -38,6 +38,15 @@ extern "C" {
     pub type Job;
     #[wasm_bindgen(method)]
     pub fn stop(this: &Job);
+
+    #[wasm_bindgen(js_name = beginHeadStart)]
+    pub fn begin_head_start();
+    #[wasm_bindgen(js_name = endHeadStart)]
+    pub fn end_head_start();
+    #[wasm_bindgen(js_name = afterHeadStart)]
+    pub fn after_head_start(chore: JsValue);
+    #[wasm_bindgen(js_name = afterPaint)]
+    pub fn after_paint(then: JsValue);
 
     #[wasm_bindgen(js_name = findService)]
     pub async fn find_service() -> JsValue;
@@ -68,6 +77,11 @@ extern "C" {
 /// A function of one string, for the glue to call.
 pub fn callback(function: impl Fn(String) + 'static) -> JsValue {
     Closure::<dyn Fn(String)>::new(function).into_js_value()
+}
+
+/// A function for the glue to call once.
+pub fn once(function: impl FnOnce() + 'static) -> JsValue {
+    Closure::once_into_js(function)
 }
 
 pub fn json(value: &impl serde::Serialize) -> String {

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use melon_core::AtomValue;
-use melon_web::Picture;
+use melon_messages::Picture;
 
 use super::layout::{intern, label_above, layout};
 use crate::format;

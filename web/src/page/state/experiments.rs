@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use melon_core::{Link, Method};
-use melon_web::{Outcome, Task};
+use melon_messages::{Outcome, Problem, Task};
 
 use super::lane::{Failure, Lane};
 use super::solving::{AUTOMATIC_LIMIT, limited};
@@ -119,7 +119,7 @@ impl App {
         let mut link = limited(self.document.link.get_untracked(), AUTOMATIC_LIMIT);
         link.options.method = Method::Plain;
         let task = Task::Measure { trace: true };
-        self.trace.lane.ask(self.solver, &link.to_json(), &task, move |reply| {
+        self.trace.lane.ask(self.solver, &Problem::new(link), &task, move |reply| {
             self.trace.outcome.set(Some(reply.map(Arc::new)));
         });
     }
@@ -130,11 +130,16 @@ impl App {
         let Some(next) = CONTENDERS.get(outcomes.read_untracked().len()) else { return };
         let options = &mut link.options;
         (options.method, options.cpi, options.cpa) = (next.method, next.cpi, next.cpa);
-        lane.ask(self.solver, &link.to_json(), &Task::Measure { trace: false }, move |reply| {
-            outcomes.update(|outcomes| outcomes.push(reply.map(Arc::new)));
-            if !lane.was_stopped() {
-                self.compare(link);
-            }
-        });
+        lane.ask(
+            self.solver,
+            &Problem::new(link.clone()),
+            &Task::Measure { trace: false },
+            move |reply| {
+                outcomes.update(|outcomes| outcomes.push(reply.map(Arc::new)));
+                if !lane.was_stopped() {
+                    self.compare(link);
+                }
+            },
+        );
     }
 }

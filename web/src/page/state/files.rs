@@ -47,15 +47,16 @@ impl App {
 async fn read_all(files: &[File]) -> Result<Vec<Source>, String> {
     let mut limits = Limits::default();
     limits.max_file_size = MAX_FILE_SIZE;
+    if let Some(file) = files.iter().find(|file| file.size() > MAX_FILE_SIZE as f64) {
+        let (name, most) = (file.name(), MAX_FILE_SIZE >> 20);
+        return Err(format!("{name} is larger than {most} MiB. Use the command line for it."));
+    }
+    // All reads begin before the first is awaited.
+    let reads: Vec<_> = files.iter().map(|file| JsFuture::from(file.array_buffer())).collect();
     let mut sources = Vec::new();
-    for file in files {
+    for (file, read) in files.iter().zip(reads) {
         let name = file.name();
-        if file.size() > MAX_FILE_SIZE as f64 {
-            let most = MAX_FILE_SIZE >> 20;
-            return Err(format!("{name} is larger than {most} MiB. Use the command line for it."));
-        }
-        let buffer = JsFuture::from(file.array_buffer()).await;
-        let buffer = buffer.map_err(|_| format!("{name} could not be read."))?;
+        let buffer = read.await.map_err(|_| format!("{name} could not be read."))?;
         let source = Source::decode(&name, &js_sys::Uint8Array::new(&buffer).to_vec(), &limits);
         sources.push(source.map_err(|why| format::diagnostics(&why.0))?);
     }

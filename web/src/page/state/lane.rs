@@ -5,7 +5,7 @@ use std::fmt;
 
 use leptos::prelude::*;
 use melon_core::Diagnostics;
-use melon_web::Task;
+use melon_messages::{Problem, Task};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 
@@ -46,8 +46,10 @@ impl Worker {
     }
 
     /// A job for [`Lane::start`].
-    pub fn job(self, problem: &str, task: &Task) -> impl FnOnce(JsValue, JsValue) -> glue::Job {
-        move |progress, end| self.0.get_value().submit(problem, &glue::json(task), progress, end)
+    pub fn job(self, problem: &Problem, task: &Task) -> impl FnOnce(JsValue, JsValue) -> glue::Job {
+        move |progress, end| {
+            self.0.get_value().submit(problem.text().as_bytes(), &glue::json(task), progress, end)
+        }
     }
 }
 
@@ -73,7 +75,7 @@ impl Lane {
     pub fn ask<T: DeserializeOwned>(
         self,
         worker: Worker,
-        problem: &str,
+        problem: &Problem,
         task: &Task,
         on_end: impl FnOnce(Result<T, Failure>) + 'static,
     ) {
@@ -97,11 +99,11 @@ impl Lane {
             }
         });
         let on_end = Cell::new(Some(on_end));
-        let on_end = Closure::<dyn Fn(String, String)>::new(move |ending: String, payload| {
+        let on_end = Closure::<dyn Fn(String, JsValue)>::new(move |ending: String, payload| {
             if let Some(on_end) = on_end.take().filter(|_| current()) {
                 self.job.set_value(None);
                 self.busy.set(false);
-                on_end(reply(&ending, payload));
+                on_end(reply(&ending, text(payload)));
             }
         });
         self.job.set_value(Some(job(on_progress, on_end.into_js_value())));
@@ -129,6 +131,12 @@ impl Lane {
         self.ticket.update_value(|ticket| *ticket += 1);
         self.busy.set(false);
     }
+}
+
+/// A worker's reply is in UTF-8; all else is a string.
+fn text(payload: JsValue) -> String {
+    let decode = || String::from_utf8(js_sys::Uint8Array::from(payload.clone()).to_vec()).ok();
+    payload.as_string().or_else(decode).unwrap_or_default()
 }
 
 fn reply<T: DeserializeOwned>(ending: &str, payload: String) -> Result<T, Failure> {

@@ -15,7 +15,7 @@ use std::time::Duration;
 
 use leptos::prelude::*;
 use melon_core::{Diagnostic, Link, Location};
-use melon_web::{Checked, Task};
+use melon_messages::{Checked, Problem, Task};
 
 use self::document::{Document, Opening};
 use self::experiments::{Comparison, Trace};
@@ -24,6 +24,7 @@ use self::library::Library;
 use self::native::Service;
 use self::preferences::Preferences;
 use self::solving::{Run, Solving};
+use crate::glue;
 
 /// The pause in typing after which the text is checked.
 const TYPING_PAUSE: Duration = Duration::from_millis(200);
@@ -111,6 +112,8 @@ impl App {
 
     /// Shows another document and solves it. The last one is already saved, if it was changed.
     pub fn open(self, opening: Opening, run: Run) {
+        // The last document may still be waiting to be saved.
+        glue::end_head_start();
         let step = opening.link.step;
         self.tab.set(if step.is_some() { Tab::Steps } else { opening.tab });
         self.trace.reset(step.unwrap_or(0));
@@ -148,7 +151,7 @@ impl App {
 
     fn check(self) {
         let revision = self.document.revision.get_untracked();
-        let problem = self.document.link.read_untracked().to_json();
+        let problem = Problem::new(self.document.link.get_untracked());
         self.checking.ask(self.reader, &problem, &Task::Check, move |reply| {
             if self.document.revision.get_untracked() != revision {
                 return;

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use melon_core::Link;
-use melon_web::{Checked, Outcome, Task};
+use melon_messages::{Checked, Outcome, Task};
 use serde::Deserialize;
 
 use super::App;
@@ -40,7 +40,7 @@ impl App {
 
     pub fn solve_natively(self, service: Service) {
         let link = self.document.link.get_untracked();
-        let attempt = self.begin(&link, Run::Requested);
+        let attempt = self.begin(link.clone(), Run::Requested);
         let problem = attempt.problem.clone();
         self.solving.lane.ask(self.reader, &problem, &Task::Check, move |reply| match reply {
             Ok(checked) => self.send(service, &request(&link, &checked), attempt),

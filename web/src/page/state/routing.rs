@@ -9,7 +9,7 @@ use super::App;
 use super::document::{Opening, Work};
 use super::library::Entry;
 use super::solving::Run;
-use crate::format;
+use crate::{format, glue};
 
 const FIRST_VISIT: &str = "example=smokers";
 
@@ -45,7 +45,10 @@ impl App {
     /// Shows a document that has no address yet, and so must be saved to survive a reload.
     pub fn create(self, link: Link) {
         self.open(Opening { link, ..Opening::default() }, Run::Requested);
-        self.save();
+        if self.solving.lane.busy.get_untracked() {
+            glue::begin_head_start();
+        }
+        glue::after_head_start(glue::once(move || self.save()));
     }
 
     fn open_address(self, arriving: bool) {

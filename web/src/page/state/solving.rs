@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use melon_core::{Link, Status};
-use melon_web::{Outcome, Solved, Task, Tick, WorldView};
+use melon_messages::{Outcome, Problem, Solved, Task, Tick, WorldView};
 use web_time::Instant;
 
 use super::App;
 use super::lane::{Failure, Lane};
+use crate::glue;
 
 /// Seconds for a run that nobody asked for, such as that of a link.
 pub const AUTOMATIC_LIMIT: f64 = 10.0;
@@ -23,11 +24,10 @@ pub enum Run {
 /// The end of a run.
 pub struct Answer {
     /// What was solved.
-    pub problem: Arc<str>,
+    pub problem: Problem,
     pub revision: u32,
     pub outcome: Outcome,
     pub world: Option<WorldView>,
-
     /// Why it ended early, or where it ran.
     pub remark: Option<String>,
 }
@@ -35,7 +35,7 @@ pub struct Answer {
 /// A run under way.
 #[derive(Clone)]
 pub struct Attempt {
-    pub problem: Arc<str>,
+    pub problem: Problem,
     revision: u32,
     run: Run,
     pub began: Instant,
@@ -108,7 +108,7 @@ impl App {
         let cut_short = run == Run::Automatic
             && link.options.time_limit.is_none_or(|seconds| seconds > AUTOMATIC_LIMIT);
         let attempt =
-            self.begin(&if cut_short { limited(link, AUTOMATIC_LIMIT) } else { link }, run);
+            self.begin(if cut_short { limited(link, AUTOMATIC_LIMIT) } else { link }, run);
         let problem = attempt.problem.clone();
         let on_end = move |reply| match reply {
             Ok(Solved { checked, outcome, world }) => {
@@ -132,10 +132,9 @@ impl App {
         self.run_experiment(true);
     }
 
-    pub(super) fn begin(self, link: &Link, run: Run) -> Attempt {
+    pub(super) fn begin(self, link: Link, run: Run) -> Attempt {
         let revision = self.document.revision.get_untracked();
-        let attempt =
-            Attempt { began: Instant::now(), problem: link.to_json().into(), revision, run };
+        let attempt = Attempt { began: Instant::now(), problem: Problem::new(link), revision, run };
         // These would hold the run up in the pool's queue.
         self.solving.what_if.cancel();
         self.cancel_experiments();
@@ -156,6 +155,7 @@ impl App {
         let Attempt { problem, revision, .. } = attempt.clone();
         let answer = Answer { problem, revision, outcome, world, remark };
         self.solving.answer.set(Some(Arc::new(answer)));
+        glue::after_paint(glue::once(glue::end_head_start));
     }
 
     /// Ends a run whose world, if it has one, is only text so far.
@@ -226,6 +226,7 @@ impl App {
 
     fn refuse(self, attempt: &Attempt, failure: &Failure) {
         self.solving.refusal.set(Some((attempt.revision, failure.to_string())));
+        glue::end_head_start();
     }
 
     /// The answer, if it is to the document as it stands.

@@ -1,14 +1,16 @@
 //! The searchable table of atoms.
 
 use leptos::prelude::*;
-use melon_web::Atom;
+use melon_messages::Atom;
 
 use super::widgets::{select, table_head, truth};
-use crate::format;
 use crate::state::App;
+use crate::{format, glue};
 
-/// Rows drawn at first, and added by each "Show more".
+/// Rows listed at first, and added by each "Show more".
 const PAGE: usize = 100;
+/// Rows that are in view without scrolling. They are drawn a frame before the others.
+const IN_VIEW: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Filter {
@@ -22,6 +24,8 @@ pub fn atoms(app: App) -> AnyView {
     let search = RwSignal::new(String::new());
     let filter = RwSignal::new(Filter::All);
     let limit = RwSignal::new(PAGE);
+    let drawn = RwSignal::new(IN_VIEW);
+    glue::after_paint(glue::once(move || _ = drawn.try_set(usize::MAX)));
     let filters = [
         (Filter::All, "all"),
         (Filter::True, "true"),
@@ -43,8 +47,9 @@ pub fn atoms(app: App) -> AnyView {
             wanted && words.iter().all(|word| key(text).contains(word))
         });
         let matching: Vec<_> = matching.collect();
-        let rows = matching.iter().take(limit.get()).map(|atom| row(app, atom));
-        let (shown, total) = (rows.len() as u64, matching.len() as u64);
+        let listed = matching.iter().take(limit.get());
+        let (shown, total) = (listed.len() as u64, matching.len() as u64);
+        let rows = listed.take(drawn.get()).map(|atom| row(app, atom));
         let more = (shown < total).then(|| {
             view! {
                 <button class="source" on:click=move |_| *limit.write() += PAGE>"Show more"</button>

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use melon_core::Method;
-use melon_web::Outcome;
+use melon_messages::Outcome;
 
 use super::widgets::{bar, scrolling};
 use crate::format;

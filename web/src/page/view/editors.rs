@@ -93,7 +93,9 @@ fn connect(app: App, pane: &'static Pane, editor: glue::Editor) {
 
     Effect::new(move || {
         app.document.opened.track();
-        editor.read_value().load((pane.text)(&app.document.link.read_untracked()));
+        let load =
+            move || editor.read_value().load((pane.text)(&app.document.link.read_untracked()));
+        glue::after_head_start(glue::once(load));
     });
     Effect::new(move || {
         let diagnostics = app.diagnostics.read();
@@ -116,9 +118,12 @@ fn connect(app: App, pane: &'static Pane, editor: glue::Editor) {
         editor.read_value().set_conflict(&glue::json(&starts));
     });
     Effect::new(move || {
-        if let Some(checked) = &*app.checked.read() {
-            editor.read_value().set_vocabulary(&glue::json(checked));
-        }
+        app.checked.track();
+        glue::after_head_start(glue::once(move || {
+            if let Some(checked) = &*app.checked.read_untracked() {
+                editor.read_value().set_vocabulary(&glue::json(checked));
+            }
+        }));
     });
     Effect::new(move || {
         if let Some(location) = app.reveal.get().as_ref().filter(is_here) {

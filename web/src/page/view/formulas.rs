@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use melon_core::Capped;
-use melon_web::{Formula, Task};
+use melon_messages::{Formula, Task};
 
 use super::widgets::{
     bar, ground, left_out, more, placeholder, scrolling, source_link, table_head,

@@ -3,7 +3,7 @@
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use melon_core::{Diagnostics, Link};
-use melon_web::Atom;
+use melon_messages::Atom;
 use serde_json::json;
 
 use super::widgets::button;

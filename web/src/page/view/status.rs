@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use leptos::prelude::*;
 use melon_core::{Severity, Status};
-use melon_web::Outcome;
+use melon_messages::Outcome;
 
 use crate::format;
 use crate::state::App;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use melon_core::{Capped, Explanation, Link, Push, Status};
-use melon_web::{Alternative, Task};
+use melon_core::{Capped, Explanation, Push, Status};
+use melon_messages::{Alternative, Problem, Task};
 
 use super::widgets::{causes, changes, clause, ground, left_out, placeholder, source_link, truth};
 use crate::format;
@@ -96,13 +96,13 @@ fn what_if(app: App, answer: Arc<Answer>, atom: String, value: bool) -> AnyView 
     lane.cancel();
     let before = answer.clone();
     let ask = move |_| {
-        let (Ok(link), Some(world)) = (Link::from_json(&answer.problem), &answer.world) else {
+        let (Ok(link), Some(world)) = (Problem::read(answer.problem.text()), &answer.world) else {
             return;
         };
         // It may take as long as the answer did, and more.
         let link = limited(link, AUTOMATIC_LIMIT.max(3.0 * answer.outcome.seconds));
         let task = Task::WhatIf { world: world.text.clone(), atom: atom.clone(), value };
-        lane.ask(app.solver, &link.to_json(), &task, move |it| _ = reply.try_set(Some(it)));
+        lane.ask(app.solver, &Problem::new(link), &task, move |it| _ = reply.try_set(Some(it)));
     };
     let body = move || match &*reply.read() {
         _ if lane.busy.get() => placeholder("Solving again…"),

@@ -7,7 +7,7 @@ mod stages;
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use melon_web::Outcome;
+use melon_messages::Outcome;
 
 use super::widgets::{icon, placeholder};
 use crate::draw::chart::{Sample, chart};

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use melon_core::{Round, Status, Step, Table};
-use melon_web::Outcome;
+use melon_messages::Outcome;
 
 use super::{aggregation, rows};
 use crate::format::{self, number, plural};

@@ -1,16 +1,43 @@
 //! What the playground's page and its workers say to each other.
 //!
-//! A request is a problem, as [`Link::to_json`](melon_core::Link::to_json) writes it, and a
-//! [`Task`]. The reply is a `Result<_, Diagnostics>` in JSON. Requests carry all that they need,
-//! worlds included, so a worker can be replaced at any time and any worker can answer.
+//! A request is a [`Problem`] and a [`Task`]. The reply is a `Result<_, Diagnostics>` in JSON.
+//! Requests carry all that they need, worlds included, so a worker can be replaced at any time and
+//! any worker can answer.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use melon_core::{
-    AtomValue, Capped, Cause, ClauseSize, Diagnostic, Dialect, FormulaScore, Round, Signature,
-    Status,
+    AtomValue, Capped, Cause, ClauseSize, Diagnostic, Diagnostics, Dialect, FormulaScore, Link,
+    Round, Signature, Status,
 };
 use serde::{Deserialize, Serialize};
+
+/// A [`Link`] on its way to a worker: a line of JSON, then the evidence as it is. To escape
+/// megabytes of evidence and read them back would take half as long as to load them.
+#[derive(Clone)]
+pub struct Problem(Arc<String>);
+
+impl Problem {
+    /// Packs a link.
+    pub fn new(mut link: Link) -> Self {
+        let evidence = std::mem::take(&mut link.evidence);
+        Self(Arc::new([&link.to_json(), "\n", &evidence].concat()))
+    }
+
+    /// What is sent.
+    pub fn text(&self) -> &str {
+        &self.0
+    }
+
+    /// The link in a problem's [`text`](Self::text).
+    pub fn read(text: &str) -> Result<Link, Diagnostics> {
+        let (json, evidence) = text.split_once('\n').unwrap_or((text, ""));
+        let mut link = Link::from_json(json)?;
+        link.evidence = evidence.to_owned();
+        Ok(link)
+    }
+}
 
 /// What to do with a problem. A `world` is the text of its true atoms.
 #[derive(Serialize, Deserialize)]

@@ -30,16 +30,18 @@ extern "C" {
     fn console_error(message: &str);
 }
 
-fn main() {
+/// Prepares to tell a panic from a lack of memory.
+pub fn start() {
     std::panic::set_hook(Box::new(|panic| {
         PANICKED.store(true, Relaxed);
         console_error(&panic.to_string());
     }));
 }
 
-/// Answers a request, on the pool if there is one, and posts its progress on the way.
+/// Answers a request, on the pool if there is one, and posts its progress on the way. The problem
+/// and the reply are in UTF-8.
 #[wasm_bindgen]
-pub async fn run(problem: String, task: String, pooled: bool) -> String {
+pub async fn run(problem: Vec<u8>, task: String, pooled: bool) -> Vec<u8> {
     STOP.store(false, Relaxed);
     if !pooled {
         return tasks::answer(&problem, &task, &STOP, &|event| post_message(&event));

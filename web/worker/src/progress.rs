@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use melon_core::{Model, Progress, World};
-use melon_web::Tick;
+use melon_messages::Tick;
 use web_time::Instant;
 
 use crate::tasks::{Post, json};

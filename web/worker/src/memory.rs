@@ -69,10 +69,10 @@ unsafe impl GlobalAlloc for ThreadCached {
     }
 }
 
-/// Grows the heap once for a problem of `size` bytes. Growing a shared memory interrupts every
-/// thread, and the allocator would do it a page at a time. Untouched pages cost nothing.
+/// Grows the heap once, ahead of a problem of `size` bytes. Growing a shared memory interrupts
+/// every thread, and the allocator would do it a page at a time. Untouched pages cost nothing.
 pub fn prepare(size: usize) {
     let mut block = Vec::<u8>::new();
-    _ = block.try_reserve_exact(size.min(1 << 20) * 256);
+    _ = block.try_reserve_exact(if size < 1 << 16 { 16 << 20 } else { 256 << 20 });
     std::hint::black_box(block);
 }

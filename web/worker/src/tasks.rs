@@ -3,10 +3,8 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use melon_core::{
-    Capped, Diagnostics, Hooks, Link, Model, Options, Progress, Round, Solution, World,
-};
-use melon_web::{Alternative, Checked, Formula, Outcome, Solved, Task};
+use melon_core::{Capped, Diagnostics, Hooks, Link, Model, Progress, Round, Solution, World};
+use melon_messages::{Alternative, Checked, Formula, Outcome, Problem, Solved, Task};
 use serde::Serialize;
 
 use crate::progress::Reporter;
@@ -30,9 +28,10 @@ pub fn json(value: &impl Serialize) -> String {
 }
 
 /// The reply to a request.
-pub fn answer(problem: &str, task: &str, stop: &AtomicBool, post: Post<'_>) -> String {
+pub fn answer(problem: &[u8], task: &str, stop: &AtomicBool, post: Post<'_>) -> Vec<u8> {
+    let problem = str::from_utf8(problem).expect("the page sends text");
     let task = serde_json::from_str(task).expect("the page is built from the same source");
-    perform(problem, task, stop, post).unwrap_or_else(|errors| json(&Err::<(), _>(errors)))
+    perform(problem, task, stop, post).unwrap_or_else(|errors| json(&Err::<(), _>(errors))).into()
 }
 
 fn perform(
@@ -44,9 +43,10 @@ fn perform(
     fn reply(value: impl Serialize) -> String {
         json(&Ok::<_, ()>(value))
     }
-    let link = Link::from_json(problem)?;
+    let mut link = Problem::read(problem)?;
+    let mut options = std::mem::take(&mut link.options);
+    let link = Arc::new(link);
     let model = load(&link)?;
-    let mut options = link.options.clone();
     let mut hooks = Hooks::default();
     hooks.stop = Some(stop);
 
@@ -87,16 +87,16 @@ fn perform(
 }
 
 /// Loads a model, unless it is the one loaded last.
-fn load(link: &Link) -> Result<Arc<Model>, Diagnostics> {
-    static LAST: Mutex<Option<(Link, Arc<Model>)>> = Mutex::new(None);
-    let mut key = link.clone();
-    key.options = Options::default();
-    let mut last = LAST.lock().expect("a panic ends the worker");
-    let model = match last.take().filter(|(loaded, _)| *loaded == key) {
-        Some((_, model)) => model,
-        None => Arc::new(Model::load(link.input())?),
+fn load(link: &Arc<Link>) -> Result<Arc<Model>, Diagnostics> {
+    static LAST: Mutex<Option<(Arc<Link>, Arc<Model>)>> = Mutex::new(None);
+    let last = || LAST.lock().expect("a panic ends the worker");
+    let old = last().take();
+    let model = match old {
+        Some((loaded, model)) if loaded == *link => model,
+        // Freeing a model takes milliseconds too. On one thread it comes first.
+        _ => Arc::new(rayon::join(|| drop(old), || Model::load(link.input())).1?),
     };
-    *last = Some((key, model.clone()));
+    *last() = Some((link.clone(), model.clone()));
     Ok(model)
 }
 

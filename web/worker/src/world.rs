@@ -1,7 +1,7 @@
 //! Worlds as text, as a table and as a picture.
 
 use melon_core::{Diagnostics, Link, Model, Source, World};
-use melon_web::{Atom, Picture, WorldView};
+use melon_messages::{Atom, Picture, WorldView};
 
 /// False atoms are listed only in a model with at most this many query atoms.
 const ALL_ATOMS: usize = 10_000;
