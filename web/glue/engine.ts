@@ -1,7 +1,7 @@
 // A solver worker as the page sees it: a queue of jobs, and a fresh worker whenever one has to end.
 
 import type { FromWorker, ToWorker } from "./messages.ts";
-import { warmUpProblem } from "./warm-up.ts";
+import { warmUpProblems } from "./warm-up.ts";
 
 /** How a job ended. The payload is the reply if `done`, and the reason if `failed`. */
 export type OnEnd = (ending: "done" | "stopped" | "failed", payload: Uint8Array | string) => void;
@@ -22,8 +22,6 @@ interface Request {
 /** How long a stopped job may take to reply. Without a pool it cannot hear, but may be about to end. */
 const GRACE_MS = { pooled: 4000, alone: 100 };
 const POOL_START_MS = 20_000;
-/** An embedded page may be one of many, and a solver without a pool cannot be interrupted. */
-const WARM_UPS = window.parent === window ? 3 : 0;
 /** Bytes of a problem that warms the solver up by itself. */
 const LARGE = 100_000;
 const OUT_OF_MEMORY = "The solver ran out of memory and was restarted. Try CPI, a smaller model, or the command line.";
@@ -55,7 +53,7 @@ export class Engine {
   private deadline?: number;
   private threads: number;
   private used = false;
-  private warmUps = 0;
+  private readonly warmUps = warmUpProblems();
   private warming?: Request;
 
   /** With 0 `threads` there is no pool. `onFallback` is called if the pool cannot be had. */
@@ -77,7 +75,7 @@ export class Engine {
     const request = { problem: problem.slice(), task, onProgress, onEnd };
     this.queue.push(request);
     this.used = true;
-    if (problem.length > LARGE) this.warmUps = WARM_UPS;
+    if (problem.length > LARGE) this.warmUps.return(undefined);
     if (!this.worker) this.start();
     if (this.warming) this.stop(this.warming);
     this.next();
@@ -123,9 +121,11 @@ export class Engine {
 
   /** The next idle-time job, if one is due. The first job of the page goes before them. */
   private warmUp(): Request | undefined {
-    if (this.threads === 0 || !this.used || this.warmUps >= WARM_UPS) return undefined;
+    // An embedded page may be one of many, and a solver without a pool cannot be interrupted.
+    if (window.parent !== window || this.threads === 0 || !this.used) return undefined;
+    const problem = this.warmUps.next().value;
     const ignore = (): void => undefined;
-    this.warming = { problem: warmUpProblem(this.warmUps++), task: '"Solve"', onProgress: ignore, onEnd: ignore };
+    this.warming = problem && { problem, task: '"Solve"', onProgress: ignore, onEnd: ignore };
     return this.warming;
   }
 

@@ -1,13 +1,20 @@
 // Browsers first run WebAssembly unoptimised, and optimise a function only once it has been busy.
 // Solving a made-up model while the page is idle spares the user's first large model that wait.
 
+const PASSES = 3;
 const ITEMS = 1200;
 const FEATURES = 16;
 const SEATS = 22;
 
-/** Labels on a graph, frustrated features and a soft assignment, as a `Problem` of web/messages. */
-export function warmUpProblem(pass: number): Uint8Array {
-  let seed = pass + 1;
+/** Each a `Problem` of web/messages. The last is empty, so that the worker frees the one before. */
+export function* warmUpProblems(): Generator<Uint8Array, undefined> {
+  const encoder = new TextEncoder();
+  for (let seed = 1; seed <= PASSES; seed++) yield encoder.encode(madeUp(seed));
+  yield encoder.encode(JSON.stringify({ melon: 1, model: "p(t)" }));
+}
+
+/** Labels on a graph, frustrated features and a soft assignment. */
+function madeUp(seed: number): string {
   const below = (size: number): number => (seed = (seed * 48_271) % 2_147_483_647) % size;
   const model = [
     "*link(item, item)",
@@ -38,5 +45,5 @@ export function warmUpProblem(pass: number): Uint8Array {
     evidence.push(`likes(G${pair % SEATS}, S${Math.floor(pair / SEATS)}, L${below(200)})`);
   }
   const json = JSON.stringify({ melon: 1, model: model.join("\n"), time_limit: 1 });
-  return new TextEncoder().encode([json, ...evidence].join("\n"));
+  return [json, ...evidence].join("\n");
 }

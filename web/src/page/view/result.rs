@@ -29,10 +29,11 @@ pub fn result(app: App) -> AnyView {
             _ => placeholder("The most probable world will be shown here."),
         }
     };
+    let stale = move || answer.read().is_some() && app.fresh_answer().is_none();
     view! {
         {move || introduction(app)}
         {move || progress(app)}
-        <div class="answer" class:stale=move || app.fresh_answer().is_none()>{body}</div>
+        <div class="answer" class:stale=stale>{body}</div>
     }
     .into_any()
 }

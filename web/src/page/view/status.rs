@@ -23,7 +23,8 @@ struct Summary {
 
 pub fn status(app: App) -> AnyView {
     let clock = Trigger::new();
-    set_interval(move || clock.notify(), Duration::from_millis(100));
+    // Each frame takes milliseconds from the solver.
+    set_interval(move || clock.notify(), Duration::from_millis(500));
     let summary = Memo::new(move |_| {
         if app.solving.lane.busy.get() {
             clock.track();
