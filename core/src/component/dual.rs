@@ -156,6 +156,7 @@ impl<'a> Dual<'a> {
 
 /// `f64::min` without its care for NaN, which costs a branch.
 #[inline]
+#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
 fn lesser(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
@@ -207,4 +208,12 @@ fn least_costs(
             })
         }
     }
+}
+
+/// Browsers compile even the plain comparison to a branch, but not this.
+#[inline]
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+fn lesser(a: f64, b: f64) -> f64 {
+    use std::arch::wasm32::{f64x2_extract_lane, f64x2_pmin, f64x2_splat};
+    f64x2_extract_lane::<0>(f64x2_pmin(f64x2_splat(b), f64x2_splat(a)))
 }

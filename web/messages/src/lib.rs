@@ -135,16 +135,47 @@ pub struct WorldView {
     /// The true atoms that the evidence leaves open, queried or not: the `world` of a [`Task`].
     pub text: String,
     /// The query atoms: all that are true, then the false ones if `complete`.
-    pub atoms: Vec<Atom>,
+    pub atoms: Atoms,
     /// False if there are too many false atoms to list.
     pub complete: bool,
     /// The drawing that the model asks for.
     pub picture: Option<Picture>,
 }
 
-/// An atom's text, its value, and whether the evidence decides it. A tuple keeps long lists short.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Atom(pub String, pub bool, pub bool);
+/// A row of a world's table.
+#[derive(Clone, Copy)]
+pub struct Atom<'a> {
+    /// As in evidence, and so without a line break.
+    pub text: &'a str,
+    /// Its value in the world.
+    pub value: bool,
+    /// Whether the evidence decides it.
+    pub evidence: bool,
+}
+
+/// A line for each atom: a digit for its two flags, then its text. The page reads one string much
+/// sooner than a list of thousands.
+#[derive(Serialize, Deserialize)]
+pub struct Atoms(String);
+
+impl Atoms {
+    /// The atoms, in order.
+    pub fn iter(&self) -> impl Iterator<Item = Atom<'_>> {
+        self.0.split_terminator('\n').map(|line| {
+            let flags = line.as_bytes()[0];
+            Atom { text: &line[1..], value: flags & 1 != 0, evidence: flags & 2 != 0 }
+        })
+    }
+}
+
+impl<'a> FromIterator<Atom<'a>> for Atoms {
+    fn from_iter<I: IntoIterator<Item = Atom<'a>>>(atoms: I) -> Self {
+        let lines = atoms.into_iter().flat_map(|Atom { text, value, evidence }| {
+            [["0", "1", "2", "3"][usize::from(value) + 2 * usize::from(evidence)], text, "\n"]
+        });
+        Self(lines.collect())
+    }
+}
 
 /// What a `// picture:` comment asks for.
 #[derive(Serialize, Deserialize)]

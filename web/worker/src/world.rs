@@ -20,10 +20,11 @@ pub fn text(model: &Model, world: &World) -> Result<String, Diagnostics> {
 pub fn view(link: &Link, model: &Model, world: &World) -> Result<WorldView, Diagnostics> {
     let complete = model.atoms(world, true, 0).total <= ALL_ATOMS as u64;
     let table = || {
-        let atoms = model.atoms(world, complete, usize::MAX).items.into_iter();
-        let mut atoms: Vec<_> = atoms.map(|it| Atom(it.text, it.value, it.evidence)).collect();
-        atoms.sort_by_key(|&Atom(_, value, _)| !value);
-        atoms
+        let mut atoms = model.atoms(world, complete, usize::MAX).items;
+        atoms.sort_by_key(|atom| !atom.value);
+        let rows =
+            atoms.iter().map(|it| Atom { text: &it.text, value: it.value, evidence: it.evidence });
+        rows.collect()
     };
     let (atoms, text) = rayon::join(table, || text(model, world));
     let text = text?;

@@ -42,7 +42,7 @@ impl Goal {
         let holds = |literal: &String| {
             let atom = essence(literal.trim_start_matches('!'));
             answer.world.as_ref().is_some_and(|world| {
-                let is_true = world.atoms.iter().any(|row| row.1 && essence(&row.0) == atom);
+                let is_true = world.atoms.iter().any(|row| row.value && essence(row.text) == atom);
                 is_true != literal.starts_with('!')
             })
         };

@@ -37,7 +37,7 @@ pub fn atoms(app: App) -> AnyView {
         let world = answer.world.as_ref()?;
         let (typed, filter) = (search.get(), filter.get());
         let words: Vec<_> = typed.split_whitespace().map(key).collect();
-        let matching = world.atoms.iter().filter(|&&Atom(ref text, value, evidence)| {
+        let matching = world.atoms.iter().filter(|&Atom { text, value, evidence }| {
             let wanted = match filter {
                 Filter::All => true,
                 Filter::True => value,
@@ -49,7 +49,7 @@ pub fn atoms(app: App) -> AnyView {
         let matching: Vec<_> = matching.collect();
         let listed = matching.iter().take(limit.get());
         let (shown, total) = (listed.len() as u64, matching.len() as u64);
-        let rows = listed.take(drawn.get()).map(|atom| row(app, atom));
+        let rows = listed.take(drawn.get()).map(|&atom| row(app, atom));
         let more = (shown < total).then(|| {
             view! {
                 <button class="source" on:click=move |_| *limit.write() += PAGE>"Show more"</button>
@@ -103,11 +103,11 @@ fn key(text: &str) -> String {
     text.to_lowercase().replace(['"', ' '], "")
 }
 
-fn row(app: App, Atom(text, value, evidence): &Atom) -> AnyView {
+fn row(app: App, Atom { text, value, evidence }: Atom<'_>) -> AnyView {
     let selected = app.solving.selected;
-    let atom = StoredValue::new(text.clone());
+    let atom = StoredValue::new(text.to_owned());
     let is_selected = move || selected.read().as_ref() == Some(&*atom.read_value());
-    let source = if *evidence { "evidence" } else { "inferred" };
+    let source = if evidence { "evidence" } else { "inferred" };
     view! {
         <tr class:selected=is_selected on:click=move |_| selected.set(Some(atom.get_value()))>
             <td>
@@ -115,7 +115,7 @@ fn row(app: App, Atom(text, value, evidence): &Atom) -> AnyView {
                     {format::ground(text)}
                 </button>
             </td>
-            <td>{truth(*value)}</td>
+            <td>{truth(value)}</td>
             <td class=source>{source}</td>
         </tr>
     }

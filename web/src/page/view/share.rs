@@ -3,7 +3,6 @@
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use melon_core::{Diagnostics, Link};
-use melon_messages::Atom;
 use serde_json::json;
 
 use super::widgets::button;
@@ -94,9 +93,8 @@ fn copyable(label: &'static str, text: String) -> AnyView {
 }
 
 fn true_atoms(answer: &Answer) -> Vec<&str> {
-    let atoms = answer.world.iter().flat_map(|world| &world.atoms);
-    let mut atoms: Vec<_> =
-        atoms.filter(|atom| atom.1).map(|Atom(text, ..)| text.as_str()).collect();
+    let atoms = answer.world.iter().flat_map(|world| world.atoms.iter());
+    let mut atoms: Vec<_> = atoms.filter(|atom| atom.value).map(|atom| atom.text).collect();
     atoms.sort_unstable();
     atoms
 }
