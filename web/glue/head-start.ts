@@ -1,4 +1,4 @@
-// On two cores, filling the editors and saving the text can double the time of a quick solve.
+// On two cores, filling the editors and saving the text slow a quick solve by half or more.
 // After files are opened, such chores wait until the answer is shown, or for a moment at most.
 
 const LONGEST_MS = 250;

@@ -12,6 +12,8 @@ import { Playground } from "../support/playground.ts";
 import { MELON, ROOT, Site } from "../support/site.ts";
 
 const RUNS = Number(process.env.RUNS ?? 3);
+/** From the first answer until the files arrive. A person needs longer to find them. */
+const PAUSE_MS = Number(process.env.PAUSE_MS ?? 2000);
 const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1];
 const row = (...cells: unknown[]) => console.log(`| ${cells.join(" | ")} |`);
 
@@ -21,17 +23,24 @@ function table(...heads: string[]) {
   row(...heads.map(() => "---"));
 }
 
-/** Milliseconds from the `event` that `act` causes until the page shows the new answer. */
-async function timed(page: Page, event: string, act: () => Promise<void>): Promise<number> {
+/**
+ * Milliseconds from the `event` that `act` causes until the page has the new status and cost, and
+ * until a frame has been drawn with those and with the new text in the editors, if there is any.
+ */
+async function timed(page: Page, event: string, act: () => Promise<void>): Promise<{ answer: number; drawn: number }> {
   const watch = await page.evaluateHandle((event) => {
-    const status = document.querySelector("[data-testid=status]") as Element;
-    const elapsed = new Promise<number>((resolve) => {
-      let [start, solving] = [0, false];
+    const [status, editor] = ["status", "evidence"].map((id) => document.querySelector(`[data-testid=${id}]`) as Element);
+    const oldText = event === "change" ? editor.textContent : undefined;
+    const elapsed = new Promise<{ answer: number; drawn: number }>((resolve) => {
+      let [start, solving, answer] = [0, false, 0];
       addEventListener(event, () => (start = performance.now()), { once: true, capture: true });
-      new MutationObserver(() => {
+      const observer = new MutationObserver(() => {
         if (status.textContent === "solving") solving = true;
-        else if (solving) resolve(performance.now() - start);
-      }).observe(status, { subtree: true, characterData: true, childList: true });
+        else if (solving) answer ||= performance.now() - start;
+        if (!answer || editor.textContent === oldText) return;
+        requestAnimationFrame(() => setTimeout(() => resolve({ answer, drawn: performance.now() - start })));
+      });
+      for (const part of [status, editor]) observer.observe(part, { subtree: true, characterData: true, childList: true });
     });
     return { elapsed };
   }, event);
@@ -52,8 +61,7 @@ async function visit(threads: number): Promise<Playground> {
   const melon = new Playground(page, site.url);
   await melon.open();
   await melon.part("formulas").waitFor();
-  // Let the browser finish starting up.
-  await page.waitForTimeout(500);
+  await page.waitForTimeout(PAUSE_MS);
   return melon;
 }
 
@@ -71,20 +79,21 @@ for (const [kind, entries] of [["example", examples], ["lesson", lessons]] as co
     for (let run = 0; run < RUNS; run++) {
       await melon.append("Model", "\n");
       await melon.page.waitForTimeout(400);
-      times.push(await timed(melon.page, "click", () => melon.button("Solve").click()));
+      times.push((await timed(melon.page, "click", () => melon.button("Solve").click())).answer);
     }
     row(title, `${median(times).toFixed(0)} ms`);
   }
 }
 await melon.page.context().close();
 
-const seconds = (time: number) => `${time.toFixed(2)} s`;
+const seconds = (time: number) => `${time.toFixed(time < 0.2 ? 3 : 2)} s`;
 const speedUps: unknown[][] = [];
 const folders = process.argv.slice(2);
-if (folders.length) table("Benchmark", "Proven cost", "Native", "Dropped", "Ratio", "Solved again", "Ratio");
+if (folders.length) table("Benchmark", "Proven cost", "Native", "Dropped", "Ratio", "All drawn", "Ratio", "Solved again");
 for (const folder of folders) {
   const files = ["prog.mln", "evidence.db", "query.db"].map((name) => join(folder, name));
   const natively: number[] = [];
+  const drawn: number[] = [];
   // By number of threads.
   const dropped: number[][] = [[], [], []];
   const again: number[][] = [[], [], []];
@@ -101,19 +110,21 @@ for (const folder of folders) {
     for (const threads of [1, 2]) {
       const melon = await visit(threads);
       const { page } = melon;
-      dropped[threads].push(await timed(page, "change", () => page.locator("[type=file]").setInputFiles(files)));
+      const times = await timed(page, "change", () => page.locator("[type=file]").setInputFiles(files));
+      dropped[threads].push(times.answer);
+      if (threads === 2) drawn.push(times.drawn);
       await melon.expectStatus("optimal", cost);
       await melon.part("formulas").waitFor();
       await page.waitForTimeout(300);
-      again[threads].push(await timed(page, "click", () => melon.button("Solve").click()));
+      again[threads].push((await timed(page, "click", () => melon.button("Solve").click())).answer);
       await page.context().close();
     }
   }
   const name = basename(folder).toUpperCase();
-  const [native, first, second, firstAlone, secondAlone] = [natively, dropped[2], again[2], dropped[1], again[1]].map(
-    (runs) => median(runs) / 1000,
-  );
-  row(name, cost, seconds(native), seconds(first), (first / native).toFixed(1), seconds(second), (second / native).toFixed(1));
+  const series = [natively, dropped[2], drawn, again[2], dropped[1], again[1]];
+  const [native, first, complete, second, firstAlone, secondAlone] = series.map((runs) => median(runs) / 1000);
+  const against = (time: number) => [seconds(time), (time / native).toFixed(1)];
+  row(name, cost, seconds(native), ...against(first), ...against(complete), seconds(second));
   speedUps.push([name, seconds(firstAlone), (firstAlone / first).toFixed(2), seconds(secondAlone), (secondAlone / second).toFixed(2)]);
 }
 if (folders.length) table("On one thread", "Dropped", "Speed-up of two", "Solved again", "Speed-up of two");
