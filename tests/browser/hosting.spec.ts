@@ -3,7 +3,6 @@ import { once } from "node:events";
 import * as fs from "node:fs";
 import { join } from "node:path";
 
-
 import { expect, test } from "./support/fixtures.ts";
 import { maxCut } from "./support/models.ts";
 import { fragment, Playground } from "./support/playground.ts";
@@ -61,13 +60,19 @@ test.describe("on a host that sets no headers", () => {
   });
 });
 
-test("under melon serve the page solves natively, and can stop that", async ({ page }) => {
-  const server = spawn(MELON, ["serve", "--port", "0", "--playground", DIST], { stdio: ["ignore", "pipe", "ignore"] });
+test("under melon serve the page asks for the token, solves natively, and can stop that", async ({ page }) => {
+  const words = ["serve", "--port", "0", "--playground", DIST, "--token", "right"];
+  const server = spawn(MELON, words, { stdio: ["ignore", "pipe", "ignore"] });
+  // A wrong answer, then the right one. The page must not ask a third time.
+  const tokens = ["wrong", "right"];
+  page.on("dialog", (dialog) => void dialog.accept(tokens.shift() ?? "asked again"));
   try {
     const [line] = await once(server.stdout, "data");
     const melon = new Playground(page, `${/http:\/\/[\d.:]+/.exec(String(line))?.[0]}/`);
     const native = melon.button("Solve natively with HiGHS");
     await melon.open(fragment({ model: "p(t)\nq(t)\n2 p(A)\n2 p(x) => q(x)\n0.5 !q(x)", query: "p" }));
+    await native.click();
+    await expect(melon.part("notice")).toContainText("needs its token");
     await native.click();
     await expect(melon.part("statement")).toContainText("Solved natively with HiGHS");
     await melon.expectStatus("optimal", 0.5);
