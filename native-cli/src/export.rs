@@ -79,6 +79,12 @@ pub fn run(args: &Args) -> Result<Exit> {
         return Err(Failure::usage("-o and --map name the same file"));
     }
 
+    let takes_stdout = args.json || matches!(output, Destination::Stdout);
+    if takes_stdout && args.map.is_some() && matches!(map_output, Destination::Stdout) {
+        return Err(Failure::usage("--map names standard output, which is taken")
+            .with_hint("name a file, or use --json alone for the problem and its map"));
+    }
+
     let (problem, map) = model.export(format, !args.no_cpa)?;
     terminal::diagnostics(&map.warnings);
     let map_file = MapFile { version: 1, format: kind, map: &map, problem: None };

@@ -156,7 +156,7 @@ impl InputArgs {
     }
 
     /// The playground link or `.melon` file that stands in for the model, if one does.
-    fn link(&self, files: &Files) -> Result<Option<Link>> {
+    pub fn link(&self, files: &Files) -> Result<Option<Link>> {
         let text = self.model.to_string_lossy();
         let is_link = text.contains("://") || text.contains("#v") || text.starts_with("v1.eN");
         Ok(if is_link && !self.model.exists() {

@@ -18,7 +18,7 @@ pub struct Args {
     #[arg(default_value = "http://127.0.0.1:8080/")]
     base: String,
 
-    /// What the playground calls the model
+    /// What the playground calls the model [default: the title of a link given as the model]
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
 
@@ -41,7 +41,8 @@ pub fn run(args: &Args) -> Result<Exit> {
     let files = Files::new(args.input.limits.get());
     let (input, options) = args.input.read(&files)?;
     let mut link = Link::new(&input, &args.search.apply(options)?.0);
-    link.title = args.title.clone().unwrap_or_default();
+    let given = args.input.link(&files)?.map(|given| given.title);
+    link.title = args.title.clone().or(given).unwrap_or_default();
     if input.query_evidence {
         return Err(Failure::usage("a link cannot hold --query-evidence"));
     }

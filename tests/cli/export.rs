@@ -146,3 +146,11 @@ fn contradictory_flags_are_bad_usage() {
         sandbox.run(&format!("melon export s.mln s.db {flags}")).exits(2).prints("");
     }
 }
+
+#[test]
+fn the_problem_and_its_map_do_not_share_standard_output() {
+    let sandbox = Sandbox::new();
+    let line = "melon export s.mln s.db --format lp --map -";
+    sandbox.run(line).exits(2).says("--map names standard output").prints("");
+    assert_eq!(sandbox.run(&format!("{line} -o s.lp")).exits(0).json()["version"], 1);
+}

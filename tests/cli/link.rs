@@ -28,6 +28,14 @@ fn a_link_carries_options_and_flags_override_them() {
 }
 
 #[test]
+fn a_link_made_of_a_link_keeps_its_title() {
+    let sandbox = Sandbox::new();
+    sandbox.run("melon link s.mln s.db --title Friends -o link").exits(0);
+    sandbox.run("melon link \"$(cat link)\" -o a.melon; cat a.melon").shows(r#""title":"Friends""#);
+    sandbox.run("melon link a.melon --title Foes -o b.melon; cat b.melon").shows("Foes");
+}
+
+#[test]
 fn a_broken_link_is_explained() {
     let sandbox = Sandbox::new();
     let link = sandbox.run("melon link s.mln s.db").stdout;
