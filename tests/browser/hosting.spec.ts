@@ -16,7 +16,7 @@ test.describe("on a host that sets no headers", () => {
     await melon.expectStatus("optimal", 1);
     expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
     await expect(page.getByLabel("Threads")).toBeVisible();
-        expect(site.gzipped()).toBeLessThan(1_500_000);
+    expect(site.gzipped()).toBeLessThan(1_500_000);
   });
 
   test("the page works offline after one visit", async ({ melon, page, site }) => {
@@ -39,11 +39,11 @@ test.describe("on a host that sets no headers", () => {
     }
     await page.reload();
     await expect(page.getByText("Melon 2 finds")).toBeVisible();
-    const settled = async () => {
-      const { installing, waiting, active } = await navigator.serviceWorker.ready;
-      return (await caches.keys()).length === 2 && !installing && !waiting && active?.state === "activated";
+    const isStored = async () => {
+      const pages = await Promise.all((await caches.keys()).map((cacheName) => caches.match("./", { cacheName })));
+      return (await Promise.all(pages.map((page) => page?.text()))).some((html) => html?.includes("assets-next"));
     };
-    await expect.poll(() => page.evaluate(settled)).toBe(true);
+    await expect.poll(() => page.evaluate(isStored)).toBe(true);
     site.stop();
     await page.reload();
     await melon.expectStatus("optimal", 4.7);

@@ -8,28 +8,30 @@ const { scope } = self.registration;
 // Several copies of the site may share an origin, and so its caches.
 const PREFIX = `melon ${scope} `;
 const CACHE = PREFIX + VERSION;
+// The page of the release installed last, which the running worker serves too. So a new worker can
+// wait until the tabs close: in Chromium, `skipWaiting` while a page loads can stall its next reload.
+const PAGES = "melon pages";
 const PATIENCE_MS = 3000;
 
 async function install(): Promise<void> {
   const page = await fetch(scope, { cache: "no-cache" });
   const html = await page.text();
   if (!html.includes(VERSION)) throw new Error("the site is being updated");
-  const cache = await caches.open(CACHE);
-  await cache.addAll(FILES);
-  await cache.put(scope, new Response(html, { headers: { "Content-Type": "text/html" } }));
-  await self.skipWaiting();
+  await (await caches.open(CACHE)).addAll(FILES);
+  await (await caches.open(PAGES)).put(scope, new Response(html, { headers: { "Content-Type": "text/html" } }));
 }
 
 async function activate(): Promise<void> {
-  const older = (await caches.keys()).filter((name) => name.startsWith(PREFIX) && name !== CACHE);
-  // A tab that is still open on the last version needs its files to restart a worker.
-  await Promise.all(older.slice(0, -1).map((name) => caches.delete(name)));
+  // Names come in order of creation, and a later release may be installing already.
+  const names = (await caches.keys()).filter((name) => name.startsWith(PREFIX));
+  const older = names.slice(0, Math.max(names.indexOf(CACHE), 0));
+  await Promise.all(older.map((name) => caches.delete(name)));
   await self.clients.claim();
 }
 
 /** The network comes first, so a visit with a connection always gets the newest version. */
 async function page(): Promise<Response> {
-  const cached = await caches.match(scope, { cacheName: CACHE });
+  const cached = await caches.match(scope, { cacheName: PAGES });
   const fresh = fetch(scope, { cache: "no-cache", redirect: "manual" });
   if (!cached) return fresh;
   return Promise.race([
