@@ -28,8 +28,11 @@ fn the_answers_are_the_command_lines() {
     let score = sandbox.json("melon score s.mln s.db --world w.db --violations 5");
     assert_eq!(server.post("score", &request).json(200), score);
 
-    let served = server.post("solve", &request).json(200);
-    let local = sandbox.json("melon solve s.mln s.db --plain --no-cpa --violations 5");
+    let line = "melon solve s.mln s.db --plain --no-cpa --violations 5";
+    assert_eq!(server.post("solve", &request).json(200)["threads"], sandbox.json(line)["threads"]);
+    // On more threads, how many of them get work is up to the scheduler.
+    let served = server.post("solve", &with(request, "threads", json!(1))).json(200);
+    let local = sandbox.json(&format!("{line} --threads 1"));
     for (field, value) in local.as_object().unwrap() {
         assert!(
             ["seconds", "rounds"].contains(&field.as_str()) || served[field] == *value,
