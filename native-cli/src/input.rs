@@ -145,7 +145,7 @@ impl Loaded {
 impl InputArgs {
     pub fn load(&self) -> Result<Loaded> {
         let files = Files::new(self.limits.get());
-        let (input, options) = self.read(&files)?;
+        let (input, options, _) = self.read(&files)?;
         Loaded::new(input, options, files)
     }
 
@@ -156,7 +156,7 @@ impl InputArgs {
     }
 
     /// The playground link or `.melon` file that stands in for the model, if one does.
-    pub fn link(&self, files: &Files) -> Result<Option<Link>> {
+    fn link(&self, files: &Files) -> Result<Option<Link>> {
         let text = self.model.to_string_lossy();
         let is_link = text.contains("://") || text.contains("#v") || text.starts_with("v1.eN");
         Ok(if is_link && !self.model.exists() {
@@ -168,17 +168,18 @@ impl InputArgs {
         })
     }
 
-    pub fn read(&self, files: &Files) -> Result<(Input, Options)> {
+    /// The input, with the options and the title that a link brings.
+    pub fn read(&self, files: &Files) -> Result<(Input, Options, String)> {
         let read_all = |paths: &[PathBuf]| -> Result<Vec<Source>> {
             paths.iter().map(|path| files.read(path)).collect()
         };
-        let (mut input, options) = match self.link(files)? {
+        let (mut input, options, title) = match self.link(files)? {
             // Links come from other people, so they get no way to read a file.
-            Some(link) => (link.input(), link.options),
+            Some(link) => (link.input(), link.options, link.title),
             None => {
                 let mut input = Input::new(files.read(&self.model)?);
                 input.resolver = Some(Arc::new(files.clone()));
-                (input, Options::default())
+                (input, Options::default(), String::new())
             }
         };
         if !self.query.is_empty() || !self.query_file.is_empty() {
@@ -194,6 +195,6 @@ impl InputArgs {
         input.closed_world.extend(self.closed_world.iter().map(|name| name.trim().to_owned()));
         input.open_world.extend(self.open_world.iter().map(|name| name.trim().to_owned()));
         input.limits = self.limits.get();
-        Ok((input, options))
+        Ok((input, options, title))
     }
 }

@@ -39,10 +39,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let files = Files::new(args.input.limits.get());
-    let (input, options) = args.input.read(&files)?;
+    let (input, options, title) = args.input.read(&files)?;
     let mut link = Link::new(&input, &args.search.apply(options)?.0);
-    let given = args.input.link(&files)?.map(|given| given.title);
-    link.title = args.title.clone().or(given).unwrap_or_default();
+    link.title = args.title.clone().unwrap_or(title);
     if input.query_evidence {
         return Err(Failure::usage("a link cannot hold --query-evidence"));
     }
