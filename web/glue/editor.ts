@@ -9,7 +9,6 @@ import { EditorState, type Extension, StateEffect, StateField } from "@codemirro
 import { Decoration, type DecorationSet, EditorView, highlightSpecialChars, keymap, lineNumbers, placeholder } from "@codemirror/view";
 
 import { complete, type Vocabulary } from "./completion.ts";
-import { afterHeadStart } from "./head-start.ts";
 import { highlighting } from "./highlighting.ts";
 
 /** Whole lines that carry a class until it is set again or the text changes. */
@@ -76,27 +75,23 @@ export class Editor {
     this.view.scrollDOM.scrollTop = 0;
   }
 
-  // Marks wait for the head start, as the text that they belong to does. Even a transaction that
-  // changes nothing makes the browser lay the page out, so none is sent without need.
+  // Even a transaction that changes nothing makes the browser lay the page out, so none is sent
+  // without need.
 
   setDiagnostics(json: string): void {
-    afterHeadStart(() => {
-      const diagnostics = (JSON.parse(json) as Diagnostic[]).map((diagnostic) => ({
-        ...diagnostic,
-        from: this.clamp(diagnostic.from),
-        to: this.clamp(diagnostic.to),
-      }));
-      if (diagnostics.length + diagnosticCount(this.view.state) === 0) return;
-      this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
-    });
+    const diagnostics = (JSON.parse(json) as Diagnostic[]).map((diagnostic) => ({
+      ...diagnostic,
+      from: this.clamp(diagnostic.from),
+      to: this.clamp(diagnostic.to),
+    }));
+    if (diagnostics.length + diagnosticCount(this.view.state) === 0) return;
+    this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
   }
 
   setConflict(json: string): void {
-    afterHeadStart(() => {
-      const positions = JSON.parse(json) as number[];
-      if (positions.length + this.view.state.field(conflict.field).size === 0) return;
-      this.view.dispatch({ effects: conflict.set(this.view.state, positions) });
-    });
+    const positions = JSON.parse(json) as number[];
+    if (positions.length + this.view.state.field(conflict.field).size === 0) return;
+    this.view.dispatch({ effects: conflict.set(this.view.state, positions) });
   }
 
   setVocabulary(json: string): void {

@@ -1,5 +1,5 @@
-// Between the page and a solver worker. Problems, tasks, events and replies are JSON that only Rust
-// reads. The large ones stay in UTF-8, as turning megabytes into a string and back is slow.
+// Between the page and a solver worker. Only Rust reads problems, tasks, events and replies. The
+// large ones stay in UTF-8, as turning megabytes into a string and back is slow.
 
 export type ToWorker =
   | { kind: "start"; module: WebAssembly.Module; threads: number; memory: number }

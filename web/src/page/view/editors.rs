@@ -93,9 +93,7 @@ fn connect(app: App, pane: &'static Pane, editor: glue::Editor) {
 
     Effect::new(move || {
         app.document.opened.track();
-        let load =
-            move || editor.read_value().load((pane.text)(&app.document.link.read_untracked()));
-        glue::after_head_start(glue::once(load));
+        update(editor, move |it| it.load((pane.text)(&app.document.link.read_untracked())));
     });
     Effect::new(move || {
         let diagnostics = app.diagnostics.read();
@@ -108,28 +106,37 @@ fn connect(app: App, pane: &'static Pane, editor: glue::Editor) {
                 "message": format::diagnostic(diagnostic),
             }))
         });
-        editor.read_value().set_diagnostics(&glue::json(&marks.collect::<Vec<_>>()));
+        let marks = glue::json(&marks.collect::<Vec<_>>());
+        update(editor, move |it| it.set_diagnostics(&marks));
     });
     Effect::new(move || {
         let answer = app.fresh_answer();
         let causes = answer.iter().flat_map(|answer| &answer.outcome.conflict);
         let places = causes.filter_map(|cause| cause.location.as_ref().filter(is_here));
         let starts: Vec<_> = places.map(|place| offset(place.start)).collect();
-        editor.read_value().set_conflict(&glue::json(&starts));
+        update(editor, move |it| it.set_conflict(&glue::json(&starts)));
     });
     Effect::new(move || {
         app.checked.track();
-        glue::after_head_start(glue::once(move || {
+        update(editor, move |it| {
             if let Some(checked) = &*app.checked.read_untracked() {
-                editor.read_value().set_vocabulary(&glue::json(checked));
+                it.set_vocabulary(&glue::json(checked));
             }
-        }));
+        });
     });
     Effect::new(move || {
         if let Some(location) = app.reveal.get().as_ref().filter(is_here) {
             editor.read_value().reveal(offset(location.start));
         }
     });
+}
+
+/// Changes an editor once the solver's head start is over, in the order of the calls.
+fn update(
+    editor: StoredValue<glue::Editor, LocalStorage>,
+    change: impl FnOnce(&glue::Editor) + 'static,
+) {
+    glue::after_head_start(glue::once(move || change(&editor.read_value())));
 }
 
 fn severity(severity: Severity) -> &'static str {
