@@ -1,55 +1,13 @@
-//! Costs from integer counts of groundings, which are multiplied out rather than enumerated.
+//! Counts of groundings, which are multiplied out rather than enumerated.
 
 use rayon::prelude::*;
 
 use super::query::Query;
-use super::{Abort, ClauseId, Fuel, Grounder, HARD, Head, Join, Kind, Rule};
+use super::tally::{Count, Tally};
+use super::{Abort, Fuel, Grounder, Head, Join, Kind, Rule};
 use crate::halt::{Halt, Halted};
 use crate::model::Clause;
-use crate::numeric::sum;
 use crate::store::{Snapshot, View};
-
-/// Counts for one clause at one weight.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Count {
-    pub clause: ClauseId,
-    pub weight: f64,
-    pub groundings: u128,
-    pub violated: u128,
-}
-
-impl Count {
-    pub fn cost(&self) -> f64 {
-        if self.weight == HARD { 0.0 } else { self.weight.abs() * self.violated as f64 }
-    }
-}
-
-/// What is violated, for every clause whose weight is not zero.
-#[derive(Clone, Debug)]
-pub(crate) struct Tally {
-    pub clauses: Vec<Count>,
-    /// Per cardinality constraint, its violated groups.
-    pub groups: Vec<u128>,
-}
-
-impl Tally {
-    pub fn cost(&self) -> f64 {
-        sum(self.clauses.iter().map(Count::cost))
-    }
-
-    pub fn weight(&self) -> f64 {
-        sum(self.clauses.iter().filter(|count| count.weight != HARD).map(|count| {
-            let holding =
-                if count.weight > 0.0 { count.groundings - count.violated } else { count.violated };
-            count.weight * holding as f64
-        }))
-    }
-
-    pub fn hard_violated(&self) -> u128 {
-        let hard = self.clauses.iter().filter(|count| count.weight == HARD);
-        hard.map(|count| count.violated).chain(self.groups.iter().copied()).sum()
-    }
-}
 
 impl Grounder {
     /// What `world` violates.
@@ -106,6 +64,7 @@ impl Grounder {
             Ok(Vec::from_iter(counts.filter(|&(_, all)| all > 0).map(
                 |((member, violated), groundings)| Count {
                     clause: member.clause,
+                    share: member.share,
                     weight: member.weight,
                     groundings,
                     violated,

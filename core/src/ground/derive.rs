@@ -50,7 +50,8 @@ pub(super) fn apply(grounder: Grounder, derivation: &Derivation) -> Result<Progr
             let arguments = tuple.iter().map(|&constant| Term::Constant(constant)).collect();
             let literals = vec![Literal { predicate, positive: true, arguments }];
             let body = Disjunction { variables: Vec::new(), free: 0, literals, nested: Vec::new() };
-            program.clauses.push(Clause { formula, weight: Weight::Soft(prior), body });
+            let weight = Weight::Soft(program.weights.add_undivided(prior));
+            program.clauses.push(Clause { formula, weight, body });
         }
     }
     Ok(program)

@@ -11,11 +11,11 @@ mod plan;
 mod query;
 mod rule;
 mod select;
+mod tally;
 mod text;
 mod variables;
 
 pub(crate) use clique::Clique;
-pub(crate) use count::Tally;
 pub(crate) use cuts::{Cells, Cuts, Found};
 pub(crate) use groups::{Counter, Group};
 pub(crate) use join::{Cut, Fuel};
@@ -24,6 +24,7 @@ pub(crate) use plan::{Head, Join};
 pub(crate) use query::Query;
 pub(crate) use rule::{ClauseId, HARD, Kind, Rule};
 pub(crate) use select::Scope;
+pub(crate) use tally::Tally;
 pub(crate) use variables::{Lit, Var, Variables};
 
 use crate::halt::Halted;

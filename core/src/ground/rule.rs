@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::query::variables_of;
 use crate::model::{
-    Clause, Constant, Disjunction, Literal, Node, Program, Term, TypeId, Variable, Weight,
+    Clause, Constant, Disjunction, Literal, Node, Program, ShareId, Term, TypeId, Variable, Weight,
 };
 use crate::store::{Relation, Store};
 
@@ -38,6 +38,9 @@ impl Kind {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Member {
     pub clause: ClauseId,
+    /// `None` for a hard clause.
+    pub share: Option<ShareId>,
+    /// The value of that share, or [`HARD`].
     pub weight: f64,
 }
 
@@ -205,34 +208,39 @@ pub(super) fn compile(program: &Program, store: &Store) -> Vec<Rule> {
     let mut by_shape = FxHashMap::default();
     for (id, clause) in program.clauses.iter().enumerate() {
         let body = &clause.body;
-        let weight = match &clause.weight {
-            Weight::Hard => HARD,
-            Weight::Soft(weight) => *weight,
-            Weight::PerGrounding { variable, source, values } => {
+        let member = |share: Option<ShareId>| {
+            let weight = share.map_or(HARD, |share| program.weights.value(share));
+            Member { clause: id, share, weight }
+        };
+        let member = match &clause.weight {
+            Weight::Hard => member(None),
+            Weight::Soft(share) => member(Some(*share)),
+            Weight::PerGrounding { variable, source, first } => {
                 for kind in [Kind::Positive, Kind::Negative] {
                     let mut rule = Rule::new(body, kind, program, store);
-                    let chosen = (0..).zip(values).filter(|&(_, &w)| Kind::of(w) == Some(kind));
+                    let shares = *first..first + rule.sizes[*variable];
+                    rule.members.extend(shares.map(Some).map(member));
+                    let members = (0..).zip(&rule.members);
+                    let chosen = members.filter(|(_, own)| Kind::of(own.weight) == Some(kind));
                     let table = Relation::new(&[rule.sizes[*variable]], chosen.map(|(c, _)| [c]));
                     if table.len() > 0 {
                         let arguments = vec![Term::Variable(*variable)];
                         rule.selector = Some(Selector { variable: *variable, table, arguments });
                         rule.source = Some(*source);
-                        rule.members
-                            .extend(values.iter().map(|&weight| Member { clause: id, weight }));
                         rules.push(rule);
                     }
                 }
                 continue;
             }
         };
-        let Some(kind) = Kind::of(weight) else { continue };
+        let Some(kind) = Kind::of(member.weight) else { continue };
         let next = rules.len();
         let index =
             shape(body).map_or(next, |shape| *by_shape.entry((kind, shape)).or_insert(next));
         if index == next {
             rules.push(Rule::new(body, kind, program, store));
         }
-        rules[index].members.push(Member { clause: id, weight });
+        rules[index].members.push(member);
     }
     for rule in rules.iter_mut().filter(|rule| rule.source.is_none() && rule.members.len() > 1) {
         rule.lift(&program.clauses, store);

@@ -92,7 +92,7 @@ fn text(grounder: &Grounder, clause: &Clause) -> String {
     let body = grounder.program.disjunction_text(&clause.body, None);
     match &clause.weight {
         Weight::Hard => format!("{body}."),
-        Weight::Soft(weight) => format!("{weight} {body}"),
+        Weight::Soft(share) => format!("{} {body}", grounder.program.weights.value(*share)),
         Weight::PerGrounding { variable, .. } => {
             format!("{}: {body}", clause.body.variables[*variable].name)
         }

@@ -23,7 +23,7 @@ pub(crate) fn score(grounder: &Grounder, world: &World, listed: usize) -> Score 
     for clause in &program.clauses {
         let formula = &mut formulas[clause.formula];
         formula.hard |= matches!(clause.weight, Weight::Hard);
-        if matches!(clause.weight, Weight::Soft(0.0)) {
+        if matches!(clause.weight, Weight::Soft(share) if program.weights.value(share) == 0.0) {
             formula.groundings += grounder.groundings(clause);
         }
     }

@@ -9,11 +9,13 @@ mod lookup;
 mod node;
 mod program;
 mod text;
+mod weights;
 mod world;
 
 pub(crate) use condition::Condition;
 pub(crate) use domain::Domain;
 pub(crate) use program::*;
+pub(crate) use weights::{ShareId, Weights};
 pub(crate) use world::Listed;
 
 use crate::source::Span;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Condition, Domain};
+use super::{Condition, Domain, ShareId, Weights};
 use crate::source::{Sources, Span};
 use crate::{Diagnostic, Dialect, Limits};
 
@@ -27,6 +27,7 @@ pub(crate) struct Program {
     /// The declared predicates and functions.
     pub names: FxHashMap<String, PredicateId>,
     pub formulas: Vec<Formula>,
+    pub weights: Weights,
     /// In the order of their formulas; those of weight zero too.
     pub clauses: Vec<Clause>,
     pub cardinalities: Vec<Cardinality>,
@@ -121,13 +122,13 @@ pub(crate) struct Disjunction {
 #[derive(Clone, Debug)]
 pub(crate) enum Weight {
     Hard,
-    Soft(f64),
-    /// The weight is `values[c]` where `variable` is bound to `c`. Only bindings for which the
+    Soft(ShareId),
+    /// The share is `first + c` where `variable` is bound to `c`. Only bindings for which the
     /// evidence makes `literals[source]` false are groundings: that literal supplies the weight.
     PerGrounding {
         variable: Variable,
         source: usize,
-        values: Vec<f64>,
+        first: ShareId,
     },
 }
 

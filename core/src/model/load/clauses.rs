@@ -90,11 +90,13 @@ impl Loader<'_> {
         let variables = converter.variables;
         let merged =
             if matches!(strength, Strength::Hard) { None } else { merge_units(&mut clauses) };
-        let count = clauses.len() as f64;
+        let count = clauses.len() as i32;
         let values = match strength {
             Strength::PerGrounding(variable, source) => weights(&self.program, source, *variable)?,
-            _ => Vec::new(),
+            Strength::Soft(weight) => vec![*weight],
+            Strength::Hard => Vec::new(),
         };
+        let whole_weights = self.program.weights.add(&values);
         for (index, disjuncts) in clauses.into_iter().enumerate() {
             let divisor = if merged == Some(index) { -count } else { count };
             let source = strength.source().map(|source| {
@@ -103,15 +105,15 @@ impl Loader<'_> {
                     .position(|part| matches!(part, Node::Literal(literal) if literal == source))
             });
             let (body, order) = build(disjuncts, &variables, &kept, span)?;
+            let share = self.program.weights.divide(whole_weights.clone(), divisor);
             let weight = match strength {
                 Strength::Hard => Weight::Hard,
-                Strength::Soft(weight) => Weight::Soft(weight / divisor + 0.0),
+                Strength::Soft(_) => Weight::Soft(share),
                 Strength::PerGrounding(variable, _) => {
                     let renumbered = order.iter().position(|other| other == variable);
                     let (source, renumbered) =
                         source.flatten().zip(renumbered).ok_or_else(|| unbound_weight(span))?;
-                    let values = values.iter().map(|value| value / divisor).collect();
-                    Weight::PerGrounding { variable: renumbered, source, values }
+                    Weight::PerGrounding { variable: renumbered, source, first: share }
                 }
             };
             self.program.clauses.push(Clause { formula, weight, body });

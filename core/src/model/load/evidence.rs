@@ -182,11 +182,8 @@ impl Loader<'_> {
                 literals: vec![atom],
                 nested: Vec::new(),
             };
-            self.program.clauses.push(Clause {
-                formula,
-                weight: Weight::Soft(log_odds(probability)),
-                body,
-            });
+            let weight = Weight::Soft(self.program.weights.add_undivided(log_odds(probability)));
+            self.program.clauses.push(Clause { formula, weight, body });
         }
     }
 

@@ -18,7 +18,7 @@ mod tree;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Formula, FormulaId, PredicateId, Program, TypeId};
+use super::{Formula, FormulaId, PredicateId, Program, TypeId, Weights};
 use crate::diagnostic::{Problem, Problems};
 use crate::source::Span;
 use crate::syntax::{Document, FactList, Parser, one_line};
@@ -107,6 +107,7 @@ impl<'a> Loader<'a> {
             predicates: Vec::new(),
             names: FxHashMap::default(),
             formulas: Vec::new(),
+            weights: Weights::default(),
             clauses: Vec::new(),
             cardinalities: Vec::new(),
             derivations: Vec::new(),

@@ -1,0 +1,60 @@
+//! The weights of a model, apart from the clauses that carry them.
+//!
+//! Clauses and ground factors name a [`Share`] and never copy its value. So a ground factor can be
+//! traced to the formula whose weight it carries, and costs can be computed exactly from the
+//! weights as they were written.
+
+/// Index into the weights: one per soft formula, per copy of a `+x` formula, and per value of a
+/// weight variable.
+pub(crate) type WeightId = u32;
+/// Index into the shares.
+pub(crate) type ShareId = u32;
+
+/// One clause's part of a weight.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Share {
+    pub weight: WeightId,
+    /// The number of clauses that divide the weight. It is negative for a clause that stands for
+    /// the negation of its part of the formula.
+    pub divisor: i32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Weights {
+    values: Vec<f64>,
+    shares: Vec<Share>,
+}
+
+impl Weights {
+    /// Adds weights with consecutive ids, and returns those.
+    pub fn add(&mut self, values: &[f64]) -> std::ops::Range<WeightId> {
+        let first = self.values.len() as WeightId;
+        self.values.extend_from_slice(values);
+        first..self.values.len() as WeightId
+    }
+
+    /// Adds a share of each of `weights`, with consecutive ids, and returns the first.
+    pub fn divide(&mut self, weights: std::ops::Range<WeightId>, divisor: i32) -> ShareId {
+        let first = self.shares.len() as ShareId;
+        self.shares.extend(weights.map(|weight| Share { weight, divisor }));
+        first
+    }
+
+    /// Adds a weight that one clause carries whole.
+    pub fn add_undivided(&mut self, value: f64) -> ShareId {
+        let weight = self.add(&[value]);
+        self.divide(weight, 1)
+    }
+
+    /// The weight of a clause with this share.
+    pub fn value(&self, share: ShareId) -> f64 {
+        let Share { weight, divisor } = self.shares[share as usize];
+        // Adding zero turns -0 into 0.
+        self.values[weight as usize] / f64::from(divisor) + 0.0
+    }
+
+    /// Each share's whole weight and divisor, in the order of their ids.
+    pub fn fractions(&self) -> impl Iterator<Item = (f64, i32)> {
+        self.shares.iter().map(|share| (self.values[share.weight as usize], share.divisor))
+    }
+}
