@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::ground::Grounder;
 use crate::model::{Clause, Disjunction, Formula, Listed, Literal, Program, Term, Weight};
+use crate::solve::PORTFOLIO;
 use crate::source::Span;
 use crate::{
     AtomValue, Capped, Check, Diagnostic, Diagnostics, Dialect, Explanation, ExportMap, Format,
@@ -68,7 +69,8 @@ impl Model {
     }
 
     /// Finds a most probable world, with microlp as the ILP solver. It fails only on invalid
-    /// options, or when grounding passes [`Limits`](crate::Limits) before any round has ended.
+    /// options, when grounding passes [`Limits`](crate::Limits) before any round has ended, or
+    /// with an internal error if a solver's bound contradicts a known world.
     pub fn solve(&self, options: &Options) -> Result<Solution, Diagnostics> {
         self.solve_with(options, Hooks::default())
     }
@@ -76,7 +78,7 @@ impl Model {
     /// Like [`solve`](Self::solve), with progress, a stop flag or another ILP solver.
     pub fn solve_with(&self, options: &Options, hooks: Hooks<'_>) -> Result<Solution, Diagnostics> {
         // Inside the pool, so that each parallel step does not have to wake it.
-        Ok(rayon::scope(|_| inference::solve(&self.0, options, hooks))?)
+        Ok(rayon::scope(|_| inference::solve(&self.0, options, &PORTFOLIO, hooks))?)
     }
 
     /// Reads a world: the atoms listed, the evidence, and all else false.

@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use web_time::Instant;
 
-/// How long scoring may go on after a stop, so that the last world is not lost.
-const GRACE: Duration = Duration::from_millis(1500);
+use crate::tuning::stopping::{GRACE_AFTER_DEADLINE, GRACE_AFTER_STOP, GRACE_SHARE, STRIDE};
 
 /// Work was abandoned because the run must end.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +17,8 @@ pub(crate) struct Halted;
 pub(crate) struct Clock<'a> {
     flag: Option<&'a AtomicBool>,
     deadline: Option<Instant>,
+    /// The deadline for work that is done [with grace](Halt::with_grace).
+    last_call: Option<Instant>,
     stopped_at: OnceLock<Instant>,
     /// One bit per pool thread that has done work.
     threads: AtomicU64,
@@ -25,7 +26,11 @@ pub(crate) struct Clock<'a> {
 
 impl<'a> Clock<'a> {
     pub fn new(flag: Option<&'a AtomicBool>, deadline: Option<Instant>) -> Self {
-        Self { flag, deadline, ..Self::default() }
+        let last_call = deadline.and_then(|deadline| {
+            let limit = deadline.saturating_duration_since(Instant::now());
+            deadline.checked_add(limit.mul_f64(GRACE_SHARE).max(GRACE_AFTER_DEADLINE))
+        });
+        Self { flag, deadline, last_call, ..Self::default() }
     }
 
     pub fn stop(&self) {
@@ -33,7 +38,7 @@ impl<'a> Clock<'a> {
     }
 
     pub fn halt(&self) -> Halt<'_> {
-        Halt { clock: self, lenient: false }
+        Halt { clock: self, lenient: false, cancelled: None }
     }
 
     pub fn threads_used(&self) -> usize {
@@ -46,9 +51,11 @@ impl<'a> Clock<'a> {
 pub(crate) struct Halt<'a> {
     clock: &'a Clock<'a>,
     lenient: bool,
+    /// Stops this piece of work alone.
+    cancelled: Option<&'a AtomicBool>,
 }
 
-impl Halt<'_> {
+impl<'a> Halt<'a> {
     /// Reads the time, so call it every few thousand steps rather than on each.
     pub fn now(self) -> bool {
         let clock = self.clock;
@@ -57,14 +64,31 @@ impl Halt<'_> {
         {
             clock.stop();
         }
-        clock.stopped_at.get().is_some_and(|at| !self.lenient || at.elapsed() > GRACE)
+        match clock.stopped_at.get() {
+            Some(at) if self.lenient => {
+                at.elapsed() > GRACE_AFTER_STOP
+                    || clock.last_call.is_some_and(|last_call| Instant::now() >= last_call)
+            }
+            Some(_) => true,
+            None => self.cancelled.is_some_and(|flag| flag.load(Relaxed)),
+        }
     }
 
     pub fn check(self) -> Result<(), Halted> {
         if self.now() { Err(Halted) } else { Ok(()) }
     }
 
-    /// The same stop, a little later.
+    /// For a loop whose passes are too short to read the time in each.
+    pub fn pace(self) -> Pace<'a> {
+        Pace { halt: self, steps: 0, next_look: STRIDE }
+    }
+
+    /// The same stop, or an earlier one when `flag` is set.
+    pub fn or(self, flag: &'a AtomicBool) -> Self {
+        Self { cancelled: Some(flag), ..self }
+    }
+
+    /// The same stop, a little later, so that the last world can be scored and is not lost.
     pub fn with_grace(self) -> Self {
         Self { lenient: true, ..self }
     }
@@ -78,5 +102,32 @@ impl Halt<'_> {
         if let Some(index) = rayon::current_thread_index() {
             self.clock.threads.fetch_or(1 << (index % 64), Relaxed);
         }
+    }
+}
+
+/// Counts steps of work, and looks at the clock once in many.
+pub(crate) struct Pace<'a> {
+    halt: Halt<'a>,
+    /// All that were taken.
+    pub steps: u64,
+    next_look: u64,
+}
+
+impl Pace<'_> {
+    /// Fails from the first look that finds the run stopped.
+    #[inline]
+    pub fn take(&mut self, steps: usize) -> Result<(), Halted> {
+        self.reach(self.steps + steps as u64)
+    }
+
+    /// The same, for a loop that keeps its own total.
+    #[inline]
+    pub fn reach(&mut self, steps: u64) -> Result<(), Halted> {
+        self.steps = steps;
+        if steps >= self.next_look {
+            self.halt.check()?;
+            self.next_look = steps + STRIDE;
+        }
+        Ok(())
     }
 }

@@ -28,14 +28,15 @@ mod model;
 mod halt;
 mod numeric;
 mod store;
+mod tuning;
 mod world;
 
+mod graph;
 mod ground;
 
-mod aggregate;
 mod ilp;
-
-mod component;
+mod presolve;
+mod solve;
 
 mod control;
 mod export;
@@ -43,6 +44,9 @@ mod inference;
 mod inspect;
 mod options;
 mod report;
+
+#[cfg(test)]
+mod testing;
 
 mod api;
 mod link;

@@ -1,7 +1,7 @@
 //! CPLEX LP and free-form MPS.
 
 use super::put;
-use crate::component::Lists;
+use crate::graph::Lists;
 use crate::ilp::{Column, Ilp};
 
 /// Some readers limit the length of a line.
@@ -23,10 +23,6 @@ impl Linear {
         let counters = (1..=ilp.columns.len() - numbers.len()).map(|number| format!("z{number}"));
         let names = numbers.iter().map(|number| format!("x{number}")).chain(counters).collect();
         Self { ilp, names }
-    }
-
-    pub fn offset(&self) -> f64 {
-        self.ilp.offset
     }
 
     pub fn lp(&self) -> String {

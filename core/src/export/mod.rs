@@ -4,56 +4,93 @@
 mod linear;
 mod wcnf;
 
-use crate::aggregate::Aggregate;
-use crate::ground::{Abort, Grounder, HARD};
-use crate::halt::Clock;
+use crate::graph::Factor;
+use crate::ground::{Abort, Grounder, Network, Variables};
+use crate::halt::{Clock, Halt};
 use crate::inference::Rows;
-use crate::{Diagnostic, ExportMap, Format, Severity};
+use crate::store::View;
+use crate::{Diagnostic, ExportMap, Format, Severity, Techniques, World};
 
 pub(crate) fn export(
     grounder: &Grounder,
     format: Format,
     cpa: bool,
 ) -> Result<(String, ExportMap), Diagnostic> {
-    let clock = Clock::default();
-    let mut rows = Rows::new(grounder, cpa && matches!(format, Format::Lp | Format::Mps));
-    let fixed = rows.add(None, clock.halt()).and_then(|_| Ok(grounder.fixed(clock.halt())?));
-    let fixed = fixed.map_err(|abort| match abort {
+    write(grounder, format, cpa, Clock::default().halt()).map_err(|abort| match abort {
         Abort::TooLarge(formula) => grounder.too_large(formula),
         Abort::Halted => Diagnostic::new(Severity::Error, "the export was stopped"),
-    })?;
-    let mut map =
-        ExportMap { offset: fixed.cost(), scale: 1.0, atoms: Vec::new(), warnings: Vec::new() };
-    if fixed.hard_violated() > 0 {
-        rows.aggregates.push(Aggregate::single(HARD, []));
-        let message =
-            "the evidence alone breaks a hard formula, so the exported problem has no solution";
-        map.warnings.push(Diagnostic::new(Severity::Warning, message));
-    }
+    })
+}
 
-    // Atoms come first and gates after them; each variable's number in the file is 1 or more.
-    let variables = &rows.cuts.variables;
-    let (atoms, gates): (Vec<u32>, Vec<u32>) =
-        (0..variables.len() as u32).partition(|&var| variables.atom(var).is_some());
-    let mut numbers = vec![0; variables.len()];
-    atoms.iter().chain(&gates).zip(1..).for_each(|(&var, number)| numbers[var as usize] = number);
-    map.atoms = atoms
-        .iter()
-        .filter_map(|&var| variables.atom(var))
-        .map(|atom| grounder.atom_text(atom))
-        .collect();
-
+fn write(
+    grounder: &Grounder,
+    format: Format,
+    cpa: bool,
+    halt: Halt<'_>,
+) -> Result<(String, ExportMap), Abort> {
+    let mut map = ExportMap { offset: 0.0, scale: 1.0, atoms: Vec::new(), warnings: Vec::new() };
     let text = match format {
         Format::Wcnf | Format::WcnfClassic => {
-            wcnf::write(&rows, &numbers, format == Format::WcnfClassic, &mut map)
+            let mut network = Network::new(grounder, false, false);
+            network.grow(
+                &grounder.candidate(World::default()),
+                halt,
+                &mut Techniques::default(),
+            )?;
+            reserve_counters(&mut network, halt)?;
+            let refuted = add_fixed(grounder, &mut map, halt)?;
+            let numbers = number(grounder, network.variables(), &mut map);
+            let classic = format == Format::WcnfClassic;
+            wcnf::write(&network.graph(), &numbers, refuted, classic, &mut map, halt)
         }
         Format::Lp | Format::Mps => {
-            let linear = linear::Linear::new(rows.ilp(), &numbers);
-            map.offset += linear.offset();
+            let mut rows = Rows::new(grounder, cpa);
+            rows.add(None, halt)?;
+            let mut ilp = rows.ilp();
+            ilp.contradictory |= add_fixed(grounder, &mut map, halt)?;
+            map.offset += ilp.offset;
+            let linear =
+                linear::Linear::new(ilp, &number(grounder, &rows.cuts.variables, &mut map));
             if format == Format::Lp { linear.lp() } else { linear.mps() }
         }
     };
     Ok((text, map))
+}
+
+/// Adds the cost that the evidence decides, and returns whether it breaks a hard formula.
+fn add_fixed(grounder: &Grounder, map: &mut ExportMap, halt: Halt<'_>) -> Result<bool, Abort> {
+    let fixed = grounder.fixed(halt)?;
+    map.offset += fixed.cost(&grounder.prices).to_f64();
+    if fixed.hard_violated() > 0 {
+        let message =
+            "the evidence alone breaks a hard formula, so the exported problem has no solution";
+        map.warnings.push(Diagnostic::new(Severity::Warning, message));
+    }
+    Ok(fixed.hard_violated() > 0)
+}
+
+/// Each variable's number in the file, from 1. Atoms come first, and gates after them.
+fn number(grounder: &Grounder, variables: &Variables, map: &mut ExportMap) -> Vec<u32> {
+    let (atoms, gates): (Vec<u32>, Vec<u32>) =
+        (0..variables.len() as u32).partition(|&var| variables.atom(var).is_some());
+    let mut numbers = vec![0; variables.len()];
+    atoms.iter().chain(&gates).zip(1..).for_each(|(&var, number)| numbers[var as usize] = number);
+    map.atoms = variables.atoms().iter().flatten().map(|&atom| grounder.atom_text(atom)).collect();
+    numbers
+}
+
+/// In CNF a cardinality constraint takes many clauses, and they count as groundings.
+fn reserve_counters(network: &mut Network<'_>, halt: Halt<'_>) -> Result<(), Abort> {
+    let grounder = network.cuts.grounder;
+    for counter in &grounder.counters {
+        for group in counter.groups(grounder, View::Possible, halt)? {
+            if let Factor::Between(min, max) = group.factor(counter.min, counter.max) {
+                let clauses = wcnf::counter_clauses(min, max, group.open.len());
+                network.cuts.reserve(clauses.try_into().unwrap_or(usize::MAX), counter.formula)?;
+            }
+        }
+    }
+    Ok(())
 }
 
 /// `write!` to a `String`, which cannot fail.

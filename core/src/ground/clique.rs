@@ -3,7 +3,7 @@
 
 use super::query::variables_of;
 use super::{Counter, Grounder, Kind, Rule};
-use crate::model::{Literal, Term, Variable};
+use crate::model::{Literal, ShareId, Term, Variable};
 use crate::store::{Atom, Relation, View};
 
 /// `!p(key, b) v !p(key, c) v same(b, c)`. With `k` atoms of a group true, it is violated by
@@ -11,7 +11,8 @@ use crate::store::{Atom, Relation, View};
 pub(crate) struct Clique<'a> {
     /// The groups; its bounds are unused.
     pub counter: Counter,
-    pub weight: f64,
+    /// `None` if the rule is hard.
+    pub share: Option<ShareId>,
     /// The argument of the counted atom that differs within a group.
     place: usize,
     /// The values that are the same as themselves; `None` for a rule with no such exception.
@@ -76,7 +77,7 @@ impl<'a> Clique<'a> {
         };
         Some(Self {
             counter,
-            weight: rule.members[0].weight,
+            share: rule.members[0].share,
             place,
             same: same.map(|test| test.relation),
         })

@@ -65,7 +65,6 @@ impl Grounder {
                 |((member, violated), groundings)| Count {
                     clause: member.clause,
                     share: member.share,
-                    weight: member.weight,
                     groundings,
                     violated,
                 },

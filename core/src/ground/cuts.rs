@@ -7,15 +7,13 @@ use rustc_hash::FxHashSet;
 
 use super::nested::{Reduction, Residue};
 use super::query::variables_of;
-use super::{Abort, Fuel, Grounder, Group, Head, Join, Lit, Scope, Variables};
+use super::{Abort, Fuel, Grounder, Group, Head, Join, Scope, Variables};
+use crate::graph::Lit;
 use crate::halt::Halt;
 use crate::model::{Constant, FormulaId};
 use crate::store::{Snapshot, Tuple, View};
+use crate::tuning::grounding::{MAX_SAMPLED, UNCOUNTED};
 
-/// Before a search that may hold more than this, its results are counted.
-const UNCOUNTED: u128 = 1 << 20;
-/// A rule with more groundings than this is not walked through for a sample.
-const MAX_SAMPLED: u128 = 1 << 32;
 /// Results that a task counts before it tells the others.
 const BATCH: u64 = 4096;
 
@@ -40,7 +38,6 @@ impl Found {
     }
 }
 
-#[derive(Clone)]
 pub(crate) struct Cuts<'a> {
     pub grounder: &'a Grounder,
     pub variables: Variables,

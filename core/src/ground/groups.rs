@@ -2,6 +2,7 @@
 
 use super::query::{Query, variables_of};
 use super::{Abort, Fuel, Grounder, Head, Join};
+use crate::graph::{Charge, Factor};
 use crate::halt::Halt;
 use crate::model::{Cardinality, FormulaId, Literal, PredicateId, Program, Term, Variable};
 use crate::store::{Atom, Relation, Snapshot, Test, Tuple, View, bind, value};
@@ -17,6 +18,17 @@ pub(crate) struct Group {
     pub open: Vec<Atom>,
     /// Those that the evidence makes true.
     pub trues: Vec<Atom>,
+}
+
+impl Group {
+    /// What the evidence leaves of bounds on the whole group, as a factor on its open atoms.
+    pub fn factor(&self, min: u32, max: u32) -> Factor<Charge> {
+        let trues = self.trues.len() as u32;
+        match max.checked_sub(trues) {
+            Some(max) => Factor::Between(min.saturating_sub(trues), max),
+            None => Factor::Between(1, 0),
+        }
+    }
 }
 
 #[derive(Debug)]

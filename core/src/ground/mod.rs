@@ -1,12 +1,16 @@
 //! From clauses to groundings, by joins over the store.
 
+mod candidate;
 mod clique;
 mod count;
+mod counted;
 mod cuts;
 mod derive;
+mod eager;
 mod groups;
 mod join;
 mod nested;
+mod network;
 mod plan;
 mod query;
 mod rule;
@@ -15,18 +19,21 @@ mod tally;
 mod text;
 mod variables;
 
+pub(crate) use candidate::Candidate;
 pub(crate) use clique::Clique;
 pub(crate) use cuts::{Cells, Cuts, Found};
 pub(crate) use groups::{Counter, Group};
 pub(crate) use join::{Cut, Fuel};
 pub(crate) use nested::Reduction;
+pub(crate) use network::Network;
 pub(crate) use plan::{Head, Join};
 pub(crate) use query::Query;
 pub(crate) use rule::{ClauseId, HARD, Kind, Rule};
 pub(crate) use select::Scope;
 pub(crate) use tally::Tally;
-pub(crate) use variables::{Lit, Var, Variables};
+pub(crate) use variables::Variables;
 
+use crate::graph::Prices;
 use crate::halt::Halted;
 use crate::model::{FormulaId, Program, TypedVariable};
 use crate::store::Store;
@@ -63,6 +70,7 @@ impl Cut {
 pub(crate) struct Grounder {
     pub program: Program,
     pub store: Store,
+    pub prices: Prices,
     pub rules: Vec<Rule>,
     /// One per cardinality constraint.
     pub counters: Vec<Counter>,
@@ -88,11 +96,13 @@ impl Grounder {
         let bare = Self::bare(program)?;
         let rules = rule::compile(&bare.program, &bare.store);
         let counters = bare.program.cardinalities.iter().map(|c| Counter::new(c, &bare.program));
-        Ok(Self { rules, counters: counters.collect(), ..bare })
+        let prices = Prices::new(&bare.program.weights);
+        Ok(Self { rules, counters: counters.collect(), prices, ..bare })
     }
 
     fn bare(program: Program) -> Result<Self, Diagnostic> {
-        Ok(Self { store: Store::new(&program)?, program, rules: Vec::new(), counters: Vec::new() })
+        let (prices, rules, counters) = Default::default();
+        Ok(Self { store: Store::new(&program)?, program, prices, rules, counters })
     }
 
     /// The formula of one member of `rule`.

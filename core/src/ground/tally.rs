@@ -1,8 +1,9 @@
 //! What a world violates, as integer counts per clause, and the costs that follow from them.
 
-use super::{ClauseId, HARD};
+use super::ClauseId;
+use crate::graph::Prices;
 use crate::model::ShareId;
-use crate::numeric::sum;
+use crate::numeric::Exact;
 
 /// Counts for one clause at one weight.
 #[derive(Clone, Copy, Debug)]
@@ -10,14 +11,20 @@ pub(crate) struct Count {
     pub clause: ClauseId,
     /// `None` for a hard clause.
     pub share: Option<ShareId>,
-    pub weight: f64,
     pub groundings: u128,
     pub violated: u128,
 }
 
 impl Count {
-    pub fn cost(&self) -> f64 {
-        if self.weight == HARD { 0.0 } else { self.weight.abs() * self.violated as f64 }
+    pub fn cost(&self, prices: &Prices) -> Exact {
+        Exact::new(self.share.map_or(0, |share| prices.weight(share).abs())).times(self.violated)
+    }
+
+    /// Its weight times its true groundings.
+    fn weight(&self, prices: &Prices) -> Exact {
+        let weight = self.share.map_or(0, |share| prices.weight(share));
+        let holding = if weight > 0 { self.groundings - self.violated } else { self.violated };
+        Exact::new(weight).times(holding)
     }
 }
 
@@ -30,20 +37,16 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub fn cost(&self) -> f64 {
-        sum(self.clauses.iter().map(Count::cost))
+    pub fn cost(&self, prices: &Prices) -> Exact {
+        self.clauses.iter().map(|count| count.cost(prices)).sum()
     }
 
-    pub fn weight(&self) -> f64 {
-        sum(self.clauses.iter().filter(|count| count.weight != HARD).map(|count| {
-            let holding =
-                if count.weight > 0.0 { count.groundings - count.violated } else { count.violated };
-            count.weight * holding as f64
-        }))
+    pub fn weight(&self, prices: &Prices) -> Exact {
+        self.clauses.iter().map(|count| count.weight(prices)).sum()
     }
 
     pub fn hard_violated(&self) -> u128 {
-        let hard = self.clauses.iter().filter(|count| count.weight == HARD);
+        let hard = self.clauses.iter().filter(|count| count.share.is_none());
         hard.map(|count| count.violated).chain(self.groups.iter().copied()).sum()
     }
 }

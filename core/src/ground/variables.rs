@@ -1,54 +1,11 @@
 //! The Boolean variables of the ground network: open atoms, and gates for nested conjunctions.
 
-use std::ops::Not;
-
 use rustc_hash::FxHashMap;
 
 use super::nested::Residue;
+use crate::graph::{Factor, Factors, Lit, Var};
 use crate::store::{Atom, AtomMap, Store};
 
-pub(crate) type Var = u32;
-
-/// A variable or its negation. Literals sort by variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Lit(u32);
-
-impl Lit {
-    pub fn new(var: Var, positive: bool) -> Self {
-        Self(var << 1 | u32::from(!positive))
-    }
-
-    pub fn var(self) -> Var {
-        self.0 >> 1
-    }
-
-    pub fn index(self) -> usize {
-        self.var() as usize
-    }
-
-    pub fn positive(self) -> bool {
-        self.0 & 1 == 0
-    }
-
-    pub fn holds(self, values: &[bool]) -> bool {
-        values[self.index()] == self.positive()
-    }
-
-    /// The same sign on another variable.
-    pub fn renamed(self, var: Var) -> Self {
-        Self(var << 1 | self.0 & 1)
-    }
-}
-
-impl Not for Lit {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
-
-#[derive(Clone)]
 pub(crate) struct Variables {
     /// `None` for a gate.
     atoms: Vec<Option<Atom>>,
@@ -75,6 +32,11 @@ impl Variables {
 
     pub fn len(&self) -> usize {
         self.atoms.len()
+    }
+
+    /// The atom of each variable; `None` for a gate.
+    pub fn atoms(&self) -> &[Option<Atom>] {
+        &self.atoms
     }
 
     pub fn atom(&self, var: Var) -> Option<Atom> {
@@ -131,6 +93,18 @@ impl Variables {
         }
         self.defined = self.gates.len();
         clauses
+    }
+
+    /// Adds those same clauses to `factors`.
+    pub fn define_gates(&mut self, factors: &mut Factors) {
+        for clause in self.definitions() {
+            factors.push_clause(Factor::HARD_CLAUSE, clause);
+        }
+    }
+
+    /// The positive literals of those of `atoms` that have a variable.
+    pub fn literals(&self, atoms: &[Atom]) -> impl Iterator<Item = Lit> {
+        atoms.iter().filter_map(|&atom| Some(Lit::new(self.get(atom)?, true)))
     }
 
     /// The atoms whose variables are `chosen`, sorted.

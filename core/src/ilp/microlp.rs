@@ -2,23 +2,21 @@
 
 use std::time::Duration;
 
-use microlp::{Error, ResumeOptions, SolveOptions};
+use microlp::{Error, ResumeOptions, SolveOptions, TerminationReason};
 
 use super::{Ilp, IlpSolver, Monitor, Verdict};
-use crate::ground::Lit;
+use crate::graph::Lit;
+use crate::tuning::ilp::{MICROLP_NODES, MICROLP_SLICE};
 
-/// microlp has no callback, so it runs in slices. Slices of nodes are reproducible; the time
-/// slice is there for a relaxation that takes long on its own.
-const NODES: u64 = 32;
-const SLICE: Duration = Duration::from_millis(250);
-
+/// It has no callback, so it runs in slices. A slice of nodes ends at a checkpoint. A slice of time
+/// is there so that it hears a stop during a relaxation that takes long on its own.
 pub(crate) struct Microlp;
 
 impl IlpSolver for Microlp {
     fn solve(&self, ilp: &Ilp, monitor: &mut dyn Monitor) -> Result<Verdict, String> {
         let model = tightened(ilp).model(good_lp::microlp);
         let mut options = SolveOptions::default();
-        (options.node_limit, options.time_limit) = (Some(NODES), Some(SLICE));
+        (options.node_limit, options.time_limit) = (Some(MICROLP_NODES), Some(MICROLP_SLICE));
         // It is relative to the objective, which the paper's rows make large.
         options.tolerances.prune_epsilon = 1e-14;
         // microlp's variables cannot be made from an index, but those of any problem will do.
@@ -28,7 +26,7 @@ impl IlpSolver for Microlp {
         options.warm_start = start.map(Iterator::collect);
 
         let mut outcome = model.as_inner().solve_with(options);
-        let mut best = f64::INFINITY;
+        let (mut best, mut time_slice) = (f64::INFINITY, MICROLP_SLICE);
         loop {
             let slice = match outcome {
                 Ok(slice) => slice,
@@ -43,14 +41,23 @@ impl IlpSolver for Microlp {
                 monitor.bound(best);
                 return Ok(Verdict::Optimal);
             }
-            if let Some(bound) = slice.stats().best_bound {
+            let stats = slice.stats();
+            if let Some(bound) = stats.best_bound {
                 monitor.bound(bound);
             }
-            if !monitor.proceed() {
+            let ran_out_of_time = slice.termination_reason() == TerminationReason::TimeLimit;
+            if monitor.seconds_left() == Some(0.0) || !ran_out_of_time && !monitor.proceed() {
                 return Ok(Verdict::Stopped);
             }
+            // The root's relaxation goes on where it was, but any other node starts over. So a
+            // slice must be allowed to grow until its node fits.
+            if ran_out_of_time && stats.best_bound.is_some() {
+                time_slice = time_slice.saturating_mul(2);
+            }
+            let left = monitor.seconds_left().and_then(|s| Duration::try_from_secs_f64(s).ok());
             let mut next = ResumeOptions::default();
-            (next.node_limit, next.time_limit) = (Some(NODES), Some(SLICE));
+            next.node_limit = Some(MICROLP_NODES - stats.nodes_solved % MICROLP_NODES);
+            next.time_limit = Some(left.map_or(time_slice, |left| left.min(time_slice)));
             outcome = slice.resume_with(next);
         }
     }

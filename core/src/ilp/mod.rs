@@ -1,16 +1,19 @@
 //! Integer linear programs: the paper's rows, and the solvers behind one trait.
 
+mod aggregate;
 mod microlp;
 mod paper;
 mod program;
 mod relay;
-mod solve;
+mod session;
+mod trust;
 
 pub(crate) use self::microlp::Microlp;
-pub(crate) use paper::{Bounds, Row, Side};
+pub(crate) use aggregate::{Aggregate, Aggregation, Table};
+pub(crate) use paper::{Row, Side};
 pub(crate) use program::Column;
 pub use program::Ilp;
-pub(crate) use solve::{Answer, solve};
+pub(crate) use session::{Answer, Session};
 
 /// An ILP back end. [microlp](https://docs.rs/microlp) is built in; the command line adds HiGHS.
 pub trait IlpSolver: Sync {
@@ -25,7 +28,8 @@ pub trait Monitor {
     fn solution(&mut self, values: &[f64]);
     /// A proven lower bound on the objective.
     fn bound(&mut self, bound: f64);
-    /// Whether to go on. Ask often: the engine also uses the call to share the processor.
+    /// Whether to go on. Ask often, and at points that do not depend on time: the engine counts
+    /// the calls, and may keep the solver waiting in one until its next turn.
     fn proceed(&mut self) -> bool;
     /// Seconds to the deadline, if there is one.
     fn seconds_left(&self) -> Option<f64>;

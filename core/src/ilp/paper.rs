@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::{Column, Ilp};
-use crate::aggregate::Aggregate;
-use crate::ground::{Counter, Group, HARD, Lit, Variables};
+use super::{Aggregate, Column, Ilp};
+use crate::graph::{Factor, Factors, Lit};
+use crate::ground::HARD;
 use crate::numeric::sum;
 
 pub(crate) type Terms = SmallVec<[(f64, Lit); 4]>;
@@ -50,44 +50,26 @@ impl Aggregate {
     }
 }
 
-/// Between `min` and `max` of the literals are true. Either may be out of reach.
-#[derive(Clone, Debug)]
-pub(crate) struct Bounds {
-    pub literals: Vec<Lit>,
-    pub min: i64,
-    pub max: i64,
-}
-
-impl Bounds {
-    /// What the evidence leaves of a group whose open atoms are all variables.
-    pub fn new(counter: &Counter, group: &Group, variables: &Variables) -> Self {
-        let vars = group.open.iter().filter_map(|&atom| variables.get(atom));
-        let trues = group.trues.len() as i64;
-        Self {
-            literals: vars.map(|var| Lit::new(var, true)).collect(),
-            min: i64::from(counter.min) - trues,
-            max: i64::from(counter.max) - trues,
-        }
-    }
-
-    pub fn rows(&self) -> impl Iterator<Item = Row> {
-        let lower = (self.min > 0).then_some((true, self.min));
-        let upper = (self.max < self.literals.len() as i64).then_some((false, self.max));
-        lower.into_iter().chain(upper).map(|(at_least, bound)| Row {
-            terms: scaled(1.0, &self.literals).collect(),
+impl Row {
+    /// The rows of a hard factor on a number of true literals; none for a soft one.
+    pub fn bounding<W>(factor: Factor<W>, literals: &[Lit]) -> impl Iterator<Item = Self> {
+        let (min, max) = match factor {
+            Factor::Between(min, max) => (min, max),
+            _ => (0, u32::MAX),
+        };
+        let lower = (min > 0).then_some((true, min));
+        let upper = ((max as usize) < literals.len()).then_some((false, max));
+        lower.into_iter().chain(upper).map(|(at_least, bound)| Self {
+            terms: scaled(1.0, literals).collect(),
             at_least,
-            right: Side::Number(bound as f64),
+            right: Side::Number(bound.into()),
         })
     }
 }
 
 impl Ilp {
     /// Maximising `w z` is minimising the cost: `w (n - z)` if `w` is positive, else `-w z`.
-    pub(crate) fn from_paper(
-        variables: usize,
-        aggregates: &[Aggregate],
-        bounds: &[Bounds],
-    ) -> Self {
+    pub(crate) fn from_paper(variables: usize, aggregates: &[Aggregate], bounds: &Factors) -> Self {
         let mut ilp = Self::new(variables);
         for aggregate in aggregates {
             let column =
@@ -95,12 +77,17 @@ impl Ilp {
             let counter = (aggregate.weight != HARD).then(|| ilp.add_column(column));
             aggregate.rows().iter().for_each(|row| ilp.add_paper_row(row, counter));
         }
-        bounds.iter().flat_map(Bounds::rows).for_each(|row| ilp.add_paper_row(&row, None));
+        bounds.iter().for_each(|(factor, literals)| ilp.add_bounds(factor, literals));
         ilp.offset = sum(ilp.columns.iter().map(|c| -c.cost.min(0.0) * c.upper));
         ilp
     }
 
-    pub(crate) fn add_paper_row(&mut self, row: &Row, counter: Option<u32>) {
+    /// Adds the rows of a hard factor.
+    pub(crate) fn add_bounds<W>(&mut self, factor: Factor<W>, literals: &[Lit]) {
+        Row::bounding(factor, literals).for_each(|row| self.add_paper_row(&row, None));
+    }
+
+    fn add_paper_row(&mut self, row: &Row, counter: Option<u32>) {
         let sign = if row.at_least { 1.0 } else { -1.0 };
         let terms = row.terms.iter().map(|&(factor, literal)| (sign * factor, literal));
         match row.right {
@@ -115,7 +102,7 @@ mod tests {
     //! The worked examples of the paper.
 
     use super::*;
-    use crate::aggregate::Table;
+    use crate::ilp::Table;
 
     /// `x3` is variable 3 and `y3` is variable 1003.
     fn literal(text: &str) -> Lit {
@@ -172,7 +159,7 @@ mod tests {
         let groups = aggregate(0.5, &["x1 v !y1", "x2 v !y1", "x3 v !y1"]);
         assert_eq!(show(&groups[0]), ["x1 + x2 + x3 + 3 (1-y1) >= z"]);
 
-        let ilp = Ilp::from_paper(1002, &groups, &[]);
+        let ilp = Ilp::from_paper(1002, &groups, &Factors::default());
         let z = ilp.columns[1002];
         assert_eq!((z.cost, z.upper, z.integer, ilp.offset), (-0.5, 3.0, true, 1.5));
         let terms = [(1, 1.0), (2, 1.0), (3, 1.0), (1001, -3.0), (1002, -1.0)];

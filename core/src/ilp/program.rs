@@ -2,7 +2,7 @@
 
 use good_lp::{Expression, ProblemVariables, Solver, SolverModel, variable};
 
-use crate::ground::Lit;
+use crate::graph::Lit;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Column {

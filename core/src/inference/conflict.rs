@@ -1,32 +1,29 @@
 //! Explains an infeasible model by a small set of hard groundings that cannot all hold.
 
-use std::time::Duration;
-
 use super::run::Run;
-use crate::component::{Constraints, Effort, Layout};
-use crate::ground::{Abort, Cuts, Grounder, Group, HARD, Head, Join, Kind, Lit, Reduction, Scope};
+use crate::graph::{Charge, Factor, FactorGraph, Factors, Lit};
+use crate::ground::{Abort, Cuts, Grounder, Group, Head, Join, Kind, Reduction, Scope};
 use crate::halt::Halt;
-use crate::ilp::Bounds;
 use crate::model::{Constant, Literal, PredicateId};
+use crate::solve::{Decomposition, Settings};
 use crate::store::{Tuple, View, bind};
-use crate::{Cause, Diagnostic, Severity, Techniques};
+use crate::tuning::stopping::CONFLICT_PATIENCE;
+use crate::{Cause, Diagnostic, Severity};
 
-/// The verdict is proven already; its explanation is worth only so much waiting.
-const PATIENCE: Duration = Duration::from_secs(10);
 const MAX_CAUSES: usize = 200;
 
 #[derive(Clone)]
 enum Member {
     Grounding { rule: usize, binding: Vec<Constant>, literals: Vec<Lit> },
-    Group { counter: usize, group: Group, bounds: Bounds },
+    Group { counter: usize, group: Group, factor: Factor<Charge> },
 }
 
 pub(super) fn find(run: &Run<'_>) -> Vec<Cause> {
-    let clock = run.clock_for(PATIENCE);
+    let clock = run.clock_for(CONFLICT_PATIENCE);
     let mut search = Search {
         run,
         cuts: Cuts::new(run.grounder),
-        definitions: Constraints::default(),
+        definitions: Factors::default(),
         halt: clock.halt(),
     };
     let note = |message: &str| run.warn(Diagnostic::new(Severity::Note, message));
@@ -55,7 +52,7 @@ pub(super) fn find(run: &Run<'_>) -> Vec<Cause> {
 struct Search<'a> {
     run: &'a Run<'a>,
     cuts: Cuts<'a>,
-    definitions: Constraints,
+    definitions: Factors,
     halt: Halt<'a>,
 }
 
@@ -82,15 +79,11 @@ impl Search<'_> {
             }
             for (counter, definition) in grounder.counters.iter().enumerate() {
                 for group in self.cuts.admit_groups(counter, Some(&world), halt)? {
-                    let bounds = Bounds::new(definition, &group, &self.cuts.variables);
-                    members.push(Member::Group { counter, group, bounds });
+                    let factor = group.factor(definition.min, definition.max);
+                    members.push(Member::Group { counter, group, factor });
                 }
             }
-            self.cuts
-                .variables
-                .definitions()
-                .into_iter()
-                .for_each(|c| self.definitions.push_clause(HARD, c));
+            self.cuts.variables.define_gates(&mut self.definitions);
             match self.satisfy(members.iter())? {
                 None => return Ok(members),
                 Some(_) if members.len() == known => return Err(Abort::Halted),
@@ -121,39 +114,35 @@ impl Search<'_> {
         &self,
         members: impl Iterator<Item = &'m Member>,
     ) -> Result<Option<Vec<bool>>, Abort> {
-        let mut constraints = Constraints::default();
+        let (run, variables) = (self.run, &self.cuts.variables);
+        let mut factors = Factors::default();
         for member in members {
             match member {
                 Member::Grounding { literals, .. } => {
-                    constraints.push_clause(HARD, literals.iter().copied())
+                    let value = factors.push_clause(Factor::HARD_CLAUSE, literals.iter().copied());
+                    if value == Some(false) {
+                        return Ok(None);
+                    }
                 }
-                Member::Group { bounds, .. } => constraints.push_bounds(bounds),
+                Member::Group { group, factor, .. } => {
+                    factors.push(*factor, variables.literals(&group.open));
+                }
             }
         }
-        let (variables, halt, used) = (&self.cuts.variables, self.halt, &mut Techniques::default());
-        let mut layout = Layout::new(
-            &[&constraints, &self.definitions],
-            variables,
-            true,
-            &Layout::default(),
-            halt,
-            used,
-        )?;
-        layout.solve_quickly(
-            &vec![false; variables.len()],
-            Effort { seed: 0, mend: false },
-            halt,
-            used,
-        );
-        while !layout.is_infeasible() {
-            let Some(solved) = layout.components.iter_mut().find(|solved| !solved.has_assignment())
-            else {
-                return Ok(layout.values());
-            };
-            solved.exactly(self.run.solver, halt, used, &mut |_| ()).map_err(|_| Abort::Halted)?;
-            halt.check()?;
+        let (atoms, prices) = (variables.atoms(), &run.grounder.prices);
+        let graph = FactorGraph { atoms, lists: vec![&factors, &self.definitions], prices };
+        let settings = Settings { halt: self.halt, ..run.settings() };
+        let mut decomposition = Decomposition::default();
+        decomposition.update(&graph, &vec![false; atoms.len()], true, self.halt)?;
+        decomposition.first_pass(run.portfolio, settings).map_err(|e| run.fail(e))?;
+        while decomposition.lacks_world() {
+            self.halt.check()?;
+            decomposition.take_turn(run.portfolio, settings).map_err(|e| run.fail(e))?;
         }
-        Ok(None)
+        match decomposition.values() {
+            None if !decomposition.is_infeasible() => Err(Abort::Halted),
+            values => Ok(values),
+        }
     }
 }
 
@@ -179,11 +168,11 @@ fn describe(grounder: &Grounder, member: &Member, halt: Halt<'_>, causes: &mut V
             grounder.nested(rule, None, halt).residue(&mut binding.clone(), &mut effects);
             (grounder.grounding_text(rule, binding), grounder.formula(rule, rule.member(binding)))
         }
-        Member::Group { counter, group, bounds } => {
+        Member::Group { counter, group, factor } => {
             let counter = &grounder.counters[*counter];
             let trues = group.trues.iter().map(|&atom| grounder.store.numbering.decode(atom));
             facts.extend(trues.take(MAX_CAUSES).map(|(predicate, tuple)| (predicate, tuple, true)));
-            if bounds.min > 0 {
+            if matches!(factor, Factor::Between(1.., _)) {
                 let denied =
                     counter.denied(grounder, &group.key, MAX_CAUSES, halt).unwrap_or_default();
                 facts

@@ -1,107 +1,70 @@
-//! The full engine: cutting planes over a simplified, decomposed network.
+//! The default method: cutting plane inference over a presolved, decomposed network.
 //!
-//! Rounds first run on cheap methods alone, until a world violates nothing new. That gives a valid
-//! world early. Only then are the components that are still open solved exactly, and if their
-//! optima violate something new, the rounds go on.
+//! Rounds first run on cheap solvers alone, until a world violates nothing new. That gives a valid
+//! world early, which a hard problem on an incomplete network might never allow. Only then do the
+//! open components get longer turns, and if a better world violates something new, the rounds go on.
+//!
+//! S. Riedel, "Improving the accuracy and efficiency of MAP inference for Markov logic", UAI 2008.
 
-use super::exact;
-use super::improver::Improver;
-use super::network::Network;
-use super::run::{Candidate, End, Run, Scored};
-use super::scout::Scout;
-use crate::component::{Effort, Layout};
-use crate::ground::Abort;
-use crate::halt::Halt;
-use crate::{Round, Techniques, World};
+use super::engine::Engine;
+use super::feasibility::FeasibilityHeuristic;
+use super::run::{End, Run};
+use crate::Round;
+use crate::ground::{Abort, Candidate, Network};
 
-pub(super) fn solve(run: &Run<'_>, evidence: Candidate) -> Result<End, Abort> {
+pub(super) fn solve<'a>(run: &'a Run<'a>, evidence: Candidate) -> Result<End, Abort> {
     let network = Network::new(run.grounder, run.options.cpi, run.options.cpa);
-    let mut scout = Scout::new(run, &evidence);
-    let mut engine = Engine::new(network, evidence);
-    let improver = Improver::default();
+    let mut feasibility = FeasibilityHeuristic::new(run, &evidence);
+    let mut engine = Engine::new(run, network, evidence);
+    let mut searches = 0;
     loop {
-        scout.take_turn(run);
-        let round = engine.extend(run, run.options.seed)?;
-        let stuck = engine.layout.components.iter().any(|solved| !solved.has_assignment());
-        if round.is_none() {
-            if let Some(scored) = &engine.scored {
-                run.raise(scored.cost - engine.layout.slack());
+        while let Some(round) = engine.add_cutting_planes()? {
+            let has_world = find_world(&mut engine);
+            run.record(Round {
+                cost: engine.cost.filter(|_| matches!(has_world, Ok(true))),
+                ..round
+            });
+            if !has_world? {
+                return Ok(end(&engine));
             }
-            if !engine.layout.components.iter().any(|solved| solved.is_open()) {
-                return Ok(run.settle(engine.scored));
+            feasibility.take_turn()?;
+            run.halt().check()?;
+        }
+        if engine.decomposition.is_open() {
+            if engine.network.widen() {
+                continue;
             }
+            searches += 1;
+            search(&mut engine, searches)?;
+        } else if !engine.rescale()? || !find_world(&mut engine)? {
+            return Ok(end(&engine));
         }
-        if (round.is_none() || stuck) && !engine.layout.is_infeasible() {
-            let helper = round.is_none().then(|| improver.following(&engine));
-            engine.layout = exact::close(engine.layout.clone(), run, helper);
-        }
-        if engine.layout.is_infeasible() {
-            round.into_iter().for_each(|round| run.record(round));
-            return Ok(End::Infeasible);
-        }
-        run.raise(run.fixed_cost + engine.layout.bound());
-        let adopted = engine.adopt(run)?;
-        if let Some(round) = round {
-            run.record(Round { cost: engine.scored.as_ref().map(|scored| scored.cost), ..round });
-        }
-        if !adopted {
-            return Ok(End::Stopped);
-        }
-        run.halt().check()?;
     }
 }
 
-/// A network, what is known of its components, and the world that they give.
-#[derive(Clone)]
-pub(super) struct Engine<'a> {
-    pub network: Network<'a>,
-    pub layout: Layout,
-    current: Candidate,
-    /// The figures of `current`, if it is valid.
-    scored: Option<Scored>,
+fn end(engine: &Engine<'_>) -> End {
+    if engine.decomposition.is_infeasible() { End::Infeasible } else { End::Finished }
 }
 
-impl<'a> Engine<'a> {
-    pub fn new(network: Network<'a>, current: Candidate) -> Self {
-        Self { network, layout: Layout::default(), current, scored: None }
+/// Takes turns until every component has an assignment, and moves to their world if it can.
+fn find_world(engine: &mut Engine<'_>) -> Result<bool, Abort> {
+    while engine.decomposition.lacks_world() {
+        engine.take_turn()?;
     }
+    engine.adopt()
+}
 
-    /// Adds what the current world violates, and solves the new components quickly.
-    /// `None` if it violates nothing new.
-    pub fn extend(&mut self, run: &Run<'_>, seed: u64) -> Result<Option<Round>, Abort> {
-        let mut used = Techniques::default();
-        let round = self.extend_counting(run.options.cpa, seed, run.halt(), &mut used);
-        run.count(&used);
-        round
-    }
-
-    fn extend_counting(
-        &mut self,
-        cpa: bool,
-        seed: u64,
-        halt: Halt<'_>,
-        used: &mut Techniques,
-    ) -> Result<Option<Round>, Abort> {
-        let Some(round) = self.network.grow(&self.current, halt, used)? else { return Ok(None) };
-        let (variables, rows) = (&self.network.cuts.variables, self.layout.rows);
-        let effort = Effort { seed, mend: self.layout.was_hard() };
-        self.layout =
-            Layout::new(&self.network.constraints(), variables, cpa, &self.layout, halt, used)?;
-        self.layout.solve_quickly(&variables.values(&self.current.world.trues), effort, halt, used);
-        Ok(Some(Round {
-            rows: self.layout.rows.saturating_sub(rows).min(round.rows_without_cpa),
-            ..round
-        }))
-    }
-
-    /// Moves to the world of the components' best assignments, if each has one.
-    pub fn adopt(&mut self, run: &Run<'_>) -> Result<bool, Abort> {
-        let Some(values) = self.layout.values() else { return Ok(false) };
-        let world = World::new(self.network.cuts.variables.atoms_where(|var| values[var]));
-        if world.trues != self.current.world.trues || self.scored.is_none() {
-            self.current = run.candidate(world);
-            self.scored = run.offer(&self.current)?;
+/// Takes turns until no component is open, or there is a better world to check for violations.
+///
+/// New violations change the components, and their solvers start over. So that the slower ones get
+/// their chance, the `number`-th search goes on for at least about `number` times the first.
+fn search(engine: &mut Engine<'_>, number: u32) -> Result<(), Abort> {
+    let (mut turns, mut improved) = (0, false);
+    while engine.decomposition.is_open() && (!improved || turns <= number.ilog2()) {
+        if engine.take_turn()? {
+            improved = engine.adopt()?;
         }
-        Ok(true)
+        turns += 1;
     }
+    Ok(())
 }

@@ -1,29 +1,28 @@
 //! The inference loops, and the bookkeeping that they share.
 
 mod conflict;
-mod counted;
-mod eager;
-mod exact;
+mod engine;
+mod feasibility;
 mod full;
-mod improver;
-mod network;
 mod plain;
+mod rows;
 mod run;
-mod scout;
 mod trace;
 mod walksat;
 
-pub(crate) use plain::Rows;
+pub(crate) use rows::Rows;
 
 use run::{End, Run};
 
 use crate::ground::{Abort, Grounder};
+use crate::solve::Portfolio;
 use crate::store::View;
-use crate::{Diagnostic, Hooks, Method, Options, Severity, Solution};
+use crate::{Diagnostic, Hooks, Method, Options, Severity, Solution, World};
 
 pub(crate) fn solve(
     grounder: &Grounder,
     options: &Options,
+    portfolio: &Portfolio,
     hooks: Hooks<'_>,
 ) -> Result<Solution, Diagnostic> {
     let invalid = |value: f64| value.is_nan() || value < 0.0;
@@ -33,26 +32,27 @@ pub(crate) fn solve(
             "the gap and the time limit must be 0 or more",
         ));
     }
-    let mut run = Run::new(grounder, options, hooks);
+    let mut run = Run::new(grounder, options, portfolio, hooks);
     let end = match infer(&mut run) {
         Ok(end) => end,
-        Err(Abort::Halted) => End::Stopped,
+        Err(Abort::Halted) => End::Halted,
         // After a finished round there is an answer worth keeping.
-        Err(Abort::TooLarge(formula)) if run.has_result() => {
+        Err(Abort::TooLarge(formula)) if run.has_world() && run.rounds() > 0 => {
             let mut warning = grounder.too_large(formula);
             warning.severity = Severity::Warning;
             run.warn(warning);
-            End::Stopped
+            End::Halted
         }
         Err(Abort::TooLarge(formula)) => return Err(grounder.too_large(formula)),
     };
-    let conflict = if end == End::Infeasible { conflict::find(&run) } else { Vec::new() };
-    Ok(run.finish(end, conflict))
+    let is_refuted = end == End::Infeasible && !run.has_world();
+    let conflict = if is_refuted { conflict::find(&run) } else { Vec::new() };
+    run.finish(end, conflict)
 }
 
 fn infer(run: &mut Run<'_>) -> Result<End, Abort> {
     let grounder = run.grounder;
-    let evidence = run.candidate(crate::World::default());
+    let evidence = grounder.candidate(World::default());
     let halt = run.halt().with_grace();
     let (fixed, start) =
         rayon::join(|| grounder.fixed(halt), || grounder.tally(&evidence.snapshot, halt));
@@ -62,11 +62,12 @@ fn infer(run: &mut Run<'_>) -> Result<End, Abort> {
         let groups = counter.groups(grounder, View::World(&evidence.snapshot), halt)?;
         refuted |= groups.iter().any(|group| group.trues.len() > counter.max as usize);
     }
-    run.begin(fixed.cost());
+    run.begin(&fixed);
     if refuted {
         return Ok(End::Infeasible);
     }
-    run.offer_scored(&evidence.world, &start);
+    run.offer_counted(&evidence.world, &start);
+    run.halt().check()?;
     match run.options.method {
         Method::Plain => plain::solve(run, evidence),
         Method::Full => full::solve(run, evidence),

@@ -1,48 +1,53 @@
 //! The state of one run: the clock, the best valid world, the proven bound and the rounds.
+//!
+//! Worlds and bounds are compared by their *open* cost, the part that the evidence does not fix,
+//! in exact arithmetic. The bound never exceeds the best world's cost. If it would, some solver is
+//! at fault, and the run ends with an error instead of a proof.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use web_time::Instant;
 
-use crate::ground::{Abort, Grounder, Tally};
+use crate::ground::{Abort, Candidate, Grounder, Tally};
 use crate::halt::{Clock, Halt};
-use crate::ilp::{IlpSolver, Microlp};
-use crate::store::Snapshot;
+use crate::ilp::Microlp;
+use crate::numeric::Exact;
+use crate::solve::{Portfolio, Settings, Unsound};
 use crate::{
     Cause, Diagnostic, Hooks, Options, Progress, Round, Severity, Solution, Status, Techniques,
     World,
 };
 
-/// What `optimal` allows between cost and bound, beside rounding.
+/// What `optimal` allows between cost and bound.
 const TOLERANCE: f64 = 1e-6;
 
+/// Why a loop ended. The best world and the bound say how good its answer is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum End {
-    /// The incumbent and the bound say how good the answer is.
-    Stopped,
+    /// The method can do no more.
+    Finished,
+    /// The gap was met, or the run was stopped.
+    Halted,
     Infeasible,
-}
-
-/// A world, indexed for joins.
-#[derive(Clone)]
-pub(super) struct Candidate {
-    pub world: World,
-    pub snapshot: Snapshot,
 }
 
 /// A valid world, with figures from counting its groundings.
 #[derive(Clone)]
-pub(super) struct Scored {
+struct Scored {
     world: World,
-    pub cost: f64,
+    open_cost: Exact,
+    cost: f64,
     weight: f64,
 }
 
 #[derive(Default)]
 struct State {
     best: Option<Scored>,
-    bound: f64,
+    /// On the open cost.
+    bound: Exact,
+    /// What went wrong inside the engine.
+    fault: Option<String>,
     rounds: Vec<Round>,
     /// When the last round ended.
     lap: f64,
@@ -58,8 +63,8 @@ struct State {
 pub(super) struct Run<'a> {
     pub grounder: &'a Grounder,
     pub options: &'a Options,
-    pub solver: &'static dyn IlpSolver,
-    pub fixed_cost: f64,
+    pub portfolio: &'a Portfolio,
+    fixed_cost: Exact,
     hooks: Hooks<'a>,
     clock: Clock<'a>,
     started: Instant,
@@ -67,13 +72,18 @@ pub(super) struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(grounder: &'a Grounder, options: &'a Options, hooks: Hooks<'a>) -> Self {
+    pub fn new(
+        grounder: &'a Grounder,
+        options: &'a Options,
+        portfolio: &'a Portfolio,
+        hooks: Hooks<'a>,
+    ) -> Self {
         let started = Instant::now();
         let limit =
             options.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let clock = Clock::new(hooks.stop, limit.and_then(|limit| started.checked_add(limit)));
-        let (solver, state) = (hooks.solver.unwrap_or(&Microlp), Mutex::default());
-        Self { grounder, options, solver, fixed_cost: 0.0, hooks, clock, started, state }
+        let (fixed_cost, state) = Default::default();
+        Self { grounder, options, portfolio, fixed_cost, hooks, clock, started, state }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -84,44 +94,47 @@ impl<'a> Run<'a> {
         self.clock.halt()
     }
 
+    pub fn settings(&self) -> Settings<'_> {
+        let ilp = self.hooks.solver.unwrap_or(&Microlp);
+        Settings { seed: self.options.seed, ilp, halt: self.halt() }
+    }
+
     /// A clock that also stops after `limit`.
     pub fn clock_for(&self, limit: Duration) -> Clock<'a> {
         let left = self.halt().time_left().map_or(limit, |left| left.min(limit));
         Clock::new(self.hooks.stop, Some(Instant::now() + left))
     }
 
-    pub fn begin(&mut self, fixed_cost: f64) {
-        self.fixed_cost = fixed_cost;
-        self.state().bound = fixed_cost;
-    }
-
-    pub fn candidate(&self, world: World) -> Candidate {
-        Candidate { snapshot: self.grounder.store.world(&world.trues), world }
+    /// Takes what the evidence alone violates.
+    pub fn begin(&mut self, fixed: &Tally) {
+        self.fixed_cost = fixed.cost(&self.grounder.prices);
     }
 
     /// Checks a world against every formula, and keeps it if it is valid and the best so far.
-    /// No world becomes the answer any other way.
-    pub fn offer(&self, candidate: &Candidate) -> Result<Option<Scored>, Abort> {
+    /// No world becomes the answer any other way. Returns its cost if it is valid.
+    pub fn offer(&self, candidate: &Candidate) -> Result<Option<f64>, Abort> {
         let tally = self.grounder.tally(&candidate.snapshot, self.halt().with_grace())?;
-        Ok(self.offer_scored(&candidate.world, &tally))
+        Ok(self.offer_counted(&candidate.world, &tally))
     }
 
-    pub fn offer_scored(&self, world: &World, tally: &Tally) -> Option<Scored> {
+    pub fn offer_counted(&self, world: &World, tally: &Tally) -> Option<f64> {
         if tally.hard_violated() > 0 {
             return None;
         }
-        let scored = Scored { world: world.clone(), cost: tally.cost(), weight: tally.weight() };
+        let exact = tally.cost(&self.grounder.prices);
+        let (open_cost, cost) = (exact - self.fixed_cost, exact.to_f64());
         let mut state = self.state();
-        if state.best.as_ref().is_none_or(|best| scored.cost < best.cost) {
-            state.best = Some(scored.clone());
+        if state.best.as_ref().is_none_or(|best| open_cost < best.open_cost) {
+            let weight = tally.weight(&self.grounder.prices).to_f64();
+            state.best = Some(Scored { world: world.clone(), open_cost, cost, weight });
             state.new_world = true;
             self.changed(state);
         }
-        Some(scored)
+        Some(cost)
     }
 
-    /// Records that no world costs less than `bound`.
-    pub fn raise(&self, bound: f64) {
+    /// Records that no world has an open cost below `bound`.
+    pub fn raise(&self, bound: Exact) {
         let mut state = self.state();
         if bound > state.bound {
             state.bound = bound;
@@ -129,21 +142,29 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Ends with the world that the proof was about, rather than an equally good one that local
-    /// search happened to find first, so that the answer does not depend on timing.
-    pub fn settle(&self, scored: Option<Scored>) -> End {
-        let mut state = self.state();
-        if let Some(scored) = scored.filter(|scored| meets(scored.cost, state.bound)) {
-            state.best = Some(scored);
-        }
-        End::Stopped
+    /// Ends the run with an error.
+    pub fn fail(&self, unsound: Unsound) -> Abort {
+        let message = format!("{} proved a bound above the cost of a known world", unsound.solver);
+        self.state().fault.get_or_insert(message);
+        self.clock.stop();
+        Abort::Halted
     }
 
     /// Stops at the gap, and tells the progress hook. The hook runs with no lock held, as it may
     /// use the pool and so pick up a task of this run; that task leaves its news for this loop.
     fn changed<'s>(&'s self, mut state: MutexGuard<'s, State>) {
-        if self.bound_and_gap(&state).1.is_some_and(|gap| gap > 0.0 && gap <= self.options.gap) {
-            self.clock.stop();
+        if let Some(open_cost) = state.best.as_ref().map(|best| best.open_cost) {
+            if state.bound > open_cost {
+                drop(state);
+                self.fail(Unsound { solver: "a solver" });
+                return;
+            }
+            let is_met =
+                (open_cost - state.bound).to_f64() <= self.options.gap * open_cost.to_f64();
+            // A step-through shows the paper's loop to its end, even once the answer is known.
+            if is_met && (self.options.trace == 0 || state.bound < open_cost) {
+                self.clock.stop();
+            }
         }
         state.unreported = true;
         let Some(progress) = self.hooks.progress.filter(|_| !state.reporting) else { return };
@@ -161,12 +182,11 @@ impl<'a> Run<'a> {
     }
 
     fn bound_and_gap(&self, state: &State) -> (f64, Option<f64>) {
-        match &state.best {
-            None => (state.bound, None),
-            Some(best) if meets(best.cost, state.bound) => (best.cost, Some(0.0)),
-            Some(best) => {
-                (state.bound, Some((best.cost - state.bound) / (best.cost - self.fixed_cost)))
-            }
+        let bound = (self.fixed_cost + state.bound).to_f64();
+        let Some(best) = &state.best else { return (bound, None) };
+        match (best.open_cost - state.bound).to_f64() {
+            ..=TOLERANCE => (best.cost, Some(0.0)),
+            difference => (bound, Some(difference / best.open_cost.to_f64())),
         }
     }
 
@@ -203,27 +223,33 @@ impl<'a> Run<'a> {
         self.state().best.is_some()
     }
 
-    /// Whether a round has ended and some world is valid.
-    pub fn has_result(&self) -> bool {
-        let state = self.state();
-        state.best.is_some() && !state.rounds.is_empty()
+    pub fn rounds(&self) -> usize {
+        self.state().rounds.len()
     }
 
-    pub fn finish(self, end: End, conflict: Vec<Cause>) -> Solution {
+    pub fn finish(self, end: End, conflict: Vec<Cause>) -> Result<Solution, Diagnostic> {
         let state = std::mem::take(&mut *self.state());
+        let refuted_a_world = end == End::Infeasible && state.best.is_some();
+        let refutation =
+            refuted_a_world.then_some("a solver refuted a model that has a valid world");
+        if let Some(fault) = state.fault.as_deref().or(refutation) {
+            let error = Diagnostic::new(Severity::Error, format!("internal error: {fault}"));
+            return Err(error.with_hint("this is a bug; another --solver or --plain may avoid it"));
+        }
         let (lower_bound, gap) = self.bound_and_gap(&state);
-        let status = match (gap, end) {
-            (Some(0.0), _) => Status::Optimal,
-            (Some(_), _) => Status::Feasible,
-            (None, End::Infeasible) => Status::Infeasible,
-            (None, End::Stopped) => Status::Unknown,
+        let status = match gap {
+            Some(0.0) => Status::Optimal,
+            Some(_) => Status::Feasible,
+            None if end == End::Infeasible => Status::Infeasible,
+            None => Status::Unknown,
         };
         let best = state.best.as_ref();
-        Solution {
+        Ok(Solution {
             status,
             cost: best.map(|best| best.cost),
+            open_cost: best.map(|best| best.open_cost.to_f64()),
             weight: best.map(|best| best.weight),
-            fixed_cost: self.fixed_cost,
+            fixed_cost: self.fixed_cost.to_f64(),
             lower_bound,
             gap,
             atoms: best
@@ -236,10 +262,6 @@ impl<'a> Run<'a> {
             techniques: state.techniques,
             conflict,
             warnings: state.warnings,
-        }
+        })
     }
-}
-
-fn meets(cost: f64, bound: f64) -> bool {
-    cost - bound <= TOLERANCE + 4.0 * f64::EPSILON * cost
 }

@@ -1,9 +1,9 @@
 //! Spells out a round of the paper's algorithm for the step-through.
 
-use super::plain::{Added, Batch, Rows};
-use crate::aggregate::Aggregate;
-use crate::ground::{Grounder, HARD, Lit, Variables};
-use crate::ilp::{Bounds, Row, Side};
+use super::rows::{Added, Batch, Rows};
+use crate::graph::Lit;
+use crate::ground::{Grounder, HARD, Variables};
+use crate::ilp::{Aggregate, Row, Side};
 use crate::model::{Disjunction, FormulaId};
 use crate::{Capped, Column, GroundLiteral, Inequality, Step, Summand, Table, TableRow, World};
 
@@ -22,23 +22,15 @@ pub(super) fn step(
     for (counter, groups) in
         grounder.counters.iter().zip(&added.groups).filter(|(_, g)| !g.is_empty())
     {
-        let bounds = &rows.bounds[next..next + groups.len()];
+        let bounds = (next..next + groups.len()).map(|index| rows.bounds.get(index));
         next += groups.len();
-        let inequalities =
-            Capped::of(bounds.iter().flat_map(Bounds::rows), cap, |row| tracer.row(&row, ""));
-        let groundings =
-            Capped::of(groups.iter().zip(bounds).enumerate(), cap, |(group, (atoms, bounds))| {
-                TableRow {
-                    text: grounder.group_text(counter, atoms),
-                    cells: bounds
-                        .literals
-                        .iter()
-                        .take(cap)
-                        .map(|&l| Some(tracer.literal(l)))
-                        .collect(),
-                    group,
-                }
-            });
+        let own_rows = bounds.flat_map(|(factor, literals)| Row::bounding(factor, literals));
+        let inequalities = Capped::of(own_rows, cap, |row| tracer.row(&row, ""));
+        let groundings = Capped::of(groups.iter().enumerate(), cap, |(group, atoms)| {
+            let literals = tracer.variables.literals(&atoms.open).take(cap);
+            let cells = literals.map(|literal| Some(tracer.literal(literal))).collect();
+            TableRow { text: grounder.group_text(counter, atoms), cells, group }
+        });
         tables.total += 1;
         if tables.items.len() < cap {
             let rows_without_cpa = inequalities.clone();

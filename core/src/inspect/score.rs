@@ -4,7 +4,7 @@ use super::to_the_end;
 use crate::ground::{Abort, Grounder, Head, Join};
 use crate::halt::Halt;
 use crate::model::Weight;
-use crate::numeric::sum;
+use crate::numeric::Exact;
 use crate::store::{Snapshot, Test};
 use crate::{FormulaScore, Score, World};
 
@@ -28,15 +28,16 @@ pub(crate) fn score(grounder: &Grounder, world: &World, listed: usize) -> Score 
         }
     }
     to_the_end(|halt| {
-        let tally = grounder.tally(&world, halt)?;
-        let mut costs = vec![Vec::new(); formulas.len()];
+        let (tally, fixed) = rayon::join(|| grounder.tally(&world, halt), || grounder.fixed(halt));
+        let (tally, prices) = (tally?, &grounder.prices);
+        let mut costs = vec![Exact::ZERO; formulas.len()];
         for count in &tally.clauses {
             let id = program.clauses[count.clause].formula;
             formulas[id].groundings += count.groundings;
             formulas[id].violated += count.violated;
-            costs[id].push(count.cost());
+            costs[id] = costs[id] + count.cost(prices);
         }
-        formulas.iter_mut().zip(costs).for_each(|(formula, costs)| formula.cost = sum(costs));
+        formulas.iter_mut().zip(costs).for_each(|(formula, cost)| formula.cost = cost.to_f64());
         for (counter, violated) in grounder.counters.iter().zip(&tally.groups) {
             let formula = &mut formulas[counter.formula];
             formula.hard = true;
@@ -47,8 +48,9 @@ pub(crate) fn score(grounder: &Grounder, world: &World, listed: usize) -> Score 
             list(grounder, &world, listed, &mut formulas, halt)?;
         }
         Ok::<_, Abort>(Score {
-            cost: tally.cost(),
-            weight: tally.weight(),
+            cost: tally.cost(prices).to_f64(),
+            open_cost: (tally.cost(prices) - fixed?.cost(prices)).to_f64(),
+            weight: tally.weight(prices).to_f64(),
             hard_violated: tally.hard_violated(),
             formulas,
         })

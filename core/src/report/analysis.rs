@@ -10,6 +10,10 @@ use crate::{Capped, Diagnostic, Dialect, Location};
 pub struct Score {
     /// The sum of `|w|` over all violated soft groundings.
     pub cost: f64,
+    /// The part of the cost that the evidence does not decide, computed exactly. Compare worlds by
+    /// it, since a huge fixed cost leaves `cost` no digits for their differences.
+    #[serde(default)]
+    pub open_cost: f64,
     /// The sum of `w` over all true soft groundings.
     pub weight: f64,
     /// Violated hard groundings. A world is valid if there are none.

@@ -8,7 +8,7 @@ use crate::{Diagnostic, Location, Step, World};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
-    /// No world costs less, within 1e-6 plus rounding.
+    /// No world costs less, within 1e-6.
     Optimal,
     /// Every hard formula holds, but a cheaper world may exist.
     Feasible,
@@ -26,6 +26,10 @@ pub struct Solution {
     pub status: Status,
     /// The sum of `|w|` over all violated soft groundings.
     pub cost: Option<f64>,
+    /// `cost - fixed_cost`, computed exactly. Worlds are compared by it, since a huge fixed cost
+    /// leaves `cost` no digits for their differences.
+    #[serde(default)]
+    pub open_cost: Option<f64>,
     /// The sum of `w` over all true soft groundings.
     pub weight: Option<f64>,
     /// The part of the cost that no world can avoid, because the evidence decides it.

@@ -1,0 +1,27 @@
+//! The ground factor graph: what grounders produce, and solvers and exports consume.
+//!
+//! Every factor depends only on how many of its literals are true. A [`FactorGraph`] is neutral:
+//! nothing in it is merged or simplified, and each factor names the weight that it carries. A
+//! [`Problem`] is a part of one with the weights filled in as integers, ready to be solved.
+
+mod adjacency;
+mod connected;
+mod factor;
+mod factors;
+mod flips;
+mod index_set;
+mod lists;
+mod literal;
+mod prices;
+mod problem;
+
+pub(crate) use adjacency::Adjacency;
+pub(crate) use connected::Connected;
+pub(crate) use factor::{Charge, Cost, Factor, INFEASIBLE};
+pub(crate) use factors::{FactorGraph, Factors};
+pub(crate) use flips::Flips;
+pub(crate) use index_set::IndexSet;
+pub(crate) use lists::Lists;
+pub(crate) use literal::{Lit, Var};
+pub(crate) use prices::{Prices, Scale};
+pub(crate) use problem::{Assignment, Pair, Problem, Term};

@@ -1,0 +1,118 @@
+//! Presolves one block: fills in its weights, merges, fixes, and splits what is left.
+
+use super::lossless::{Builder, Part, find_cliques};
+use super::map_only::reduce;
+use super::partition::Partition;
+use crate::Techniques;
+use crate::graph::{
+    Adjacency, Charge, Cost, Factor, FactorGraph, Flips, Lit, Prices, Problem, Scale, Var,
+};
+use crate::halt::{Halt, Halted};
+use crate::numeric::Exact;
+
+/// Some whole components of the graph, on one scale, and the way back from their parts.
+pub(super) struct Block {
+    /// The graph's variable for each of its own.
+    pub vars: Vec<Var>,
+    pub scale: Scale,
+    /// The cost beyond that of its parts.
+    pub constant: Cost,
+    /// The values that presolve fixed.
+    values: Vec<bool>,
+    /// The block as it was, if presolve made variables true that may not need to be.
+    before_ties: Option<Problem>,
+}
+
+/// A block and what is left to solve of it.
+pub(super) struct Outcome {
+    pub block: Block,
+    pub parts: Vec<Part>,
+    /// The factors of more than one literal, after merging and before fixing.
+    pub rows: u64,
+    pub used: Techniques,
+}
+
+impl Block {
+    /// `None` if its hard factors contradict each other. `world` has a value per variable of the
+    /// graph, and `aggregate` allows cliques.
+    pub fn presolve(
+        graph: &FactorGraph<'_>,
+        partition: &Partition,
+        index: usize,
+        world: &[bool],
+        aggregate: bool,
+        halt: Halt<'_>,
+    ) -> Result<Option<Outcome>, Halted> {
+        let (members, factors) = (&partition.blocks[index], partition.factors(graph, index));
+        let scale = match members.fits_common_scale() {
+            true => graph.prices.common_scale(),
+            false => own_scale(graph.prices, factors.clone(), world),
+        };
+        let (mut used, mut pace) = (Techniques::default(), halt.pace());
+        let mut builder = Builder::new(vec![0; members.vars.len()]);
+        for (factor, literals) in factors {
+            used.folded += u64::from(matches!((factor, literals), (Factor::Clause(_), [_])));
+            let local = literals.iter().map(|l| l.renamed(partition.local[l.index()]));
+            builder.add_ground(factor, local, graph.prices, &scale);
+            pace.take(literals.len())?;
+        }
+        builder.merge();
+        used.merged = builder.merged;
+        halt.check()?;
+        if aggregate {
+            used.cliques = find_cliques(&mut builder, &mut pace)?;
+        }
+
+        let problem = builder.problem;
+        let rows = (problem.pairs.len() + problem.terms.len()) as u64;
+        let Some(reduced) = reduce(&problem, &Adjacency::new(&problem), &[]) else {
+            return Ok(None);
+        };
+        (used.propagated, used.dominated) = (reduced.propagated, reduced.dominated);
+        let block = Self {
+            vars: members.vars.clone(),
+            scale,
+            constant: builder.constant + reduced.split.constant,
+            values: reduced.split.values,
+            before_ties: reduced.ties.then_some(problem),
+        };
+        Ok(Some(Outcome { block, parts: reduced.split.parts, rows, used }))
+    }
+
+    /// The values of all its variables, given those of each part and the part's variables.
+    pub fn postsolve<'a>(&self, parts: impl Iterator<Item = (&'a [Var], &'a [bool])>) -> Vec<bool> {
+        let mut values = self.values.clone();
+        parts.for_each(|(vars, own)| Part::write(vars, own, &mut values));
+        let Some(problem) = &self.before_ties else { return values };
+        let adjacency = Adjacency::new(problem);
+        let mut flips = Flips::new(problem, &adjacency, values);
+        flips.release();
+        flips.values
+    }
+}
+
+/// A scale for one component. No optimum pays a weight above the cost of a valid `world`, so such
+/// weights may be cut short, to leave the small ones their precision.
+fn own_scale<'a>(
+    prices: &Prices,
+    factors: impl Iterator<Item = (Factor<Charge>, &'a [Lit])> + Clone,
+    world: &[bool],
+) -> Scale {
+    let mut cost = Some(Exact::ZERO);
+    for (factor, literals) in factors.clone() {
+        let trues = literals.iter().filter(|literal| literal.holds(world)).count();
+        let Some(charge) = factor.weight() else {
+            cost = cost.filter(|_| factor.excess(trues as i64) == 0);
+            continue;
+        };
+        let is_positive = (prices.weight(charge.share) > 0) == (charge.coefficient > 0);
+        let times = match factor {
+            Factor::Clause(_) => u64::from((trues == 0) == is_positive),
+            _ => factor.most_charges(trues),
+        };
+        cost = cost.map(|cost| cost + prices.magnitude(charge).times(times));
+    }
+    let charges = factors.filter_map(|(f, own)| Some((f.weight()?, f.most_charges(own.len()))));
+    // Well above the cost, so that rounding cannot make a cut weight look affordable.
+    prices.own_scale(charges, cost.map(|cost| cost.times(2) + Exact::new(Exact::ONE)))
+}

@@ -1,0 +1,189 @@
+//! What is known of one connected problem, and how the portfolio's solvers add to it.
+//!
+//! A component is new until its first pass, then *open* while its bound is below its best cost,
+//! and *closed* once they meet. The bound never exceeds the best cost.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use super::portfolio::{Portfolio, Step};
+use super::solver::{Finding, Settings, Solver, Task, Unsound};
+use super::walk::Walk;
+use crate::Techniques;
+use crate::graph::{Adjacency, Assignment, Cost, Flips, INFEASIBLE, Problem};
+use crate::tuning::portfolio::*;
+
+pub(super) struct Component {
+    pub problem: Problem,
+    /// Built when a solver first needs it.
+    adjacency: OnceLock<Adjacency>,
+    unit: f64,
+    /// A bound this near the best cost closes it. It is 0 unless the weights have many digits.
+    tolerance: Cost,
+    /// Its values in the last world.
+    start: Vec<bool>,
+    pub best: Option<Assignment>,
+    /// No assignment costs less; [`INFEASIBLE`] if there is none.
+    pub bound: Cost,
+    /// The turns that it has had, and the one after which it gets no more.
+    pub turns: u32,
+    last_turn: u32,
+    /// One per step of the portfolio's turns, while it is open.
+    solvers: Vec<Box<dyn Solver>>,
+    /// What its solvers have done and had to say since that was last taken.
+    pub used: Techniques,
+    pub failures: Vec<String>,
+}
+
+impl Component {
+    pub fn new(problem: Problem, unit: f64, start: Vec<bool>) -> Self {
+        let largest = problem.weights().map(Cost::abs).max().unwrap_or(0);
+        Self {
+            tolerance: (CLOSE_ENOUGH / unit).min(largest as f64 * CLOSE_ENOUGH_SHARE) as Cost,
+            problem,
+            adjacency: OnceLock::new(),
+            unit,
+            start,
+            best: None,
+            bound: -INFEASIBLE,
+            turns: 0,
+            last_turn: u32::MAX,
+            solvers: Vec::new(),
+            used: Techniques::default(),
+            failures: Vec::new(),
+        }
+    }
+
+    pub fn cutoff(&self) -> Cost {
+        self.best.as_ref().map_or(INFEASIBLE, |best| best.cost)
+    }
+
+    /// Whether another turn can add anything.
+    pub fn is_open(&self) -> bool {
+        !self.is_closed() && self.turns < self.last_turn
+    }
+
+    fn is_closed(&self) -> bool {
+        self.cutoff() - self.bound <= self.tolerance
+    }
+
+    /// Runs the solvers that cannot take long, each on what the others have found.
+    pub fn first_pass(
+        &mut self,
+        portfolio: &Portfolio,
+        settings: Settings<'_>,
+    ) -> Result<(), Unsound> {
+        for step in portfolio.first_pass {
+            let (mut solver, task) = ((step.create)(), self.task(step, 0, settings));
+            if self.is_open() && solver.applies(&task) && !settings.halt.now() {
+                let finding = solver.run(&task);
+                self.learn(step, finding)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Mends the last world's values with few flips, if the problem is large and that succeeds.
+    /// A fresh search would land somewhere else each round and violate new groundings there, so
+    /// the rounds would never reach a valid world.
+    pub fn repair(&mut self, settings: Settings<'_>) -> bool {
+        let size = self.problem.size();
+        if size > REPAIR_FROM_SIZE {
+            let adjacency = self.adjacency.get_or_init(|| Adjacency::new(&self.problem));
+            let flips = Flips::new(&self.problem, adjacency, self.start.clone());
+            let (budget, rng) = (FIRST_ANNEALING.steps(size, 0), Rng::with_seed(settings.seed));
+            self.best = Walk::new(flips, budget, rng, settings.halt).repair();
+        }
+        self.best.is_some()
+    }
+
+    /// Gives every solver that applies its next budget. They run in parallel, all from what was
+    /// known before the turn, and their findings are read in the portfolio's order. So the outcome
+    /// is the same on any number of threads.
+    pub fn take_turn(
+        &mut self,
+        portfolio: &Portfolio,
+        rank: usize,
+        settings: Settings<'_>,
+    ) -> Result<(), Unsound> {
+        let steps = portfolio.turns;
+        let mut solvers = std::mem::take(&mut self.solvers);
+        solvers.extend(steps[solvers.len()..].iter().map(|step| (step.create)()));
+        // Once a solver closes the problem, those after it will not be read and may as well stop.
+        let cancelled = Vec::from_iter(steps.iter().map(|_| AtomicBool::new(false)));
+        let tasks = Vec::from_iter(steps.iter().zip(&cancelled).map(|(step, flag)| {
+            self.task(step, rank, Settings { halt: settings.halt.or(flag), ..settings })
+        }));
+        let (bound, cutoff, tolerance) = (self.bound, self.cutoff(), self.tolerance);
+        // Threads take the solvers in order, so the earliest that can close it runs soonest.
+        let queue = solvers.iter_mut().zip(&tasks).enumerate().par_bridge();
+        let findings = queue.filter_map(|(index, (solver, task))| {
+            if !solver.applies(task) || task.halt.now() {
+                return None;
+            }
+            task.halt.note_thread();
+            let finding = solver.run(task);
+            if finding.cutoff(cutoff) - finding.bound.max(bound) <= tolerance {
+                cancelled[index + 1..].iter().for_each(|flag| flag.store(true, Relaxed));
+            }
+            Some((index, finding))
+        });
+        let mut findings: Vec<(usize, Finding)> = findings.collect();
+        findings.sort_by_key(|&(index, _)| index);
+
+        if findings.is_empty() && !settings.halt.now() {
+            self.last_turn = self.turns;
+        }
+        for (index, finding) in findings {
+            if !self.is_closed() {
+                self.learn(&steps[index], finding)?;
+            }
+        }
+        self.turns += 1;
+        if self.is_open() {
+            self.solvers = solvers;
+        }
+        Ok(())
+    }
+
+    fn task<'a>(&'a self, step: &Step, rank: usize, settings: Settings<'a>) -> Task<'a> {
+        Task {
+            problem: &self.problem,
+            adjacency: &self.adjacency,
+            unit: self.unit,
+            tolerance: self.tolerance,
+            best: self.best.as_ref(),
+            start: self.best.as_ref().map_or(&self.start, |best| &best.values),
+            budget: step.budget.steps(self.problem.size(), self.turns),
+            rank,
+            seed: settings.seed.wrapping_add(self.turns.into()),
+            ilp: settings.ilp,
+            halt: settings.halt,
+        }
+    }
+
+    fn learn(&mut self, step: &Step, finding: Finding) -> Result<(), Unsound> {
+        if let Some(found) = finding.best.filter(|found| found.cost < self.cutoff()) {
+            debug_assert_eq!(
+                self.problem.cost(&found.values),
+                Some(found.cost),
+                "{}",
+                (step.name)()
+            );
+            self.best = Some(found);
+        }
+        self.bound = self.bound.max(finding.bound);
+        if self.bound > self.cutoff() {
+            return Err(Unsound { solver: (step.name)() });
+        }
+        if finding.settled {
+            self.last_turn = self.last_turn.min(self.turns + TURNS_AFTER_ILP);
+        }
+        self.used += &finding.used;
+        self.failures.extend(finding.failure);
+        Ok(())
+    }
+}

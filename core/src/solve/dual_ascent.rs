@@ -1,0 +1,47 @@
+//! Dual ascent on the whole problem: passes messages until the bound stalls, and rounds them to
+//! assignments on the way. Where the linear relaxation is tight, that alone is a proof.
+//!
+//! See [`Messages`] for the method and its source.
+
+use fastrand::Rng;
+
+use super::annealing::anneal;
+use super::relaxation::Messages;
+use super::solver::{Finding, Solver, Task, round_up};
+use crate::graph::{Cost, Problem};
+use crate::tuning::ascent::{MIN_PROGRESS, ROUNDING_HEAT};
+
+#[derive(Default)]
+pub(super) struct DualAscent {
+    /// A copy of the problem that holds the messages, and the bound that they give.
+    state: Option<(Problem, Cost)>,
+    stalled: bool,
+}
+
+impl Solver for DualAscent {
+    fn applies(&self, _: &Task<'_>) -> bool {
+        !self.stalled
+    }
+
+    fn run(&mut self, task: &Task<'_>) -> Finding {
+        let mut finding = Finding::default();
+        let (mut problem, before) =
+            self.state.take().unwrap_or_else(|| (task.problem.clone(), finding.bound));
+        let mut messages = Messages::new(&mut problem, task.adjacency());
+        messages.bound();
+        for _ in 0..task.budget.div_ceil(2 * messages.sweep_steps()) {
+            if task.halt.now() {
+                break;
+            }
+            messages.pass();
+        }
+        finding.bound = round_up(messages.bound(), task.problem.cost_step());
+        let rng = Rng::with_seed(task.seed);
+        finding.best = anneal(task, messages.round(), ROUNDING_HEAT, task.budget / 8, rng);
+
+        let gap = finding.cutoff(task.cutoff()) - finding.bound;
+        self.stalled = (finding.bound - before) as f64 <= MIN_PROGRESS * gap as f64;
+        self.state = (!self.stalled).then_some((problem, finding.bound));
+        finding
+    }
+}

@@ -1,0 +1,223 @@
+//! Bucket elimination over any semiring.
+//!
+//! Each table waits in the bucket of the first of its nodes to be eliminated. Eliminating a node
+//! multiplies the tables in its bucket and sums the node out, which gives a table for a later
+//! bucket. The product of all waiting tables is always the problem with the earlier nodes summed out.
+//!
+//! R. Dechter, "Bucket elimination: A unifying framework for reasoning", Artificial Intelligence
+//! 113(1-2), 1999.
+
+use smallvec::SmallVec;
+
+use super::nodes::Nodes;
+use super::order::Order;
+use super::semiring::Semiring;
+use crate::graph::{Cost, Lit, Problem, Term};
+use crate::halt::{Halt, Halted, Pace};
+
+/// Nodes by their places in the order of elimination, ascending.
+type Scope = SmallVec<[u32; 4]>;
+
+/// A value per joint state of its scope. The first node's state changes fastest.
+struct Table<V> {
+    scope: Scope,
+    values: Vec<V>,
+}
+
+pub(crate) struct Buckets<'a, S: Semiring> {
+    semiring: S,
+    nodes: &'a Nodes,
+    order: &'a [u32],
+    /// Per node, its place in the order.
+    places: Vec<u32>,
+    /// Per place. They are kept after elimination, for the way back.
+    buckets: Vec<Vec<Table<S::Value>>>,
+    /// The sum over all assignments.
+    pub total: S::Value,
+}
+
+impl<'a, S: Semiring> Buckets<'a, S> {
+    /// Eliminates every node of `problem`.
+    pub fn eliminate(
+        semiring: S,
+        problem: &Problem,
+        nodes: &'a Nodes,
+        order: &'a Order,
+        halt: Halt<'_>,
+    ) -> Result<Self, Halted> {
+        let mut places = vec![0; nodes.len];
+        order.nodes.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
+        let buckets = order.nodes.iter().map(|_| Vec::new()).collect();
+        let total = semiring.of_cost(0);
+        let mut own = Self { semiring, nodes, order: &order.nodes, places, buckets, total };
+        let pace = &mut halt.pace();
+        own.fill(problem, pace)?;
+        for place in 0..nodes.len {
+            let table = own.sum_out(place, pace)?;
+            match table.scope.first() {
+                Some(&next) => own.buckets[next as usize].push(table),
+                None => own.total = S::times(own.total, table.values[0]),
+            }
+        }
+        Ok(own)
+    }
+
+    /// Goes back through the order and has `choose` pick each node's state, from the value of each
+    /// given the states picked so far. Returns the values of the variables.
+    pub fn trace_back(&self, mut choose: impl FnMut(&[S::Value]) -> usize) -> Vec<bool> {
+        let mut states = vec![0; self.nodes.len];
+        let mut values = Vec::new();
+        for (place, bucket) in self.buckets.iter().enumerate().rev() {
+            let offsets = bucket.iter().map(|table| {
+                let digits = table.scope.iter().rev().map(|&place| self.order[place as usize]);
+                digits.fold(0, |index, node| index * self.nodes.size(node) + states[node as usize])
+            });
+            self.multiply(place, offsets, &mut values);
+            states[self.order[place] as usize] = choose(&values);
+        }
+        self.nodes.values(&states)
+    }
+
+    fn size(&self, place: u32) -> usize {
+        self.nodes.size(self.order[place as usize])
+    }
+
+    fn place(&self, literal: Lit) -> u32 {
+        self.places[self.nodes.of[literal.index()] as usize]
+    }
+
+    fn fill(&mut self, problem: &Problem, pace: &mut Pace<'_>) -> Result<(), Halted> {
+        let variable = |var: usize| Lit::new(var as u32, true);
+        for (var, &cost) in problem.unary.iter().enumerate() {
+            self.add_product(variable(var), variable(var), cost);
+        }
+        for pair in &problem.pairs {
+            self.add_product(variable(pair.a as usize), variable(pair.b as usize), pair.weight);
+            pace.take(8)?;
+        }
+        for (term, &absorbed) in problem.terms.iter().zip(&self.nodes.absorbed) {
+            if !absorbed {
+                pace.take(self.add_term(problem, term))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The table on `scope`, made if it is not there.
+    fn table(&mut self, scope: Scope) -> &mut [S::Value] {
+        let bucket = &self.buckets[scope[0] as usize];
+        let index = bucket.iter().rposition(|table| table.scope == scope).unwrap_or(bucket.len());
+        if index == bucket.len() {
+            let values =
+                vec![self.semiring.of_cost(0); scope.iter().map(|&p| self.size(p)).product()];
+            self.buckets[scope[0] as usize].push(Table { scope: scope.clone(), values });
+        }
+        &mut self.buckets[scope[0] as usize][index].values
+    }
+
+    /// Adds `weight` to the cost of the states in which both literals hold.
+    fn add_product(&mut self, a: Lit, b: Lit, weight: Cost) {
+        let (a, b) = if self.place(a) <= self.place(b) { (a, b) } else { (b, a) };
+        let (first, second) = (self.place(a), self.place(b));
+        let (nodes, value, size) = (self.nodes, self.semiring.of_cost(weight), self.size(first));
+        let charge = |entry: &mut S::Value, holds: bool| {
+            if holds {
+                *entry = S::times(*entry, value);
+            }
+        };
+        if first == second {
+            let both = nodes.holds(a).zip(nodes.holds(b)).map(|(a, b)| a && b);
+            self.table(Scope::from_slice(&[first]))
+                .iter_mut()
+                .zip(both)
+                .for_each(|(e, h)| charge(e, h));
+            return;
+        }
+        let rows = self.table(Scope::from_slice(&[first, second])).chunks_mut(size);
+        for (row, _) in rows.zip(nodes.holds(b)).filter(|(_, holds)| *holds) {
+            row.iter_mut().zip(nodes.holds(a)).for_each(|(entry, holds)| charge(entry, holds));
+        }
+    }
+
+    /// Returns the size of its table.
+    fn add_term(&mut self, problem: &Problem, term: &Term) -> usize {
+        let mut literals = problem.literals_of(term).to_vec();
+        literals.sort_by_key(|&literal| self.place(literal));
+        // The true literals in each joint state, built up node by node.
+        let (mut scope, mut counts) = (Scope::new(), vec![0]);
+        for own in literals.chunk_by(|&a, &b| self.place(a) == self.place(b)) {
+            scope.push(self.place(own[0]));
+            let mut per_state = vec![0; self.size(self.place(own[0]))];
+            for &literal in own {
+                let states = per_state.iter_mut().zip(self.nodes.holds(literal));
+                states.for_each(|(count, holds)| *count += i64::from(holds));
+            }
+            counts =
+                per_state.iter().flat_map(|new| counts.iter().map(move |old| old + new)).collect();
+        }
+        let values =
+            Vec::from_iter((0..=literals.len() as i64).map(
+                |trues| match term.factor.excess(trues) {
+                    0 => self.semiring.of_cost(term.factor.cost(trues)),
+                    _ => S::ZERO,
+                },
+            ));
+        for (entry, &trues) in self.table(scope).iter_mut().zip(&counts) {
+            *entry = S::times(*entry, values[trues as usize]);
+        }
+        counts.len()
+    }
+
+    /// The product of a bucket's tables for each state of its node, each read from its offset.
+    #[inline]
+    fn multiply(
+        &self,
+        place: usize,
+        offsets: impl Iterator<Item = usize>,
+        product: &mut Vec<S::Value>,
+    ) {
+        product.clear();
+        product.resize(self.size(place as u32), self.semiring.of_cost(0));
+        for (table, offset) in self.buckets[place].iter().zip(offsets) {
+            for (entry, &value) in product.iter_mut().zip(&table.values[offset..]) {
+                *entry = S::times(*entry, value);
+            }
+        }
+    }
+
+    fn sum_out(&self, place: usize, pace: &mut Pace<'_>) -> Result<Table<S::Value>, Halted> {
+        let bucket = &self.buckets[place];
+        let mut scope: Scope = bucket.iter().flat_map(|table| &table.scope[1..]).copied().collect();
+        scope.sort_unstable();
+        scope.dedup();
+        let sizes: SmallVec<[usize; 8]> = scope.iter().map(|&other| self.size(other)).collect();
+
+        // The joint states are counted through like an odometer. When a digit goes up, all before
+        // it return to 0, so each table's offset moves by an amount that depends on that digit only.
+        let mut moves = vec![0_isize; scope.len() * bucket.len()];
+        for (index, table) in bucket.iter().enumerate() {
+            let (mut stride, mut unwound) = (self.size(place as u32) as isize, 0);
+            for (digit, (other, &size)) in scope.iter().zip(&sizes).enumerate() {
+                let own_stride = if table.scope.contains(other) { stride } else { 0 };
+                moves[digit * bucket.len() + index] = own_stride - unwound;
+                unwound += own_stride * (size as isize - 1);
+                stride = stride.max(own_stride * size as isize);
+            }
+        }
+        let (mut digits, mut offsets) = (vec![0; scope.len()], vec![0_usize; bucket.len()]);
+        let (mut values, mut product) = (Vec::with_capacity(sizes.iter().product()), Vec::new());
+        loop {
+            self.multiply(place, offsets.iter().copied(), &mut product);
+            values.push(product.iter().copied().fold(S::ZERO, S::plus));
+            pace.take(product.len() * bucket.len())?;
+            let Some(digit) = (0..digits.len()).find(|&d| digits[d] + 1 < sizes[d]) else {
+                return Ok(Table { scope, values });
+            };
+            digits[..digit].fill(0);
+            digits[digit] += 1;
+            for (offset, &by) in offsets.iter_mut().zip(&moves[digit * bucket.len()..]) {
+                *offset = offset.wrapping_add_signed(by);
+            }
+        }
+    }
+}

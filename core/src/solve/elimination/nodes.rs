@@ -1,0 +1,75 @@
+//! The many-valued variables that elimination works on.
+//!
+//! Literals of which at most one may be true form one *node*, with a state for each. That makes a
+//! choice among `k` labels `k` states instead of `2^k`. Every other variable is a node of its own.
+
+use crate::graph::{Factor, Lists, Lit, Problem, Var};
+
+pub(crate) struct Nodes {
+    /// Per node, the literal that is true in each state, or `None` for a first state in which none
+    /// is. All its other literals are false.
+    pub states: Lists<Option<Lit>>,
+    pub len: usize,
+    /// Per variable, its node.
+    pub of: Vec<u32>,
+    /// Per term, whether a node stands for it.
+    pub absorbed: Vec<bool>,
+}
+
+impl Nodes {
+    pub fn new(problem: &Problem) -> Self {
+        const UNSET: u32 = u32::MAX;
+        let (mut of, mut absorbed) = (vec![UNSET; problem.len()], vec![false; problem.terms.len()]);
+        let (mut states, mut len) = (Vec::new(), 0);
+        // The exactly-one groups come first, as they have a state less.
+        for wanted in [Factor::Between(1, 1), Factor::AT_MOST_ONE] {
+            for (index, term) in problem.terms.iter().enumerate() {
+                let literals = problem.literals_of(term);
+                if term.factor == wanted && literals.iter().all(|l| of[l.index()] == UNSET) {
+                    absorbed[index] = true;
+                    states.extend((wanted == Factor::AT_MOST_ONE).then_some((len, None)));
+                    for &literal in literals {
+                        of[literal.index()] = len as u32;
+                        states.push((len, Some(literal)));
+                    }
+                    len += 1;
+                }
+            }
+        }
+        for (var, node) in of.iter_mut().enumerate().filter(|(_, node)| **node == UNSET) {
+            *node = len as u32;
+            states.extend([(len, None), (len, Some(Lit::new(var as Var, true)))]);
+            len += 1;
+        }
+        Self { states: Lists::new(len, states.into_iter()), len, of, absorbed }
+    }
+
+    /// How many states a node has.
+    #[inline]
+    pub fn size(&self, node: u32) -> usize {
+        self.states[node as usize].len()
+    }
+
+    /// Whether `literal` holds in each state of its node.
+    pub fn holds(&self, literal: Lit) -> impl Iterator<Item = bool> {
+        let states = &self.states[self.of[literal.index()] as usize];
+        let agrees = states.contains(&Some(literal));
+        states.iter().map(move |state| match agrees {
+            true => *state == Some(literal),
+            false => *state != Some(!literal),
+        })
+    }
+
+    /// The value of each variable, given the state of each node.
+    pub fn values(&self, states: &[usize]) -> Vec<bool> {
+        let mut values = vec![false; self.of.len()];
+        for (node, &chosen) in states.iter().enumerate() {
+            for (state, literal) in self.states[node].iter().enumerate() {
+                if let Some(literal) = literal {
+                    values[literal.index()] = literal.positive() == (state == chosen);
+                }
+            }
+        }
+        values
+    }
+}

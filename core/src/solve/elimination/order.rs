@@ -1,0 +1,124 @@
+//! An order of elimination, and the work that it will take, before any of that is done.
+//!
+//! Greedily, the next node is the one whose table would be smallest. Eliminating it makes its
+//! neighbours a clique, so each node's neighbours at its turn are exactly its table's scope.
+//!
+//! U. Kjærulff, "Triangulation of graphs: algorithms giving small total state space", report
+//! R 90-09, Aalborg University, 1990.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
+
+use super::nodes::Nodes;
+use crate::graph::Problem;
+use crate::halt::Halt;
+use crate::tuning::elimination::MAX_ENTRIES;
+
+pub(crate) struct Order {
+    pub nodes: Vec<u32>,
+    /// The steps that elimination will take.
+    pub steps: u64,
+}
+
+/// Sizes are multiplied as sums of logarithms, in 256ths of a bit.
+fn bits(size: usize) -> u64 {
+    (256.0 * (size as f64).log2()).ceil() as u64
+}
+
+fn entries(bits: u64) -> u64 {
+    (bits as f64 / 256.0).exp2() as u64
+}
+
+/// The graph of the nodes that are left.
+struct Remaining {
+    neighbours: Vec<FxHashSet<u32>>,
+    own_bits: Vec<u64>,
+    /// Per node, the size of a table on its neighbours.
+    scope_bits: Vec<u64>,
+}
+
+impl Remaining {
+    fn connect(&mut self, a: u32, b: u32) {
+        if a != b && self.neighbours[a as usize].insert(b) {
+            self.neighbours[b as usize].insert(a);
+            self.scope_bits[a as usize] += self.own_bits[b as usize];
+            self.scope_bits[b as usize] += self.own_bits[a as usize];
+        }
+    }
+
+    fn connect_all(&mut self, nodes: &[u32]) {
+        for (index, &a) in nodes.iter().enumerate() {
+            nodes[..index].iter().for_each(|&b| self.connect(a, b));
+        }
+    }
+
+    /// Returns its neighbours.
+    fn eliminate(&mut self, node: u32) -> Vec<u32> {
+        let around = Vec::from_iter(std::mem::take(&mut self.neighbours[node as usize]));
+        for &other in &around {
+            self.neighbours[other as usize].remove(&node);
+            self.scope_bits[other as usize] -= self.own_bits[node as usize];
+        }
+        self.connect_all(&around);
+        around
+    }
+}
+
+impl Order {
+    /// `None` if elimination would take more than `max_steps`, or too much memory.
+    pub fn new(problem: &Problem, nodes: &Nodes, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
+        let mut graph = Remaining {
+            neighbours: vec![FxHashSet::default(); nodes.len],
+            own_bits: (0..nodes.len as u32).map(|node| bits(nodes.size(node))).collect(),
+            scope_bits: vec![0; nodes.len],
+        };
+        let (mut steps, mut memory, mut pace) = (problem.size(), 0_u64, halt.pace());
+        let mut scope = Vec::new();
+        for (term, _) in
+            problem.terms.iter().zip(&nodes.absorbed).filter(|(_, absorbed)| !**absorbed)
+        {
+            scope.clear();
+            scope.extend(problem.literals_of(term).iter().map(|literal| nodes.of[literal.index()]));
+            scope.sort_unstable();
+            scope.dedup();
+            let table = entries(scope.iter().map(|&node| graph.own_bits[node as usize]).sum());
+            memory = memory.saturating_add(table);
+            steps = steps.saturating_add(table.saturating_mul(4));
+            if memory > MAX_ENTRIES || steps > max_steps {
+                return None;
+            }
+            graph.connect_all(&scope);
+            pace.take(8 * scope.len()).ok()?;
+        }
+        for pair in &problem.pairs {
+            graph.connect(nodes.of[pair.a as usize], nodes.of[pair.b as usize]);
+            pace.take(8).ok()?;
+        }
+
+        // An entry is stale if its node has gone or has changed since.
+        let mut queue: BinaryHeap<_> =
+            graph.scope_bits.iter().copied().zip(0..).map(Reverse).collect();
+        let (mut order, mut gone) = (Vec::with_capacity(nodes.len), vec![false; nodes.len]);
+        while let Some(Reverse((scope_bits, node))) = queue.pop() {
+            if gone[node as usize] || scope_bits != graph.scope_bits[node as usize] {
+                continue;
+            }
+            let (table, degree) = (entries(scope_bits), graph.neighbours[node as usize].len());
+            memory = memory.saturating_add(table);
+            steps = steps
+                .saturating_add(table.saturating_mul((nodes.size(node) * (2 + degree)) as u64));
+            if memory > MAX_ENTRIES || steps > max_steps {
+                return None;
+            }
+            for other in graph.eliminate(node) {
+                queue.push(Reverse((graph.scope_bits[other as usize], other)));
+            }
+            gone[node as usize] = true;
+            order.push(node);
+            pace.take(8 * (1 + degree * degree)).ok()?;
+        }
+        Some(Self { nodes: order, steps })
+    }
+}

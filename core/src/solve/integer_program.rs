@@ -1,0 +1,62 @@
+//! Hands a problem to the ILP solver, for so many of its checkpoints in each turn.
+//!
+//! Its solutions are priced again, and its bounds come reduced by its tolerances. So it may call a
+//! solution optimal that the bound does not quite reach.
+
+use super::linearise::linearise;
+use super::solver::{Finding, Solver, Task, round_up};
+use crate::graph::{Flips, INFEASIBLE};
+use crate::ilp::{Session, Verdict};
+use crate::tuning::ilp::{CHECKPOINT, ENTRY_FACTOR, ENTRY_STEPS, MAX_SESSIONS};
+
+#[derive(Default)]
+pub(super) struct IntegerProgram {
+    /// The budgets that it has let pass before its start.
+    saved: u64,
+    session: Option<Session>,
+    ended: bool,
+}
+
+impl Solver for IntegerProgram {
+    fn applies(&self, _: &Task<'_>) -> bool {
+        !self.ended
+    }
+
+    fn run(&mut self, task: &Task<'_>) -> Finding {
+        let (mut finding, size) = (Finding::default(), task.problem.size());
+        let mut budget = task.budget;
+        let session = match &mut self.session {
+            Some(session) => session,
+            none => {
+                self.saved += task.budget;
+                let entry =
+                    ENTRY_STEPS + (ENTRY_FACTOR * size as f64 * (size as f64).sqrt()) as u64;
+                if self.saved < entry || task.rank >= MAX_SESSIONS {
+                    return finding;
+                }
+                (budget, finding.used.ilps) = (entry, 1);
+                let start = task.best.map(|best| &best.values[..]);
+                none.insert(Session::new(task.ilp, linearise(task.problem, task.unit, start)))
+            }
+        };
+        let checkpoints = budget.div_ceil(CHECKPOINT.steps(size, 0));
+        let verdict = session.advance(checkpoints, task.halt, &mut |_| true);
+
+        let answer = session.answer();
+        finding.bound = round_up(answer.bound / task.unit, task.problem.cost_step());
+        if let Some(values) = answer.values.clone() {
+            finding.offer(Flips::new(task.problem, task.adjacency(), values).into_local_optimum());
+        }
+        self.ended = verdict != Ok(Verdict::Stopped);
+        finding.settled = self.ended;
+        match verdict {
+            Ok(Verdict::Infeasible) => finding.bound = INFEASIBLE,
+            Ok(Verdict::Optimal) if finding.cutoff(task.cutoff()) == INFEASIBLE => {
+                finding.failure = Some("the ILP solver's answer breaks a hard formula".into());
+            }
+            Ok(_) => {}
+            Err(message) => finding.failure = Some(message),
+        }
+        finding
+    }
+}

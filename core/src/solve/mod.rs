@@ -1,0 +1,23 @@
+//! Solving the problems that presolve leaves: one [`Solver`](solver::Solver) trait, a file per
+//! solver, and a [`Portfolio`] that says when each one runs.
+
+mod solver;
+
+mod annealing;
+mod branch_and_bound;
+mod dual_ascent;
+mod elimination;
+mod integer_program;
+mod linearise;
+mod relaxation;
+mod walk;
+
+mod component;
+mod decomposition;
+mod portfolio;
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub(crate) use decomposition::Decomposition;
+pub(crate) use portfolio::{PORTFOLIO, Portfolio};
+pub(crate) use solver::{Settings, Unsound};

@@ -1,0 +1,185 @@
+//! Every constant that was chosen by measurement. None of them can make an answer wrong.
+//!
+//! Work is counted in *steps*, not seconds, so that a run takes the same path on any machine and
+//! any number of threads. A step is about one literal touched, and takes a few nanoseconds.
+
+/// A term with more literals is handled as a whole, in time linear in its length. For a shorter
+/// one it pays to update each of its literals whenever another changes.
+pub(crate) const LONG_TERM: usize = 24;
+
+/// Steps of work that grow with the [size](crate::graph::Problem::size) of a problem.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget {
+    pub base: u64,
+    pub per_size: u64,
+}
+
+impl Budget {
+    /// The steps for a problem of this size, doubled so many times.
+    pub fn steps(self, size: u64, doublings: u32) -> u64 {
+        let steps = (self.base + self.per_size * size).saturating_mul(1 << doublings.min(32));
+        steps.min(portfolio::LONGEST_TURN.max(portfolio::FEWEST_PASSES * size))
+    }
+}
+
+pub(crate) mod stopping {
+    use std::time::Duration;
+
+    /// Steps between looks at the clock.
+    pub const STRIDE: u64 = 1 << 16;
+    /// How long scoring the last world may go on after the stop flag is set.
+    pub const GRACE_AFTER_STOP: Duration = Duration::from_millis(1500);
+    /// And past a deadline: this long, or this share of the time limit if that is longer.
+    pub const GRACE_AFTER_DEADLINE: Duration = Duration::from_millis(180);
+    pub const GRACE_SHARE: f64 = 0.06;
+    /// How often the engine looks up while it waits for an ILP solver.
+    pub const ILP_POLL: Duration = Duration::from_millis(10);
+    /// How long a stopped ILP solver may take to hand in its last solution and bound.
+    pub const ILP_LAST_WORD: Duration = Duration::from_millis(40);
+    /// How long to look for the cause of an infeasibility that is proven already.
+    pub const CONFLICT_PATIENCE: Duration = Duration::from_secs(10);
+}
+
+pub(crate) mod grounding {
+    use super::Budget;
+
+    /// The most join steps in a search for the atoms of violated groundings.
+    pub const SEARCH_STEPS: usize = 20_000_000;
+    /// The join steps that a rule may take to be grounded on all atoms of the network, by the size
+    /// of the round. Long rules, such as transitivity, have many groundings of which few matter.
+    pub const SHORT_RULE: Budget = Budget { base: 2_000_000, per_size: 32 };
+    pub const LONG_SOFT_RULE: Budget = Budget { base: 200_000, per_size: 2 };
+    pub const LONG_HARD_RULE: Budget = Budget { base: 20_000, per_size: 0 };
+    /// The join steps that every rule may take once a network has proved hard to solve.
+    pub const WIDE_STEPS: u64 = 1_500_000;
+    /// A rule that still brings in atoms after this many rounds is following a chain, a link per
+    /// round. It then takes all its atoms, if that needs at most so many steps per past round.
+    pub const LONG_CHAIN: usize = 8;
+    pub const CHAIN_STEPS: usize = 30_000;
+    /// The groundings that a lazy rule adds in its first round. Each truncated round doubles it.
+    pub const FIRST_BATCH: usize = 100_000;
+    /// Before a search that may hold more groundings than this, its results are counted.
+    pub const UNCOUNTED: u128 = 1 << 20;
+    /// A rule with more groundings than this is not walked through for an even sample.
+    pub const MAX_SAMPLED: u128 = 1 << 32;
+    /// Rounds without a valid world, after which one is sought from the hard formulas alone.
+    pub const ROUNDS_BEFORE_FEASIBILITY: usize = 4;
+}
+
+pub(crate) mod presolve {
+    /// A block of components is closed once it has this many factors and variables.
+    pub const BLOCK_FACTORS: usize = 2048;
+    /// A term with more free literals does not wake them all for each one that is fixed.
+    pub const WAKE_LENGTH: u32 = 16;
+}
+
+pub(crate) mod portfolio {
+    use super::Budget;
+
+    /// A solver's budget stops doubling here, so that worlds and bounds are shared often.
+    pub const LONGEST_TURN: u64 = 50_000_000;
+    /// But it always covers this many passes over the problem.
+    pub const FEWEST_PASSES: u64 = 50;
+    /// A smaller problem is searched afresh in every round, and never just repaired.
+    pub const REPAIR_FROM_SIZE: u64 = 5_000;
+    /// A component is closed once its bound is within this real cost of its best assignment, and
+    /// within this share of its largest weight. Floating point cannot do better.
+    pub const CLOSE_ENOUGH: f64 = 2e-8;
+    pub const CLOSE_ENOUGH_SHARE: f64 = 1e-9;
+    /// Turns that the exact solvers still get once the ILP solver has done all it can.
+    pub const TURNS_AFTER_ILP: u32 = 4;
+
+    pub const FIRST_BRANCHING: Budget = Budget { base: 300_000, per_size: 1_500 };
+    pub const FIRST_ELIMINATION: Budget = Budget { base: 3_000_000, per_size: 2_000 };
+    pub const FIRST_ANNEALING: Budget = Budget { base: 100_000, per_size: 100 };
+    /// Each solver's budget in its first turn.
+    pub const TURN: Budget = Budget { base: 500_000, per_size: 100 };
+}
+
+pub(crate) mod elimination {
+    /// The most entries in all tables together. Each takes 8 bytes.
+    pub const MAX_ENTRIES: u64 = 1 << 25;
+    /// The most steps, however long the other solvers have had.
+    pub const MAX_STEPS: u64 = 2_000_000_000;
+    /// A problem with more pairs and literals per variable is not even ordered.
+    pub const MAX_DENSITY: u64 = 60;
+}
+
+pub(crate) mod branching {
+    /// A problem with no more variables is enumerated.
+    pub const TINY: usize = 3;
+    /// Keeps the recursion within the small stacks of WebAssembly threads.
+    pub const MAX_DEPTH: u32 = 250;
+    /// Sweeps go on while this many more, at the present rate, would close the gap.
+    pub const PATIENCE: f64 = 3.0;
+    pub const ROOT_PATIENCE: f64 = 200.0;
+    /// A gap counts as no wider than this many times the best gain of one pass.
+    pub const WIDEST_GAP: f64 = 8.0;
+    /// The most passes in one node.
+    pub const MAX_PASSES: u32 = 500;
+    /// On a larger problem, a second search would end in its first few nodes again.
+    pub const MAX_SIZE: u64 = 150_000;
+    /// A search cannot be resumed, and the other solvers wait for it. This is the longest one.
+    pub const MAX_STEPS: u64 = 1_000_000_000;
+}
+
+pub(crate) mod ascent {
+    /// A turn of dual ascent that closes less of the gap than this is the last.
+    pub const MIN_PROGRESS: f64 = 1e-3;
+    /// The heat of the annealing that mends a rounded relaxation.
+    pub const ROUNDING_HEAT: f64 = 0.01;
+}
+
+pub(crate) mod annealing {
+    use super::Budget;
+
+    /// The most flips in one move.
+    pub const MAX_CHAIN: usize = 64;
+    /// How often a repair takes a random literal rather than the best.
+    pub const NOISE: f32 = 0.15;
+    /// The literals of a broken term that a repair chooses among.
+    pub const MAX_CANDIDATES: usize = 32;
+    /// The last temperature of a run, as a fraction of the first.
+    pub const COOLING: f64 = 0.15;
+    /// A flip that costs this many temperatures is rejected without drawing a number.
+    pub const HOPELESS: f64 = 16.0;
+    /// Chains are dear, so one that starts uphill is tried only once in this many sweeps.
+    pub const UPHILL_CHAIN_PERIOD: u8 = 4;
+    /// A run's *heat* is its first temperature as a fraction of a typical flip's cost. Near 1 it
+    /// forgets its start, and near 0 it only explores around it.
+    pub const FIRST_HEAT: f64 = 0.2;
+    pub const HEATS: std::ops::Range<f64> = 0.01..0.7;
+    /// The longest restart. Many short runs beat a few long ones, so most get a fraction of it.
+    pub const RESTART: Budget = Budget { base: 100_000, per_size: 100 };
+}
+
+pub(crate) mod ilp {
+    use std::time::Duration;
+
+    use super::Budget;
+
+    /// The ILP solver cannot be interrupted while it presolves and solves its root, so it starts
+    /// only when the others have had a like amount of work: this, and `size^1.5` times the factor.
+    pub const ENTRY_STEPS: u64 = 10_000_000;
+    pub const ENTRY_FACTOR: f64 = 4.0;
+    /// The work that one of its checkpoints stands for.
+    pub const CHECKPOINT: Budget = Budget { base: 20_000, per_size: 10 };
+    /// How many components may have one at a time. Each holds a thread and a copy of its rows.
+    pub const MAX_SESSIONS: usize = 8;
+    /// microlp has no callback, so it runs in slices of so many nodes, or so much time.
+    pub const MICROLP_NODES: u64 = 32;
+    pub const MICROLP_SLICE: Duration = Duration::from_millis(250);
+}
+
+/// Tuffy's defaults, with Alchemy's number of flips as a floor.
+pub(crate) mod walksat {
+    pub const TRIES: u32 = 3;
+    pub const FLIPS_PER_ATOM: u64 = 100;
+    pub const MIN_FLIPS: u64 = 100_000;
+    /// How often a step that gains nothing is random rather than greedy.
+    pub const NOISE: f64 = 0.5;
+    /// Walks that may be needed before the network stops growing.
+    pub const MAX_WALKS: u32 = 100;
+    /// Times that a walk reports its best world.
+    pub const REPORTS: u64 = 10;
+}
