@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use crate::exit::{Exit, Result};
 use crate::input::{CommonArgs, Loaded};
+use crate::summary::open_cost_if_hidden;
 use crate::table::Table;
 use crate::terminal::{self, count, number, position};
 
@@ -57,8 +58,9 @@ pub fn run(args: &Args) -> Result<Exit> {
         many => format!("not valid: {} hard groundings are violated", count(many)),
     };
     let (cost, weight) = (number(score.cost), number(score.weight));
+    let open = open_cost_if_hidden(score.cost, score.open_cost);
     terminal::print(&format!(
-        "{}\ncost {cost}, weight {weight}; {verdict}\n",
+        "{}\ncost {cost}{open}, weight {weight}; {verdict}\n",
         table(&score, false)
     ))?;
     Ok(Exit::Success)

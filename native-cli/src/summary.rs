@@ -38,11 +38,19 @@ fn figures(solution: &Solution) -> String {
     if solution.fixed_cost > 0.0 {
         text += &format!(" ({} fixed by the evidence)", number(solution.fixed_cost));
     }
+    if let Some((cost, open_cost)) = solution.cost.zip(solution.open_cost) {
+        text += &open_cost_if_hidden(cost, open_cost);
+    }
     text += &format!(", weight {}", figure(solution.weight));
     if let (Status::Feasible, Some(gap)) = (solution.status, solution.gap) {
         text += &format!(", lower bound {}, gap {}", number(solution.lower_bound), percent(gap));
     }
     text
+}
+
+/// ", open cost N", if the fixed cost is so large that the printed cost lacks its last digits.
+pub fn open_cost_if_hidden(cost: f64, open_cost: f64) -> String {
+    if cost - open_cost >= 1e9 { format!(", open cost {}", number(open_cost)) } else { String::new() }
 }
 
 fn because(solution: &Solution, run: &Run) -> &'static str {

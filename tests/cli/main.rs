@@ -5,6 +5,7 @@
 mod bench;
 mod compat;
 mod export;
+mod faults;
 mod files;
 mod http;
 mod limits;

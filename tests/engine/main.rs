@@ -9,6 +9,7 @@ mod oracle;
 
 mod disguised;
 mod enumeration;
+mod exactness;
 mod inspection;
 mod mid_sized;
 

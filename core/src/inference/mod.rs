@@ -7,6 +7,8 @@ mod full;
 mod plain;
 mod rows;
 mod run;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod walksat;
 

@@ -110,9 +110,10 @@ impl<'a> Messages<'a> {
 
     /// A sweep in each direction.
     pub fn pass(&mut self) {
+        self.start_long_terms();
         for direction in [Direction::Forward, Direction::Backward] {
             self.sweep(direction);
-            self.settle_long_terms();
+            (0..self.long_terms.len()).for_each(|index| self.settle(self.long_terms[index]));
         }
     }
 
@@ -162,19 +163,33 @@ impl<'a> Messages<'a> {
         }
     }
 
-    fn settle_long_terms(&mut self) {
-        let Problem { terms, literals, messages, .. } = &mut *self.problem;
-        for term in self.long_terms.iter().map(|&index| &terms[index]) {
-            let (literals, messages) =
-                (&literals[term.span.clone()], &mut messages[term.span.clone()]);
-            let mut hand_back = |messages: &[f64], sign: f64| {
-                for (&literal, &message) in literals.iter().zip(messages) {
-                    self.rest[literal.index()] += sign * signed(literal, message);
+    /// A long term with no messages yet gets all that its variables have. Shared with short terms
+    /// first, those costs would reach it only over many sweeps, if ever.
+    fn start_long_terms(&mut self) {
+        for index in 0..self.long_terms.len() {
+            let Problem { terms, literals, messages, .. } = &mut *self.problem;
+            let span = terms[self.long_terms[index]].span.clone();
+            if messages[span.clone()].iter().all(|&message| message == 0.0) {
+                for at in span {
+                    let rest = std::mem::take(&mut self.rest[literals[at].index()]);
+                    messages[at] = signed(literals[at], rest);
                 }
-            };
-            hand_back(messages, 1.0);
-            keep_what_is_needed(term.factor, messages, &mut self.scratch);
-            hand_back(messages, -1.0);
+                self.settle(self.long_terms[index]);
+            }
+        }
+    }
+
+    /// Has a long term hand back to its variables what it does not need.
+    fn settle(&mut self, term: usize) {
+        let Problem { terms, literals, messages, .. } = &mut *self.problem;
+        let Term { factor, span } = &terms[term];
+        let (literals, messages) = (&literals[span.clone()], &mut messages[span.clone()]);
+        for (&literal, &message) in literals.iter().zip(&*messages) {
+            self.rest[literal.index()] += signed(literal, message);
+        }
+        keep_what_is_needed(*factor, messages, &mut self.scratch);
+        for (&literal, &message) in literals.iter().zip(&*messages) {
+            self.rest[literal.index()] -= signed(literal, message);
         }
     }
 
