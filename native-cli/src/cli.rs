@@ -1,8 +1,8 @@
-//! The command line: subcommands, their examples, and the values that several of them take.
+//! The command line: its subcommands and their examples.
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::exit::{Exit, Failure};
@@ -19,7 +19,7 @@ Examples:
 
 Exit codes:
   0 success, 1 bad input, 2 bad usage, 3 infeasible, 4 stopped with no world")]
-pub struct Cli {
+struct Cli {
     #[command(subcommand)]
     command: Command,
 }
@@ -127,6 +127,11 @@ impl Command {
     }
 }
 
+/// Every subcommand and flag, for the manual and completions.
+pub fn definition() -> clap::Command {
+    Cli::command()
+}
+
 /// Reads the process's arguments, or ends it with help or a usage error.
 pub fn parse() -> Command {
     let mut arguments: Vec<OsString> = std::env::args_os().collect();
@@ -149,34 +154,4 @@ pub fn parse() -> Command {
         }
         Err(error) => error.exit(),
     }
-}
-
-pub fn seconds(text: &str) -> Result<f64, &'static str> {
-    let value = text.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0);
-    value.ok_or("expected a number of seconds, such as 30 or 0.5")
-}
-
-pub fn gap(text: &str) -> Result<f64, &'static str> {
-    let value = text.parse().ok().filter(|value| (0.0..=1.0).contains(value));
-    value.ok_or("expected a fraction from 0 to 1, such as 0.01 for 1%")
-}
-
-pub fn small_count(text: &str) -> Result<usize, &'static str> {
-    let value = text.parse().ok().filter(|value| (1..=1024).contains(value));
-    value.ok_or("expected a whole number from 1 to 1024")
-}
-
-/// A size in bytes, with an optional binary suffix: `512`, `64K`, `16M`, `2G`.
-pub fn bytes(text: &str) -> Result<usize, &'static str> {
-    let (digits, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-    let shift = match unit.to_uppercase().trim_end_matches('B').trim_end_matches('I') {
-        "" => Some(0),
-        "K" => Some(10),
-        "M" => Some(20),
-        "G" => Some(30),
-        _ => None,
-    };
-    let size = digits.parse::<usize>().ok().zip(shift);
-    size.and_then(|(size, shift)| size.checked_mul(1 << shift))
-        .ok_or("expected a size such as 4096, 64K, 16M or 2G")
 }

@@ -9,7 +9,7 @@ use melon_core::{Dialect, Input, Limits, Link, Model, Options, Source};
 
 use crate::exit::Result;
 use crate::files::Files;
-use crate::{cli, engine};
+use crate::{engine, values};
 
 /// The files of a model, and how to read them.
 #[derive(Clone, Default, clap::Args)]
@@ -60,7 +60,7 @@ pub struct InputArgs {
 #[command(next_help_heading = "Limits")]
 pub struct LimitArgs {
     /// Bytes in one file, after decompression; takes K, M or G
-    #[arg(long, value_name = "SIZE", value_parser = cli::bytes)]
+    #[arg(long, value_name = "SIZE", value_parser = values::bytes)]
     #[arg(default_value_t = Limits::default().max_file_size)]
     max_file_size: usize,
 
@@ -113,7 +113,7 @@ pub fn dialect_name(dialect: Dialect) -> &'static str {
 #[derive(clap::Args)]
 pub struct CommonArgs {
     /// Worker threads [default: all cores]
-    #[arg(long, value_name = "N", value_parser = cli::small_count)]
+    #[arg(long, value_name = "N", value_parser = values::small_count)]
     threads: Option<usize>,
 
     #[command(flatten)]

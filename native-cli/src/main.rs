@@ -23,6 +23,7 @@ mod solve;
 mod summary;
 mod table;
 mod terminal;
+mod values;
 
 use std::time::Instant;
 
@@ -42,8 +43,8 @@ fn main() {
         Command::Bench(args) => bench::run(&args),
         Command::Serve(args) => serve::run(args),
         Command::Job(args) => serve::worker::run(&args, started),
-        Command::Completions { shell } => manual::completions(shell),
-        Command::Man => manual::page(),
+        Command::Completions { shell } => manual::completions(&cli::definition(), shell),
+        Command::Man => manual::page(cli::definition()),
     };
     outcome.unwrap_or_else(|failure| failure.report(json)).leave()
 }

@@ -2,33 +2,31 @@
 
 use std::io::{self, Write};
 
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, roman};
 
-use crate::cli::Cli;
 use crate::exit::{Exit, Result};
 use crate::terminal;
 
 /// The command line without its hidden subcommands, which completions would offer.
-fn visible() -> Command {
-    let all = Cli::command();
+fn visible(all: &Command) -> Command {
     let shown = all.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
     Command::new("melon").version(env!("CARGO_PKG_VERSION")).subcommands(shown)
 }
 
-pub fn completions(shell: Shell) -> Result<Exit> {
+pub fn completions(melon: &Command, shell: Shell) -> Result<Exit> {
     // Through a buffer, because the generator panics on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut visible(), "melon", &mut script);
+    clap_complete::generate(shell, &mut visible(melon), "melon", &mut script);
     terminal::stdout(|out| out.write_all(&script))?;
     Ok(Exit::Success)
 }
 
 /// One page, with a section for each subcommand.
-pub fn page() -> Result<Exit> {
-    let mut melon = Cli::command().disable_help_subcommand(true);
+pub fn page(melon: Command) -> Result<Exit> {
+    let mut melon = melon.disable_help_subcommand(true);
     melon.build();
     terminal::stdout(|out| {
         let man = Man::new(melon.clone());

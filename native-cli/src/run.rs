@@ -13,7 +13,7 @@ use crate::engine::{self, Solver};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::Loaded;
 use crate::progress::{self, Meter, ticking};
-use crate::{cli, summary, terminal};
+use crate::{summary, terminal, values};
 
 #[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Search")]
@@ -23,15 +23,15 @@ pub struct SearchArgs {
     pub solver: Option<Solver>,
 
     /// Stop once (cost - lower bound) / (cost - fixed cost) is at most G [default: 0]
-    #[arg(long, value_name = "G", value_parser = cli::gap, allow_negative_numbers = true)]
+    #[arg(long, value_name = "G", value_parser = values::gap, allow_negative_numbers = true)]
     pub gap: Option<f64>,
 
     /// Stop this long after the start, loading included, with the best world so far
-    #[arg(long, value_name = "SECONDS", value_parser = cli::seconds, allow_negative_numbers = true)]
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, allow_negative_numbers = true)]
     pub time_limit: Option<f64>,
 
     /// Worker threads [default: all cores]
-    #[arg(long, value_name = "N", value_parser = cli::small_count)]
+    #[arg(long, value_name = "N", value_parser = values::small_count)]
     pub threads: Option<usize>,
 
     /// Seeds local search [default: 0]

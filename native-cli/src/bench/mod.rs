@@ -19,7 +19,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use crate::destination::Destination;
 use crate::engine::{self, Solver};
 use crate::exit::{Exit, Failure, Result};
-use crate::{cli, terminal};
+use crate::{terminal, values};
 use measure::{Measurement, Method, Runner};
 use report::{Report, Results};
 use suite::Benchmark;
@@ -38,15 +38,15 @@ pub struct Args {
     methods: Vec<Method>,
 
     /// The default method runs on each, the others on the largest [default: 1, 2, 4 ... cores]
-    #[arg(long, value_name = "COUNTS", value_delimiter = ',', value_parser = cli::small_count)]
+    #[arg(long, value_name = "COUNTS", value_delimiter = ',', value_parser = values::small_count)]
     threads: Vec<usize>,
 
     /// Runs of each method, of which the one with the median time is reported
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = cli::small_count)]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = values::small_count)]
     repeats: usize,
 
     /// For each run [default: 3, or 10 with DIR]
-    #[arg(long, value_name = "SECONDS", value_parser = cli::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     time_limit: Option<f64>,
 
     /// The size of the generated models; 1 is about that of the paper's

@@ -26,7 +26,7 @@ use tokio::time::{sleep, timeout};
 
 use crate::exit::{Exit, Failure, Result};
 use crate::input::LimitArgs;
-use crate::{cli, terminal};
+use crate::{terminal, values};
 use guard::Guard;
 use jobs::Jobs;
 use playground::Playground;
@@ -67,23 +67,23 @@ pub struct Args {
 #[command(next_help_heading = "Limits")]
 struct Budget {
     /// Bytes in a request's body; takes K, M or G
-    #[arg(long, value_name = "SIZE", value_parser = cli::bytes, default_value = "32M")]
+    #[arg(long, value_name = "SIZE", value_parser = values::bytes, default_value = "32M")]
     max_body_size: usize,
 
     /// Time for one job; a solve then answers with its best world
-    #[arg(long, value_name = "SECONDS", value_parser = cli::seconds, default_value_t = 60.0)]
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, default_value_t = 60.0)]
     max_time: f64,
 
     /// Jobs at one time; further ones get 429
-    #[arg(long, value_name = "N", value_parser = cli::small_count, default_value_t = 4)]
+    #[arg(long, value_name = "N", value_parser = values::small_count, default_value_t = 4)]
     max_jobs: usize,
 
     /// Memory for one job; takes K, M or G
-    #[arg(long, value_name = "SIZE", value_parser = cli::bytes, default_value = "2G")]
+    #[arg(long, value_name = "SIZE", value_parser = values::bytes, default_value = "2G")]
     max_memory: usize,
 
     /// Worker threads for one job [default: all cores]
-    #[arg(long, value_name = "N", value_parser = cli::small_count)]
+    #[arg(long, value_name = "N", value_parser = values::small_count)]
     threads: Option<usize>,
 
     #[command(flatten)]

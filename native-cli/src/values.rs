@@ -1,0 +1,31 @@
+//! Parsers for the values that several flags take.
+
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
+    let value = text.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0);
+    value.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+pub fn gap(text: &str) -> Result<f64, &'static str> {
+    let value = text.parse().ok().filter(|value| (0.0..=1.0).contains(value));
+    value.ok_or("expected a fraction from 0 to 1, such as 0.01 for 1%")
+}
+
+pub fn small_count(text: &str) -> Result<usize, &'static str> {
+    let value = text.parse().ok().filter(|value| (1..=1024).contains(value));
+    value.ok_or("expected a whole number from 1 to 1024")
+}
+
+/// A size in bytes, with an optional binary suffix: `512`, `64K`, `16M`, `2G`.
+pub fn bytes(text: &str) -> Result<usize, &'static str> {
+    let (digits, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+    let shift = match unit.to_uppercase().trim_end_matches('B').trim_end_matches('I') {
+        "" => Some(0),
+        "K" => Some(10),
+        "M" => Some(20),
+        "G" => Some(30),
+        _ => None,
+    };
+    let size = digits.parse::<usize>().ok().zip(shift);
+    size.and_then(|(size, shift)| size.checked_mul(1 << shift))
+        .ok_or("expected a size such as 4096, 64K, 16M or 2G")
+}
