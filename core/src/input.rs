@@ -3,22 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use crate::{Limits, Source};
-
-/// The engine that a file was written for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Dialect {
-    /// RockIt: every bare identifier in a formula is a variable.
-    Rockit,
-    /// Tuffy: only `*` predicates are closed.
-    Tuffy,
-    /// Alchemy: a predicate with evidence is closed unless it is queried.
-    Alchemy,
-}
+use crate::{Dialect, Limits, Source};
 
 /// Fetches the files that `#include` names.
 pub trait Resolver: Debug + Send + Sync {

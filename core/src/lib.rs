@@ -17,6 +17,7 @@
 //! current rayon pool, so wrap a call in [`rayon::ThreadPool::install`] to choose the threads.
 
 mod diagnostic;
+mod dialect;
 mod input;
 mod limits;
 mod source;
@@ -54,8 +55,9 @@ mod link;
 pub use api::Model;
 pub use control::{Hooks, Progress};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
+pub use dialect::Dialect;
 pub use ilp::{Ilp, IlpSolver, Monitor, Verdict};
-pub use input::{Dialect, Input, Resolver};
+pub use input::{Input, Resolver};
 pub use limits::Limits;
 pub use link::Link;
 pub use options::{Method, Options};

@@ -3,7 +3,7 @@
 use super::condition::Expression;
 use super::domain::can_be_bare;
 use super::{Constant, Disjunction, Literal, Node, PredicateId, Program, Term, TypeId};
-use crate::Dialect;
+use crate::dialect::Unquoted;
 use crate::syntax::{is_word, quote};
 
 impl Program {
@@ -17,11 +17,11 @@ impl Program {
     pub fn constant_text(&self, domain: TypeId, constant: Constant) -> String {
         let domain = &self.domains[domain];
         let text = domain.text(constant);
-        let bare = match self.dialect {
+        let bare = match self.dialect.conventions().unquoted {
             _ if domain.is_numeric() => true,
-            Dialect::Rockit => false,
-            Dialect::Tuffy => text.starts_with(|c: char| c.is_ascii_digit()) && is_word(text),
-            Dialect::Alchemy => !domain.is_quoted(constant) && can_be_bare(text),
+            Unquoted::None => false,
+            Unquoted::Numerals => text.starts_with(|c: char| c.is_ascii_digit()) && is_word(text),
+            Unquoted::AsInInput => !domain.is_quoted(constant) && can_be_bare(text),
         };
         if bare { text.to_owned() } else { self.quoted(text) }
     }
@@ -36,13 +36,13 @@ impl Program {
     }
 
     fn quoted(&self, text: &str) -> String {
-        quote(text, self.dialect != Dialect::Rockit)
+        quote(text, self.dialect.conventions().escapes)
     }
 
     fn literal_text(&self, predicate: PredicateId, positive: bool, arguments: &[String]) -> String {
         let predicate = &self.predicates[predicate];
         let call = |arguments: &[String]| {
-            let separator = if self.dialect == Dialect::Alchemy { "," } else { ", " };
+            let separator = self.dialect.conventions().separator;
             [&predicate.name, "(", &arguments.join(separator), ")"].concat()
         };
         let sign = if positive { "" } else { "!" };

@@ -4,8 +4,8 @@ use super::Operator;
 use super::ast::{Declaration, Member, StatementKind};
 use super::parser::{Parsed, Parser};
 use super::token::Kind;
-use crate::Dialect;
 use crate::diagnostic::Problem;
+use crate::dialect::Construct;
 
 impl<'a> Parser<'a> {
     /// A declaration, if the statement is one. Otherwise the parser stays where it is.
@@ -50,26 +50,26 @@ impl<'a> Parser<'a> {
     fn signature(&mut self) -> Parsed<Declaration<'a>> {
         let mut closed = self.eat_operator(Operator::Multiply);
         if closed {
-            self.marks.not(Dialect::Alchemy);
+            self.marks.record(Construct::ClosedDeclaration);
         }
         // After Tuffy's `**`, no atom is implied false. Its other decorations have no effect.
         if closed && self.eat_operator(Operator::Multiply) {
             closed = false;
-            self.marks.only(Dialect::Tuffy);
+            self.marks.record(Construct::DecoratedDeclaration);
         }
         while self.eat_operator(Operator::Add) || self.eat(Kind::At) {
-            self.marks.only(Dialect::Tuffy);
+            self.marks.record(Construct::DecoratedDeclaration);
         }
         if self.at_quantifier().is_some() {
             return Err(self.expected("a predicate"));
         }
         let (mut name, mut result) = (self.name("a predicate")?, None);
         if !closed && self.at_in_line(Kind::Name) && !self.at_or() {
-            self.marks.only(Dialect::Alchemy);
+            self.marks.record(Construct::Function);
             result = Some(std::mem::replace(&mut name, self.take()));
         }
         if self.touches() && self.eat_operator(Operator::Multiply) {
-            self.marks.only(Dialect::Tuffy);
+            self.marks.record(Construct::DecoratedDeclaration);
         }
         let mut declaration =
             Declaration { name, result, types: Vec::new(), exactly_one: Vec::new(), closed };
@@ -78,7 +78,7 @@ impl<'a> Parser<'a> {
             self.list(|parser| parser.parameter(&mut declaration))?;
         }
         if declaration.types.is_empty() {
-            self.marks.only(Dialect::Alchemy);
+            self.marks.record(Construct::Proposition);
         }
         Ok(declaration)
     }
@@ -87,10 +87,10 @@ impl<'a> Parser<'a> {
         declaration.types.push(self.name("a type")?);
         if self.at_in_line(Kind::Name) {
             self.advance();
-            self.marks.only(Dialect::Tuffy);
+            self.marks.record(Construct::NamedParameter);
         }
         if self.eat(Kind::Not) {
-            self.marks.not(Dialect::Rockit);
+            self.marks.record(Construct::ExactlyOne);
             declaration.exactly_one.push(declaration.types.len() - 1);
         }
         Ok(())
@@ -105,7 +105,7 @@ impl<'a> Parser<'a> {
 
     /// `t = {A, B}` or `n = {1, ..., 9}`.
     pub(super) fn domain(&mut self) -> Parsed<StatementKind<'a>> {
-        self.marks.only(Dialect::Alchemy);
+        self.marks.record(Construct::Domain);
         let name = self.take();
         *self = self.ahead().ahead();
         let mut members = Vec::new();

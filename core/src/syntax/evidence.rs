@@ -7,8 +7,8 @@ use super::ast::Name;
 use super::parser::{Parsed, Parser};
 use super::token::Kind;
 use super::{Marks, Operator};
-use crate::Dialect;
 use crate::diagnostic::{Problem, Problems};
+use crate::dialect::Construct;
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -84,7 +84,7 @@ impl<'a> Parser<'a> {
             }
             constants.push(self.constant()?);
             self.advance();
-            self.marks.only(Dialect::Alchemy);
+            self.marks.record(Construct::Function);
             Claim::Defines
         } else {
             self.claim()?
@@ -128,7 +128,7 @@ impl<'a> Parser<'a> {
     /// What stands before the atom.
     fn claim(&mut self) -> Parsed<Claim> {
         if self.eat(Kind::Question) {
-            self.marks.only(Dialect::Alchemy);
+            self.marks.record(Construct::UnknownEvidence);
             return Ok(Claim::Unknown);
         }
         if !self.at_number() {
@@ -139,7 +139,7 @@ impl<'a> Parser<'a> {
             return Err(Problem::error(span, "a probability lies between 0 and 1")
                 .hint("to give an atom a weight, write it as a formula in the model"));
         }
-        self.marks.only(Dialect::Tuffy);
+        self.marks.record(Construct::SoftEvidence);
         let probability = if self.eat(Kind::Not) { 1.0 - probability } else { probability };
         let certain = probability == 0.0 || probability == 1.0;
         Ok(if certain { Claim::Known(probability == 1.0) } else { Claim::Likely(probability) })

@@ -5,17 +5,17 @@ use super::ast::{Atom, Formula, FormulaKind, Name, Term, TermKind};
 use super::parser::{Parsed, Parser};
 use super::term::Place;
 use super::token::Kind;
-use crate::Dialect;
 use crate::diagnostic::Problem;
+use crate::dialect::Construct;
 
 impl<'a> Parser<'a> {
     /// The formula of a statement.
     pub(super) fn whole_formula(&mut self) -> Parsed<Formula<'a>> {
         let formula = self.formula()?;
         if !is_rule(&formula) {
-            self.marks.only(Dialect::Alchemy);
+            self.marks.record(Construct::GeneralFormula);
         } else if !is_clause(&formula) {
-            self.marks.not(Dialect::Rockit);
+            self.marks.record(Construct::NonClause);
         }
         Ok(formula)
     }
@@ -53,7 +53,7 @@ impl<'a> Parser<'a> {
     }
 
     fn body_from(&mut self, first: Formula<'a>) -> Parsed<Formula<'a>> {
-        self.marks.only(Dialect::Tuffy);
+        self.marks.record(Construct::RuleBody);
         let mut parts = vec![first];
         while self.eat(Kind::Comma) {
             parts.push(self.disjunction()?);
@@ -79,7 +79,7 @@ impl<'a> Parser<'a> {
         if !matches!(self.token.kind, Kind::Caret | Kind::And) {
             return Ok(first);
         }
-        self.marks.only(Dialect::Alchemy);
+        self.marks.record(Construct::Conjunction);
         let mut parts = vec![first];
         while self.eat(Kind::Caret) || self.eat(Kind::And) {
             parts.push(self.unary()?);
@@ -122,13 +122,13 @@ impl<'a> Parser<'a> {
             Kind::OpenBracket => return self.square_bracketed(),
             Kind::Operator(Operator::Multiply) if self.ahead().at(Kind::Name) => {
                 self.advance();
-                self.marks.only(Dialect::Alchemy);
+                self.marks.record(Construct::EitherSign);
                 FormulaKind::EitherSign(self.atom()?)
             }
             // Tuffy's `+p(x)` ranges over all stored tuples, as every literal does here.
             Kind::Operator(Operator::Add) if self.ahead().ahead().at_in_line(Kind::Open) => {
                 self.advance();
-                self.marks.only(Dialect::Tuffy);
+                self.marks.record(Construct::StoredLiteral);
                 FormulaKind::Atom(self.atom()?)
             }
             Kind::Name => self.atom_or_comparison()?,
@@ -186,7 +186,7 @@ impl<'a> Parser<'a> {
 
     fn enclosed(&mut self, close: Kind, what: &str) -> Parsed<Formula<'a>> {
         self.advance();
-        self.marks.only(Dialect::Alchemy);
+        self.marks.record(Construct::BracketedFormula);
         let formula = self.nested(Self::formula)?;
         self.expect(close, what)?;
         Ok(formula)
@@ -207,7 +207,7 @@ impl<'a> Parser<'a> {
             }
         }
         *self = as_condition;
-        self.marks.only(Dialect::Tuffy);
+        self.marks.record(Construct::Condition);
         self.make(FormulaKind::Test(condition?))
     }
 

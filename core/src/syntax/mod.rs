@@ -1,5 +1,5 @@
-//! From text to syntax trees. One grammar covers the three dialects, and records which of them
-//! could have read the text.
+//! From text to syntax trees. One grammar covers all dialects, and records the constructs that
+//! tell them apart.
 
 pub(crate) mod ast;
 mod declaration;

@@ -6,8 +6,8 @@ use super::ast::Name;
 use super::lexer::Lexer;
 use super::token::{Kind, Token};
 use super::{Marks, Operator, spelling};
-use crate::Dialect;
 use crate::diagnostic::{Problem, Problems};
+use crate::dialect::{Construct, Dialect, reads_escapes};
 use crate::limits::MAX_NESTING;
 use crate::source::{Sources, Span};
 
@@ -26,7 +26,7 @@ pub(crate) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(sources: &'a Sources, source: u32, dialect: Option<Dialect>) -> Self {
-        let mut lexer = Lexer::new(sources.get(source).text(), dialect != Some(Dialect::Rockit));
+        let mut lexer = Lexer::new(sources.get(source).text(), reads_escapes(dialect));
         let previous = Token { kind: Kind::End, start: 0, end: 0, first: true };
         let token = lexer.next();
         Self { lexer, token, previous, marks: Marks::default(), source, depth: 0 }
@@ -114,7 +114,7 @@ impl<'a> Parser<'a> {
     pub(super) fn string(&mut self) -> Cow<'a, str> {
         let (text, escaped) = spelling::unquote(self.text(), self.lexer.escapes);
         if escaped {
-            self.marks.not(Dialect::Rockit);
+            self.marks.record(Construct::Escape);
         }
         self.advance();
         text

@@ -7,8 +7,8 @@ use super::parser::{Parsed, Parser};
 use super::term::numerical_extension;
 use super::token::Kind;
 use super::{Marks, Operator, spelling};
-use crate::Dialect;
 use crate::diagnostic::{Problem, Problems};
+use crate::dialect::Construct;
 use crate::limits::MAX_WEIGHT;
 use crate::source::Span;
 
@@ -38,7 +38,7 @@ impl<'a> Parser<'a> {
     fn statement(&mut self) -> Parsed<StatementKind<'a>> {
         if self.at(Kind::Hash) && self.ahead().at_word("include") {
             *self = self.ahead().ahead();
-            self.marks.only(Dialect::Alchemy);
+            self.marks.record(Construct::Include);
             if !self.at_in_line(Kind::String) {
                 return Err(self.expected("a file name in quotes"));
             }
@@ -77,7 +77,7 @@ impl<'a> Parser<'a> {
             let (name, after) = (self.ahead(), self.ahead().ahead());
             if after.at(Kind::CloseBracket) && after.ahead().at_in_line(Kind::String) {
                 *self = after.ahead().ahead();
-                self.marks.only(Dialect::Tuffy);
+                self.marks.record(Construct::Label);
             } else if name.at_word("priorProb") && after.at(Kind::Operator(Operator::Equal)) {
                 *self = after.ahead();
                 let (prior, span) = self.number("a probability")?;
@@ -96,12 +96,12 @@ impl<'a> Parser<'a> {
         // Tuffy's `@` fixes a weight in learning.
         if self.at(Kind::At) && self.ahead().at_number() {
             self.advance();
-            self.marks.only(Dialect::Tuffy);
+            self.marks.record(Construct::FixedWeight);
         }
         if self.at(Kind::Name) && self.ahead().at_in_line(Kind::Colon) {
             let variable = self.take();
             self.advance();
-            self.marks.not(Dialect::Alchemy);
+            self.marks.record(Construct::WeightVariable);
             return Ok(Weight::Variable(variable));
         }
         if !self.at_number() {
@@ -215,7 +215,7 @@ impl<'a> Parser<'a> {
 
     fn cardinality(&mut self) -> Parsed<Cardinality<'a>> {
         const BAR: Kind = Kind::Operator(Operator::BitOr);
-        self.marks.only(Dialect::Rockit);
+        self.marks.record(Construct::Cardinality);
         let mut counted: Vec<Name> = Vec::new();
         if !self.eat_operator(Operator::Or) {
             self.advance();

@@ -5,8 +5,8 @@ use super::ast::{Term, TermKind};
 use super::parser::{Parsed, Parser};
 use super::spelling::{continues_name, is_minus, is_variable};
 use super::token::Kind;
-use crate::Dialect;
 use crate::diagnostic::Problem;
+use crate::dialect::Construct;
 use crate::source::Span;
 
 /// Where a term stands, which decides the operators that it may use.
@@ -34,7 +34,7 @@ impl<'a> Parser<'a> {
         };
         self.advance();
         let right = self.term(Place::Formula, Operator::SUM)?;
-        self.marks.not(Dialect::Rockit);
+        self.marks.record(Construct::Comparison);
         self.make_term(TermKind::Apply(operator, vec![left, right]), start)
     }
 
@@ -54,7 +54,7 @@ impl<'a> Parser<'a> {
                 self.advance();
                 operands.push(self.nested(|parser| parser.term(place, precedence + 1))?);
             }
-            self.marks.not(Dialect::Rockit);
+            self.marks.record(Construct::ComputedTerm);
             left = self.make_term(TermKind::Apply(operator, operands), start)?;
         }
         Ok(left)
@@ -111,7 +111,7 @@ impl<'a> Parser<'a> {
                 }
                 let name = self.take();
                 if self.at_in_line(Kind::Open) {
-                    self.marks.not(Dialect::Rockit);
+                    self.marks.record(Construct::ComputedTerm);
                     TermKind::Call(Box::new(name), self.nested(|parser| parser.arguments(place))?)
                 } else {
                     TermKind::Name(name.text)
@@ -125,12 +125,12 @@ impl<'a> Parser<'a> {
                     end = self.lexer.word_end(self.token.start);
                 }
                 self.extend_to(end);
-                self.marks.not(Dialect::Rockit);
+                self.marks.record(Construct::Number);
                 TermKind::Number(self.take().text)
             }
             Kind::Operator(Operator::Add) => {
                 self.advance();
-                self.marks.only(Dialect::Alchemy);
+                self.marks.record(Construct::EachConstant);
                 TermKind::Each(self.name("a variable after `+`")?.text)
             }
             Kind::Open => {

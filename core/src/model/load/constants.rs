@@ -1,8 +1,7 @@
 //! Adding constants, with warnings for the slips that would otherwise pass as new ones.
 
 use super::Loader;
-use super::dialect::looks_like_variable;
-use crate::Dialect;
+use super::detect::looks_like_variable;
 use crate::diagnostic::{Problem, nearest};
 use crate::model::domain::can_be_bare;
 use crate::model::{Constant, TypeId};
@@ -20,13 +19,14 @@ impl Loader<'_> {
         quoted: bool,
         span: Span,
     ) -> Result<Constant, Problem> {
+        let quotes_matter = self.conventions().quotes_matter;
         let domain = &mut self.program.domains[id];
         let known = domain.constants.len();
         let Some(constant) = domain.intern(text, quoted) else {
             let message = format!("`{text}` is not a number, as type `{}` requires", domain.name);
             return Err(Problem::error(span, message));
         };
-        if self.program.dialect == Dialect::Alchemy && !self.mixed_quotes && !domain.is_numeric() {
+        if quotes_matter && !self.mixed_quotes && !domain.is_numeric() {
             let twin = domain.find(text, !quoted);
             self.mixed_quotes =
                 twin.is_some_and(|twin| domain.is_quoted(twin) != quoted) && can_be_bare(text);

@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::Loader;
-use crate::Dialect;
 use crate::diagnostic::Problem;
 use crate::model::fact_index::FactIndex;
 use crate::model::{Clause, Constant, Disjunction, Literal, PredicateId, Term, Weight};
@@ -22,7 +21,7 @@ pub(super) struct Evidence<'a> {
     list: &'a FactList<'a>,
     indexes: Vec<FactIndex>,
     /// False atoms of closed predicates. They wait until all other constants are known, since
-    /// in RockIt they bring none of their own.
+    /// in some dialects they bring none of their own.
     redundant: Vec<(PredicateId, &'a Fact<'a>)>,
     priors: Vec<Prior>,
     /// The probability of each soft fact, by predicate and row.
@@ -79,7 +78,7 @@ impl Loader<'_> {
     }
 
     pub(super) fn finish_evidence(&mut self, mut evidence: Evidence) -> Vec<Prior> {
-        let ignores = self.program.dialect == Dialect::Rockit;
+        let adds_constants = self.conventions().false_atoms_add_constants;
         let mut in_doubt = self.reading.could_be_either;
         for (id, fact) in std::mem::take(&mut evidence.redundant) {
             let mut typed =
@@ -89,17 +88,9 @@ impl Loader<'_> {
             });
             if let Some((_, new)) = new.filter(|_| in_doubt) {
                 in_doubt = false;
-                let (read, effect, other) = match ignores {
-                    true => ("RockIt", "does not make", "--dialect tuffy counts it"),
-                    false => ("Tuffy", "makes", "--dialect rockit leaves it out"),
-                };
-                let message = format!(
-                    "read as {read}, where a false atom of a closed predicate {effect} `{}` a constant",
-                    new.text
-                );
-                self.problems.add(Problem::note(new.span, message).hint(other));
+                self.problems.add(self.reading.false_atom(&new.text, new.span));
             }
-            if (new.is_none() || !ignores) && !self.problems.is_full() {
+            if (new.is_none() || adds_constants) && !self.problems.is_full() {
                 let added = self.add_fact(&mut evidence, id, fact);
                 self.problems.check(added);
             }

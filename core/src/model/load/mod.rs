@@ -6,7 +6,7 @@ mod clauses;
 mod cnf;
 mod constants;
 mod declare;
-mod dialect;
+mod detect;
 mod evidence;
 mod files;
 mod openness;
@@ -20,11 +20,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Formula, FormulaId, PredicateId, Program, TypeId, Weights};
 use crate::diagnostic::{Problem, Problems};
+use crate::dialect::{Conventions, reads_escapes};
 use crate::source::Span;
 use crate::syntax::{Document, FactList, Parser, one_line};
-use crate::{Diagnostics, Dialect, Input};
+use crate::{Diagnostics, Input};
 use budget::Budget;
-use dialect::Reading;
+use detect::Reading;
 use files::Files;
 
 struct Loader<'a> {
@@ -69,7 +70,7 @@ impl Program {
             return Err(problem.locate(&files.sources).into());
         }
 
-        let reading = dialect::detect(&input, &document, &evidence, &mut problems);
+        let reading = detect::detect(&input, &document, &evidence, &mut problems);
         let mut loader = Loader::new(&input, &files, reading, problems);
         loader.reported.extend(document.broken.iter().map(|name| name.to_string()));
 
@@ -131,6 +132,10 @@ impl<'a> Loader<'a> {
         }
     }
 
+    fn conventions(&self) -> &'static Conventions {
+        self.program.dialect.conventions()
+    }
+
     /// Keeps the result of looking `name` up. An unknown name is reported only once.
     fn check_name<T>(
         &mut self,
@@ -150,7 +155,7 @@ impl<'a> Loader<'a> {
 
     fn add_formula(&mut self, span: Span) -> FormulaId {
         let source = self.program.sources.get(span.source).text();
-        let escapes = self.input.dialect != Some(Dialect::Rockit);
+        let escapes = reads_escapes(self.input.dialect);
         let text = one_line(&source[span.start as usize..span.end as usize], escapes);
         self.program.formulas.push(Formula { span, text });
         self.program.formulas.len() - 1

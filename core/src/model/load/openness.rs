@@ -3,8 +3,8 @@
 use super::Loader;
 use super::query::every_atom;
 use super::statement::{Pending, Typed};
-use crate::Dialect;
 use crate::diagnostic::{Problem, listing};
+use crate::dialect::Conventions;
 use crate::model::{Derives, PredicateId};
 
 impl Loader<'_> {
@@ -54,8 +54,8 @@ impl Loader<'_> {
                 }
             }
         }
-        if self.program.dialect == Dialect::Alchemy || self.reading.alchemy_in_doubt {
-            self.close_as_alchemy(has_query);
+        if self.conventions().evidence_closes || self.reading.alchemy_in_doubt {
+            self.close_by_evidence(has_query);
         }
         for id in 0..self.program.predicates.len() {
             let is_open = self.has_open_atoms(id);
@@ -71,13 +71,13 @@ impl Loader<'_> {
         !predicate.closed || self.scoped.contains(&id) || predicate.facts.values.contains(&None)
     }
 
-    /// Alchemy closes the predicates that have evidence and are not queried. In another dialect,
+    /// Closes the predicates that have evidence and are not queried. In a dialect that does not,
     /// this only says where that would have made a difference.
-    fn close_as_alchemy(&mut self, has_query: bool) {
+    fn close_by_evidence(&mut self, has_query: bool) {
         let predicates = &self.program.predicates;
         let (closing, open): (Vec<_>, Vec<_>) = (0..predicates.len())
             .filter(|&id| !predicates[id].closed)
-            .partition(|&id| self.alchemy_closes(id));
+            .partition(|&id| self.evidence_would_close(id));
         let changed =
             closing.iter().filter(|&id| self.used.contains(id) && !self.evidence_settles(*id));
         let names: Vec<_> = changed.map(|&id| &*predicates[id].name).collect();
@@ -86,33 +86,31 @@ impl Loader<'_> {
         // Closing everything would leave nothing to infer, which nobody means.
         let reopened = |id: &PredicateId| predicates[*id].facts.values.contains(&None);
         let closes = has_query || !open.is_empty() || closing.iter().any(reopened);
-        let note = match self.program.dialect {
+        let Conventions { name, evidence_closes, .. } = *self.conventions();
+        let note = match (evidence_closes, closes) {
             _ if names.is_empty() => None,
-            Dialect::Alchemy if has_query && !self.reading.alchemy_in_doubt => None,
-            Dialect::Alchemy if closes => Some(
-                Problem::note(None, format!("read as Alchemy: {listed} {has} evidence and {is} not queried, so atoms not listed are false"))
+            (true, _) if has_query && !self.reading.alchemy_in_doubt => None,
+            (true, true) => Some(
+                Problem::note(None, format!("read as {name}: {listed} {has} evidence and {is} not queried, so atoms not listed are false"))
                     .hint("to infer them, name the predicate in --query or --open-world, or pass --dialect tuffy"),
             ),
-            Dialect::Alchemy => Some(
-                Problem::note(None, "read as Alchemy, but with no query and evidence for every predicate, all stay open")
+            (true, false) => Some(
+                Problem::note(None, format!("read as {name}, but with no query and evidence for every predicate, all stay open"))
                     .hint("name what to infer with --query, and the other predicates are closed"),
             ),
-            _ if !closes => None,
-            dialect => {
-                let read = if dialect == Dialect::Rockit { "RockIt" } else { "Tuffy" };
-                Some(
-                    Problem::note(None, format!("read as {read}: {listed} {has} evidence but no `*`, so atoms not listed are inferred too"))
-                        .hint("to make them false, declare the predicate with `*`, or pass --dialect alchemy"),
-                )
-            }
+            (false, true) => Some(
+                Problem::note(None, format!("read as {name}: {listed} {has} evidence but no `*`, so atoms not listed are inferred too"))
+                    .hint("to make them false, declare the predicate with `*`, or pass --dialect alchemy"),
+            ),
+            (false, false) => None,
         };
         note.into_iter().for_each(|note| self.problems.add(note));
-        if self.program.dialect == Dialect::Alchemy && closes {
+        if evidence_closes && closes {
             closing.into_iter().for_each(|id| self.program.predicates[id].closed = true);
         }
     }
 
-    fn alchemy_closes(&self, id: PredicateId) -> bool {
+    fn evidence_would_close(&self, id: PredicateId) -> bool {
         let predicate = &self.program.predicates[id];
         !predicate.facts.values.is_empty()
             && predicate.queries.is_empty()

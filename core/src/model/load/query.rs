@@ -1,10 +1,10 @@
 //! Which atoms to report.
 
 use super::Loader;
+use crate::Severity;
 use crate::diagnostic::Problem;
 use crate::model::{PredicateId, Term};
 use crate::syntax::{Constant, FactList, is_variable};
-use crate::{Dialect, Severity};
 
 /// The pattern that matches every atom of a predicate.
 pub(super) fn every_atom(arity: usize) -> Vec<Term> {
@@ -49,11 +49,13 @@ impl Loader<'_> {
                 continue;
             }
             if let Err(unknown) = self.program.constant(domain, argument) {
-                if self.program.dialect != Dialect::Tuffy {
+                let conventions = self.conventions();
+                if !conventions.queries_add_constants {
                     return Err(unknown.prefixed("this query matches nothing: "));
                 }
                 let message = format!(
-                    "`{text}` occurs only in the query; as in Tuffy, that makes it a new constant"
+                    "`{text}` occurs only in the query; as in {}, that makes it a new constant",
+                    conventions.name
                 );
                 let known = self.program.domains[domain].names();
                 self.problems.add(Problem::warning(argument.span, message).suggest(text, known));

@@ -2,7 +2,6 @@
 
 use super::Loader;
 use super::tree::Tree;
-use crate::Dialect;
 use crate::diagnostic::Problem;
 use crate::limits::MAX_VARIABLES;
 use crate::model::{Literal, Node, TypeId, TypedVariable, Variable};
@@ -81,7 +80,7 @@ impl<'l, 'a> Scope<'l, 'a> {
     pub fn variable(&mut self, name: &str, span: Span) -> Result<Option<Variable>, Problem> {
         let variable = match self.find(name) {
             Some(variable) => variable,
-            None if is_variable(name) || self.loader.program.dialect == Dialect::Rockit => {
+            None if is_variable(name) || self.loader.conventions().capitals_are_variables => {
                 self.add_free(name, span)?
             }
             None => return Ok(None),

@@ -2,7 +2,6 @@
 
 use super::Loader;
 use super::scope::{Helper, Scope};
-use crate::Dialect;
 use crate::diagnostic::{Problem, count};
 use crate::model::condition::Expression;
 use crate::model::{Condition, Literal, Node, PredicateId, Term, TypeId, Variable};
@@ -105,11 +104,15 @@ impl Scope<'_, '_> {
         }
         let message =
             format!("variable `{}` has two types: `{here}` here, and `{before}` before", slot.name);
-        if program.dialect != Dialect::Rockit {
+        let conventions = self.loader.conventions();
+        if !conventions.variables_join_types {
             return Err(Problem::error(span, message)
                 .hint("check the order of the arguments, or use two variables"));
         }
-        let hint = "as in RockIt, it ranges over the constants that both types have";
+        let hint = format!(
+            "as in {}, it ranges over the constants that both types have",
+            conventions.name
+        );
         self.loader.problems.add(Problem::warning(span, message).hint(hint));
         let join = match self.loader.joins.get(&[domain, first]) {
             Some(&join) => join,

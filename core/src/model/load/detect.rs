@@ -27,18 +27,34 @@ pub(super) struct Reading {
 impl Reading {
     /// Alchemy tells `A` from `"A"`. That is too surprising to apply unasked.
     pub fn quotes_matter(self) -> bool {
-        self.given && self.dialect == Alchemy
+        self.given && self.dialect.conventions().quotes_matter
     }
 
     pub fn mixed_quotes(self, text: &str, span: Span) -> Problem {
         let both = format!("`{text}` and `\"{text}\"`");
         if self.quotes_matter() {
-            Problem::warning(span, format!("in Alchemy's dialect, {both} are different constants"))
+            let name = self.dialect.conventions().name;
+            Problem::warning(span, format!("in {name}'s dialect, {both} are different constants"))
                 .hint("if they are meant as one, spell them alike")
         } else {
             Problem::note(span, format!("{both} are read as one constant"))
                 .hint("Alchemy tells them apart, as --dialect alchemy does")
         }
+    }
+
+    /// For a constant that only a false atom of a closed predicate mentions, where it is open
+    /// between RockIt and Tuffy.
+    pub fn false_atom(self, constant: &str, span: Span) -> Problem {
+        let conventions = self.dialect.conventions();
+        let (effect, other) = match conventions.false_atoms_add_constants {
+            true => ("makes", "--dialect rockit leaves it out"),
+            false => ("does not make", "--dialect tuffy counts it"),
+        };
+        let message = format!(
+            "read as {}, where a false atom of a closed predicate {effect} `{constant}` a constant",
+            conventions.name
+        );
+        Problem::note(span, message).hint(other)
     }
 }
 
