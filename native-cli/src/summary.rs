@@ -50,7 +50,11 @@ fn figures(solution: &Solution) -> String {
 
 /// ", open cost N", if the fixed cost is so large that the printed cost lacks its last digits.
 pub fn open_cost_if_hidden(cost: f64, open_cost: f64) -> String {
-    if cost - open_cost >= 1e9 { format!(", open cost {}", number(open_cost)) } else { String::new() }
+    if cost - open_cost >= 1e9 {
+        format!(", open cost {}", number(open_cost))
+    } else {
+        String::new()
+    }
 }
 
 fn because(solution: &Solution, run: &Run) -> &'static str {

@@ -69,7 +69,8 @@ fn microlp_gets_past_a_node_that_outlasts_its_time_slice() {
     let sandbox = case("odd-ring");
     let ring = (0..4001).map(|node| format!("next(N{node}, N{})\n", (node + 1) % 4001));
     sandbox.write("evidence.db", String::from_iter(ring));
-    let solution = sandbox.json("melon solve model.mln evidence.db --solver microlp --plain --no-cpi");
+    let solution =
+        sandbox.json("melon solve model.mln evidence.db --solver microlp --plain --no-cpi");
     assert_eq!(solution["status"], "optimal");
     assert_near(&solution["cost"], 1.0, 0.0);
 }
@@ -98,7 +99,11 @@ fn wcnf_weights_stay_within_what_toulbar2_reads() {
 #[test]
 fn the_clauses_of_a_wcnf_counter_count_as_groundings() {
     let sandbox = case("wcnf-cardinality");
-    sandbox.run("melon export model.mln -f wcnf").exits(1).says("--max-groundings").says("<= 10000");
+    sandbox
+        .run("melon export model.mln -f wcnf")
+        .exits(1)
+        .says("--max-groundings")
+        .says("<= 10000");
     sandbox.write("loose.mln", sandbox.read("model.mln").replace("10000", "19999"));
     let clauses = sandbox.run("melon export loose.mln -f wcnf").exits(0).stdout.lines().count();
     assert_eq!(clauses, 40_000);

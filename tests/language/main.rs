@@ -5,11 +5,13 @@
 mod case;
 mod docs;
 mod limits;
+mod long;
 mod messages;
 mod models;
 mod random;
 mod saved;
 mod shared;
+mod wide;
 mod worlds;
 
 use std::path::{Path, PathBuf};

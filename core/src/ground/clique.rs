@@ -1,6 +1,8 @@
 //! Recognises "at most one value per key" in a rule's shape and the evidence, so that its pairs
 //! are counted and never enumerated.
 
+use rustc_hash::FxHashSet;
+
 use super::query::variables_of;
 use super::{Counter, Grounder, Kind, Rule};
 use crate::model::{Literal, ShareId, Term, Variable};
@@ -45,7 +47,8 @@ impl<'a> Clique<'a> {
         let observed = rule.literals.iter().filter(|l| !grounder.store.varies(l.predicate));
         let (cross, sides): (Vec<&Literal>, Vec<&Literal>) =
             observed.partition(|l| mentions(l, b) && mentions(l, c));
-        if !sides.iter().all(|side| sides.contains(&&swapped(side, b, c))) {
+        let known: FxHashSet<&Literal> = sides.iter().copied().collect();
+        if !sides.iter().all(|side| known.contains(&swapped(side, b, c))) {
             return None;
         }
         let store = &grounder.store;

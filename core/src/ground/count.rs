@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::query::Query;
 use super::tally::{Count, Tally};
+use super::tautology::Sign;
 use super::{Abort, Fuel, Grounder, Head, Join, Kind, Rule};
 use crate::halt::{Halt, Halted};
 use crate::model::Clause;
@@ -13,7 +14,7 @@ impl Grounder {
     /// What `world` violates.
     pub fn tally(&self, world: &Snapshot, halt: Halt<'_>) -> Result<Tally, Abort> {
         let clauses = self.per_member(halt, |rule, all| {
-            let falses = count(rule, [self.falsified(rule, View::World(world), halt)], halt)?;
+            let falses = count(rule, self.falsified(rule, View::World(world), halt), halt)?;
             Ok(if rule.kind == Kind::Negative { minus(all, &falses) } else { falses })
         })?;
         let groups =
@@ -25,7 +26,7 @@ impl Grounder {
     pub fn fixed(&self, halt: Halt<'_>) -> Result<Tally, Halted> {
         let clauses = self.per_member(halt, |rule, all| match rule.kind {
             Kind::Negative => Ok(minus(all, &self.falsifiable(rule, halt)?)),
-            _ => count(rule, [self.falsified(rule, View::Possible, halt)], halt),
+            _ => count(rule, self.falsified(rule, View::Possible, halt), halt),
         })?;
         Ok(Tally { clauses, groups: Vec::new() })
     }
@@ -33,7 +34,7 @@ impl Grounder {
     /// Counts whose `violated` are the groundings that the evidence leaves open.
     pub fn open(&self, halt: Halt<'_>) -> Result<Vec<Count>, Halted> {
         self.per_member(halt, |rule, _| {
-            let falses = count(rule, [self.falsified(rule, View::Possible, halt)], halt)?;
+            let falses = count(rule, self.falsified(rule, View::Possible, halt), halt)?;
             Ok(minus(&self.falsifiable(rule, halt)?, &falses))
         })
     }
@@ -47,9 +48,26 @@ impl Grounder {
             .product()
     }
 
+    fn groundings_per_member(&self, rule: &Rule, halt: Halt<'_>) -> Result<Vec<u128>, Halted> {
+        // Only a per-grounding weight makes their number depend on the evidence.
+        if rule.source.is_some() {
+            return count(rule, self.every(rule), halt);
+        }
+        let clauses = rule.members.iter().map(|member| &self.program.clauses[member.clause]);
+        Ok(clauses.map(|clause| self.groundings(clause)).collect())
+    }
+
     fn falsifiable(&self, rule: &Rule, halt: Halt<'_>) -> Result<Vec<u128>, Halted> {
-        let undecided = count(rule, [self.falsified(rule, View::Certain, halt)], halt)?;
-        Ok(minus(&undecided, &count(rule, self.tautologies(rule, halt), halt)?))
+        let mut undecided = count(rule, self.falsified(rule, View::Certain, halt), halt)?;
+        let mut tautologies = vec![0; rule.members.len()];
+        for (sign, query) in self.tautologies(rule, halt) {
+            let sums = match sign {
+                Sign::Plus => &mut tautologies,
+                Sign::Minus => &mut undecided,
+            };
+            sums.iter_mut().zip(count(rule, query, halt)?).for_each(|(sum, n)| *sum += n);
+        }
+        Ok(minus(&undecided, &tautologies))
     }
 
     fn per_member(
@@ -59,7 +77,7 @@ impl Grounder {
     ) -> Result<Vec<Count>, Halted> {
         let rules = self.rules.par_iter().map(|rule| {
             halt.note_thread();
-            let all = count(rule, [self.every(rule)], halt)?;
+            let all = self.groundings_per_member(rule, halt)?;
             let counts = rule.members.iter().zip(violated(rule, &all)?).zip(all);
             Ok(Vec::from_iter(counts.filter(|&(_, all)| all > 0).map(
                 |((member, violated), groundings)| Count {
@@ -75,25 +93,18 @@ impl Grounder {
 }
 
 /// The number of results for each member of `rule`.
-fn count<'a>(
-    rule: &Rule,
-    queries: impl IntoIterator<Item = Query<'a>>,
-    halt: Halt<'_>,
-) -> Result<Vec<u128>, Halted> {
+fn count(rule: &Rule, query: Query<'_>, halt: Halt<'_>) -> Result<Vec<u128>, Halted> {
     let mut counts = vec![0; rule.members.len()];
-    for query in queries {
-        let join = Join::new(query, Head::Count(rule.selector.as_ref().map(|s| s.variable)));
-        let chunks =
-            join.fold(&Fuel::unlimited(halt), |runs: &mut Vec<(usize, u128)>, binding, n| {
-                match (rule.member(binding), runs.last_mut()) {
-                    (member, Some(last)) if last.0 == member => last.1 += n,
-                    (member, _) => runs.push((member, n)),
-                }
-                true
-            });
-        for (member, n) in chunks.map_err(|_| Halted)?.into_iter().flatten() {
-            counts[member] += n;
+    let join = Join::new(query, Head::Count(rule.selector.as_ref().map(|s| s.variable)));
+    let chunks = join.fold(&Fuel::unlimited(halt), |runs: &mut Vec<(usize, u128)>, binding, n| {
+        match (rule.member(binding), runs.last_mut()) {
+            (member, Some(last)) if last.0 == member => last.1 += n,
+            (member, _) => runs.push((member, n)),
         }
+        true
+    });
+    for (member, n) in chunks.map_err(|_| Halted)?.into_iter().flatten() {
+        counts[member] += n;
     }
     Ok(counts)
 }

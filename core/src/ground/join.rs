@@ -15,6 +15,8 @@ const CHUNKS: usize = 32;
 const SERIAL_WORK: f64 = 4096.0;
 /// Steps between looks at the clock.
 const STRIDE: u32 = 4096;
+/// The same for words of bitsets, of which one step may read any number.
+const WORD_STRIDE: usize = 1 << 20;
 
 /// Why a join ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +42,10 @@ impl<'a> Fuel<'a> {
         Self::new(halt, u64::MAX)
     }
 
+    fn check(&self) -> Result<(), Cut> {
+        self.halt.check().map_err(|_| Cut::Halted)
+    }
+
     fn burn(&self, steps: u32) -> Result<(), Cut> {
         match self.used.fetch_add(steps.into(), Relaxed) + u64::from(steps) > self.limit {
             true => Err(Cut::Exhausted),
@@ -56,9 +62,10 @@ impl Join<'_> {
         fuel: &Fuel<'_>,
         visit: impl Fn(&mut A, &mut [Constant], u128) -> bool + Sync,
     ) -> Result<Vec<A>, Cut> {
+        fuel.check()?;
         let results = self.run(fuel, visit)?;
         // A filter that was halted midway has answered at random.
-        fuel.halt.check().map_err(|_| Cut::Halted)?;
+        fuel.check()?;
         Ok(results)
     }
 
@@ -105,6 +112,7 @@ impl Join<'_> {
             binding: vec![0; self.width],
             cursors: start.clone(),
             steps: 0,
+            words: 0,
         };
         let mut root = walker();
         let factor = root.product(&self.apart)?;
@@ -120,6 +128,7 @@ impl Join<'_> {
         let tasks = values.par_chunks(values.len().div_ceil(CHUNKS).max(1)).map(|chunk| {
             fuel.halt.note_thread();
             let (mut walker, mut result) = (walker(), A::default());
+            fuel.check()?;
             let mut visit = |binding: &mut _, count| visit(&mut result, binding, factor * count);
             for &value in chunk {
                 if walker.admit(first, value, false)? && !walker.walk(1, &mut visit)? {
@@ -199,15 +208,27 @@ struct Walker<'a> {
     cursors: Vec<u32>,
     /// Since fuel was last burnt.
     steps: u32,
+    /// Words of bitsets counted since the last look at the clock. They burn no fuel.
+    words: usize,
 }
 
 impl Walker<'_> {
     #[inline]
     fn tick(&mut self) -> Result<(), Cut> {
-        self.steps += 1;
+        self.steps += self.join.step_cost;
         if self.steps >= STRIDE {
             self.fuel.burn(std::mem::take(&mut self.steps))?;
-            self.fuel.halt.check().map_err(|_| Cut::Halted)?;
+            self.fuel.check()?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn watch(&mut self, words: usize) -> Result<(), Cut> {
+        self.words += words;
+        if self.words >= WORD_STRIDE {
+            self.words = 0;
+            self.fuel.check()?;
         }
         Ok(())
     }
@@ -284,6 +305,7 @@ impl Walker<'_> {
         let scanned = matches!(candidates, Candidates::Scan { .. });
         if leaf && scanned && step.probes.iter().all(|probe| probe.level.is_dense()) {
             let words = 0..(step.size as usize).div_ceil(64);
+            self.watch(words.len() * step.probes.len())?;
             let ones = words.map(|index| word(step, &self.cursors, index).count_ones());
             return Ok(ones.sum::<u32>().into());
         }

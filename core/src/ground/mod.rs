@@ -1,5 +1,6 @@
 //! From clauses to groundings, by joins over the store.
 
+mod any_of;
 mod candidate;
 mod clique;
 mod count;
@@ -11,11 +12,13 @@ mod groups;
 mod join;
 mod nested;
 mod network;
+mod order;
 mod plan;
 mod query;
 mod rule;
 mod select;
 mod tally;
+mod tautology;
 mod text;
 mod variables;
 

@@ -6,6 +6,9 @@ use crate::halt::Halt;
 use crate::model::{Condition, Constant, Literal, Node, Term, Variable};
 use crate::store::{Atom, Layout, Store, Test, Trie, View, value};
 
+/// Nodes evaluated between looks at the clock. A join looks too, after some thousand evaluations.
+const STRIDE: usize = 256;
+
 /// What the evidence leaves of a nested formula. `All([])` is true and `Any([])` is false;
 /// neither occurs inside another tree.
 #[derive(Clone, Debug)]
@@ -59,7 +62,7 @@ impl Guide {
     }
 
     fn values(&self, binding: &[Constant]) -> &[Constant] {
-        let mut steps = self.path.iter().zip(&self.trie);
+        let mut steps = self.path.iter().zip(self.trie.iter());
         let node = steps.try_fold(0, |node, (&term, level)| level.seek(node, value(term, binding)));
         let level = &self.trie[self.path.len()];
         node.map_or(&[], |node| &level.values[level.children(node)])
@@ -75,11 +78,6 @@ struct Quantifier<'a> {
 }
 
 impl Quantifier<'_> {
-    /// Whether a pass over it dwarfs a look at the clock.
-    fn is_long(&self) -> bool {
-        self.guide.is_none() && self.size >= 32
-    }
-
     fn values<'s>(&'s self, binding: &[Constant]) -> impl Iterator<Item = Constant> + use<'s> {
         let (listed, everything) = match &self.guide {
             Some(guide) => (guide.values(binding), 0),
@@ -92,9 +90,35 @@ impl Quantifier<'_> {
 enum Part<'a> {
     Literal(&'a Literal, Test<'a>),
     Equal(bool, Term, Term),
-    Condition(&'a Condition),
+    /// With its size.
+    Condition(&'a Condition, usize),
     Junction(bool, Vec<Part<'a>>),
     Quantifier(Quantifier<'a>),
+}
+
+/// Reads the stop flag during one evaluation, which nested quantifiers can make very long.
+struct Watch<'a> {
+    halt: Halt<'a>,
+    /// Since the last look.
+    work: usize,
+    halted: bool,
+}
+
+impl<'a> Watch<'a> {
+    fn new(halt: Halt<'a>) -> Self {
+        Self { halt, work: 0, halted: false }
+    }
+
+    /// Whether to give up before `part`.
+    #[inline]
+    fn stops_at(&mut self, part: &Part<'_>) -> bool {
+        self.work += if let Part::Condition(_, size) = part { *size } else { 1 };
+        if self.work >= STRIDE && !self.halted {
+            self.work = 0;
+            self.halted = self.halt.now();
+        }
+        self.halted
+    }
 }
 
 /// A disjunction of nodes, bound to the relations of one view.
@@ -128,22 +152,26 @@ impl<'a> Nested<'a> {
     }
 
     pub fn holds(&self, binding: &mut [Constant]) -> bool {
-        self.evaluate(&self.root, binding)
+        self.evaluate(&self.root, binding, &mut Watch::new(self.halt))
     }
 
-    fn evaluate(&self, part: &Part<'_>, binding: &mut [Constant]) -> bool {
+    fn evaluate(&self, part: &Part<'_>, binding: &mut [Constant], watch: &mut Watch<'_>) -> bool {
+        if watch.stops_at(part) {
+            return false;
+        }
         match part {
             Part::Literal(_, test) => test.holds(binding),
             Part::Equal(equal, a, b) => (value(*a, binding) == value(*b, binding)) == *equal,
-            Part::Condition(condition) => condition.holds(&self.grounder.program.domains, binding),
-            Part::Junction(all, parts) => {
-                parts.iter().any(|part| self.evaluate(part, binding) != *all) != *all
+            Part::Condition(condition, _) => {
+                condition.holds(&self.grounder.program.domains, binding)
             }
-            Part::Quantifier(quantifier) if quantifier.is_long() && self.halt.now() => false,
+            Part::Junction(all, parts) => {
+                parts.iter().any(|part| self.evaluate(part, binding, watch) != *all) != *all
+            }
             Part::Quantifier(quantifier) => {
                 let decisive = quantifier.values(binding).any(|value| {
                     binding[quantifier.variable] = value;
-                    self.evaluate(&quantifier.body, binding) != quantifier.all
+                    self.evaluate(&quantifier.body, binding, watch) != quantifier.all
                 });
                 decisive != quantifier.all
             }
@@ -151,7 +179,7 @@ impl<'a> Nested<'a> {
     }
 
     pub fn residue(&self, binding: &mut [Constant], effects: &mut Reduction<'_>) -> Residue {
-        self.reduce(&self.root, binding, effects)
+        self.reduce(&self.root, binding, effects, &mut Watch::new(self.halt))
     }
 
     fn reduce(
@@ -159,7 +187,11 @@ impl<'a> Nested<'a> {
         part: &Part<'_>,
         binding: &mut [Constant],
         effects: &mut Reduction<'_>,
+        watch: &mut Watch<'_>,
     ) -> Residue {
+        if watch.stops_at(part) {
+            return Residue::constant(false);
+        }
         match part {
             Part::Literal(literal, test) => match self.grounder.store.open_atom(literal, binding) {
                 Some(atom) => {
@@ -172,19 +204,18 @@ impl<'a> Nested<'a> {
                     Residue::constant(false)
                 }
             },
-            Part::Equal(..) | Part::Condition(_) => Residue::constant(self.evaluate(part, binding)),
-            Part::Junction(all, parts) => {
-                Residue::join(*all, parts.iter().map(|part| self.reduce(part, binding, effects)))
+            Part::Equal(..) | Part::Condition(..) => {
+                Residue::constant(self.evaluate(part, binding, watch))
             }
-            Part::Quantifier(quantifier)
-                if effects.room == 0 || quantifier.is_long() && self.halt.now() =>
-            {
-                Residue::constant(false)
-            }
+            Part::Junction(all, parts) => Residue::join(
+                *all,
+                parts.iter().map(|part| self.reduce(part, binding, effects, watch)),
+            ),
+            Part::Quantifier(_) if effects.room == 0 => Residue::constant(false),
             Part::Quantifier(quantifier) => {
                 let parts = quantifier.values(binding).map(|value| {
                     binding[quantifier.variable] = value;
-                    self.reduce(&quantifier.body, binding, effects)
+                    self.reduce(&quantifier.body, binding, effects, watch)
                 });
                 Residue::join(quantifier.all, parts)
             }
@@ -204,7 +235,7 @@ fn compile<'a>(
             Part::Literal(literal, store.test(view.unwrap_or(View::Certain), literal))
         }
         Node::Equal { positive, left, right } => Part::Equal(*positive, *left, *right),
-        Node::Condition(condition) => Part::Condition(condition),
+        Node::Condition(condition) => Part::Condition(condition, condition.size()),
         Node::And(parts) => Part::Junction(true, parts.iter().map(compile).collect()),
         Node::Or(parts) => Part::Junction(false, parts.iter().map(compile).collect()),
         Node::Exists(variable, body) | Node::Forall(variable, body) => {

@@ -2,12 +2,16 @@
 
 use std::sync::Arc;
 
+use super::order::{Estimator, Links, VariableList};
 use super::query::{Filter, Query};
 use crate::model::{Term, Variable};
-use crate::store::{Layout, Level, Test};
+use crate::store::{Level, Test};
 
 /// The cursor of a non-member test that has left its trie, and so holds from here on.
 pub(super) const GONE: u32 = u32::MAX;
+
+/// The tests and filters that one step of fuel pays for.
+const TESTS_PER_STEP: usize = 32;
 
 /// One level of one test's trie. It reads cursor `slot` and writes `slot + 1`.
 pub(super) struct Probe {
@@ -55,11 +59,14 @@ pub(crate) struct Join<'a> {
     pub(super) filters: Vec<Filter<'a>>,
     /// An estimate of the partial bindings to visit.
     pub(super) work: f64,
+    /// What trying one value counts as. It is more than 1 for a long clause, whose steps are slow.
+    pub(super) step_cost: u32,
 }
 
 impl<'a> Join<'a> {
-    pub fn new(mut query: Query<'a>, head: Head<'_>) -> Self {
-        let width = query.sizes.len();
+    pub fn new(query: Query<'a>, head: Head<'_>) -> Self {
+        let Query { sizes, variables, tests, filters, merged } = query;
+        let width = sizes.len();
         let mut join = Self {
             width,
             prefix: Vec::new(),
@@ -68,41 +75,53 @@ impl<'a> Join<'a> {
             start: None,
             filters: Vec::new(),
             work: 0.0,
+            step_cost: 1 + ((tests.len() + filters.len()) / TESTS_PER_STEP) as u32,
         };
-        let empty = |test: &Test<'_>| test.relation.len() == 0;
-        if query.tests.iter().any(|test| test.member && empty(test))
-            || query.variables.iter().any(|&variable| query.sizes[variable] == 0)
-        {
+        let mut tests: Vec<Test<'_>> = tests;
+        tests.extend(merged.as_ref().map(|merged| merged.test()));
+        let mut possible = variables.iter().all(|&variable| sizes[variable] > 0);
+        tests.retain(|test| {
+            let constant = test.constant();
+            possible &= constant != Some(false);
+            constant.is_none()
+        });
+        if !possible {
             return join;
         }
-        query.tests.retain(|test| !empty(test));
 
-        let (order, work) = query.order(if let Head::Count(first) = head { first } else { None });
-        let wanted = match head {
-            Head::All => &order[..],
-            Head::These(variables) => variables,
-            Head::Count(_) => &order[..order.len().min(1)],
+        let links = Links::new(width, &tests, &filters);
+        let first = if let Head::Count(first) = head { first } else { None };
+        let (order, work) = Estimator::new(sizes, &variables, &tests).order(first, &links);
+        let mut steps: Vec<Option<Step>> = Vec::from_iter((0..width).map(|variable| {
+            let anonymous = !filters.iter().any(|filter| filter.variables.contains(&variable));
+            let (size, probes, filters) = (sizes[variable], Vec::new(), Vec::new());
+            Some(Step { variable, size, probes, filters, anonymous })
+        }));
+        let wanted = match (head, &order[..]) {
+            (Head::All, all) => all,
+            (Head::These(variables), _) => variables,
+            (Head::Count(Some(_)), order) => &order[..1],
+            // Enumerating the first variable lets a count run in parallel.
+            (Head::Count(None), [first, ..]) => match &steps[*first] {
+                Some(step) if step.is_mostly_unlisted(&tests) => &[],
+                _ => std::slice::from_ref(first),
+            },
+            (Head::Count(None), []) => &[],
         };
-        let scopes = query.scopes();
-        let (mut prefix, mut rest) = (Vec::new(), order.clone());
+        let (mut prefix, mut rest) = (VariableList::new(), order.clone());
         for &variable in &order {
-            if connected(variable, &rest, &scopes).iter().any(|v| wanted.contains(v)) {
-                rest.retain(|&v| v != variable);
+            if links.connected(variable, &rest).iter().any(|v| wanted.contains(v)) {
+                rest.retain(|v| *v != variable);
                 prefix.push(variable);
             }
         }
 
-        let mut steps: Vec<Option<Step>> = Vec::from_iter((0..width).map(|variable| {
-            let anonymous = !query.filters.iter().any(|f| f.variables.contains(&variable));
-            let (size, probes, filters) = (query.sizes[variable], Vec::new(), Vec::new());
-            Some(Step { variable, size, probes, filters, anonymous })
-        }));
-        let order = [&prefix[..], &rest].concat();
+        let order: VariableList = prefix.iter().chain(&rest).copied().collect();
         let mut cursors = Vec::new();
-        if !query.tests.iter().all(|test| place(test, &order, &mut steps, &mut cursors)) {
+        if !tests.iter().all(|test| place(test, &order, &mut steps, &mut cursors)) {
             return join;
         }
-        for (index, filter) in query.filters.iter().enumerate() {
+        for (index, filter) in filters.iter().enumerate() {
             let last = order.iter().rfind(|variable| filter.variables.contains(variable));
             match last.and_then(|&variable| steps[variable].as_mut()) {
                 Some(step) => step.filters.push(index),
@@ -111,13 +130,28 @@ impl<'a> Join<'a> {
             }
         }
 
-        let (attached, apart): (Vec<Variable>, Vec<Variable>) = rest
-            .iter()
-            .partition(|&&v| connected(v, &order, &scopes).iter().any(|v| prefix.contains(v)));
+        let (attached, apart) = (rest.iter().copied())
+            .partition(|&v| links.connected(v, &order).iter().any(|v| prefix.contains(v)));
         join.prefix = prefix.iter().filter_map(|&variable| steps[variable].take()).collect();
-        join.tail = forest(attached, &scopes, &mut steps);
-        join.apart = forest(apart, &scopes, &mut steps);
-        Self { start: Some(cursors), filters: query.filters, work, ..join }
+        join.tail = forest(attached, &links, &mut steps);
+        join.apart = forest(apart, &links, &mut steps);
+        Self { start: Some(cursors), filters, work, ..join }
+    }
+}
+
+impl Step {
+    /// Whether most values pass because no test lists them, so that a count can take them as one.
+    fn is_mostly_unlisted(&self, tests: &[Test<'_>]) -> bool {
+        let mut listed = 0;
+        for test in tests {
+            let own = Term::Variable(self.variable);
+            match test.arguments.iter().position(|&term| term == own) {
+                Some(_) if test.member => return false,
+                Some(column) => listed += u64::from(test.relation.distinct()[column]),
+                None => {}
+            }
+        }
+        self.anonymous && listed < u64::from(self.size)
     }
 }
 
@@ -129,70 +163,30 @@ fn place(
     steps: &mut [Option<Step>],
     cursors: &mut Vec<u32>,
 ) -> bool {
-    // Constants come first, so formulas that differ only in them share an index.
-    let mut levels: Vec<(Term, usize)> = (test.arguments.iter().copied().zip(0..))
-        .filter(|(term, _)| matches!(term, Term::Constant(_)))
-        .collect();
-    let constants = levels.len();
-    let variables = order.iter().map(|&variable| Term::Variable(variable));
-    levels.extend(variables.filter(|term| test.arguments.contains(term)).map(|term| (term, 0)));
-    let layout: Layout = (test.arguments.iter().enumerate())
-        .filter_map(|(column, &term)| {
-            let key = (term, if matches!(term, Term::Constant(_)) { column } else { 0 });
-            levels.iter().position(|&level| level == key)
-        })
-        .collect();
-    let trie = test.relation.trie(&layout);
-
-    let mut node = 0;
-    for (depth, &(term, _)) in levels.iter().enumerate() {
-        match term {
-            Term::Constant(constant) => match trie[depth].seek(node, constant) {
-                Some(child) => node = child,
-                None => return !test.member,
-            },
-            Term::Variable(variable) => {
-                let (level, last) = (Arc::clone(&trie[depth]), depth + 1 == levels.len());
-                if let Some(step) = &mut steps[variable] {
-                    step.probes.push(Probe {
-                        level,
-                        slot: cursors.len(),
-                        member: test.member,
-                        last,
-                    });
-                }
-                cursors.push(node);
-            }
+    let own = |variable: &Variable| test.arguments.contains(&Term::Variable(*variable));
+    let variables: VariableList = order.iter().copied().filter(own).collect();
+    let Some(index) = test.index(&variables) else { return !test.member };
+    for (depth, (&variable, level)) in variables.iter().zip(index.levels()).enumerate() {
+        if let Some(step) = &mut steps[variable] {
+            step.probes.push(Probe {
+                level: Arc::clone(level),
+                slot: cursors.len(),
+                member: test.member,
+                last: depth + 1 == variables.len(),
+            });
         }
+        cursors.push(index.root);
     }
     cursors.push(GONE);
-    constants < levels.len() || test.member
+    true
 }
 
-/// The variables of `among` that tests link to `from`, in the order of `among`.
-fn connected(from: Variable, among: &[Variable], scopes: &[Vec<Variable>]) -> Vec<Variable> {
-    let (mut reached, mut next) = (vec![from], 0);
-    while let Some(&variable) = reached.get(next) {
-        for other in scopes.iter().filter(|scope| scope.contains(&variable)).flatten() {
-            if among.contains(other) && !reached.contains(other) {
-                reached.push(*other);
-            }
-        }
-        next += 1;
-    }
-    among.iter().copied().filter(|variable| reached.contains(variable)).collect()
-}
-
-fn forest(
-    mut variables: Vec<Variable>,
-    scopes: &[Vec<Variable>],
-    steps: &mut [Option<Step>],
-) -> Vec<Tree> {
+fn forest(mut variables: VariableList, links: &Links, steps: &mut [Option<Step>]) -> Vec<Tree> {
     let mut trees = Vec::new();
     while let Some(&root) = variables.first() {
-        let component = connected(root, &variables, scopes);
+        let component = links.connected(root, &variables);
         variables.retain(|variable| !component.contains(variable));
-        let children = forest(component[1..].to_vec(), scopes, steps);
+        let children = forest(VariableList::from_slice(&component[1..]), links, steps);
         trees.extend(steps[root].take().map(|step| Tree { step, children }));
     }
     trees

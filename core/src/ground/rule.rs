@@ -3,9 +3,11 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::query::variables_of;
+use super::query::{distinct_variables, variables_of};
+use super::tautology::{self, Unifier};
 use crate::model::{
     Clause, Constant, Disjunction, Literal, Node, Program, ShareId, Term, TypeId, Variable, Weight,
 };
@@ -16,6 +18,10 @@ pub(crate) type ClauseId = usize;
 
 /// The weight of a hard clause, wherever weights are plain numbers.
 pub(crate) const HARD: f64 = f64::INFINITY;
+
+/// A clause with more constants shares no rule: each could become a variable, and the time to plan
+/// a join grows with the cube of their number.
+const MAX_LIFTED: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
@@ -53,7 +59,7 @@ pub(super) struct Selector {
 }
 
 /// A disjunct `left = right`, or `!=` if not `positive`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Equality {
     pub domain: TypeId,
     pub positive: bool,
@@ -74,6 +80,8 @@ pub(crate) struct Rule {
     pub literals: Vec<Literal>,
     /// The positions in `literals` of those whose predicate has open atoms.
     pub varying: Vec<usize>,
+    /// The ways for two varying literals to be one atom with both signs; `None` if not listed.
+    pub(super) unifiers: Option<Vec<Unifier>>,
     pub(super) equalities: Vec<Equality>,
     /// The other disjuncts, each with its free variables.
     pub(super) nested: Vec<(Node, Vec<Variable>)>,
@@ -104,7 +112,7 @@ impl Rule {
                             matches!(part, Node::Literal(l) if store.varies(l.predicate));
                     });
                     variables.retain(|&variable| variable < body.free);
-                    nested.push((node.clone(), variables));
+                    nested.push((node.clone(), distinct_variables(variables)));
                 }
             }
         }
@@ -116,6 +124,7 @@ impl Rule {
             lifted: 0..0,
             varying: (0..literals.len()).filter(|&l| store.varies(literals[l].predicate)).collect(),
             literals,
+            unifiers: None,
             equalities,
             nested,
             nested_varies,
@@ -149,7 +158,7 @@ impl Rule {
     /// The variables that determine a grounding's open literals and its weight.
     pub fn head(&self) -> Vec<Variable> {
         let open = self.varying_literals().flat_map(|literal| variables_of(&literal.arguments));
-        open.chain(self.selector.as_ref().map(|selector| selector.variable)).collect()
+        distinct_variables(open.chain(self.selector.as_ref().map(|selector| selector.variable)))
     }
 
     /// How many clauses share this rule's pass, if more than one does.
@@ -242,20 +251,25 @@ pub(super) fn compile(program: &Program, store: &Store) -> Vec<Rule> {
         }
         rules[index].members.push(member);
     }
-    for rule in rules.iter_mut().filter(|rule| rule.source.is_none() && rule.members.len() > 1) {
-        rule.lift(&program.clauses, store);
-    }
+    rules.par_iter_mut().for_each(|rule| {
+        if rule.source.is_none() && rule.members.len() > 1 {
+            rule.lift(&program.clauses, store);
+        }
+        rule.unifiers = tautology::unifiers(rule, program);
+    });
     rules
 }
 
-/// A plain clause with its constants blanked, if it has any.
+/// A plain clause with its constants blanked, if it has some and can share a rule.
 fn shape(body: &Disjunction) -> Option<(Vec<TypeId>, Vec<Literal>)> {
+    let is_constant = |term: &Term| matches!(term, Term::Constant(_));
+    let terms = body.literals.iter().flat_map(|literal| &literal.arguments);
+    let constants = terms.filter(|term| is_constant(term)).count();
+    if !body.nested.is_empty() || !(1..=MAX_LIFTED).contains(&constants) {
+        return None;
+    }
     let mut literals = body.literals.clone();
     let terms = literals.iter_mut().flat_map(|literal| &mut literal.arguments);
-    let mut blanked = false;
-    for term in terms.filter(|term| matches!(term, Term::Constant(_))) {
-        (*term, blanked) = (Term::Constant(0), true);
-    }
-    let types = body.variables.iter().map(|variable| variable.domain).collect();
-    (blanked && body.nested.is_empty()).then_some((types, literals))
+    terms.filter(|term| is_constant(term)).for_each(|term| *term = Term::Constant(0));
+    Some((body.variables.iter().map(|variable| variable.domain).collect(), literals))
 }

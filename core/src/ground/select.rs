@@ -1,11 +1,14 @@
 //! The queries that select a rule's groundings: false ones, violated ones, open ones.
 
+use std::iter::once;
+
+use super::any_of::any_of;
 use super::nested::Nested;
-use super::query::{Query, variables_of};
+use super::query::{Query, distinct_variables};
 use super::{Grounder, Kind, Rule};
 use crate::halt::Halt;
-use crate::model::{Constant, Literal, Term};
-use crate::store::{Active, Snapshot, Test, View, value};
+use crate::model::{Constant, Literal};
+use crate::store::{Active, Snapshot, Test, View};
 
 /// Which of the groundings that the evidence leaves open are wanted.
 #[derive(Clone, Copy)]
@@ -20,6 +23,8 @@ pub(crate) enum Scope<'a> {
         changed: &'a Snapshot,
     },
 }
+
+type Queries<'a> = Box<dyn Iterator<Item = Query<'a>> + 'a>;
 
 impl Grounder {
     /// Every grounding of `rule`.
@@ -60,33 +65,32 @@ impl Grounder {
         rule: &'a Rule,
         scope: Scope<'a>,
         halt: Halt<'a>,
-    ) -> Vec<Query<'a>> {
-        let falsified = |view| self.falsified(rule, view, halt);
-        match scope {
-            Scope::All => vec![falsified(View::Certain)],
+    ) -> impl IntoIterator<Item = Query<'a>> {
+        let falsified = move |view| self.falsified(rule, view, halt);
+        let queries: Queries<'a> = match scope {
+            Scope::All => Box::new(once(falsified(View::Certain))),
             Scope::Changed { now, before, changed } if !rule.nested_varies => {
                 // A negative clause becomes violated by leaving the state in which all is false.
                 let world = if rule.kind == Kind::Negative { before } else { now };
                 let touched = |l: &Literal| Test::new(&changed[l.predicate], true, &l.arguments);
-                first_of(rule, touched, || falsified(View::World(world))).collect()
+                let tests = rule.varying_literals().map(touched).collect();
+                Box::new(any_of(tests, move || falsified(View::World(world)), halt))
             }
             Scope::Violated(now) | Scope::Changed { now, .. } if rule.kind == Kind::Negative => {
                 let holds = |literal: &Literal| self.store.test(View::World(now), literal);
-                let mut queries: Vec<_> =
-                    first_of(rule, holds, || falsified(View::Certain)).collect();
-                if rule.nested_varies {
-                    let rest = rule.varying_literals().map(|literal| holds(literal).negated());
-                    queries.push(self.nested_holds(
-                        falsified(View::Certain).and(rest),
-                        rule,
-                        now,
-                        halt,
-                    ));
-                }
-                queries
+                let tests = rule.varying_literals().map(holds).collect();
+                let undecided = move || falsified(View::Certain);
+                let by_nested = rule.nested_varies.then(|| {
+                    let no_literal = rule.varying_literals().map(|l| holds(l).negated());
+                    self.nested_holds(undecided().and(no_literal), rule, now, halt)
+                });
+                Box::new(any_of(tests, undecided, halt).chain(by_nested))
             }
-            Scope::Violated(now) | Scope::Changed { now, .. } => vec![falsified(View::World(now))],
-        }
+            Scope::Violated(now) | Scope::Changed { now, .. } => {
+                Box::new(once(falsified(View::World(now))))
+            }
+        };
+        queries
     }
 
     /// The groundings that the evidence does not make true, and whose open atoms are all active.
@@ -112,40 +116,18 @@ impl Grounder {
         rule: &'a Rule,
         world: &'a Snapshot,
         halt: Halt<'a>,
-    ) -> Vec<Query<'a>> {
+    ) -> Queries<'a> {
         let falsified = self.falsified(rule, View::World(world), halt);
         if rule.kind != Kind::Negative {
-            return vec![falsified];
+            return Box::new(once(falsified));
         }
-        let own = &falsified.tests[self.every(rule).tests.len()..];
-        let mut queries = Vec::from_iter((0..own.len()).map(|first| {
-            self.every(rule).and(own[..first].iter().cloned()).and([own[first].clone().negated()])
-        }));
-        if !rule.nested.is_empty() {
-            queries.push(self.nested_holds(
-                self.every(rule).and(own.iter().cloned()),
-                rule,
-                world,
-                halt,
-            ));
-        }
-        queries
-    }
-
-    /// The groundings that hold an open atom with both signs, as disjoint queries.
-    pub(super) fn tautologies<'a>(&'a self, rule: &'a Rule, halt: Halt<'a>) -> Vec<Query<'a>> {
-        let pairs = opposite_pairs(rule);
-        Vec::from_iter(pairs.iter().enumerate().map(|(index, &(a, b))| {
-            let types = &self.program.predicates[a.predicate].types;
-            let places = types.iter().zip(a.arguments.iter().zip(&b.arguments));
-            let unify =
-                places.filter(|(_, (x, y))| x != y).map(|(&t, (&x, &y))| self.store.equal(t, x, y));
-            let query = self.falsified(rule, View::Certain, halt).and(unify);
-            pairs[..index].iter().fold(query, |query, &(a, b)| {
-                let variables = variables_of(&a.arguments).chain(variables_of(&b.arguments));
-                query.filter(variables.collect(), move |binding| !same_atom(a, b, binding))
-            })
-        }))
+        let disjunct_fails = &falsified.tests[self.every(rule).tests.len()..];
+        let by_nested = (!rule.nested.is_empty()).then(|| {
+            let no_other = self.every(rule).and(disjunct_fails.iter().cloned());
+            self.nested_holds(no_other, rule, world, halt)
+        });
+        let tests = disjunct_fails.iter().cloned().map(Test::negated).collect();
+        Box::new(any_of(tests, move || self.every(rule), halt).chain(by_nested))
     }
 
     /// All of the rule's nested disjuncts as one, in `view` or for grounding.
@@ -166,8 +148,8 @@ impl Grounder {
         halt: Halt<'a>,
     ) -> Query<'a> {
         let nested = self.nested(rule, Some(View::World(world)), halt);
-        let variables = rule.nested.iter().flat_map(|(_, variables)| variables).copied().collect();
-        query.filter(variables, move |binding| nested.holds(binding))
+        let variables = rule.nested.iter().flat_map(|(_, variables)| variables).copied();
+        query.filter(distinct_variables(variables), move |binding| nested.holds(binding))
     }
 
     /// A check that a grounding from [`select`](Self::select) can be both true and false.
@@ -176,41 +158,12 @@ impl Grounder {
         rule: &'a Rule,
         halt: Halt<'a>,
     ) -> impl Fn(&mut [Constant]) -> bool + Sync + 'a {
-        let pairs = opposite_pairs(rule);
         let nested = rule.nested_varies.then(|| self.nested(rule, Some(View::Possible), halt));
         move |binding| {
             let mut literals = rule.varying_literals();
             (literals.any(|literal| self.store.open_atom(literal, binding).is_some())
                 || nested.as_ref().is_some_and(|nested| nested.holds(binding)))
-                && !pairs.iter().any(|(a, b)| same_atom(a, b, binding))
+                && !self.is_tautology(rule, binding)
         }
     }
-}
-
-/// One query per varying literal: it is the first to pass `test`.
-fn first_of<'a>(
-    rule: &'a Rule,
-    test: impl Fn(&Literal) -> Test<'a>,
-    base: impl Fn() -> Query<'a>,
-) -> impl Iterator<Item = Query<'a>> {
-    rule.varying_literals().enumerate().map(move |(index, literal)| {
-        let earlier = rule.varying_literals().take(index).map(|earlier| test(earlier).negated());
-        base().and(earlier).and([test(literal)])
-    })
-}
-
-/// The pairs of literals that can be one open atom with both signs.
-fn opposite_pairs(rule: &Rule) -> Vec<(&Literal, &Literal)> {
-    let signed = |positive: bool| rule.varying_literals().filter(move |l| l.positive == positive);
-    let clash = |pair| matches!(pair, (&Term::Constant(x), &Term::Constant(y)) if x != y);
-    signed(true)
-        .flat_map(|a| signed(false).map(move |b| (a, b)))
-        .filter(|(a, b)| {
-            a.predicate == b.predicate && !a.arguments.iter().zip(&b.arguments).any(clash)
-        })
-        .collect()
-}
-
-fn same_atom(a: &Literal, b: &Literal, binding: &[Constant]) -> bool {
-    a.arguments.iter().zip(&b.arguments).all(|(&x, &y)| value(x, binding) == value(y, binding))
 }

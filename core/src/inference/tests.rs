@@ -41,10 +41,12 @@ fn random_model(rng: &mut Rng) -> Grounder {
     let mut evidence = String::new();
     for node in 0..nodes {
         for relation in ["Near", "Far"] {
-            evidence += &format!("{relation}(N{node}, N{})\n", (node + rng.usize(1..nodes)) % nodes);
+            evidence +=
+                &format!("{relation}(N{node}, N{})\n", (node + rng.usize(1..nodes)) % nodes);
         }
         for colour in ["Red", "Green", "Blue"] {
-            evidence += &format!("Likes(N{node}, {colour}, {})\n", f64::from(rng.i8(-10..20)) / 10.0);
+            evidence +=
+                &format!("Likes(N{node}, {colour}, {})\n", f64::from(rng.i8(-10..20)) / 10.0);
         }
     }
     let mut input = Input::new(Source::new("model.mln", &model));
@@ -67,7 +69,11 @@ fn every_exact_solver_agrees_with_the_papers_algorithm() {
         assert!(matches!(plain.status, Status::Optimal | Status::Infeasible), "seed {seed}");
         for ((name, portfolio), reached) in EXACT.iter().zip(&mut reached) {
             let alone = solve(&grounder, Method::Full, portfolio);
-            assert_eq!((alone.status, alone.cost), (plain.status, plain.cost), "seed {seed}, {name}");
+            assert_eq!(
+                (alone.status, alone.cost),
+                (plain.status, plain.cost),
+                "seed {seed}, {name}"
+            );
             *reached += u32::from(alone.techniques.components > 0);
         }
     }

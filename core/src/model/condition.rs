@@ -21,6 +21,11 @@ pub(super) enum Expression {
 }
 
 impl Condition {
+    /// Its operators and operands, as a measure of the time that it takes.
+    pub fn size(&self) -> usize {
+        self.test.size()
+    }
+
     /// `binding` is indexed by variable.
     pub fn holds(&self, domains: &[Domain], binding: &[Constant]) -> bool {
         self.test.truth(domains, binding) == self.positive

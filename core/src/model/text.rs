@@ -1,5 +1,9 @@
 //! Atoms and clauses in source syntax.
 
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
 use super::condition::Expression;
 use super::domain::can_be_bare;
 use super::{Constant, Disjunction, Literal, Node, PredicateId, Program, Term, TypeId};
@@ -10,11 +14,15 @@ impl Program {
     /// An atom as the dialect spells it, readable again as evidence.
     pub fn atom_text(&self, predicate: PredicateId, arguments: &[Constant]) -> String {
         let typed = self.predicates[predicate].types.iter().zip(arguments);
-        let arguments = typed.map(|(&domain, &constant)| self.constant_text(domain, constant));
-        self.literal_text(predicate, true, &arguments.collect::<Vec<_>>())
+        let arguments = typed.map(|(&domain, &constant)| self.spelling(domain, constant));
+        self.literal_text(predicate, true, &arguments.collect::<SmallVec<[_; 4]>>())
     }
 
     pub fn constant_text(&self, domain: TypeId, constant: Constant) -> String {
+        self.spelling(domain, constant).into_owned()
+    }
+
+    fn spelling(&self, domain: TypeId, constant: Constant) -> Cow<'_, str> {
         let domain = &self.domains[domain];
         let text = domain.text(constant);
         let bare = match self.dialect.conventions().unquoted {
@@ -23,7 +31,7 @@ impl Program {
             Unquoted::Numerals => text.starts_with(|c: char| c.is_ascii_digit()) && is_word(text),
             Unquoted::AsInInput => !domain.is_quoted(constant) && can_be_bare(text),
         };
-        if bare { text.to_owned() } else { self.quoted(text) }
+        if bare { text.into() } else { self.quoted(text).into() }
     }
 
     /// A disjunction in source syntax, its free variables replaced if there is a `binding`.
@@ -39,11 +47,22 @@ impl Program {
         quote(text, self.dialect.conventions().escapes)
     }
 
-    fn literal_text(&self, predicate: PredicateId, positive: bool, arguments: &[String]) -> String {
+    fn literal_text(
+        &self,
+        predicate: PredicateId,
+        positive: bool,
+        arguments: &[Cow<str>],
+    ) -> String {
         let predicate = &self.predicates[predicate];
-        let call = |arguments: &[String]| {
+        // In one allocation, as a result may have millions of atoms.
+        let call = |arguments: &[Cow<str>]| {
             let separator = self.dialect.conventions().separator;
-            [&predicate.name, "(", &arguments.join(separator), ")"].concat()
+            let mut parts: SmallVec<[&str; 12]> = SmallVec::from_slice(&[&predicate.name, "("]);
+            for (place, argument) in arguments.iter().enumerate() {
+                parts.extend([if place == 0 { "" } else { separator }, argument]);
+            }
+            parts.push(")");
+            parts.concat()
         };
         let sign = if positive { "" } else { "!" };
         match arguments {
@@ -76,7 +95,8 @@ impl Writer<'_> {
 
     fn literal(&self, literal: &Literal) -> String {
         let typed = literal.arguments.iter().zip(&self.program.predicates[literal.predicate].types);
-        let arguments: Vec<_> = typed.map(|(&term, &domain)| self.term(term, domain)).collect();
+        let arguments: Vec<_> =
+            typed.map(|(&term, &domain)| self.term(term, domain).into()).collect();
         self.program.literal_text(literal.predicate, literal.positive, &arguments)
     }
 

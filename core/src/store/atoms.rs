@@ -81,6 +81,26 @@ impl Numbering {
         tuple
     }
 
+    /// The tuples of these sorted atoms of `predicate`, end to end.
+    pub fn tuples(&self, predicate: PredicateId, atoms: &[Atom]) -> Vec<Constant> {
+        let sizes = &self.sizes[predicate];
+        let Some((&first, &last_size)) = atoms.first().zip(sizes.last()) else { return Vec::new() };
+        let mut tuples = Vec::with_capacity(atoms.len() * sizes.len());
+        let (mut previous, mut tuple) = (first, self.tuple(predicate, first));
+        for &atom in atoms {
+            // Neighbours mostly differ in the last argument alone, which takes no division.
+            let last = &mut tuple[sizes.len() - 1];
+            if atom - previous < u64::from(last_size - *last) {
+                *last += (atom - previous) as Constant;
+            } else {
+                tuple = self.tuple(predicate, atom);
+            }
+            tuples.extend(tuple.iter().copied());
+            previous = atom;
+        }
+        tuples
+    }
+
     pub fn decode(&self, atom: Atom) -> (PredicateId, Tuple) {
         let predicate = self.order[self.order.partition_point(|&p| self.ranges[p].end <= atom)];
         (predicate, self.tuple(predicate, atom))

@@ -1,42 +1,21 @@
 //! Evidence and worlds as relations, so that the truth of a literal is a membership test.
 
 mod atoms;
+mod membership;
 mod relation;
 mod trie;
 
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use smallvec::SmallVec;
 
 pub(crate) use atoms::{Atom, AtomMap, Numbering, Tuple, bind, value};
+pub(crate) use membership::Test;
 pub(crate) use relation::{Layout, Relation};
 pub(crate) use trie::{Level, Trie};
 
 use crate::model::{Constant, Literal, Predicate, PredicateId, Program, Term, TypeId};
 use crate::{Diagnostic, Severity};
-
-/// Holds for a binding if its tuple is in the relation, or if not `member`, is not.
-#[derive(Clone)]
-pub(crate) struct Test<'a> {
-    pub relation: &'a Relation,
-    pub member: bool,
-    pub arguments: SmallVec<[Term; 3]>,
-}
-
-impl<'a> Test<'a> {
-    pub fn new(relation: &'a Relation, member: bool, arguments: &[Term]) -> Self {
-        Self { relation, member, arguments: SmallVec::from_slice(arguments) }
-    }
-
-    pub fn negated(self) -> Self {
-        Self { member: !self.member, ..self }
-    }
-
-    pub fn holds(&self, binding: &[Constant]) -> bool {
-        self.relation.contains(&bind(&self.arguments, binding)) == self.member
-    }
-}
 
 /// One relation per predicate.
 #[derive(Clone, Debug)]
@@ -66,6 +45,8 @@ struct Evidence {
     closed: bool,
     /// Whether the predicate has open atoms.
     varies: bool,
+    /// Whether all its atoms are open, which saves looking each atom up.
+    all_open: bool,
     trues: Arc<Relation>,
     /// Of a closed predicate, the atoms that may be true; of an open one, those that are false.
     others: Arc<Relation>,
@@ -85,7 +66,8 @@ impl Evidence {
             true => select(&|value| (value == Some(false)) != closed),
             false => Arc::clone(&trues),
         };
-        Self { closed, varies, trues, others }
+        let all_open = !closed && trues.len() + others.len() == 0;
+        Self { closed, varies, all_open, trues, others }
     }
 }
 
@@ -151,7 +133,7 @@ impl Store {
     ) -> Option<Atom> {
         let evidence = &self.evidence[predicate];
         let atom = evidence.varies.then(|| self.numbering.atom(predicate, tuple))?;
-        (self.exceptions.get(atom) == evidence.closed).then_some(atom)
+        (evidence.all_open || self.exceptions.get(atom) == evidence.closed).then_some(atom)
     }
 
     /// The test that `literal` is true in `view`.
@@ -177,25 +159,21 @@ impl Store {
 
     /// The world in which the evidence and these sorted open atoms are true.
     pub fn world(&self, atoms: &[Atom]) -> Snapshot {
-        self.snapshot(atoms, |evidence, sizes, tuples| union(&evidence.trues, sizes, tuples))
+        self.snapshot(atoms, |evidence, own| union(&evidence.trues, own))
     }
 
     /// These sorted atoms alone.
     pub fn only(&self, atoms: &[Atom]) -> Snapshot {
-        self.snapshot(atoms, |_, sizes, tuples| Arc::new(Relation::new(sizes, tuples)))
+        self.snapshot(atoms, |_, own| Arc::new(own))
     }
 
     /// Prepares [`Active`] tests for these sorted open atoms.
     pub fn active(&self, atoms: &[Atom]) -> Active {
         let falses = || {
-            self.snapshot(atoms, |evidence, sizes, tuples| match evidence.closed {
-                false => union(&evidence.others, sizes, tuples),
-                true if tuples.is_empty() => Arc::clone(&evidence.others),
-                true => Arc::new(Relation::new(
-                    sizes,
-                    (evidence.others.iter())
-                        .filter(|tuple| tuples.binary_search_by(|t| t[..].cmp(tuple)).is_err()),
-                )),
+            self.snapshot(atoms, |evidence, own| match evidence.closed {
+                false => union(&evidence.others, own),
+                true if own.len() == 0 => Arc::clone(&evidence.others),
+                true => Arc::new(evidence.others.without(&own)),
             })
         };
         let (trues, falses) = rayon::join(|| self.world(atoms), falses);
@@ -218,13 +196,12 @@ impl Store {
     fn snapshot(
         &self,
         atoms: &[Atom],
-        relation: impl Fn(&Evidence, &[u32], &[Tuple]) -> Arc<Relation> + Sync,
+        relation: impl Fn(&Evidence, Relation) -> Arc<Relation> + Sync,
     ) -> Snapshot {
         let relations = self.evidence.par_iter().enumerate().map(|(predicate, evidence)| {
             let own = self.numbering.of(predicate, atoms);
-            let tuples: Vec<Tuple> =
-                own.iter().map(|&a| self.numbering.tuple(predicate, a)).collect();
-            relation(evidence, self.numbering.sizes(predicate), &tuples)
+            let tuples = self.numbering.tuples(predicate, own);
+            relation(evidence, Relation::sorted(self.numbering.sizes(predicate), own.len(), tuples))
         });
         Snapshot(relations.collect())
     }
@@ -238,9 +215,10 @@ pub(crate) struct Active {
     falses: Snapshot,
 }
 
-fn union(base: &Arc<Relation>, sizes: &[u32], tuples: &[Tuple]) -> Arc<Relation> {
-    match tuples {
-        [] => Arc::clone(base),
-        _ => Arc::new(Relation::new(sizes, base.iter().chain(tuples.iter().map(|t| &t[..])))),
+fn union(base: &Arc<Relation>, more: Relation) -> Arc<Relation> {
+    match (base.len(), more.len()) {
+        (_, 0) => Arc::clone(base),
+        (0, _) => Arc::new(more),
+        _ => Arc::new(base.union(&more)),
     }
 }

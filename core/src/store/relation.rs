@@ -25,14 +25,7 @@ pub(crate) struct Relation {
 impl Relation {
     /// Collects tuples in any order, with repeats, over domains of the given sizes.
     pub fn new<T: AsRef<[Constant]>>(sizes: &[u32], tuples: impl IntoIterator<Item = T>) -> Self {
-        let mut relation = Self {
-            sizes: sizes.to_vec(),
-            len: 0,
-            tuples: Vec::new(),
-            dense: OnceLock::new(),
-            distinct: OnceLock::new(),
-            tries: Mutex::default(),
-        };
+        let mut relation = Self::sorted(sizes, 0, Vec::new());
         for tuple in tuples {
             relation.tuples.extend(tuple.as_ref().iter().copied());
             relation.len += 1;
@@ -43,6 +36,42 @@ impl Relation {
         let mut sorted = Vec::with_capacity(rows.len() * sizes.len());
         rows.iter().for_each(|&row| sorted.extend(relation.tuple(row).iter().copied()));
         Self { len: rows.len(), tuples: sorted, ..relation }
+    }
+
+    /// From `len` distinct tuples in ascending order, end to end.
+    pub(super) fn sorted(sizes: &[u32], len: usize, tuples: Vec<Constant>) -> Self {
+        let relation = Self {
+            sizes: sizes.to_vec(),
+            len,
+            tuples,
+            dense: OnceLock::new(),
+            distinct: OnceLock::new(),
+            tries: Mutex::default(),
+        };
+        debug_assert!(relation.iter().is_sorted_by(|a, b| a < b));
+        relation
+    }
+
+    pub(super) fn union(&self, other: &Self) -> Self {
+        let mut tuples = Vec::with_capacity(self.tuples.len() + other.tuples.len());
+        let (mut len, mut others) = (0, other.iter().peekable());
+        let mut push = |tuple: &[Constant]| {
+            tuples.extend(tuple.iter().copied());
+            len += 1;
+        };
+        for tuple in self.iter() {
+            while let Some(smaller) = others.next_if(|&next| next < tuple) {
+                push(smaller);
+            }
+            others.next_if_eq(&tuple);
+            push(tuple);
+        }
+        others.for_each(push);
+        Self::sorted(&self.sizes, len, tuples)
+    }
+
+    pub(super) fn without(&self, other: &Self) -> Self {
+        Self::new(&self.sizes, self.iter().filter(|tuple| !other.contains(tuple)))
     }
 
     pub fn len(&self) -> usize {

@@ -65,7 +65,7 @@ impl Level {
     }
 }
 
-pub(crate) type Trie = Vec<Arc<Level>>;
+pub(crate) type Trie = Arc<[Arc<Level>]>;
 
 /// Builds a trie from distinct tuples that arrive sorted by `columns`, one level per column.
 pub(super) fn build<'a>(
@@ -90,7 +90,7 @@ pub(super) fn build<'a>(
         }
         previous = Some(tuple);
     }
-    Vec::from_iter(levels.into_iter().zip(columns).map(|(mut level, &column)| {
+    Trie::from_iter(levels.into_iter().zip(columns).map(|(mut level, &column)| {
         level.starts.push(level.values.len() as u32);
         level.add_bitsets(sizes[column]);
         Arc::new(level)

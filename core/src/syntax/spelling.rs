@@ -135,7 +135,8 @@ pub(crate) fn quote(text: &str, escapes: bool) -> String {
         return [open, text, close].concat();
     }
     let composed = text.is_ascii() || unicode_normalization::is_nfc(text);
-    let mut quoted = String::from('"');
+    let mut quoted = String::with_capacity(text.len() + 2);
+    quoted.push('"');
     for c in text.chars() {
         match c {
             '"' | '\\' => quoted.extend(['\\', c]),
