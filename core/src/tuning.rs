@@ -40,6 +40,41 @@ pub(crate) mod stopping {
     pub const CONFLICT_PATIENCE: Duration = Duration::from_secs(10);
 }
 
+pub(crate) mod joins {
+    /// Tasks that a large join is cut into. Fixed, so results do not depend on the thread count.
+    pub const CHUNKS: usize = 32;
+    /// A join with less estimated work is not worth splitting.
+    pub const SERIAL_WORK: f64 = 4096.0;
+    /// Steps between looks at the clock.
+    pub const JOIN_STRIDE: u32 = 4096;
+    /// The same for words of bitsets, of which one step may read any number.
+    pub const WORD_STRIDE: usize = 1 << 20;
+    /// Nodes evaluated between looks at the clock. A join looks too, after some thousand evaluations.
+    pub const NESTED_STRIDE: usize = 256;
+    /// With more variables than this, only one starting variable is tried.
+    pub const MAX_STARTS: usize = 12;
+    /// Of more tests than this, only the most selective are consulted.
+    pub const MAX_CONSULTED: usize = 128;
+    /// The tests and filters that one step of fuel pays for.
+    pub const TESTS_PER_STEP: usize = 32;
+    /// Up to this many unifiers are counted with no filter, which would make a join enumerate.
+    pub const FEW_UNIFIERS: usize = 4;
+    /// With more unifiers than this, it is cheaper to look at the atoms of each grounding.
+    pub const MAX_UNIFIERS: usize = 256;
+    /// Up to this many tests each get a query of their own.
+    pub const SHORT_DISJUNCTION: usize = 8;
+    /// A clause with more constants shares no rule: each could become a variable, and the time to plan
+    /// a join grows with the cube of their number.
+    pub const MAX_LIFTED: usize = 16;
+    /// The slots of the filter for repeated atoms.
+    pub const RECENT_ATOMS: usize = 1024;
+    /// Results that a task counts before it tells the others.
+    pub const COUNT_BATCH: u64 = 4096;
+    /// The most atoms of one predicate, and of all, that get a table rather than a hash map.
+    pub const DENSE_PREDICATE: u64 = 1 << 22;
+    pub const DENSE_TOTAL: u64 = 1 << 24;
+}
+
 pub(crate) mod grounding {
     use super::Budget;
 

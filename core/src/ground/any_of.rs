@@ -12,9 +12,7 @@ use super::query::{Query, distinct_variables, variables_of};
 use crate::halt::Halt;
 use crate::model::{Term, Variable};
 use crate::store::{Relation, Test, Tuple};
-
-/// Up to this many tests each get a query of their own.
-const SHORT: usize = 8;
+use crate::tuning::joins::SHORT_DISJUNCTION;
 
 /// A test whose relation was computed for one query.
 pub(super) struct Merged {
@@ -65,7 +63,7 @@ pub(super) fn any_of<'a>(
 ) -> impl Iterator<Item = Query<'a>> {
     tests.retain(|test| test.constant() != Some(false));
     let groups = match tests.len() {
-        ..=SHORT => (0..tests.len()).map(|index| index..index + 1).collect(),
+        ..=SHORT_DISJUNCTION => (0..tests.len()).map(|index| index..index + 1).collect(),
         _ => group_by_variables(&mut tests),
     };
     groups.into_iter().map(move |group| {

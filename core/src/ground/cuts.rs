@@ -13,9 +13,7 @@ use crate::halt::Halt;
 use crate::model::{Constant, FormulaId};
 use crate::store::{Snapshot, Tuple, View};
 use crate::tuning::grounding::{MAX_SAMPLED, UNCOUNTED};
-
-/// Results that a task counts before it tells the others.
-const BATCH: u64 = 4096;
+use crate::tuning::joins::COUNT_BATCH;
 
 /// One grounding: a cell per varying literal, `None` where the evidence makes it false, and then
 /// the literals of its nested disjuncts.
@@ -172,7 +170,7 @@ impl<'a> Cuts<'a> {
                 |(batch, member): &mut (u64, usize), binding, _| {
                     *member = rule.member(binding);
                     *batch += u64::from(is_open(binding));
-                    *batch < BATCH || total.fetch_add(std::mem::take(batch), Relaxed) <= room
+                    *batch < COUNT_BATCH || total.fetch_add(std::mem::take(batch), Relaxed) <= room
                 },
             );
             for (rest, member) in chunks.map_err(|_| Abort::Halted)? {

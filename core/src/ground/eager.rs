@@ -7,9 +7,7 @@ use crate::graph::{Factor, Factors, Lit};
 use crate::halt::Halt;
 use crate::store::{Active, Atom};
 use crate::tuning::grounding::{LONG_HARD_RULE, LONG_SOFT_RULE, SHORT_RULE};
-
-/// The slots of the filter for repeated atoms.
-const RECENT: usize = 1024;
+use crate::tuning::joins::RECENT_ATOMS;
 
 /// The violated groundings of one task that reach outside the network.
 #[derive(Default)]
@@ -29,9 +27,9 @@ impl Fresh {
 
     fn insert(&mut self, atom: Atom) {
         if self.recent.is_empty() {
-            self.recent = vec![Atom::MAX; RECENT];
+            self.recent = vec![Atom::MAX; RECENT_ATOMS];
         }
-        if std::mem::replace(&mut self.recent[atom as usize % RECENT], atom) != atom {
+        if std::mem::replace(&mut self.recent[atom as usize % RECENT_ATOMS], atom) != atom {
             self.atoms.push(atom);
         }
     }

@@ -8,15 +8,7 @@ use rayon::prelude::*;
 use super::plan::{GONE, Join, Step, Tree};
 use crate::halt::{Halt, Halted};
 use crate::model::Constant;
-
-/// Tasks that a large join is cut into. Fixed, so results do not depend on the thread count.
-const CHUNKS: usize = 32;
-/// A join with less estimated work is not worth splitting.
-const SERIAL_WORK: f64 = 4096.0;
-/// Steps between looks at the clock.
-const STRIDE: u32 = 4096;
-/// The same for words of bitsets, of which one step may read any number.
-const WORD_STRIDE: usize = 1 << 20;
+use crate::tuning::joins::{CHUNKS, JOIN_STRIDE, SERIAL_WORK, WORD_STRIDE};
 
 /// Why a join ended early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -216,7 +208,7 @@ impl Walker<'_> {
     #[inline]
     fn tick(&mut self) -> Result<(), Cut> {
         self.steps += self.join.step_cost;
-        if self.steps >= STRIDE {
+        if self.steps >= JOIN_STRIDE {
             self.fuel.burn(std::mem::take(&mut self.steps))?;
             self.fuel.check()?;
         }

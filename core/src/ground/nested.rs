@@ -5,9 +5,7 @@ use super::Grounder;
 use crate::halt::Halt;
 use crate::model::{Condition, Constant, Literal, Node, Term, Variable};
 use crate::store::{Atom, Layout, Store, Test, Trie, View, value};
-
-/// Nodes evaluated between looks at the clock. A join looks too, after some thousand evaluations.
-const STRIDE: usize = 256;
+use crate::tuning::joins::NESTED_STRIDE;
 
 /// What the evidence leaves of a nested formula. `All([])` is true and `Any([])` is false;
 /// neither occurs inside another tree.
@@ -113,7 +111,7 @@ impl<'a> Watch<'a> {
     #[inline]
     fn stops_at(&mut self, part: &Part<'_>) -> bool {
         self.work += if let Part::Condition(_, size) = part { *size } else { 1 };
-        if self.work >= STRIDE && !self.halted {
+        if self.work >= NESTED_STRIDE && !self.halted {
             self.work = 0;
             self.halted = self.halt.now();
         }

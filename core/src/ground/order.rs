@@ -6,11 +6,7 @@ use smallvec::{SmallVec, smallvec};
 use super::query::{Filter, distinct_variables, variables_of};
 use crate::model::{Term, Variable};
 use crate::store::Test;
-
-/// With more variables than this, only one starting variable is tried.
-const MAX_STARTS: usize = 12;
-/// Of more tests than this, only the most selective are consulted.
-const MAX_CONSULTED: usize = 128;
+use crate::tuning::joins::{MAX_CONSULTED, MAX_STARTS};
 
 /// A short list of variables. Most are, and a model may have many thousands of joins to plan.
 pub(super) type VariableList = SmallVec<[Variable; 8]>;

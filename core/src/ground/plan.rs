@@ -6,12 +6,10 @@ use super::order::{Estimator, Links, VariableList};
 use super::query::{Filter, Query};
 use crate::model::{Term, Variable};
 use crate::store::{Level, Test};
+use crate::tuning::joins::TESTS_PER_STEP;
 
 /// The cursor of a non-member test that has left its trie, and so holds from here on.
 pub(super) const GONE: u32 = u32::MAX;
-
-/// The tests and filters that one step of fuel pays for.
-const TESTS_PER_STEP: usize = 32;
 
 /// One level of one test's trie. It reads cursor `slot` and writes `slot + 1`.
 pub(super) struct Probe {

@@ -12,16 +12,13 @@ use crate::model::{
     Clause, Constant, Disjunction, Literal, Node, Program, ShareId, Term, TypeId, Variable, Weight,
 };
 use crate::store::{Relation, Store};
+use crate::tuning::joins::MAX_LIFTED;
 
 /// Index into [`Program::clauses`].
 pub(crate) type ClauseId = usize;
 
 /// The weight of a hard clause, wherever weights are plain numbers.
 pub(crate) const HARD: f64 = f64::INFINITY;
-
-/// A clause with more constants shares no rule: each could become a variable, and the time to plan
-/// a join grows with the cube of their number.
-const MAX_LIFTED: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {

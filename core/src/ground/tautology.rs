@@ -14,11 +14,7 @@ use super::{Grounder, Rule};
 use crate::halt::Halt;
 use crate::model::{Constant, Literal, Program, Term, TypeId};
 use crate::store::{View, value};
-
-/// Up to this many unifiers are counted with no filter, which would make a join enumerate.
-const FEW_UNIFIERS: usize = 4;
-/// With more unifiers than this, it is cheaper to look at the atoms of each grounding.
-const MAX_UNIFIERS: usize = 256;
+use crate::tuning::joins::{FEW_UNIFIERS, MAX_UNIFIERS};
 
 /// The equations under which two literals have the same atom.
 pub(super) type Unifier = Vec<Equality>;

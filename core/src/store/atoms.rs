@@ -4,14 +4,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::model::{Constant, PredicateId, Term};
+use crate::tuning::joins::{DENSE_PREDICATE, DENSE_TOTAL};
 
 /// A ground atom: its predicate's offset plus its arguments in mixed radix.
 pub(crate) type Atom = u64;
 pub(crate) type Tuple = SmallVec<[Constant; 6]>;
-
-/// The most atoms of one predicate, and of all, that get a table rather than a hash map.
-const DENSE_PREDICATE: u64 = 1 << 22;
-const DENSE_TOTAL: u64 = 1 << 24;
 
 #[inline]
 pub(crate) fn value(term: Term, binding: &[Constant]) -> Constant {

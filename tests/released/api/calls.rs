@@ -186,7 +186,9 @@ fn hooks_are_called() {
     let (stop, costs) = (AtomicBool::new(false), Mutex::new(Vec::new()));
     let progress = |progress: Progress<'_>| costs.lock().unwrap().push(progress.cost);
     let mut hooks = Hooks::default();
-    (hooks.stop, hooks.progress, hooks.solver) = (Some(&stop), Some(&progress), Some(&BACKEND));
+    hooks.stop = Some(&stop);
+    hooks.progress = Some(&progress);
+    hooks.solver = Some(&BACKEND);
     let solution = smokers().solve_with(&plain(), hooks).unwrap();
     assert_eq!((solution.status, solution.cost), (Status::Optimal, Some(1.5)));
     assert!(BACKEND.0.load(Relaxed) > 0);
