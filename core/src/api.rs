@@ -78,7 +78,7 @@ impl Model {
     /// Like [`solve`](Self::solve), with progress, a stop flag or another ILP solver.
     pub fn solve_with(&self, options: &Options, hooks: Hooks<'_>) -> Result<Solution, Diagnostics> {
         // Inside the pool, so that each parallel step does not have to wake it.
-        Ok(rayon::scope(|_| inference::solve(&self.0, options, &PORTFOLIO, hooks))?)
+        Ok(rayon::scope(|_| inference::solve_or_relax(&self.0, options, &PORTFOLIO, hooks))?)
     }
 
     /// Reads a world: the atoms listed, the evidence, and all else false.

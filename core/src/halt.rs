@@ -38,7 +38,7 @@ impl<'a> Clock<'a> {
     }
 
     pub fn halt(&self) -> Halt<'_> {
-        Halt { clock: self, lenient: false, cancelled: None }
+        Halt { clock: self, lenient: false, cancelled: [None; 2] }
     }
 
     pub fn threads_used(&self) -> usize {
@@ -51,8 +51,8 @@ impl<'a> Clock<'a> {
 pub(crate) struct Halt<'a> {
     clock: &'a Clock<'a>,
     lenient: bool,
-    /// Stops this piece of work alone.
-    cancelled: Option<&'a AtomicBool>,
+    /// Each stops one piece of work alone: the outermost, and the innermost within that.
+    cancelled: [Option<&'a AtomicBool>; 2],
 }
 
 impl<'a> Halt<'a> {
@@ -70,7 +70,7 @@ impl<'a> Halt<'a> {
                     || clock.last_call.is_some_and(|last_call| Instant::now() >= last_call)
             }
             Some(_) => true,
-            None => self.cancelled.is_some_and(|flag| flag.load(Relaxed)),
+            None => self.cancelled.iter().flatten().any(|flag| flag.load(Relaxed)),
         }
     }
 
@@ -85,7 +85,7 @@ impl<'a> Halt<'a> {
 
     /// The same stop, or an earlier one when `flag` is set.
     pub fn or(self, flag: &'a AtomicBool) -> Self {
-        Self { cancelled: Some(flag), ..self }
+        Self { cancelled: [self.cancelled[0].or(Some(flag)), Some(flag)], ..self }
     }
 
     /// The same stop, a little later, so that the last world can be scored and is not lost.

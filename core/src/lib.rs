@@ -36,7 +36,9 @@ mod graph;
 mod ground;
 
 mod ilp;
+mod lp;
 mod presolve;
+mod sat;
 mod solve;
 
 mod control;

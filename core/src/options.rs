@@ -36,6 +36,10 @@ pub struct Options {
     /// With [`Method::Plain`], record a [`Step`](crate::Step) per round, each of its lists cut to
     /// this many entries. 0 records nothing.
     pub trace: usize,
+    /// If the hard formulas conflict, return a world that breaks the fewest of their groundings
+    /// and is the cheapest of those. The status stays [`Infeasible`](crate::Status::Infeasible).
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub relax: bool,
 }
 
 impl Default for Options {
@@ -48,6 +52,7 @@ impl Default for Options {
             time_limit: None,
             seed: 0,
             trace: 0,
+            relax: false,
         }
     }
 }

@@ -124,11 +124,15 @@ pub(crate) mod portfolio {
     /// Turns that the exact solvers still get once the ILP solver has done all it can.
     pub const TURNS_AFTER_ILP: u32 = 4;
 
-    pub const FIRST_BRANCHING: Budget = Budget { base: 300_000, per_size: 1_500 };
-    pub const FIRST_ELIMINATION: Budget = Budget { base: 3_000_000, per_size: 2_000 };
+    pub const FIRST_BRANCHING: Budget = Budget { base: 300_000, per_size: 300 };
+    pub const FIRST_ELIMINATION: Budget = Budget { base: 20_000, per_size: 100 };
     pub const FIRST_ANNEALING: Budget = Budget { base: 100_000, per_size: 100 };
     /// Each solver's budget in its first turn.
     pub const TURN: Budget = Budget { base: 500_000, per_size: 100 };
+    pub const PART_TURN: Budget = Budget { base: 20_000, per_size: 100 };
+    /// A solver whose turn closes less of the gap than this has its budget halved, up to so often.
+    pub const HELPFUL_SHARE: f64 = 0.002;
+    pub const MAX_IDLE: u32 = 3;
 }
 
 pub(crate) mod elimination {
@@ -163,6 +167,109 @@ pub(crate) mod ascent {
     pub const MIN_PROGRESS: f64 = 1e-3;
     /// The heat of the annealing that mends a rounded relaxation.
     pub const ROUNDING_HEAT: f64 = 0.01;
+    /// The problem on an undecided region counts in so many parts of a cost.
+    pub const FINE: i64 = 1 << 12;
+    /// How much the terms outside the region may miss their minima by, in least steps of cost.
+    pub const ALLOWED_MISS: f64 = 0.5;
+    /// A region with more of the variables than this is no easier than the whole.
+    pub const MAX_REGION_SHARE: f64 = 0.5;
+    /// What it takes to find a region and cut it out, in passes over the problem.
+    pub const REGION_PASSES: u64 = 10;
+}
+
+pub(crate) mod simplex {
+    /// A pivot is at least this share of the largest candidate.
+    pub const PIVOT_SHARE: f64 = 0.1;
+    /// The least pivot of a factorisation, and of an iteration.
+    pub const SINGULAR: f64 = 1e-9;
+    pub const LEAST_PIVOT: f64 = 1e-7;
+    /// A smaller entry counts as 0.
+    pub const NEGLIGIBLE: f64 = 1e-12;
+    /// How far a variable may be outside its bounds.
+    pub const FEASIBLE: f64 = 1e-7;
+    /// How far the two computations of a pivot may differ, as a share of it.
+    pub const PIVOT_AGREEMENT: f64 = 1e-6;
+    pub const LEAST_WEIGHT: f64 = 1e-4;
+    /// The steps that a factorisation takes per entry, and the most updates before the next.
+    pub const FACTORISING: usize = 40;
+    pub const MAX_UPDATES: usize = 1000;
+    /// About what all costs together are shifted by. Well below 1, it seldom costs a proof.
+    pub const PERTURBATION: f64 = 0.1;
+    /// But each is shifted by at least this share of the largest, or rounding would undo it.
+    pub const FINEST_PERTURBATION: f64 = 1e-14;
+    /// Reduced costs tie in the ratio test within this share of that shift.
+    pub const LEEWAY: f64 = 0.01;
+}
+
+pub(crate) mod cuts {
+    use super::Budget;
+
+    /// A larger problem gets no simplex method, and a search with more open nodes ends.
+    pub const MAX_SIZE: u64 = 5_000_000;
+    pub const MAX_NODES: usize = 200_000;
+    /// The most literals that a node remembers from its reduced costs.
+    pub const MAX_FORCED: usize = 100;
+    /// A value this near to 0 or 1 counts as whole.
+    pub const WHOLE: f64 = 1e-6;
+    /// A dive makes a variable true if its value is above this.
+    pub const DIVE_UP: f64 = 0.3;
+    /// With more rows per column than this, they wait in a pool until they are violated.
+    pub const ROWS_PER_COLUMN: usize = 2;
+    /// As many come in at once as there are columns, and at least this many.
+    pub const FEWEST_ROWS: usize = 200;
+    /// A row leaves after it has not been binding in this many solutions.
+    pub const MAX_IDLE: u32 = 4;
+    /// A cut is kept if it is violated by this much, and has no larger coefficient than this.
+    pub const LEAST_VIOLATION: f64 = 0.02;
+    pub const MAX_COEFFICIENT: i32 = 20;
+    /// The most states in the search for one cycle, and the steps for all cycles of a round.
+    pub const MAX_CYCLE_SEARCH: usize = 2000;
+    pub const SEPARATION: Budget = Budget { base: 200_000, per_size: 200 };
+    /// The root's cuts end after this many rounds that each close less than this share of the gap.
+    pub const PATIENT_ROUNDS: u32 = 3;
+    pub const LEAST_PROGRESS: f64 = 0.01;
+    /// A gap counts as no wider than this many times what the cuts have gained.
+    pub const WIDEST_GAP: f64 = 3.0;
+    /// If they close this share of the root's gap, other nodes get up to so many rounds too.
+    pub const PAYING_SHARE: f64 = 0.4;
+    pub const NODE_ROUNDS: u32 = 2;
+    /// The steps for rounding a solution, and how many times as many go by before the next.
+    pub const ROUNDING: Budget = Budget { base: 2_000, per_size: 15 };
+    pub const ROUNDING_PAUSE: u64 = 6;
+}
+
+pub(crate) mod clause_learning {
+    /// The steps that the SAT solver's actions are taken for; a conflict at least so many.
+    pub const DECISION_STEPS: u64 = 20;
+    pub const PROPAGATION_STEPS: u64 = 25;
+    pub const CONFLICT_STEPS: u64 = 2_000;
+    /// The learnt clauses that it may always keep.
+    pub const KEPT_CLAUSES: i32 = 4_000;
+    /// "At most one" of up to this many literals is written pair by pair.
+    pub const PAIRWISE: usize = 12;
+    /// The most clauses for the hard factors.
+    pub const MAX_CLAUSES: u64 = 4_000_000;
+    /// On a larger problem it only looks for a valid assignment.
+    pub const MAX_SOFT_SIZE: u64 = 500_000;
+    /// A core of up to this many literals is shrunk, with so many steps for each.
+    pub const MAX_SHRUNK: usize = 100;
+    pub const SHRINK_STEPS: u64 = 100_000;
+    /// The steps for finding the core that explains an infeasible model.
+    pub const CONFLICT_SET_STEPS: u64 = 50_000_000;
+}
+
+pub(crate) mod neighbourhoods {
+    use super::Budget;
+
+    /// The variables in the first regions, and the factor by which that changes after a sweep.
+    pub const FIRST_SIZE: f64 = 40.0;
+    pub const GROWTH: f64 = 1.3;
+    /// The most of a problem's variables in one region.
+    pub const MAX_SHARE: f64 = 0.6;
+    /// What it takes to choose regions and cut them out, in passes over the problem.
+    pub const SWEEP_PASSES: u64 = 20;
+    /// The steps for one region.
+    pub const SEARCH: Budget = Budget { base: 50_000, per_size: 1_000 };
 }
 
 pub(crate) mod annealing {
@@ -218,3 +325,20 @@ pub(crate) mod walksat {
     /// Times that a walk reports its best world.
     pub const REPORTS: u64 = 10;
 }
+
+pub(crate) mod lifting {
+    /// Fewer interchangeable constants than this are not worth a cell.
+    pub const LEAST_CELL: usize = 6;
+    /// The most atoms that may decide a constant's kind. Each doubles the number of bundles.
+    pub const MAX_KIND_ATOMS: usize = 4;
+    /// The most bindings of all rules on the constants that are kept.
+    pub const MAX_BINDINGS: f64 = 1e6;
+    /// A lifted graph is used if each factor stands for this many groundings on average.
+    pub const LEAST_SAVING: u128 = 3;
+    /// The turns that it gets before the ground network starts beside it.
+    pub const HEAD_START: u32 = 5;
+}
+
+/// What breaking a hard grounding costs at first, as a multiple of the largest soft weight, and the
+/// factor by which that grows while more than the fewest are broken.
+pub(crate) const PENALTY_FACTOR: f64 = 32.0;

@@ -49,6 +49,10 @@ pub struct SearchArgs {
     /// One row per ground clause, without cutting plane aggregation
     #[arg(long)]
     pub no_cpa: bool,
+
+    /// If the hard formulas conflict, return the cheapest world that breaks the fewest groundings
+    #[arg(long)]
+    pub relax: bool,
 }
 
 impl SearchArgs {
@@ -62,6 +66,7 @@ impl SearchArgs {
         }
         options.cpi &= !self.no_cpi;
         options.cpa &= !self.no_cpa;
+        options.relax |= self.relax;
         options.gap = self.gap.unwrap_or(options.gap);
         options.time_limit = self.time_limit.or(options.time_limit);
         options.seed = self.seed.unwrap_or(options.seed);

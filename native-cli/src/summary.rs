@@ -27,6 +27,11 @@ pub fn tell(solution: &Solution, run: &Run) {
     if !solution.conflict.is_empty() {
         terminal::tell(&format!("\n{}", conflict(&solution.conflict)));
     }
+    if solution.hard_violated > 0 {
+        terminal::tell(&relaxed(solution));
+    } else if solution.status == Status::Infeasible {
+        terminal::note("--relax gives the best world that breaks the fewest hard groundings");
+    }
     if solution.world.is_some() && solution.atoms.is_empty() {
         terminal::note("every query atom is false in this world, so there is no true atom to list");
     }
@@ -64,6 +69,19 @@ fn because(solution: &Solution, run: &Run) -> &'static str {
         Some(Stop::Gap) => ", but within --gap",
         None => "",
     }
+}
+
+fn relaxed(solution: &Solution) -> String {
+    let mut table = Table::new(&["where", "broken"]);
+    for cause in &solution.broken {
+        table.row(&[&cause.location.as_ref().map(position).unwrap_or_default(), &cause.text]);
+    }
+    let (broken, figures) = (solution.hard_violated, figures(solution));
+    let groundings = if broken == 1 { "grounding" } else { "groundings" };
+    format!(
+        "\nThis world is not valid: it breaks {} hard {groundings}. It has {figures}.\n\n{table}",
+        count(broken)
+    )
 }
 
 fn conflict(causes: &[Cause]) -> Table {

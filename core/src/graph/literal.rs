@@ -22,6 +22,11 @@ impl Lit {
         self.var() as usize
     }
 
+    /// Numbers the literals from 0, two for each variable.
+    pub fn code(self) -> usize {
+        self.0 as usize
+    }
+
     pub fn positive(self) -> bool {
         self.0 & 1 == 0
     }

@@ -19,7 +19,17 @@ impl Grounder {
         })?;
         let groups =
             self.counters.par_iter().map(|counter| Ok(counter.violations(self, world, 0, halt)?.0));
-        Ok(Tally { clauses, groups: groups.collect::<Result<_, Abort>>()? })
+        let mut tally = Tally { clauses, groups: groups.collect::<Result<_, Abort>>()? };
+        if self.penalty.is_some() {
+            let violated = tally.groups.drain(..).sum();
+            tally.clauses.push(Count {
+                clause: 0,
+                share: self.penalty,
+                groundings: violated,
+                violated,
+            });
+        }
+        Ok(tally)
     }
 
     /// What every world violates, because the evidence decides it. Leaves groups to the solver.

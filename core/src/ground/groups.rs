@@ -1,10 +1,12 @@
 //! Groups of atoms that are counted together: one per key of a cardinality constraint or a clique.
 
 use super::query::{Query, variables_of};
-use super::{Abort, Fuel, Grounder, Head, Join};
-use crate::graph::{Charge, Factor};
+use super::{Abort, Fuel, Grounder, Head, Join, Variables};
+use crate::graph::{Charge, Factor, Factors};
 use crate::halt::Halt;
-use crate::model::{Cardinality, FormulaId, Literal, PredicateId, Program, Term, Variable};
+use crate::model::{
+    Cardinality, FormulaId, Literal, PredicateId, Program, ShareId, Term, Variable,
+};
 use crate::store::{Atom, Relation, Snapshot, Test, Tuple, View, bind, value};
 
 /// The join steps allowed for each grounding that may be held.
@@ -28,6 +30,30 @@ impl Group {
             Some(max) => Factor::Between(min.saturating_sub(trues), max),
             None => Factor::Between(1, 0),
         }
+    }
+
+    /// Adds factors that charge `penalty` unless the open atoms meet `bounds`. The bounds are put
+    /// on copies of the atoms, which may differ from them only if the penalty is paid.
+    pub(super) fn add_softened(
+        &self,
+        bounds: Factor<Charge>,
+        penalty: ShareId,
+        variables: &mut Variables,
+        factors: &mut Factors,
+    ) {
+        let (literals, charge) =
+            (Vec::from_iter(variables.literals(&self.open)), Factor::grounding(Some(penalty), 1));
+        if matches!(bounds, Factor::Between(min, max) if min > max.min(literals.len() as u32)) {
+            return factors.push_violated(charge, false);
+        }
+        let is_broken = variables.auxiliary();
+        factors.push(charge, [!is_broken]);
+        let copies = Vec::from_iter(literals.iter().map(|_| variables.auxiliary()));
+        for (&literal, &copy) in literals.iter().zip(&copies) {
+            factors.push(Factor::HARD_CLAUSE, [is_broken, literal, !copy]);
+            factors.push(Factor::HARD_CLAUSE, [is_broken, !literal, copy]);
+        }
+        factors.push(bounds, copies);
     }
 }
 

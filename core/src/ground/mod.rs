@@ -17,6 +17,7 @@ mod plan;
 mod query;
 mod rule;
 mod select;
+mod symmetry;
 mod tally;
 mod tautology;
 mod text;
@@ -33,12 +34,13 @@ pub(crate) use plan::{Head, Join};
 pub(crate) use query::Query;
 pub(crate) use rule::{ClauseId, HARD, Kind, Rule};
 pub(crate) use select::Scope;
+pub(crate) use symmetry::Lifted;
 pub(crate) use tally::Tally;
 pub(crate) use variables::Variables;
 
 use crate::graph::Prices;
 use crate::halt::Halted;
-use crate::model::{FormulaId, Program, TypedVariable};
+use crate::model::{FormulaId, Program, ShareId, TypedVariable, Weight};
 use crate::store::Store;
 use crate::{Diagnostic, Severity};
 
@@ -77,6 +79,8 @@ pub(crate) struct Grounder {
     pub rules: Vec<Rule>,
     /// One per cardinality constraint.
     pub counters: Vec<Counter>,
+    /// In a [softened](Self::softened) model, what a violated group of a counter costs.
+    pub penalty: Option<ShareId>,
 }
 
 impl Grounder {
@@ -105,7 +109,19 @@ impl Grounder {
 
     fn bare(program: Program) -> Result<Self, Diagnostic> {
         let (prices, rules, counters) = Default::default();
-        Ok(Self { store: Store::new(&program)?, program, prices, rules, counters })
+        Ok(Self { store: Store::new(&program)?, program, prices, rules, counters, penalty: None })
+    }
+
+    /// The same model, in which breaking a hard grounding costs `penalty`. Its soft formulas are
+    /// dropped unless it `keeps_soft`. Worlds carry over between the two.
+    pub fn softened(&self, penalty: f64, keeps_soft: bool) -> Result<Self, Diagnostic> {
+        let mut program = self.program.clone();
+        let share = program.weights.add_undivided(penalty);
+        program.clauses.retain(|clause| keeps_soft || matches!(clause.weight, Weight::Hard));
+        for clause in program.clauses.iter_mut().filter(|c| matches!(c.weight, Weight::Hard)) {
+            clause.weight = Weight::Soft(share);
+        }
+        Ok(Self { penalty: Some(share), ..Self::new(program)? })
     }
 
     /// The formula of one member of `rule`.

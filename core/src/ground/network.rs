@@ -266,14 +266,21 @@ impl<'a> Network<'a> {
         Ok(found.len as u64)
     }
 
-    /// Admits the violated groups that need more true atoms. Upper bounds come from `complete`.
+    /// Admits the violated groups that need more true atoms. Hard upper bounds come from `complete`.
     fn admit_groups(&mut self, now: Option<&Candidate>, halt: Halt<'_>) -> Result<u64, Abort> {
         let grounder = self.cuts.grounder;
         let mut admitted = 0;
-        for (index, counter) in grounder.counters.iter().enumerate().filter(|(_, c)| c.min > 0) {
+        let counters = grounder.counters.iter().enumerate();
+        for (index, counter) in counters.filter(|(_, c)| c.min > 0 || grounder.penalty.is_some()) {
             for group in self.cuts.admit_groups(index, now.map(|now| &now.snapshot), halt)? {
-                let literals = self.cuts.variables.literals(&group.open);
-                self.admitted.push(group.factor(counter.min, counter.max), literals);
+                let (variables, factor) =
+                    (&mut self.cuts.variables, group.factor(counter.min, counter.max));
+                match grounder.penalty {
+                    Some(penalty) => {
+                        group.add_softened(factor, penalty, variables, &mut self.admitted)
+                    }
+                    None => self.admitted.push(factor, variables.literals(&group.open)),
+                }
                 admitted += 1;
             }
         }
@@ -318,7 +325,7 @@ impl<'a> Network<'a> {
 
         let view = if self.cpi { View::World(&active.trues) } else { View::Possible };
         self.counted = Counted::default();
-        for counter in &grounder.counters {
+        for counter in grounder.counters.iter().filter(|_| grounder.penalty.is_none()) {
             self.counted.add_upper_bounds(&mut self.cuts, counter, view, halt)?;
         }
         for mode in &self.modes {

@@ -7,7 +7,7 @@ use crate::graph::{Factor, Factors, Lit, Var};
 use crate::store::{Atom, AtomMap, Store};
 
 pub(crate) struct Variables {
-    /// `None` for a gate.
+    /// `None` for a gate or an auxiliary variable.
     atoms: Vec<Option<Atom>>,
     /// One more than the atom's variable; 0 if it has none.
     by_atom: AtomMap<u32>,
@@ -60,6 +60,12 @@ impl Variables {
             *entry = self.atoms.len() as u32;
         }
         *entry - 1
+    }
+
+    /// The positive literal of a new variable that stands for no atom.
+    pub fn auxiliary(&mut self) -> Lit {
+        self.atoms.push(None);
+        Lit::new(self.atoms.len() as Var - 1, true)
     }
 
     /// A literal that is equivalent to `residue`.

@@ -5,8 +5,10 @@ use crate::graph::{Charge, Factor, FactorGraph, Factors, Lit};
 use crate::ground::{Abort, Cuts, Grounder, Group, Head, Join, Kind, Reduction, Scope};
 use crate::halt::Halt;
 use crate::model::{Constant, Literal, PredicateId};
+use crate::sat::{Answer, Oracle};
 use crate::solve::{Decomposition, Settings};
 use crate::store::{Tuple, View, bind};
+use crate::tuning::clause_learning::{CONFLICT_SET_STEPS, MAX_CLAUSES};
 use crate::tuning::stopping::CONFLICT_PATIENCE;
 use crate::{Cause, Diagnostic, Severity};
 
@@ -92,8 +94,51 @@ impl Search<'_> {
         }
     }
 
-    /// Drops ever smaller runs of members while the rest stays infeasible.
+    /// Keeps only the members of a core that clause learning finds and shrinks, if it does so in
+    /// its budget. Returns whether all that are left are known to be needed.
+    fn keep_core(&self, members: &mut Vec<Member>) -> bool {
+        let variables = &self.cuts.variables;
+        let (mut oracle, pace) = (Oracle::new(variables.len()), &mut self.halt.pace());
+        self.definitions.iter().for_each(|(_, clause)| oracle.add_clause(clause.iter().copied()));
+        let (mut selectors, mut clauses) = (Vec::new(), 0);
+        for member in members.iter() {
+            let selector = oracle.fresh();
+            selectors.push(selector);
+            match *member {
+                Member::Grounding { ref literals, .. } => {
+                    oracle.add_clause(literals.iter().copied().chain([!selector]))
+                }
+                Member::Group { ref group, factor, .. } => {
+                    let Factor::Between(min, max) = factor else { unreachable!("a group is hard") };
+                    clauses += Oracle::clauses_for(group.open.len(), min, max);
+                    if clauses > MAX_CLAUSES {
+                        return false;
+                    }
+                    oracle.add_bounds(
+                        &Vec::from_iter(variables.literals(&group.open)),
+                        min,
+                        max,
+                        Some(!selector),
+                    );
+                }
+            }
+        }
+        let Answer::Core(mut core) = oracle.solve(&selectors, CONFLICT_SET_STEPS, pace) else {
+            return false;
+        };
+        let is_minimal = oracle.shrink(&mut core, CONFLICT_SET_STEPS / 10, pace);
+        core.sort_unstable();
+        let mut selectors = selectors.iter();
+        members.retain(|_| selectors.next().is_some_and(|own| core.binary_search(own).is_ok()));
+        is_minimal
+    }
+
+    /// Drops members while the rest stays infeasible. Clause learning is poor at counting, so where
+    /// it fails, the whole portfolio tries without ever smaller runs of them.
     fn shrink(&self, members: &mut Vec<Member>) -> Result<(), Abort> {
+        if self.keep_core(members) {
+            return Ok(());
+        }
         let mut run = members.len();
         while run > 1 {
             run = run.div_ceil(2);

@@ -54,7 +54,7 @@ impl<'a> Engine<'a> {
         self.presolved_for = self.current.world.clone();
         self.decomposition.update(&self.network.graph(), &values, run.options.cpa, run.halt())?;
         self.decomposition.first_pass(run.portfolio, run.settings()).map_err(|e| run.fail(e))?;
-        self.publish();
+        run.hear(&mut self.decomposition);
         Ok(())
     }
 
@@ -64,18 +64,8 @@ impl<'a> Engine<'a> {
         run.halt().check()?;
         let improved = self.decomposition.take_turn(run.portfolio, run.settings());
         let improved = improved.map_err(|unsound| run.fail(unsound))?;
-        self.publish();
+        run.hear(&mut self.decomposition);
         Ok(improved)
-    }
-
-    /// Tells the run of the bound, and of what the solvers did.
-    fn publish(&mut self) {
-        let (used, failures) = self.decomposition.take_news();
-        self.run.count(&used);
-        failures.into_iter().for_each(|message| self.run.solver_failed(message));
-        if !self.decomposition.is_infeasible() {
-            self.run.raise(self.decomposition.bound());
-        }
     }
 
     /// Moves to the world of the components' best assignments, and offers it to the run. Returns

@@ -8,11 +8,17 @@
 
 use super::engine::Engine;
 use super::feasibility::FeasibilityHeuristic;
+use super::lifted::LiftedSearch;
 use super::run::{End, Run};
 use crate::Round;
 use crate::ground::{Abort, Candidate, Network};
 
 pub(super) fn solve<'a>(run: &'a Run<'a>, evidence: Candidate) -> Result<End, Abort> {
+    let mut lifted = LiftedSearch::start(run)?;
+    if lifted.as_ref().is_some_and(|lifted| lifted.decomposition.is_infeasible()) {
+        return Ok(End::Infeasible);
+    }
+    run.halt().check()?;
     let network = Network::new(run.grounder, run.options.cpi, run.options.cpa);
     let mut feasibility = FeasibilityHeuristic::new(run, &evidence);
     let mut engine = Engine::new(run, network, evidence);
@@ -35,7 +41,7 @@ pub(super) fn solve<'a>(run: &'a Run<'a>, evidence: Candidate) -> Result<End, Ab
                 continue;
             }
             searches += 1;
-            search(&mut engine, searches)?;
+            search(&mut engine, &mut lifted, searches)?;
         } else if !engine.rescale()? || !find_world(&mut engine)? {
             return Ok(end(&engine));
         }
@@ -58,9 +64,14 @@ fn find_world(engine: &mut Engine<'_>) -> Result<bool, Abort> {
 ///
 /// New violations change the components, and their solvers start over. So that the slower ones get
 /// their chance, the `number`-th search goes on for at least about `number` times the first.
-fn search(engine: &mut Engine<'_>, number: u32) -> Result<(), Abort> {
+fn search(
+    engine: &mut Engine<'_>,
+    lifted: &mut Option<LiftedSearch<'_>>,
+    number: u32,
+) -> Result<(), Abort> {
     let (mut turns, mut improved) = (0, false);
     while engine.decomposition.is_open() && (!improved || turns <= number.ilog2()) {
+        lifted.iter_mut().try_for_each(LiftedSearch::take_turn)?;
         if engine.take_turn()? {
             improved = engine.adopt()?;
         }

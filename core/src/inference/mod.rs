@@ -4,7 +4,9 @@ mod conflict;
 mod engine;
 mod feasibility;
 mod full;
+mod lifted;
 mod plain;
+mod relax;
 mod rows;
 mod run;
 #[cfg(test)]
@@ -12,6 +14,7 @@ mod tests;
 mod trace;
 mod walksat;
 
+pub(crate) use relax::solve_or_relax;
 pub(crate) use rows::Rows;
 
 use run::{End, Run};
@@ -21,7 +24,7 @@ use crate::solve::Portfolio;
 use crate::store::View;
 use crate::{Diagnostic, Hooks, Method, Options, Severity, Solution, World};
 
-pub(crate) fn solve(
+fn solve(
     grounder: &Grounder,
     options: &Options,
     portfolio: &Portfolio,
@@ -48,7 +51,7 @@ pub(crate) fn solve(
         Err(Abort::TooLarge(formula)) => return Err(grounder.too_large(formula)),
     };
     let is_refuted = end == End::Infeasible && !run.has_world();
-    let conflict = if is_refuted { conflict::find(&run) } else { Vec::new() };
+    let conflict = if is_refuted && !options.relax { conflict::find(&run) } else { Vec::new() };
     run.finish(end, conflict)
 }
 
@@ -60,7 +63,7 @@ fn infer(run: &mut Run<'_>) -> Result<End, Abort> {
         rayon::join(|| grounder.fixed(halt), || grounder.tally(&evidence.snapshot, halt));
     let (fixed, start) = (fixed?, start?);
     let mut refuted = fixed.hard_violated() > 0;
-    for counter in &grounder.counters {
+    for counter in grounder.counters.iter().filter(|_| grounder.penalty.is_none()) {
         let groups = counter.groups(grounder, View::World(&evidence.snapshot), halt)?;
         refuted |= groups.iter().any(|group| group.trues.len() > counter.max as usize);
     }

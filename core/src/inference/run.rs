@@ -13,7 +13,7 @@ use crate::ground::{Abort, Candidate, Grounder, Tally};
 use crate::halt::{Clock, Halt};
 use crate::ilp::Microlp;
 use crate::numeric::Exact;
-use crate::solve::{Portfolio, Settings, Unsound};
+use crate::solve::{Decomposition, Portfolio, Settings, Unsound};
 use crate::{
     Cause, Diagnostic, Hooks, Options, Progress, Round, Severity, Solution, Status, Techniques,
     World,
@@ -142,6 +142,16 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Takes the bound of a graph that is no stricter than the model, and what its solvers did.
+    pub fn hear(&self, decomposition: &mut Decomposition) {
+        let (used, failures) = decomposition.take_news();
+        self.count(&used);
+        failures.into_iter().for_each(|message| self.solver_failed(message));
+        if !decomposition.is_infeasible() {
+            self.raise(decomposition.bound());
+        }
+    }
+
     /// Ends the run with an error.
     pub fn fail(&self, unsound: Unsound) -> Abort {
         let message = format!("{} proved a bound above the cost of a known world", unsound.solver);
@@ -261,6 +271,8 @@ impl<'a> Run<'a> {
             rounds: state.rounds,
             techniques: state.techniques,
             conflict,
+            hard_violated: 0,
+            broken: Vec::new(),
             warnings: state.warnings,
         })
     }

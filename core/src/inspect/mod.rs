@@ -8,7 +8,7 @@ mod score;
 pub(crate) use atoms::{atom_value, query_atoms, true_atoms};
 pub(crate) use check::check;
 pub(crate) use explain::explain;
-pub(crate) use score::score;
+pub(crate) use score::{score, score_hard};
 
 use crate::halt::{Clock, Halt};
 

@@ -1,7 +1,7 @@
 //! What a given world costs, formula by formula.
 
 use super::to_the_end;
-use crate::ground::{Abort, Grounder, Head, Join};
+use crate::ground::{Abort, Grounder, Head, Join, Kind};
 use crate::halt::Halt;
 use crate::model::Weight;
 use crate::numeric::Exact;
@@ -9,6 +9,15 @@ use crate::store::{Snapshot, Test};
 use crate::{FormulaScore, Score, World};
 
 pub(crate) fn score(grounder: &Grounder, world: &World, listed: usize) -> Score {
+    score_listing(grounder, world, listed, false)
+}
+
+/// The same, but it lists hard groundings only.
+pub(crate) fn score_hard(grounder: &Grounder, world: &World, listed: usize) -> Score {
+    score_listing(grounder, world, listed, true)
+}
+
+fn score_listing(grounder: &Grounder, world: &World, listed: usize, only_hard: bool) -> Score {
     let (program, world) = (&grounder.program, grounder.store.world(&world.trues));
     let mut formulas =
         Vec::from_iter(program.formulas.iter().enumerate().map(|(id, formula)| FormulaScore {
@@ -45,7 +54,7 @@ pub(crate) fn score(grounder: &Grounder, world: &World, listed: usize) -> Score 
             formula.violated += violated;
         }
         if listed > 0 {
-            list(grounder, &world, listed, &mut formulas, halt)?;
+            list(grounder, &world, listed, only_hard, &mut formulas, halt)?;
         }
         Ok::<_, Abort>(Score {
             cost: tally.cost(prices).to_f64(),
@@ -61,10 +70,11 @@ fn list(
     grounder: &Grounder,
     world: &Snapshot,
     cap: usize,
+    only_hard: bool,
     formulas: &mut [FormulaScore],
     halt: Halt<'_>,
 ) -> Result<(), Abort> {
-    for rule in &grounder.rules {
+    for rule in grounder.rules.iter().filter(|rule| rule.kind == Kind::Hard || !only_hard) {
         // Clauses that share a rule are listed one by one, or the first could crowd the rest out.
         let members = if rule.shared_clauses() > 0 { 0..rule.members.len() } else { 0..1 };
         for member in members {

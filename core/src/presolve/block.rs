@@ -1,6 +1,6 @@
 //! Presolves one block: fills in its weights, merges, fixes, and splits what is left.
 
-use super::lossless::{Builder, Part, find_cliques};
+use super::lossless::{Builder, Part, drop_excluded_pairs, find_cliques, merge_equivalent};
 use super::map_only::reduce;
 use super::partition::Partition;
 use crate::Techniques;
@@ -21,6 +21,8 @@ pub(super) struct Block {
     values: Vec<bool>,
     /// The block as it was, if presolve made variables true that may not need to be.
     before_ties: Option<Problem>,
+    /// The variables that were replaced, each with the literal that has its value.
+    replaced: Vec<(Var, Lit)>,
 }
 
 /// A block and what is left to solve of it.
@@ -59,6 +61,10 @@ impl Block {
         builder.merge();
         used.merged = builder.merged;
         halt.check()?;
+        let replaced = merge_equivalent(&mut builder);
+        used.equivalent = replaced.len() as u64;
+        drop_excluded_pairs(&mut builder.problem);
+        halt.check()?;
         if aggregate {
             used.cliques = find_cliques(&mut builder, &mut pace)?;
         }
@@ -75,6 +81,7 @@ impl Block {
             constant: builder.constant + reduced.split.constant,
             values: reduced.split.values,
             before_ties: reduced.ties.then_some(problem),
+            replaced,
         };
         Ok(Some(Outcome { block, parts: reduced.split.parts, rows, used }))
     }
@@ -83,11 +90,16 @@ impl Block {
     pub fn postsolve<'a>(&self, parts: impl Iterator<Item = (&'a [Var], &'a [bool])>) -> Vec<bool> {
         let mut values = self.values.clone();
         parts.for_each(|(vars, own)| Part::write(vars, own, &mut values));
-        let Some(problem) = &self.before_ties else { return values };
-        let adjacency = Adjacency::new(problem);
-        let mut flips = Flips::new(problem, &adjacency, values);
-        flips.release();
-        flips.values
+        if let Some(problem) = &self.before_ties {
+            let adjacency = Adjacency::new(problem);
+            let mut flips = Flips::new(problem, &adjacency, values);
+            flips.release();
+            values = flips.values;
+        }
+        for &(var, stand_in) in &self.replaced {
+            values[var as usize] = stand_in.holds(&values);
+        }
+        values
     }
 }
 

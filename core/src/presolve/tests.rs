@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::lossless::{Part, Partial, find_cliques};
+use super::lossless::{Part, Partial, drop_excluded_pairs, find_cliques, merge_equivalent};
 use super::map_only::reduce;
 use crate::graph::{Adjacency, Cost, Factor, Lit};
 use crate::halt::Clock;
@@ -45,6 +45,31 @@ fn cliques_keep_every_cost() {
         assert!(costs(&builder.problem).eq(before), "seed {seed}");
     }
     assert!(made > 300, "{made}");
+}
+
+#[test]
+fn merging_equivalent_literals_keeps_every_cost() {
+    let mut merged = 0;
+    for seed in 0..1500 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut builder = random_builder(rng);
+        let cycle = [0, 2, 4].map(|var| Lit::new(var, rng.bool()));
+        (0..3).for_each(|at| builder.add(Factor::HARD_CLAUSE, [!cycle[at], cycle[(at + 1) % 3]]));
+        builder.merge();
+        let (before, constant) = (Vec::from_iter(costs(&builder.problem)), builder.constant);
+        let replaced = merge_equivalent(&mut builder);
+        drop_excluded_pairs(&mut builder.problem);
+        merged += replaced.len();
+        for (bits, cost) in costs(&builder.problem).enumerate() {
+            let values = Vec::from_iter((0..builder.problem.len()).map(|var| bits >> var & 1 == 1));
+            let agrees = replaced
+                .iter()
+                .all(|&(var, stand_in)| values[var as usize] == stand_in.holds(&values));
+            let after = cost.filter(|_| agrees).map(|cost| cost + builder.constant - constant);
+            assert_eq!(after, before[bits], "seed {seed}");
+        }
+    }
+    assert!(merged > 1500, "{merged}");
 }
 
 #[test]

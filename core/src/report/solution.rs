@@ -50,9 +50,15 @@ pub struct Solution {
     pub threads_used: usize,
     /// If infeasible: hard groundings and evidence that cannot all hold.
     pub conflict: Vec<Cause>,
+    /// The hard groundings that the world breaks: 0, unless [`relax`](crate::Options::relax) made it.
+    #[serde(default)]
+    pub hard_violated: u64,
+    /// Those groundings, up to 10,000 of each formula.
+    #[serde(default)]
+    pub broken: Vec<Cause>,
     /// Why the run ended early, if a limit or the ILP solver was the reason.
     pub warnings: Vec<Diagnostic>,
-    /// The best valid world.
+    /// The best valid world, or if the status is infeasible, a relaxed one.
     #[serde(skip)]
     pub world: Option<World>,
 }
@@ -109,6 +115,18 @@ pub struct Techniques {
     pub eliminated: u64,
     /// Components handed to the ILP solver.
     pub ilps: u64,
+    /// Components closed by branch and cut.
+    pub cut: u64,
+    /// Components closed by solving only what their relaxation left undecided.
+    pub confined: u64,
+    /// Searches for a valid assignment by clause learning.
+    pub sat_searches: u64,
+    /// Sets of soft clauses shown not to hold together.
+    pub cores: u64,
+    /// Atoms replaced by an equivalent one.
+    pub equivalent: u64,
+    /// Interchangeable constants that were solved for by their counts.
+    pub lifted: u64,
 }
 
 impl std::ops::AddAssign<&Self> for Techniques {
@@ -126,10 +144,16 @@ impl std::ops::AddAssign<&Self> for Techniques {
         self.branched += other.branched;
         self.eliminated += other.eliminated;
         self.ilps += other.ilps;
+        self.cut += other.cut;
+        self.confined += other.confined;
+        self.sat_searches += other.sat_searches;
+        self.cores += other.cores;
+        self.equivalent += other.equivalent;
+        self.lifted += other.lifted;
     }
 }
 
-/// One member of a conflict.
+/// One member of a conflict, or a hard grounding that is broken.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Cause {

@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::portfolio::{Portfolio, Step};
-use super::solver::{Finding, Settings, Solver, Task, Unsound};
+use super::portfolio::{FOR_PARTS, Portfolio, Step};
+use super::solver::{Finding, PartOutcome, Settings, Solver, Task, Unsound};
 use super::walk::Walk;
 use crate::Techniques;
 use crate::graph::{Adjacency, Assignment, Cost, Flips, INFEASIBLE, Problem};
@@ -31,11 +31,19 @@ pub(super) struct Component {
     /// The turns that it has had, and the one after which it gets no more.
     pub turns: u32,
     last_turn: u32,
-    /// One per step of the portfolio's turns, while it is open.
-    solvers: Vec<Box<dyn Solver>>,
+    /// One per step of the portfolio, while it is open.
+    solvers: Vec<Contender>,
+    /// The budgets that its solvers have been given.
+    steps: u64,
     /// What its solvers have done and had to say since that was last taken.
     pub used: Techniques,
     pub failures: Vec<String>,
+}
+
+struct Contender {
+    solver: Box<dyn Solver>,
+    /// Its last turns that did next to nothing for the gap. Each halves its share of the work.
+    idle: u32,
 }
 
 impl Component {
@@ -52,6 +60,7 @@ impl Component {
             turns: 0,
             last_turn: u32::MAX,
             solvers: Vec::new(),
+            steps: 0,
             used: Techniques::default(),
             failures: Vec::new(),
         }
@@ -76,14 +85,32 @@ impl Component {
         portfolio: &Portfolio,
         settings: Settings<'_>,
     ) -> Result<(), Unsound> {
-        for step in portfolio.first_pass {
-            let (mut solver, task) = ((step.create)(), self.task(step, 0, settings));
-            if self.is_open() && solver.applies(&task) && !settings.halt.now() {
-                let finding = solver.run(&task);
+        let mut solvers = self.take_solvers(portfolio);
+        for (step, Contender { solver, .. }) in portfolio.steps.iter().zip(&mut solvers) {
+            let Some(budget) = step.first.filter(|_| self.is_open()) else { continue };
+            let task = self.task(budget.steps(self.problem.size(), 0), 0, settings);
+            if solver.applies(&task) && !settings.halt.now() {
+                let (finding, budget) = (solver.run(&task), task.budget);
                 self.learn(step, finding)?;
+                // Most that close it need a small part of their budget.
+                self.steps += if self.is_open() { budget } else { budget / 4 };
             }
         }
+        self.keep_solvers(solvers);
         Ok(())
+    }
+
+    fn take_solvers(&mut self, portfolio: &Portfolio) -> Vec<Contender> {
+        let mut solvers = std::mem::take(&mut self.solvers);
+        let missing = portfolio.steps[solvers.len()..].iter();
+        solvers.extend(missing.map(|step| Contender { solver: (step.create)(), idle: 0 }));
+        solvers
+    }
+
+    fn keep_solvers(&mut self, solvers: Vec<Contender>) {
+        if self.is_open() {
+            self.solvers = solvers;
+        }
     }
 
     /// Mends the last world's values with few flips, if the problem is large and that succeeds.
@@ -109,18 +136,19 @@ impl Component {
         rank: usize,
         settings: Settings<'_>,
     ) -> Result<(), Unsound> {
-        let steps = portfolio.turns;
-        let mut solvers = std::mem::take(&mut self.solvers);
-        solvers.extend(steps[solvers.len()..].iter().map(|step| (step.create)()));
+        let (steps, mut solvers) = (portfolio.steps, self.take_solvers(portfolio));
         // Once a solver closes the problem, those after it will not be read and may as well stop.
         let cancelled = Vec::from_iter(steps.iter().map(|_| AtomicBool::new(false)));
-        let tasks = Vec::from_iter(steps.iter().zip(&cancelled).map(|(step, flag)| {
-            self.task(step, rank, Settings { halt: settings.halt.or(flag), ..settings })
+        let budgets = Vec::from_iter(steps.iter().zip(&solvers).map(|(step, contender)| {
+            step.turn.steps(self.problem.size(), self.turns) >> contender.idle
+        }));
+        let tasks = Vec::from_iter(budgets.iter().zip(&cancelled).map(|(&budget, flag)| {
+            self.task(budget, rank, Settings { halt: settings.halt.or(flag), ..settings })
         }));
         let (bound, cutoff, tolerance) = (self.bound, self.cutoff(), self.tolerance);
         // Threads take the solvers in order, so the earliest that can close it runs soonest.
         let queue = solvers.iter_mut().zip(&tasks).enumerate().par_bridge();
-        let findings = queue.filter_map(|(index, (solver, task))| {
+        let findings = queue.filter_map(|(index, (Contender { solver, .. }, task))| {
             if !solver.applies(task) || task.halt.now() {
                 return None;
             }
@@ -139,17 +167,21 @@ impl Component {
         }
         for (index, finding) in findings {
             if !self.is_closed() {
+                let gained = (finding.bound.max(bound) - bound) as f64
+                    + (cutoff - finding.cutoff(cutoff)) as f64;
+                let has_helped = gained > HELPFUL_SHARE * (cutoff - bound) as f64;
+                solvers[index].idle =
+                    if has_helped { 0 } else { MAX_IDLE.min(solvers[index].idle + 1) };
+                self.steps += budgets[index];
                 self.learn(&steps[index], finding)?;
             }
         }
         self.turns += 1;
-        if self.is_open() {
-            self.solvers = solvers;
-        }
+        self.keep_solvers(solvers);
         Ok(())
     }
 
-    fn task<'a>(&'a self, step: &Step, rank: usize, settings: Settings<'a>) -> Task<'a> {
+    fn task<'a>(&'a self, budget: u64, rank: usize, settings: Settings<'a>) -> Task<'a> {
         Task {
             problem: &self.problem,
             adjacency: &self.adjacency,
@@ -157,11 +189,12 @@ impl Component {
             tolerance: self.tolerance,
             best: self.best.as_ref(),
             start: self.best.as_ref().map_or(&self.start, |best| &best.values),
-            budget: step.budget.steps(self.problem.size(), self.turns),
+            budget,
             rank,
             seed: settings.seed.wrapping_add(self.turns.into()),
             ilp: settings.ilp,
             halt: settings.halt,
+            part_solver: solve_part,
         }
     }
 
@@ -185,5 +218,24 @@ impl Component {
         self.used += &finding.used;
         self.failures.extend(finding.failure);
         Ok(())
+    }
+}
+
+/// See [`Task::solve_part`].
+fn solve_part(task: &Task<'_>, part: Problem, start: &[bool], budget: u64) -> PartOutcome {
+    let settings = Settings { seed: task.seed, ilp: task.ilp, halt: task.halt };
+    let best = part.assignment(start.to_vec());
+    let mut part = Component { best, ..Component::new(part, task.unit, start.to_vec()) };
+    let mut outcome = part.first_pass(&FOR_PARTS, settings);
+    while outcome.is_ok() && part.is_open() && part.steps < budget && !task.halt.now() {
+        outcome = part.take_turn(&FOR_PARTS, 0, settings);
+    }
+    debug_assert!(outcome.is_ok(), "{outcome:?}");
+    let bound = if outcome.is_ok() { part.bound } else { -INFEASIBLE };
+    PartOutcome {
+        is_closed: outcome.is_ok() && part.is_closed(),
+        best: part.best,
+        bound,
+        steps: part.steps,
     }
 }

@@ -1,11 +1,13 @@
 //! Dual ascent on the whole problem: passes messages until the bound stalls, and rounds them to
-//! assignments on the way. Where the linear relaxation is tight, that alone is a proof.
+//! assignments on the way. Where the linear relaxation is tight, that alone is a proof, and where it
+//! is nearly tight, [`solve_undecided`] does the rest.
 //!
 //! See [`Messages`] for the method and its source.
 
 use fastrand::Rng;
 
 use super::annealing::anneal;
+use super::combilp::solve_undecided;
 use super::relaxation::Messages;
 use super::solver::{Finding, Solver, Task, round_up};
 use crate::graph::{Cost, Problem};
@@ -37,11 +39,17 @@ impl Solver for DualAscent {
         }
         finding.bound = round_up(messages.bound(), task.problem.cost_step());
         let rng = Rng::with_seed(task.seed);
-        finding.best = anneal(task, messages.round(), ROUNDING_HEAT, task.budget / 8, rng);
+        let rounded = messages.round();
+        finding.best = anneal(task, rounded.clone(), ROUNDING_HEAT, task.budget / 8, rng);
+        let ascended = finding.bound;
+        let best = finding.best.iter().chain(task.best).min_by_key(|best| best.cost);
+        let guess = best.map_or(rounded, |best| best.values.clone());
+        solve_undecided(task, problem.clone(), guess, &mut finding);
 
         let gap = finding.cutoff(task.cutoff()) - finding.bound;
-        self.stalled = (finding.bound - before) as f64 <= MIN_PROGRESS * gap as f64;
-        self.state = (!self.stalled).then_some((problem, finding.bound));
+        self.stalled =
+            (ascended - before) as f64 <= MIN_PROGRESS * gap as f64 && finding.bound == ascended;
+        self.state = (!self.stalled).then_some((problem, ascended));
         finding
     }
 }

@@ -3,7 +3,7 @@
 //! Its solutions are priced again, and its bounds come reduced by its tolerances. So it may call a
 //! solution optimal that the bound does not quite reach.
 
-use super::linearise::linearise;
+use super::linearise::Linear;
 use super::solver::{Finding, Solver, Task, round_up};
 use crate::graph::{Flips, INFEASIBLE};
 use crate::ilp::{Session, Verdict};
@@ -35,8 +35,8 @@ impl Solver for IntegerProgram {
                     return finding;
                 }
                 (budget, finding.used.ilps) = (entry, 1);
-                let start = task.best.map(|best| &best.values[..]);
-                none.insert(Session::new(task.ilp, linearise(task.problem, task.unit, start)))
+                let linear = Linear::new(task.problem, task.start);
+                none.insert(Session::new(task.ilp, linear.into_ilp(task.unit, task.best.is_some())))
             }
         };
         let checkpoints = budget.div_ceil(CHECKPOINT.steps(size, 0));

@@ -1,48 +1,142 @@
-//! A [`Problem`] as an integer linear program.
+//! A [`Problem`] as a linear program in zeros and ones.
 //!
 //! Each product and soft clause gets a column, with only the rows that the objective pushes
-//! against. So for integer variables, the least objective over the other columns is the cost.
+//! against. So for given variables, the least objective over the other columns is the cost.
 //!
 //! F. Glover and E. Woolsey, "Converting the 0-1 polynomial programming problem to a 0-1 linear
 //! program", Operations Research 22(1), 1974.
 
 use std::collections::BTreeMap;
 
-use crate::graph::{Cost, Factor, Lit, Problem};
+use crate::graph::{Cost, Factor, Lit, Problem, Var};
 use crate::ilp::{Column, Ilp};
+use crate::lp::Row;
 
-/// The ILP whose objective is the problem's cost times `unit`, started from `start`.
-pub(super) fn linearise(problem: &Problem, unit: f64, start: Option<&[bool]>) -> Ilp {
-    let mut rows = Rows { ilp: Ilp::new(problem.len()), unit, values: start, start: Vec::new() };
-    rows.start.extend(start.into_iter().flatten().map(|&value| f64::from(value)));
-    let mut unary = problem.unary.clone();
-    let mut tabled = vec![false; problem.pairs.len()];
-    for table in tables(problem) {
-        rows.table(problem, &table);
-        table.pairs.iter().for_each(|&index| tabled[index] = true);
+pub(super) struct Linear<'a> {
+    /// The problem's variables are the first columns.
+    pub costs: Vec<Cost>,
+    pub rows: Vec<Row>,
+    problem: &'a Problem,
+    /// An assignment, extended to the other columns.
+    values: Vec<bool>,
+}
+
+impl<'a> Linear<'a> {
+    /// `start` has a value per variable.
+    pub fn new(problem: &'a Problem, start: &[bool]) -> Self {
+        let mut own = Self {
+            costs: problem.unary.clone(),
+            rows: Vec::new(),
+            problem,
+            values: start.to_vec(),
+        };
+        let mut tabled = vec![false; problem.pairs.len()];
+        for table in tables(problem) {
+            own.table(&table);
+            table.pairs.iter().for_each(|&index| tabled[index] = true);
+        }
+        for (pair, _) in problem.pairs.iter().zip(tabled).filter(|(_, tabled)| !tabled) {
+            let (a, b) = (Lit::new(pair.a, true), Lit::new(pair.b, true));
+            if pair.weight > 0 {
+                own.clause(pair.weight, &[!a, !b]);
+            } else {
+                // `w a b` is `w a - w a (1 - b)`, which needs one row instead of two.
+                own.costs[pair.a as usize] += pair.weight;
+                own.clause(-pair.weight, &[!a, b]);
+            }
+        }
+        for term in &problem.terms {
+            let literals = problem.literals_of(term);
+            match term.factor {
+                Factor::Clause(weight) => own.clause(weight, literals),
+                Factor::Clique(weight) => own.clique(weight, literals),
+                Factor::Between(min, max) => own.require(literals.iter().copied(), min, max),
+            }
+        }
+        own
     }
-    for (pair, _) in problem.pairs.iter().zip(tabled).filter(|(_, tabled)| !tabled) {
-        let (a, b) = (Lit::new(pair.a, true), Lit::new(pair.b, true));
-        if pair.weight > 0 {
-            rows.clause(pair.weight, &[!a, !b]);
+
+    /// The ILP whose objective is the cost times `unit`, started from the assignment if `is_valid`.
+    pub fn into_ilp(self, unit: f64, is_valid: bool) -> Ilp {
+        let mut ilp = Ilp::new(0);
+        ilp.booleans = self.problem.len();
+        for (index, &cost) in self.costs.iter().enumerate() {
+            // The other columns are at a bound once the variables are.
+            ilp.add_column(Column {
+                cost: cost as f64 * unit,
+                upper: 1.0,
+                integer: index < ilp.booleans,
+            });
+        }
+        for row in &self.rows {
+            let terms =
+                |sign: i32| row.terms.iter().map(move |&(column, a)| (f64::from(sign * a), column));
+            let (low, high) = row.range();
+            if row.least > low {
+                ilp.add_row([], terms(1), row.least.into());
+            }
+            if row.most < high {
+                ilp.add_row([], terms(-1), (-row.most).into());
+            }
+        }
+        ilp.start = is_valid.then(|| self.values.into_iter().map(f64::from).collect());
+        ilp
+    }
+
+    fn column(&mut self, cost: Cost, value: bool) -> Lit {
+        self.costs.push(cost);
+        self.values.push(value);
+        Lit::new(self.costs.len() as Var - 1, true)
+    }
+
+    fn require(&mut self, literals: impl IntoIterator<Item = Lit>, min: u32, max: u32) {
+        self.rows.push(Row::counting(literals, min, max));
+    }
+
+    fn trues(&self, literals: &[Lit]) -> usize {
+        literals.iter().filter(|literal| literal.holds(&self.values)).count()
+    }
+
+    /// A column that is 1 when no literal is true.
+    fn clause(&mut self, weight: Cost, literals: &[Lit]) {
+        let none = self.column(weight, self.trues(literals) == 0);
+        if weight > 0 {
+            self.require(literals.iter().copied().chain([none]), 1, u32::MAX);
         } else {
-            // `w a b` is `w a - w a (1 - b)`, which needs one row instead of two.
-            unary[pair.a as usize] += pair.weight;
-            rows.clause(-pair.weight, &[!a, b]);
+            literals.iter().for_each(|&literal| self.require([literal, none], 0, 1));
         }
     }
-    for term in &problem.terms {
-        let literals = problem.literals_of(term);
-        match term.factor {
-            Factor::Clause(weight) => rows.clause(weight, literals),
-            Factor::Clique(weight) => rows.clique(weight, literals),
-            Factor::Between(..) => rows.ilp.add_bounds(term.factor, literals),
+
+    /// A column per cell, whose sums along each side agree with that side's variables. Unlike a
+    /// row per pair, this relaxation is exact on any tree of tables.
+    fn table(&mut self, table: &CostTable<'_>) {
+        let [left, right] = table.groups;
+        let pairs = table.pairs.iter().map(|&index| &self.problem.pairs[index]);
+        let weights: BTreeMap<_, _> = pairs.map(|pair| ((pair.a, pair.b), pair.weight)).collect();
+        let mut cells = Vec::new();
+        for (&a, &b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
+            let weight = weights.get(&(a.min(b).var(), a.max(b).var())).copied().unwrap_or(0);
+            cells.push(self.column(weight, self.trues(&[a, b]) == 2));
         }
+        for (&a, row) in left.iter().zip(cells.chunks(right.len())) {
+            self.require(row.iter().copied().chain([!a]), 0, 1);
+        }
+        for (index, &b) in right.iter().enumerate() {
+            self.require(cells[index..].iter().step_by(right.len()).copied().chain([!b]), 0, 1);
+        }
+        // If a literal of each side is true, so is some cell.
+        let falses = left.iter().chain(right).map(|&literal| !literal);
+        self.require(falses.chain(cells), (left.len() + right.len() - 1) as u32, u32::MAX);
     }
-    let Rows { mut ilp, start: values, .. } = rows;
-    ilp.columns.iter_mut().zip(unary).for_each(|(column, cost)| column.cost = cost as f64 * unit);
-    ilp.start = start.map(|_| values);
-    ilp
+
+    /// The convex counting row `k <= 1 + u_1 + u_2 + ...`, where `u_j` costs `j` pairs.
+    fn clique(&mut self, weight: Cost, literals: &[Lit]) {
+        let trues = self.trues(literals);
+        let unused = Vec::from_iter(
+            (1..literals.len()).map(|j| !self.column(weight * j as Cost, j < trues)),
+        );
+        self.require(literals.iter().copied().chain(unused), 0, literals.len() as u32);
+    }
 }
 
 /// The pairs between two hard "at most one" groups: a cost table on two many-valued variables.
@@ -77,65 +171,4 @@ fn tables(problem: &Problem) -> Vec<CostTable<'_>> {
     Vec::from_iter(tables.filter(|CostTable { groups: [a, b], pairs }| {
         pairs.len() > a.len().max(b.len()) && 4 * pairs.len() >= a.len() * b.len()
     }))
-}
-
-struct Rows<'a> {
-    ilp: Ilp,
-    unit: f64,
-    values: Option<&'a [bool]>,
-    /// The value of each column at `values`.
-    start: Vec<f64>,
-}
-
-impl Rows<'_> {
-    /// A column in `[0, 1]`. It need not be integer: it is at a bound once the variables are.
-    fn column(&mut self, cost: Cost, start: bool) -> u32 {
-        self.start.push(start.into());
-        self.ilp.add_column(Column { cost: cost as f64 * self.unit, upper: 1.0, integer: false })
-    }
-
-    fn trues(&self, literals: &[Lit]) -> usize {
-        self.values.map_or(0, |values| literals.iter().filter(|l| l.holds(values)).count())
-    }
-
-    /// A column that is 1 when no literal is true.
-    fn clause(&mut self, weight: Cost, literals: &[Lit]) {
-        let none = self.column(weight, self.trues(literals) == 0);
-        if weight > 0 {
-            self.ilp.add_row(literals.iter().map(|&literal| (1.0, literal)), [(1.0, none)], 1.0);
-        } else {
-            literals.iter().for_each(|&l| self.ilp.add_row([(1.0, !l)], [(-1.0, none)], 0.0));
-        }
-    }
-
-    /// A column per cell, whose sums along each side agree with that side's variables. Unlike a
-    /// row per pair, this relaxation is exact on any tree of tables.
-    fn table(&mut self, problem: &Problem, table: &CostTable<'_>) {
-        let [left, right] = table.groups;
-        let pairs = table.pairs.iter().map(|&index| &problem.pairs[index]);
-        let weights: BTreeMap<_, _> = pairs.map(|pair| ((pair.a, pair.b), pair.weight)).collect();
-        let mut cells = Vec::new();
-        for (&a, &b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
-            let weight = weights.get(&(a.min(b).var(), a.max(b).var())).copied().unwrap_or(0);
-            cells.push(self.column(weight, self.trues(&[a, b]) == 2));
-        }
-        for (&a, row) in left.iter().zip(cells.chunks(right.len())) {
-            self.ilp.add_row([(1.0, a)], row.iter().map(|&cell| (-1.0, cell)), 0.0);
-        }
-        for (index, &b) in right.iter().enumerate() {
-            let column = cells[index..].iter().step_by(right.len());
-            self.ilp.add_row([(1.0, b)], column.map(|&cell| (-1.0, cell)), 0.0);
-        }
-        let both = left.iter().chain(right).map(|&literal| (-1.0, literal));
-        self.ilp.add_row(both, cells.iter().map(|&cell| (1.0, cell)), -1.0);
-    }
-
-    /// The convex counting row `k <= 1 + u_1 + u_2 + ...`, where `u_j` costs `j` pairs.
-    fn clique(&mut self, weight: Cost, literals: &[Lit]) {
-        let trues = self.trues(literals);
-        let steps = Vec::from_iter(
-            (1..literals.len()).map(|j| (1.0, self.column(weight * j as Cost, j < trues))),
-        );
-        self.ilp.add_row(literals.iter().map(|&literal| (-1.0, literal)), steps, -1.0);
-    }
 }

@@ -5,10 +5,14 @@ mod solver;
 
 mod annealing;
 mod branch_and_bound;
+mod branch_and_cut;
+mod combilp;
+mod core_guided;
 mod dual_ascent;
 mod elimination;
 mod integer_program;
 mod linearise;
+mod neighbourhoods;
 mod relaxation;
 mod walk;
 

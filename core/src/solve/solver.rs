@@ -45,9 +45,24 @@ pub(crate) struct Task<'a> {
     pub seed: u64,
     pub ilp: &'static dyn IlpSolver,
     pub halt: Halt<'a>,
+    /// Runs the portfolio for parts. The caller supplies it, so that solvers need not know of it.
+    pub(super) part_solver: fn(&Task<'_>, Problem, &[bool], u64) -> PartOutcome,
+}
+
+/// What is known of a part of a problem, after some work on it.
+pub(crate) struct PartOutcome {
+    pub best: Option<Assignment>,
+    pub bound: Cost,
+    pub is_closed: bool,
+    pub steps: u64,
 }
 
 impl<'a> Task<'a> {
+    /// Works on a connected, presolved problem for about `budget` steps. `start` need not be valid.
+    pub fn solve_part(&self, part: Problem, start: &[bool], budget: u64) -> PartOutcome {
+        (self.part_solver)(self, part, start, budget)
+    }
+
     pub fn adjacency(&self) -> &'a Adjacency {
         self.adjacency.get_or_init(|| Adjacency::new(self.problem))
     }

@@ -5,11 +5,14 @@ use fastrand::Rng;
 
 use super::annealing::Annealing;
 use super::branch_and_bound::BranchAndBound;
+use super::branch_and_cut::BranchAndCut;
 use super::component::Component;
+use super::core_guided::CoreGuided;
 use super::dual_ascent::DualAscent;
 use super::elimination::{Buckets, Elimination, Nodes, Order, Semiring};
 use super::integer_program::IntegerProgram;
-use super::linearise::linearise;
+use super::linearise::Linear;
+use super::neighbourhoods::Neighbourhoods;
 use super::portfolio::{Portfolio, step};
 use super::solver::{Finding, Settings, Solver, Task};
 use crate::graph::{Adjacency, Cost, INFEASIBLE, Problem};
@@ -24,13 +27,15 @@ const TRICKLE: Budget = Budget { base: 300, per_size: 0 };
 
 /// A portfolio of one solver.
 pub(crate) const fn alone<S: Solver + Default + 'static>() -> Portfolio {
-    Portfolio { first_pass: &[], turns: const { &[step::<S>(TRICKLE)] } }
+    Portfolio { steps: const { &[step::<S>(TRICKLE)] } }
 }
 
 /// The exact solvers, by name.
 pub(crate) const EXACT: &[(&str, Portfolio)] = &[
     ("elimination", alone::<Elimination>()),
     ("branch and bound", alone::<BranchAndBound>()),
+    ("branch and cut", alone::<BranchAndCut>()),
+    ("core-guided", alone::<CoreGuided>()),
     ("ILP", alone::<IntegerProgram>()),
 ];
 
@@ -111,9 +116,28 @@ fn the_heuristics_are_honest_and_mostly_right() {
 }
 
 #[test]
+fn neighbourhoods_improve_on_the_dearest_assignment() {
+    let (clock, mut hits) = (Clock::default(), Vec::new());
+    let settings = Settings { seed: 0, ilp: &Microlp, halt: clock.halt() };
+    for (problem, least) in enumerated(500) {
+        let worlds = (0..1_u32 << problem.len())
+            .map(|bits| (0..problem.len()).map(|v| bits >> v & 1 == 1).collect());
+        let dearest =
+            worlds.filter_map(|values| problem.assignment(values)).max_by_key(|own| own.cost);
+        let mut component = Component::new(problem.clone(), 0.1, vec![false; problem.len()]);
+        component.best = dearest;
+        while component.is_open() && component.turns < 14 {
+            component.take_turn(&alone::<Neighbourhoods>(), 0, settings).unwrap();
+        }
+        hits.extend(least.map(|least| component.cutoff() == least));
+    }
+    assert!(hits.len() > 300 && hits.iter().filter(|&&hit| hit).count() * 10 > hits.len() * 8);
+}
+
+#[test]
 fn labellings_get_a_table_of_columns() {
     let problem = random_labelling(&mut Rng::with_seed(0)).problem;
-    assert!(linearise(&problem, 1.0, None).rows().any(|(terms, _)| terms.len() == 15));
+    assert!(Linear::new(&problem, &[false; 9]).rows.iter().any(|row| row.terms.len() == 15));
 }
 
 /// Counts the valid assignments.

@@ -230,7 +230,7 @@ impl<'a> Messages<'a> {
 
 /// Takes from one side of a pair all that leaves its minimum the same for both values there.
 #[inline]
-fn gather(pair: &mut Pair, side: usize) -> f64 {
+pub(super) fn gather(pair: &mut Pair, side: usize) -> f64 {
     let other = pair.messages[1 - side];
     let needed = lesser(other, 0.0) - lesser(other + pair.weight as f64, 0.0);
     std::mem::replace(&mut pair.messages[side], needed) - needed

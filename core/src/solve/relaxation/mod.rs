@@ -3,5 +3,7 @@
 mod long_term;
 mod messages;
 mod minima;
+mod region;
 
 pub(super) use messages::Messages;
+pub(super) use region::Region;

@@ -1,0 +1,7 @@
+//! Clause learning: the `batsat` solver, with a budget, and with counting encoded as clauses.
+
+mod oracle;
+mod totalizer;
+
+pub(crate) use oracle::{Answer, Oracle};
+pub(crate) use totalizer::Totalizer;

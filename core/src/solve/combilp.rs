@@ -1,0 +1,76 @@
+//! Solves exactly only what the relaxation leaves undecided.
+//!
+//! After message passing, a good assignment minimises nearly every term on its own. The variables
+//! of the other terms form a small region, which is solved exactly. If that solution still
+//! minimises the terms around the region, it is optimal. If not, they join the region.
+//!
+//! S. Haller, P. Swoboda and B. Savchynskyy, "Exact MAP-inference by confining combinatorial search
+//! with LP relaxation", AAAI 2018.
+
+use super::relaxation::{Messages, Region};
+use super::solver::{Finding, Task};
+use crate::graph::{Adjacency, Cost, INFEASIBLE, Problem};
+use crate::presolve::lossless::Part;
+use crate::presolve::map_only::reduce;
+use crate::tuning::ascent::{ALLOWED_MISS, FINE, MAX_REGION_SHARE, REGION_PASSES};
+
+/// Adds to `finding` what it can in about `task.budget` steps. `relaxed` is the task's problem
+/// with messages, and `values` are a guess at the optimum.
+pub(super) fn solve_undecided(
+    task: &Task<'_>,
+    mut relaxed: Problem,
+    mut values: Vec<bool>,
+    finding: &mut Finding,
+) {
+    let (problem, cost_step) = (task.problem, task.problem.cost_step());
+    let mut messages = Messages::new(&mut relaxed, task.adjacency());
+    let (mut inside, mut known, mut steps) = (vec![false; problem.len()], 0, 0);
+    while steps < task.budget && finding.bound < finding.cutoff(task.cutoff()) && !task.halt.now() {
+        messages.mark_undecided(&values, ALLOWED_MISS * cost_step as f64, &mut inside);
+        let count = inside.iter().filter(|&&inside| inside).count();
+        if count == known || count as f64 > MAX_REGION_SHARE * problem.len() as f64 {
+            return;
+        }
+        known = count;
+        steps += REGION_PASSES * problem.size();
+        let region = messages.is_small_enough().then(|| messages.region(&inside));
+        let Some(region) = region.filter(|_| messages.is_small_enough()) else { return };
+        let Some((bound, is_closed)) = solve_region(task, &region, &mut values, &mut steps) else {
+            finding.bound = INFEASIBLE;
+            return;
+        };
+        let bound = (region.outside + bound + FINE * cost_step - 1).div_euclid(FINE * cost_step);
+        finding.bound = finding.bound.max(bound * cost_step);
+        finding.offer(problem.assignment(values.clone()));
+        finding.used.confined += u64::from(finding.bound >= finding.cutoff(task.cutoff()));
+        if !is_closed {
+            return;
+        }
+    }
+}
+
+/// Writes the region's best values into `values`. Returns its bound, and whether they meet it.
+/// `None` if it has no valid assignment.
+fn solve_region(
+    task: &Task<'_>,
+    region: &Region,
+    values: &mut [bool],
+    steps: &mut u64,
+) -> Option<(Cost, bool)> {
+    let split = reduce(&region.problem, &Adjacency::new(&region.problem), &[])?.split;
+    let (start, mut found) = (Part::read(&region.vars, values), split.values);
+    let (mut bound, mut is_closed) = (split.constant, true);
+    let finer = Task { unit: task.unit / FINE as f64, ..*task };
+    for Part { problem, vars } in split.parts {
+        let (start, least) = (Part::read(&vars, &start), problem.weights().map(|w| w.min(0)).sum());
+        let outcome = finer.solve_part(problem, &start, task.budget.saturating_sub(*steps));
+        if outcome.bound == INFEASIBLE {
+            return None;
+        }
+        bound += outcome.bound.max(least);
+        (*steps, is_closed) = (*steps + outcome.steps, is_closed && outcome.is_closed);
+        Part::write(&vars, outcome.best.as_ref().map_or(&start, |best| &best.values), &mut found);
+    }
+    Part::write(&region.vars, &found, values);
+    Some((bound, is_closed))
+}

@@ -1,0 +1,129 @@
+//! Large neighbourhood search: free some regions of the best assignment, and solve them exactly.
+//!
+//! A region grows outwards from a random variable. The variables around it stay fixed, so the
+//! regions of one sweep are separate problems. They grow from sweep to sweep while they can be
+//! solved, and shrink when they cannot. It finds good assignments and proves nothing.
+//!
+//! P. Shaw, "Using constraint programming and local search methods to solve vehicle routing
+//! problems", CP 1998.
+
+use fastrand::Rng;
+
+use super::solver::{Finding, Solver, Task};
+use crate::graph::{Lit, Var};
+use crate::presolve::lossless::Part;
+use crate::presolve::map_only::reduce;
+use crate::tuning::neighbourhoods::*;
+
+pub(super) struct Neighbourhoods {
+    /// The variables in one region.
+    size: f64,
+    /// The budget that is left over; negative after a sweep that took more.
+    saved: i64,
+}
+
+impl Default for Neighbourhoods {
+    fn default() -> Self {
+        Self { size: FIRST_SIZE, saved: 0 }
+    }
+}
+
+impl Solver for Neighbourhoods {
+    fn applies(&self, task: &Task<'_>) -> bool {
+        task.best.is_some()
+    }
+
+    fn run(&mut self, task: &Task<'_>) -> Finding {
+        let (mut finding, mut rng) = (Finding::default(), Rng::with_seed(task.seed));
+        let mut values = task.start.to_vec();
+        self.saved += task.budget as i64;
+        while self.saved > 0 && !task.halt.now() {
+            self.sweep(task, &mut values, &mut rng);
+            finding.used.local_searches += 1;
+        }
+        finding.offer(task.problem.assignment(values));
+        finding
+    }
+}
+
+impl Neighbourhoods {
+    fn sweep(&mut self, task: &Task<'_>, values: &mut Vec<bool>, rng: &mut Rng) {
+        let problem = task.problem;
+        self.size = self.size.clamp(2.0, 2.0 + MAX_SHARE * problem.len() as f64);
+        let states = regions(task, values, self.size as usize, rng);
+        let fixed = (0..problem.len()).filter(|&var| states[var] != State::Free);
+        let given = Vec::from_iter(fixed.map(|var| Lit::new(var as Var, values[var])));
+        self.saved -= (SWEEP_PASSES * problem.size()) as i64;
+        let Some(reduced) = reduce(problem, task.adjacency(), &given) else { return };
+
+        let (mut found, mut unsolved) = (reduced.split.values, 0);
+        for Part { problem: part, vars } in reduced.split.parts {
+            let (start, budget) = (Part::read(&vars, values), SEARCH.steps(part.size(), 0));
+            let outcome = task.solve_part(part, &start, budget);
+            self.saved -= outcome.steps as i64;
+            unsolved += if outcome.is_closed { 0 } else { vars.len() };
+            Part::write(
+                &vars,
+                outcome.best.as_ref().map_or(&start, |best| &best.values),
+                &mut found,
+            );
+        }
+        // Equal costs are taken too, to move across plateaus.
+        if problem.cost(&found).is_some_and(|cost| Some(cost) <= problem.cost(values)) {
+            *values = found;
+        }
+        let was_too_hard = 4 * unsolved > problem.len() - given.len();
+        self.size *= if was_too_hard { 1.0 / GROWTH } else { GROWTH };
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Unseen,
+    /// Next to a region, and fixed.
+    Border,
+    Free,
+}
+
+/// Covers as much of the problem as it can with regions of up to `size` variables.
+fn regions(task: &Task<'_>, values: &[bool], size: usize, rng: &mut Rng) -> Vec<State> {
+    let (problem, adjacency) = (task.problem, task.adjacency());
+    let (mut states, mut expanded) =
+        (vec![State::Unseen; problem.len()], vec![false; problem.terms.len()]);
+    let mut seeds = Vec::from_iter(0..problem.len());
+    rng.shuffle(&mut seeds);
+    for seed in seeds {
+        let mut frontier = Vec::from_iter((states[seed] == State::Unseen).then_some(seed));
+        let mut taken = 0;
+        while taken < size.min(frontier.len()) {
+            // Mostly the oldest, so that the region stays compact.
+            let pick = taken + rng.usize(..(frontier.len() - taken).div_ceil(2));
+            frontier.swap(taken, pick);
+            let var = frontier[taken];
+            (states[var], taken) = (State::Free, taken + 1);
+            let mut reach = |other: usize| {
+                if states[other] == State::Unseen {
+                    states[other] = State::Border;
+                    frontier.push(other);
+                }
+            };
+            // Nothing changes unless true variables are free, and they are often the few.
+            for wanted in [true, false] {
+                let paired = adjacency.neighbours(problem, var).map(|(other, _)| other);
+                paired.filter(|&other| values[other] == wanted).for_each(&mut reach);
+                for occurrence in &adjacency.occurrences[var] {
+                    if !expanded[occurrence.term()] {
+                        let own = problem.literals_of(&problem.terms[occurrence.term()]).iter();
+                        own.map(|l| l.index())
+                            .filter(|&other| values[other] == wanted)
+                            .for_each(&mut reach);
+                    }
+                }
+            }
+            adjacency.occurrences[var]
+                .iter()
+                .for_each(|occurrence| expanded[occurrence.term()] = true);
+        }
+    }
+    states
+}
