@@ -17,8 +17,13 @@ pub(crate) struct Budget {
 impl Budget {
     /// The steps for a problem of this size, doubled so many times.
     pub fn steps(self, size: u64, doublings: u32) -> u64 {
-        let steps = (self.base + self.per_size * size).saturating_mul(1 << doublings.min(32));
-        steps.min(portfolio::LONGEST_TURN.max(portfolio::FEWEST_PASSES * size))
+        let first = self.steps_at_first(size);
+        let longest = portfolio::LONGEST_TURN / portfolio::TURN.steps_at_first(size);
+        first * (1 << doublings.min(32)).min(longest.max(1))
+    }
+
+    fn steps_at_first(self, size: u64) -> u64 {
+        self.base + self.per_size * size
     }
 }
 
@@ -91,6 +96,10 @@ pub(crate) mod grounding {
     /// round. It then takes all its atoms, if that needs at most so many steps per past round.
     pub const LONG_CHAIN: usize = 8;
     pub const CHAIN_STEPS: usize = 30_000;
+    /// From the second round on, the network takes the atoms that its own can lead to, in at most so
+    /// many waves, while it grows by no more than this factor.
+    pub const CLOSURE_WAVES: usize = 4;
+    pub const CLOSURE_GROWTH: f64 = 1.6;
     /// The groundings that a lazy rule adds in its first round. Each truncated round doubles it.
     pub const FIRST_BATCH: usize = 100_000;
     /// Before a search that may hold more groundings than this, its results are counted.
@@ -111,10 +120,8 @@ pub(crate) mod presolve {
 pub(crate) mod portfolio {
     use super::Budget;
 
-    /// A solver's budget stops doubling here, so that worlds and bounds are shared often.
+    /// Budgets stop doubling when a [`TURN`] is this long, so that worlds and bounds are shared often.
     pub const LONGEST_TURN: u64 = 50_000_000;
-    /// But it always covers this many passes over the problem.
-    pub const FEWEST_PASSES: u64 = 50;
     /// A smaller problem is searched afresh in every round, and never just repaired.
     pub const REPAIR_FROM_SIZE: u64 = 5_000;
     /// A component is closed once its bound is within this real cost of its best assignment, and
@@ -124,11 +131,25 @@ pub(crate) mod portfolio {
     /// Turns that the exact solvers still get once the ILP solver has done all it can.
     pub const TURNS_AFTER_ILP: u32 = 4;
 
-    pub const FIRST_BRANCHING: Budget = Budget { base: 300_000, per_size: 300 };
+    /// On a larger problem, branch and bound would end in its first few nodes.
+    pub const SMALL_SIZE: u64 = 15_000;
+    /// With no more variables, its tree is shallow, and it is the likeliest to succeed.
+    pub const FEW_VARIABLES: usize = 64;
+    /// With more variables, the simplex method waits until the rounds have settled.
+    pub const SIMPLEX_VARIABLES: usize = 12_000;
+
     pub const FIRST_ELIMINATION: Budget = Budget { base: 20_000, per_size: 100 };
-    pub const FIRST_ANNEALING: Budget = Budget { base: 100_000, per_size: 100 };
-    /// Each solver's budget in its first turn.
+    pub const FIRST_CLAUSE_LEARNING: Budget = Budget { base: 20_000_000, per_size: 100 };
+    pub const FIRST_BRANCHING: Budget = Budget { base: 300_000, per_size: 100 };
+    pub const FIRST_DEEP_BRANCHING: Budget = Budget { base: 300_000, per_size: 1_500 };
+    pub const FIRST_ASCENT: Budget = Budget { base: 0, per_size: 150 };
+    pub const FIRST_CUTTING: Budget = Budget { base: 3_000_000, per_size: 300 };
+    pub const FIRST_ANNEALING: Budget = Budget { base: 300_000, per_size: 15 };
+    pub const REPAIR: Budget = Budget { base: 100_000, per_size: 100 };
+    /// The budgets for a first turn. Some solvers' steps take longer than others'.
+    pub const SHORT_TURN: Budget = Budget { base: 200_000, per_size: 40 };
     pub const TURN: Budget = Budget { base: 500_000, per_size: 100 };
+    pub const LONG_TURN: Budget = Budget { base: 3_000_000, per_size: 600 };
     pub const PART_TURN: Budget = Budget { base: 20_000, per_size: 100 };
     /// A solver whose turn closes less of the gap than this has its budget halved, up to so often.
     pub const HELPFUL_SHARE: f64 = 0.002;
@@ -142,6 +163,9 @@ pub(crate) mod elimination {
     pub const MAX_STEPS: u64 = 2_000_000_000;
     /// A problem with more pairs and literals per variable is not even ordered.
     pub const MAX_DENSITY: u64 = 60;
+    /// A larger problem is ordered in its first turn only if it has at most so many links per node.
+    pub const PLANNED_AT_ONCE: u64 = 300;
+    pub const TREE_LIKE: f64 = 1.1;
 }
 
 pub(crate) mod branching {
@@ -156,23 +180,27 @@ pub(crate) mod branching {
     pub const WIDEST_GAP: f64 = 8.0;
     /// The most passes in one node.
     pub const MAX_PASSES: u32 = 500;
-    /// On a larger problem, a second search would end in its first few nodes again.
-    pub const MAX_SIZE: u64 = 150_000;
     /// A search cannot be resumed, and the other solvers wait for it. This is the longest one.
     pub const MAX_STEPS: u64 = 1_000_000_000;
 }
 
 pub(crate) mod ascent {
-    /// A turn of dual ascent that closes less of the gap than this is the last.
+    use super::Budget;
+
+    /// The passes of the first stage.
+    pub const FIRST_PASSES: u64 = 6;
+    /// A stage that closes less of the gap than this is the last.
     pub const MIN_PROGRESS: f64 = 1e-3;
-    /// The heat of the annealing that mends a rounded relaxation.
-    pub const ROUNDING_HEAT: f64 = 0.01;
+    /// The steps for mending a rounded relaxation.
+    pub const MENDING: Budget = Budget { base: 10_000, per_size: 10 };
+    /// The undecided region gets this many times the steps of all passes so far.
+    pub const REGION_EFFORT: u64 = 4;
     /// The problem on an undecided region counts in so many parts of a cost.
     pub const FINE: i64 = 1 << 12;
     /// How much the terms outside the region may miss their minima by, in least steps of cost.
     pub const ALLOWED_MISS: f64 = 0.5;
     /// A region with more of the variables than this is no easier than the whole.
-    pub const MAX_REGION_SHARE: f64 = 0.5;
+    pub const MAX_REGION_SHARE: f64 = 0.4;
     /// What it takes to find a region and cut it out, in passes over the problem.
     pub const REGION_PASSES: u64 = 10;
 }
@@ -189,7 +217,10 @@ pub(crate) mod simplex {
     pub const FEASIBLE: f64 = 1e-7;
     /// How far the two computations of a pivot may differ, as a share of it.
     pub const PIVOT_AGREEMENT: f64 = 1e-6;
+    /// The least squared length that an edge is taken to have.
     pub const LEAST_WEIGHT: f64 = 1e-4;
+    /// The most variables among which one is chosen to leave.
+    pub const CANDIDATES: usize = 150;
     /// The steps that a factorisation takes per entry, and the most updates before the next.
     pub const FACTORISING: usize = 40;
     pub const MAX_UPDATES: usize = 1000;

@@ -21,6 +21,16 @@ impl<T: Copy + Default> Lists<T> {
         Self { starts, items }
     }
 
+    pub fn sort_each(&mut self)
+    where
+        T: Ord,
+    {
+        // The last start is left over from counting.
+        for ends in self.starts[..self.starts.len() - 1].windows(2) {
+            self.items[ends[0] as usize..ends[1] as usize].sort_unstable();
+        }
+    }
+
     /// All lists, end to end.
     pub fn into_items(self) -> Vec<T> {
         self.items

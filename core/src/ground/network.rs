@@ -21,8 +21,8 @@ use super::eager::{self, Fresh};
 use super::{Abort, Candidate, Clique, Cut, Cuts, Found, Grounder, Kind, Scope, Variables};
 use crate::graph::{Factor, FactorGraph, Factors};
 use crate::halt::Halt;
-use crate::store::View;
-use crate::tuning::grounding::{CHAIN_STEPS, FIRST_BATCH, LONG_CHAIN, SEARCH_STEPS, WIDE_STEPS};
+use crate::store::{Snapshot, View};
+use crate::tuning::grounding::*;
 use crate::{Round, Techniques};
 
 enum Mode<'a> {
@@ -180,6 +180,9 @@ impl<'a> Network<'a> {
             violated += self.admit(rule, found, halt)?;
         }
         violated += self.admit_groups(self.cpi.then_some(now), halt)?;
+        if self.rounds > 1 && self.cuts.variables.len() > variables {
+            self.close(halt)?;
+        }
         if std::mem::take(&mut self.stale) || self.cuts.variables.len() > variables {
             self.complete(everything, violated, halt, used)?;
         }
@@ -229,6 +232,44 @@ impl<'a> Network<'a> {
             fresh.extend(rest.unwrap_or_default().into_iter().map(Fresh::unviolated));
         }
         Ok(fresh)
+    }
+
+    /// Brings in the atoms that eager rules would call for if all of the network's were true. Later
+    /// rounds would bring in some of them one by one, and solve the network again each time.
+    fn close(&mut self, halt: Halt<'_>) -> Result<(), Abort> {
+        let grounder = self.cuts.grounder;
+        let most = (CLOSURE_GROWTH * self.cuts.variables.len() as f64) as usize;
+        let mut before: Option<Snapshot> = None;
+        let mut recent = Vec::new();
+        for _ in 0..CLOSURE_WAVES {
+            let now = grounder.store.world(&self.cuts.variables.atoms_where(|_| true));
+            let changed = grounder.store.only(&recent);
+            let scope = before.as_ref().map_or(Scope::Violated(&now), |before| Scope::Changed {
+                now: &now,
+                before,
+                changed: &changed,
+            });
+            let searches = grounder.rules.par_iter().enumerate().filter(|&(index, rule)| {
+                matches!(self.modes[index], Mode::Eager(_)) && rule.kind != Kind::Negative
+            });
+            let searches = searches.map(|(index, rule)| {
+                let steps = eager::budget(rule, most as u64) as usize;
+                eager::new_atoms(&self.cuts, index, scope, steps, halt).unwrap_or_default()
+            });
+            let fresh: Vec<Vec<Fresh>> = searches.collect();
+            recent = fresh.into_iter().flatten().flat_map(|fresh| fresh.atoms).collect();
+            recent.sort_unstable();
+            recent.dedup();
+            let fits = self.cuts.variables.len() + recent.len() <= most
+                && 2 * recent.len() <= self.cuts.room();
+            if recent.is_empty() || !fits {
+                break;
+            }
+            self.cuts.reserve(recent.len(), 0)?;
+            recent.iter().for_each(|&atom| _ = self.cuts.variables.intern(atom));
+            before = Some(now);
+        }
+        Ok(halt.check()?)
     }
 
     fn admit(&mut self, index: usize, violated: Violated, halt: Halt<'_>) -> Result<u64, Abort> {

@@ -38,14 +38,25 @@ pub(super) struct Scratch {
     flips: Vec<usize>,
     /// Where each reduced cost changes sign. Such floats are not negative, and sort as their bits.
     breakpoints: Vec<Reverse<(u64, u32)>>,
+    /// The place from which the next leaving variable is sought.
+    cursor: usize,
     steps: usize,
 }
 
 impl Scratch {
     pub fn new(rows: usize, variables: usize) -> Self {
         let [edge, column, flipped] = [rows; 3].map(Sparse::new);
-        let (flips, breakpoints, steps) = Default::default();
-        Self { edge, rates: Sparse::new(variables), column, flipped, flips, breakpoints, steps }
+        let (flips, breakpoints, cursor, steps) = Default::default();
+        Self {
+            edge,
+            rates: Sparse::new(variables),
+            column,
+            flipped,
+            flips,
+            breakpoints,
+            cursor,
+            steps,
+        }
     }
 }
 
@@ -67,7 +78,7 @@ impl Simplex {
         basis: &mut Basis,
         scratch: &mut Scratch,
     ) -> (Pivot, usize) {
-        scratch.steps = 60 + self.variables.len() / 16;
+        scratch.steps = 150 + self.variables.len() / 512;
         let Some(leaving) = self.choose_leaving(basis, scratch) else {
             return (Pivot::Optimal, scratch.steps);
         };
@@ -97,20 +108,28 @@ impl Simplex {
     }
 
     fn choose_leaving(&self, basis: &mut Basis, scratch: &mut Scratch) -> Option<Leaving> {
-        let (mut best, mut best_score, mut start) = (None, 0.0, 0);
-        while let Some(place) = basis.suspects.next(start) {
+        // Where many are outside, it takes the best of the next few, and goes on from there next time.
+        let (mut best, mut best_score, mut seen) = (None, 0.0, 0);
+        let (mut first, suspects) = (None, &mut basis.suspects);
+        while seen < CANDIDATES
+            && let Some(place) = suspects.next(scratch.cursor).or_else(|| suspects.next(0))
+            && first != Some(place)
+        {
             let index = basis.variables[place] as usize;
             let (variable, value) = (&self.variables[index], self.values[index]);
             let bound = value.max(variable.lower).min(variable.upper);
             let excess = value - bound;
             if excess.abs() <= FEASIBLE {
-                basis.suspects.remove(place);
-            } else if excess * excess > best_score * variable.weight {
+                suspects.remove(place);
+                continue;
+            }
+            if excess * excess > best_score * variable.weight {
                 best_score = excess * excess / variable.weight;
                 best = Some(Leaving { place, index, bound, excess });
             }
-            start = place + 1;
-            scratch.steps += 2;
+            (first, seen) = (first.or(Some(place)), seen + 1);
+            scratch.cursor = place + 1;
+            scratch.steps += 3;
         }
         best
     }

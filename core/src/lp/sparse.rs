@@ -1,15 +1,18 @@
 //! A vector that is mostly zero, and is read in the order of its indexes.
 
-/// Dense values, and a bit for each one that may not be zero.
+/// Dense values, a bit for each one that may not be zero, and a bit for each word of those bits
+/// that has any set.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sparse {
     values: Vec<f64>,
     marks: Vec<u64>,
+    words: Vec<u64>,
 }
 
 impl Sparse {
     pub fn new(len: usize) -> Self {
-        Self { values: vec![0.0; len], marks: vec![0; len.div_ceil(64)] }
+        let (marks, words) = (vec![0; len / 64 + 1], vec![0; len / 4096 + 1]);
+        Self { values: vec![0.0; len], marks, words }
     }
 
     pub fn len(&self) -> usize {
@@ -24,6 +27,9 @@ impl Sparse {
     #[inline]
     pub fn set(&mut self, index: usize, value: f64) {
         self.values[index] = value;
+        if self.marks[index / 64] == 0 {
+            self.words[index / 4096] |= 1 << (index / 64 % 64);
+        }
         self.marks[index / 64] |= 1 << (index % 64);
     }
 
@@ -36,16 +42,23 @@ impl Sparse {
     pub fn remove(&mut self, index: usize) {
         self.values[index] = 0.0;
         self.marks[index / 64] &= !(1 << (index % 64));
+        if self.marks[index / 64] == 0 {
+            self.words[index / 4096] &= !(1 << (index / 64 % 64));
+        }
     }
 
     /// The first marked index from `start` on.
     #[inline]
     pub fn next(&self, start: usize) -> Option<usize> {
-        let mut word = start / 64;
-        let mut bits = self.marks.get(word)? & (u64::MAX << (start % 64));
-        while bits == 0 {
-            word += 1;
-            bits = *self.marks.get(word)?;
+        let (mut word, mut bits) = (start / 64, self.marks[start / 64] & from(start));
+        if bits == 0 {
+            let (mut group, mut words) = (word / 64, self.words[word / 64] & from(word) << 1);
+            while words == 0 {
+                group += 1;
+                words = *self.words.get(group)?;
+            }
+            word = group * 64 + words.trailing_zeros() as usize;
+            bits = self.marks[word];
         }
         Some(word * 64 + bits.trailing_zeros() as usize)
     }
@@ -53,33 +66,50 @@ impl Sparse {
     /// The last marked index before `end`.
     #[inline]
     pub fn previous(&self, end: usize) -> Option<usize> {
-        let last = end.checked_sub(1)?;
-        let mut word = last / 64;
-        let mut bits = self.marks[word] & (u64::MAX >> (63 - last % 64));
-        while bits == 0 {
-            word = word.checked_sub(1)?;
+        let (mut word, mut bits) = (end / 64, self.marks[end / 64] & !from(end));
+        if bits == 0 {
+            let (mut group, mut words) = (word / 64, self.words[word / 64] & !from(word));
+            while words == 0 {
+                group = group.checked_sub(1)?;
+                words = self.words[group];
+            }
+            word = group * 64 + words.ilog2() as usize;
             bits = self.marks[word];
         }
-        Some(word * 64 + 63 - bits.leading_zeros() as usize)
+        Some(word * 64 + bits.ilog2() as usize)
     }
 
     #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(usize, f64)) {
-        for (word, mut bits) in self.marks.iter().copied().enumerate() {
-            while bits != 0 {
-                let index = word * 64 + bits.trailing_zeros() as usize;
-                visit(index, self.values[index]);
-                bits &= bits - 1;
+        for (group, &words) in self.words.iter().enumerate() {
+            for word in ones(group, words) {
+                ones(word, self.marks[word]).for_each(|index| visit(index, self.values[index]));
             }
         }
     }
 
     pub fn clear(&mut self) {
-        for (word, bits) in self.marks.iter_mut().enumerate() {
-            while *bits != 0 {
-                self.values[word * 64 + bits.trailing_zeros() as usize] = 0.0;
-                *bits &= *bits - 1;
+        for (group, words) in self.words.iter_mut().enumerate() {
+            for word in ones(group, std::mem::take(words)) {
+                ones(word, std::mem::take(&mut self.marks[word]))
+                    .for_each(|index| self.values[index] = 0.0);
             }
         }
     }
+}
+
+/// The bits of its word from this index on.
+#[inline]
+fn from(index: usize) -> u64 {
+    u64::MAX << (index % 64)
+}
+
+/// The indexes of the bits that are set in a word.
+#[inline]
+fn ones(word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(word * 64 + bit)
+    })
 }

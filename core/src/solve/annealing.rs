@@ -60,7 +60,7 @@ impl Annealing {
 }
 
 /// One run of about `budget` steps from `start`, which may break hard factors.
-pub(super) fn anneal(
+fn anneal(
     task: &Task<'_>,
     start: Vec<bool>,
     heat: f64,

@@ -23,9 +23,8 @@ pub(super) struct BranchAndBound {
 }
 
 impl Solver for BranchAndBound {
-    fn applies(&self, task: &Task<'_>) -> bool {
-        let is_first = self.last_budget == 0;
-        is_first || task.problem.size() <= MAX_SIZE && self.last_budget < MAX_STEPS / 2
+    fn applies(&self, _: &Task<'_>) -> bool {
+        self.last_budget < MAX_STEPS / 2
     }
 
     fn run(&mut self, task: &Task<'_>) -> Finding {

@@ -14,39 +14,47 @@ use crate::presolve::lossless::Part;
 use crate::presolve::map_only::reduce;
 use crate::tuning::ascent::{ALLOWED_MISS, FINE, MAX_REGION_SHARE, REGION_PASSES};
 
-/// Adds to `finding` what it can in about `task.budget` steps. `relaxed` is the task's problem
-/// with messages, and `values` are a guess at the optimum.
+/// Adds to `finding` what it can in about `task.budget` steps, and returns those that it took.
+/// `relaxed` is the task's problem with messages, and `values` are a guess at the optimum.
 pub(super) fn solve_undecided(
     task: &Task<'_>,
-    mut relaxed: Problem,
+    relaxed: &Problem,
     mut values: Vec<bool>,
     finding: &mut Finding,
-) {
-    let (problem, cost_step) = (task.problem, task.problem.cost_step());
+) -> u64 {
+    let (problem, cost_step, mut relaxed) =
+        (task.problem, task.problem.cost_step(), relaxed.clone());
     let mut messages = Messages::new(&mut relaxed, task.adjacency());
     let (mut inside, mut known, mut steps) = (vec![false; problem.len()], 0, 0);
-    while steps < task.budget && finding.bound < finding.cutoff(task.cutoff()) && !task.halt.now() {
+    while steps < task.budget && messages.is_small_enough() && !task.halt.now() {
         messages.mark_undecided(&values, ALLOWED_MISS * cost_step as f64, &mut inside);
         let count = inside.iter().filter(|&&inside| inside).count();
+        steps += REGION_PASSES * problem.size();
         if count == known || count as f64 > MAX_REGION_SHARE * problem.len() as f64 {
-            return;
+            break;
         }
         known = count;
-        steps += REGION_PASSES * problem.size();
-        let region = messages.is_small_enough().then(|| messages.region(&inside));
-        let Some(region) = region.filter(|_| messages.is_small_enough()) else { return };
+        let region = messages.region(&inside);
         let Some((bound, is_closed)) = solve_region(task, &region, &mut values, &mut steps) else {
             finding.bound = INFEASIBLE;
-            return;
+            break;
         };
         let bound = (region.outside + bound + FINE * cost_step - 1).div_euclid(FINE * cost_step);
         finding.bound = finding.bound.max(bound * cost_step);
         finding.offer(problem.assignment(values.clone()));
-        finding.used.confined += u64::from(finding.bound >= finding.cutoff(task.cutoff()));
-        if !is_closed {
-            return;
+        if std::env::var("LOG2").is_ok() {
+            eprintln!(
+                "   region {count} bound {} closed {is_closed} best {:?} steps {steps}",
+                bound * cost_step,
+                problem.cost(&values)
+            );
+        }
+        finding.used.confined += u64::from(finding.closes(task));
+        if !is_closed || finding.closes(task) {
+            break;
         }
     }
+    steps
 }
 
 /// Writes the region's best values into `values`. Returns its bound, and whether they meet it.

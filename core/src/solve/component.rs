@@ -89,7 +89,7 @@ impl Component {
         for (step, Contender { solver, .. }) in portfolio.steps.iter().zip(&mut solvers) {
             let Some(budget) = step.first.filter(|_| self.is_open()) else { continue };
             let task = self.task(budget.steps(self.problem.size(), 0), 0, settings);
-            if solver.applies(&task) && !settings.halt.now() {
+            if (step.suits)(task.problem) && solver.applies(&task) && !settings.halt.now() {
                 let (finding, budget) = (solver.run(&task), task.budget);
                 self.learn(step, finding)?;
                 // Most that close it need a small part of their budget.
@@ -121,7 +121,7 @@ impl Component {
         if size > REPAIR_FROM_SIZE {
             let adjacency = self.adjacency.get_or_init(|| Adjacency::new(&self.problem));
             let flips = Flips::new(&self.problem, adjacency, self.start.clone());
-            let (budget, rng) = (FIRST_ANNEALING.steps(size, 0), Rng::with_seed(settings.seed));
+            let (budget, rng) = (REPAIR.steps(size, 0), Rng::with_seed(settings.seed));
             self.best = Walk::new(flips, budget, rng, settings.halt).repair();
         }
         self.best.is_some()
@@ -149,7 +149,7 @@ impl Component {
         // Threads take the solvers in order, so the earliest that can close it runs soonest.
         let queue = solvers.iter_mut().zip(&tasks).enumerate().par_bridge();
         let findings = queue.filter_map(|(index, (Contender { solver, .. }, task))| {
-            if !solver.applies(task) || task.halt.now() {
+            if !(steps[index].suits)(task.problem) || !solver.applies(task) || task.halt.now() {
                 return None;
             }
             task.halt.note_thread();

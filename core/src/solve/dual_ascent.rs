@@ -6,17 +6,20 @@
 
 use fastrand::Rng;
 
-use super::annealing::anneal;
 use super::combilp::solve_undecided;
 use super::relaxation::Messages;
 use super::solver::{Finding, Solver, Task, round_up};
-use crate::graph::{Cost, Problem};
-use crate::tuning::ascent::{MIN_PROGRESS, ROUNDING_HEAT};
+use super::walk::Walk;
+use crate::graph::{Cost, Flips, INFEASIBLE, Problem};
+use crate::tuning::ascent::*;
 
 #[derive(Default)]
 pub(super) struct DualAscent {
     /// A copy of the problem that holds the messages, and the bound that they give.
     state: Option<(Problem, Cost)>,
+    passes: u64,
+    /// The budget that is left over; negative after a stage that took more.
+    saved: i64,
     stalled: bool,
 }
 
@@ -27,29 +30,45 @@ impl Solver for DualAscent {
 
     fn run(&mut self, task: &Task<'_>) -> Finding {
         let mut finding = Finding::default();
-        let (mut problem, before) =
-            self.state.take().unwrap_or_else(|| (task.problem.clone(), finding.bound));
-        let mut messages = Messages::new(&mut problem, task.adjacency());
-        messages.bound();
-        for _ in 0..task.budget.div_ceil(2 * messages.sweep_steps()) {
-            if task.halt.now() {
-                break;
-            }
-            messages.pass();
+        self.saved += task.budget as i64;
+        while self.saved > 0 && !self.stalled && !finding.closes(task) && !task.halt.now() {
+            self.run_stage(task, &mut finding);
         }
-        finding.bound = round_up(messages.bound(), task.problem.cost_step());
-        let rng = Rng::with_seed(task.seed);
-        let rounded = messages.round();
-        finding.best = anneal(task, rounded.clone(), ROUNDING_HEAT, task.budget / 8, rng);
-        let ascended = finding.bound;
+        finding
+    }
+}
+
+impl DualAscent {
+    /// Doubles the passes so far, and then sees what they have decided.
+    fn run_stage(&mut self, task: &Task<'_>, finding: &mut Finding) {
+        let (mut problem, before) =
+            self.state.take().unwrap_or_else(|| (task.problem.clone(), -INFEASIBLE));
+        let mut messages = Messages::new(&mut problem, task.adjacency());
+        let pass_steps = 2 * messages.sweep_steps();
+        let passes = self.passes.min(task.budget / pass_steps).max(FIRST_PASSES);
+        messages.bound();
+        (0..passes).take_while(|_| !task.halt.now()).for_each(|_| messages.pass());
+        let bound = round_up(messages.bound(), task.problem.cost_step());
+        finding.bound = finding.bound.max(bound);
+        self.passes += passes;
+        if finding.closes(task) || task.halt.now() {
+            return;
+        }
+
+        let (rounded, mending) = (messages.round(), MENDING.steps(task.problem.size(), 0));
+        let flips = Flips::new(task.problem, task.adjacency(), rounded.clone());
+        finding.offer(Walk::new(flips, mending, Rng::with_seed(task.seed), task.halt).mend());
+        self.saved -= (passes * pass_steps + mending) as i64;
+
+        let gap = (finding.cutoff(task.cutoff()) - bound) as f64;
+        self.stalled = (bound - before) as f64 <= MIN_PROGRESS * gap;
         let best = finding.best.iter().chain(task.best).min_by_key(|best| best.cost);
         let guess = best.map_or(rounded, |best| best.values.clone());
-        solve_undecided(task, problem.clone(), guess, &mut finding);
-
-        let gap = finding.cutoff(task.cutoff()) - finding.bound;
-        self.stalled =
-            (ascended - before) as f64 <= MIN_PROGRESS * gap as f64 && finding.bound == ascended;
-        self.state = (!self.stalled).then_some((problem, ascended));
-        finding
+        if !finding.closes(task) {
+            let budget = REGION_EFFORT * self.passes * pass_steps;
+            self.saved -=
+                solve_undecided(&Task { budget, ..*task }, &problem, guess, finding) as i64;
+        }
+        self.state = (!self.stalled).then_some((problem, bound));
     }
 }

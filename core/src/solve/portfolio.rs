@@ -12,6 +12,7 @@ use super::elimination::Elimination;
 use super::integer_program::IntegerProgram;
 use super::neighbourhoods::Neighbourhoods;
 use super::solver::Solver;
+use crate::graph::Problem;
 use crate::tuning::Budget;
 use crate::tuning::portfolio::*;
 
@@ -24,15 +25,42 @@ pub(crate) struct Portfolio {
 pub(crate) const PORTFOLIO: Portfolio = Portfolio {
     steps: &[
         step::<Elimination>(TURN).first(FIRST_ELIMINATION),
-        step::<BranchAndBound>(TURN).first(FIRST_BRANCHING),
-        step::<DualAscent>(TURN),
+        step::<CoreGuided>(LONG_TURN).first(FIRST_CLAUSE_LEARNING).only_if(has_no_costs),
+        step::<BranchAndBound>(LONG_TURN).first(FIRST_DEEP_BRANCHING).only_if(is_tiny),
+        step::<BranchAndBound>(SHORT_TURN).first(FIRST_BRANCHING).only_if(is_small),
+        step::<DualAscent>(LONG_TURN).first(FIRST_ASCENT).only_if(is_large),
+        step::<BranchAndCut>(LONG_TURN).first(FIRST_CUTTING).only_if(is_for_simplex),
+        step::<BranchAndCut>(LONG_TURN).only_if(|problem| !is_for_simplex(problem)),
         step::<Annealing>(TURN).first(FIRST_ANNEALING),
-        step::<BranchAndCut>(TURN),
-        step::<CoreGuided>(TURN),
+        step::<CoreGuided>(TURN).only_if(has_costs),
         step::<Neighbourhoods>(TURN),
         step::<IntegerProgram>(TURN),
     ],
 };
+
+fn has_costs(problem: &Problem) -> bool {
+    problem.weights().any(|weight| weight != 0)
+}
+
+fn has_no_costs(problem: &Problem) -> bool {
+    !has_costs(problem)
+}
+
+fn is_for_simplex(problem: &Problem) -> bool {
+    problem.len() <= SIMPLEX_VARIABLES
+}
+
+fn is_tiny(problem: &Problem) -> bool {
+    problem.len() <= FEW_VARIABLES
+}
+
+fn is_small(problem: &Problem) -> bool {
+    !is_tiny(problem) && !is_large(problem)
+}
+
+fn is_large(problem: &Problem) -> bool {
+    problem.size() > SMALL_SIZE
+}
 
 /// For the parts that other solvers cut out of a problem. None of these does so in turn.
 pub(super) const FOR_PARTS: Portfolio = Portfolio {
@@ -46,16 +74,27 @@ pub(super) const FOR_PARTS: Portfolio = Portfolio {
 pub(super) struct Step {
     pub create: fn() -> Box<dyn Solver>,
     pub name: fn() -> &'static str,
+    pub suits: fn(&Problem) -> bool,
     pub first: Option<Budget>,
     /// For its first turn.
     pub turn: Budget,
 }
 
 pub(super) const fn step<S: Solver + Default + 'static>(turn: Budget) -> Step {
-    Step { create: || Box::new(S::default()), name: std::any::type_name::<S>, first: None, turn }
+    Step {
+        create: || Box::new(S::default()),
+        name: std::any::type_name::<S>,
+        suits: |_| true,
+        first: None,
+        turn,
+    }
 }
 
 impl Step {
+    const fn only_if(self, suits: fn(&Problem) -> bool) -> Self {
+        Self { suits, ..self }
+    }
+
     const fn first(self, budget: Budget) -> Self {
         Self { first: Some(budget), ..self }
     }

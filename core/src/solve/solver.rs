@@ -102,6 +102,11 @@ impl Finding {
         }
     }
 
+    /// Whether its bound meets the best cost, its own or the task's.
+    pub fn closes(&self, task: &Task<'_>) -> bool {
+        self.cutoff(task.cutoff()) - self.bound <= task.tolerance
+    }
+
     /// The cost of its assignment, or `known` if that is less.
     pub fn cutoff(&self, known: Cost) -> Cost {
         self.best.as_ref().map_or(known, |best| best.cost.min(known))

@@ -43,6 +43,12 @@ impl<'a> Walk<'a> {
         self.flips.problem.assignment(self.flips.values)
     }
 
+    /// A local optimum near the start.
+    pub fn mend(mut self) -> Option<Assignment> {
+        self.satisfy()?;
+        self.flips.into_local_optimum()
+    }
+
     /// Repairs what it can by making variables false. That always ends, and it seldom breaks a
     /// grounding that the network lacks, since rules mostly fire on true atoms.
     fn retract(&mut self) {

@@ -7,18 +7,23 @@
 //! A. Atamtürk, G. L. Nemhauser and M. W. P. Savelsbergh, "Conflict graphs in solving integer
 //! programming problems", European Journal of Operational Research 121(1), 2000.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Builder;
-use crate::graph::{Cost, Factor, Lit, Term};
+use crate::graph::{Cost, Factor, Lists, Lit, Term};
 use crate::halt::{Halted, Pace};
 
 /// Replaces pairs by cliques, and returns how many cliques it made.
 pub(crate) fn find_cliques(builder: &mut Builder, pace: &mut Pace<'_>) -> Result<u64, Halted> {
-    Ok(hard(builder, pace)? + soft(builder, pace)?)
+    let mut numbers = vec![None; 2 * builder.problem.len()];
+    Ok(hard(builder, &mut numbers, pace)? + soft(builder, &mut numbers, pace)?)
 }
 
-fn hard(builder: &mut Builder, pace: &mut Pace<'_>) -> Result<u64, Halted> {
+fn hard(
+    builder: &mut Builder,
+    numbers: &mut [Option<u32>],
+    pace: &mut Pace<'_>,
+) -> Result<u64, Halted> {
     let is_exclusion = |term: &Term| term.factor == Factor::Between(1, 2) && term.len() == 2;
     if builder.problem.terms.iter().filter(|term| is_exclusion(term)).count() < 3 {
         return Ok(0);
@@ -28,82 +33,113 @@ fn hard(builder: &mut Builder, pace: &mut Pace<'_>) -> Result<u64, Halted> {
     for term in terms {
         let own = &literals[term.span.clone()];
         if is_exclusion(&term) {
-            edges.push((!own[0], !own[1]));
+            edges.push([!own[0], !own[1]]);
         } else {
             builder.add(term.factor, own.iter().copied());
         }
     }
-    let mut made = 0;
-    for clique in cover(&edges, true, pace)? {
-        made += u64::from(clique.len() > 2);
-        builder.add(Factor::AT_MOST_ONE, clique);
+    let Cover { cliques, is_covered } = Cover::new(&edges, true, numbers, pace)?;
+    for (edge, _) in edges.into_iter().zip(is_covered).filter(|(_, is_covered)| !is_covered) {
+        builder.add(Factor::AT_MOST_ONE, edge);
     }
-    Ok(made)
+    cliques.iter().for_each(|clique| builder.add(Factor::AT_MOST_ONE, clique.iter().copied()));
+    Ok(cliques.len() as u64)
 }
 
-fn soft(builder: &mut Builder, pace: &mut Pace<'_>) -> Result<u64, Halted> {
-    let pairs = &mut builder.problem.pairs;
-    let mut repeats: FxHashMap<Cost, usize> = FxHashMap::default();
-    for pair in pairs.iter().filter(|pair| pair.weight > 0) {
-        *repeats.entry(pair.weight).or_default() += 1;
-    }
-    let mut edges = Vec::new();
-    pairs.retain(|pair| {
-        let repeated = pair.weight > 0 && repeats[&pair.weight] >= 3;
-        edges.extend(repeated.then_some((pair.weight, pair.a, pair.b)));
-        !repeated
-    });
-    edges.sort_unstable();
-    let mut made = 0;
-    for run in edges.chunk_by(|x, y| x.0 == y.0) {
-        let weight = run[0].0;
-        let edges = run.iter().map(|&(_, a, b)| (Lit::new(a, true), Lit::new(b, true)));
-        for clique in cover(&Vec::from_iter(edges), false, pace)? {
-            made += u64::from(clique.len() > 2);
-            builder.add(Factor::Clique(weight), clique);
-        }
-    }
-    builder.merge_pairs();
-    Ok(made)
-}
-
-/// Covers distinct edges greedily with sorted cliques. Soft cliques may not `overlap` in an edge,
-/// or its cost would be charged twice.
-fn cover(
-    edges: &[(Lit, Lit)],
-    overlap: bool,
+fn soft(
+    builder: &mut Builder,
+    numbers: &mut [Option<u32>],
     pace: &mut Pace<'_>,
-) -> Result<Vec<Vec<Lit>>, Halted> {
-    let mut neighbours: FxHashMap<Lit, Vec<Lit>> = FxHashMap::default();
-    for &(a, b) in edges {
-        neighbours.entry(a).or_default().push(b);
-        neighbours.entry(b).or_default().push(a);
+) -> Result<u64, Halted> {
+    // The pairs of each positive weight, in the order in which the weights first occur.
+    let mut known: FxHashMap<Cost, usize> = FxHashMap::default();
+    let mut members = Vec::new();
+    for (index, pair) in builder.problem.pairs.iter().enumerate().filter(|(_, p)| p.weight > 0) {
+        let next = known.len();
+        members.push((*known.entry(pair.weight).or_insert(next), index as u32));
     }
-    let edge = |a: Lit, b: Lit| (a.min(b), a.max(b));
-    let mut uncovered: FxHashSet<(Lit, Lit)> = edges.iter().copied().collect();
-    let all = if overlap { uncovered.clone() } else { FxHashSet::default() };
-    let mut cliques = Vec::new();
-    for &(a, b) in edges {
-        if !uncovered.contains(&(a, b)) {
-            continue;
+    let groups = Lists::new(known.len(), members.iter().copied());
+    let mut made = 0;
+    for group in (0..known.len()).map(|group| &groups[group]).filter(|group| group.len() >= 3) {
+        let pairs = &mut builder.problem.pairs;
+        let ends = group.iter().map(|&index| [pairs[index as usize].a, pairs[index as usize].b]);
+        let edges = Vec::from_iter(ends.map(|ends| ends.map(|var| Lit::new(var, true))));
+        let Cover { cliques, is_covered } = Cover::new(&edges, false, numbers, pace)?;
+        let weight = pairs[group[0] as usize].weight;
+        for (&index, _) in group.iter().zip(is_covered).filter(|(_, is_covered)| *is_covered) {
+            pairs[index as usize].weight = 0;
         }
-        let usable = if overlap { &all } else { &uncovered };
-        let mut clique = vec![a, b];
-        let (of_a, of_b) = (&neighbours[&a], &neighbours[&b]);
-        let candidates = if of_a.len() < of_b.len() { of_a } else { of_b };
-        for &candidate in candidates {
-            if clique.iter().all(|&member| usable.contains(&edge(member, candidate))) {
-                clique.push(candidate);
+        made += cliques.len() as u64;
+        cliques.into_iter().for_each(|clique| builder.add(Factor::Clique(weight), clique));
+    }
+    builder.problem.pairs.retain(|pair| pair.weight != 0);
+    Ok(made)
+}
+
+/// Cliques of three literals or more, and for each edge whether one of them has it.
+struct Cover {
+    cliques: Vec<Vec<Lit>>,
+    is_covered: Vec<bool>,
+}
+
+impl Cover {
+    /// Soft cliques may not `overlap` in an edge, or its cost would be charged twice. `numbers` is
+    /// room for an entry per literal, and is left empty.
+    fn new(
+        edges: &[[Lit; 2]],
+        overlap: bool,
+        numbers: &mut [Option<u32>],
+        pace: &mut Pace<'_>,
+    ) -> Result<Self, Halted> {
+        let mut nodes = Vec::new();
+        let mut number = |literal: Lit| {
+            *numbers[literal.code()].get_or_insert_with(|| {
+                nodes.push(literal);
+                nodes.len() as u32 - 1
+            }) as usize
+        };
+        let edges = Vec::from_iter(edges.iter().map(|edge| edge.map(&mut number)));
+        nodes.iter().for_each(|literal| numbers[literal.code()] = None);
+        let ends = edges
+            .iter()
+            .zip(0_u32..)
+            .flat_map(|(&[a, b], edge)| [(a, (b as u32, edge)), (b, (a as u32, edge))]);
+        let mut neighbours = Lists::new(nodes.len(), ends);
+        neighbours.sort_each();
+        let edge_between = |a: usize, b: usize| {
+            let at = neighbours[a].binary_search_by_key(&(b as u32), |&(other, _)| other).ok()?;
+            Some(neighbours[a][at].1 as usize)
+        };
+
+        let (mut cliques, mut is_covered, mut clique) =
+            (Vec::new(), vec![false; edges.len()], Vec::new());
+        for (edge, &[a, b]) in edges.iter().enumerate() {
+            if is_covered[edge] {
+                continue;
+            }
+            let (fewer, more) =
+                if neighbours[a].len() < neighbours[b].len() { (a, b) } else { (b, a) };
+            clique.clear();
+            clique.extend([more, fewer]);
+            for &(candidate, _) in &neighbours[fewer] {
+                let joins = |&member: &usize| {
+                    edge_between(candidate as usize, member)
+                        .is_some_and(|e| overlap || !is_covered[e])
+                };
+                if clique.iter().all(joins) {
+                    clique.push(candidate as usize);
+                }
+            }
+            pace.take(4 * neighbours[fewer].len() * clique.len())?;
+            if clique.len() > 2 {
+                for (index, &member) in clique.iter().enumerate() {
+                    let own =
+                        clique[..index].iter().filter_map(|&other| edge_between(member, other));
+                    own.for_each(|edge| is_covered[edge] = true);
+                }
+                cliques.push(clique.iter().map(|&member| nodes[member]).collect());
             }
         }
-        pace.take(candidates.len() * clique.len())?;
-        clique.sort_unstable();
-        for (index, &member) in clique.iter().enumerate() {
-            for &other in &clique[..index] {
-                uncovered.remove(&(other, member));
-            }
-        }
-        cliques.push(clique);
+        Ok(Self { cliques, is_covered })
     }
-    Ok(cliques)
 }

@@ -18,7 +18,7 @@ pub(super) use semiring::Semiring;
 
 use super::solver::{Finding, Solver, Task};
 use crate::graph::{Assignment, INFEASIBLE};
-use crate::tuning::elimination::{MAX_DENSITY, MAX_STEPS};
+use crate::tuning::elimination::{MAX_DENSITY, MAX_STEPS, PLANNED_AT_ONCE};
 
 /// It knows its work beforehand, and saves up its budgets until they cover that.
 #[derive(Default)]
@@ -42,6 +42,13 @@ impl Solver for Elimination {
         }
         // A first plan gives up as soon as it passes the budget, which is far quicker.
         let nodes = Nodes::new(task.problem);
+        if is_first
+            && task.problem.size() > PLANNED_AT_ONCE
+            && !nodes.is_nearly_a_tree(task.problem)
+        {
+            self.needed = 4 * self.saved;
+            return finding;
+        }
         let limit = if is_first { self.saved } else { MAX_STEPS };
         let Some(order) = Order::new(task.problem, &nodes, limit, task.halt) else {
             self.needed = if is_first { self.saved } else { u64::MAX };

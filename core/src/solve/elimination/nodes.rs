@@ -3,7 +3,10 @@
 //! Literals of which at most one may be true form one *node*, with a state for each. That makes a
 //! choice among `k` labels `k` states instead of `2^k`. Every other variable is a node of its own.
 
+use rustc_hash::FxHashSet;
+
 use crate::graph::{Factor, Lists, Lit, Problem, Var};
+use crate::tuning::elimination::TREE_LIKE;
 
 pub(crate) struct Nodes {
     /// Per node, the literal that is true in each state, or `None` for a first state in which none
@@ -42,6 +45,26 @@ impl Nodes {
             len += 1;
         }
         Self { states: Lists::new(len, states.into_iter()), len, of, absorbed }
+    }
+
+    /// Whether the nodes have hardly more links than a tree. It is far quicker than finding an order.
+    pub fn is_nearly_a_tree(&self, problem: &Problem) -> bool {
+        let terms = problem.terms.iter().flat_map(|term| problem.literals_of(term).windows(2));
+        let links = problem
+            .pairs
+            .iter()
+            .map(|pair| [pair.a, pair.b])
+            .chain(terms.map(|l| [l[0].var(), l[1].var()]));
+        let (mut distinct, mut last) = (FxHashSet::default(), [0; 2]);
+        for [a, b] in links.map(|link| link.map(|var| self.of[var as usize])) {
+            if a != b && std::mem::replace(&mut last, [a, b]) != [a, b] {
+                distinct.insert([a.min(b), a.max(b)]);
+            }
+            if distinct.len() as f64 > TREE_LIKE * self.len as f64 {
+                return false;
+            }
+        }
+        true
     }
 
     /// How many states a node has.

@@ -66,7 +66,7 @@ impl<'a> Spread<'a> {
 }
 
 impl Messages<'_> {
-    /// Whether the sums in [`region`](Self::region) are exact and cannot overflow.
+    /// Whether the sums in [`region`](Self::region) are exact, with room for its messages to grow.
     pub fn is_small_enough(&self) -> bool {
         let problem = &*self.problem;
         let pairs = problem.pairs.iter().flat_map(|pair| pair.messages);
@@ -76,7 +76,7 @@ impl Messages<'_> {
                 * term.factor.most_charges(term.len()) as f64
         });
         let weights = problem.weights().map(|weight| weight.abs() as f64).chain(terms);
-        (messages + weights.sum::<f64>()) * (FINE as f64) < 2_f64.powi(52)
+        (messages + weights.sum::<f64>()) * (FINE as f64) < 2_f64.powi(44)
     }
 
     /// Adds to the region the variables of all the terms that `values` do not minimise, except for
