@@ -150,6 +150,7 @@ pub(crate) mod portfolio {
     pub const SHORT_TURN: Budget = Budget { base: 200_000, per_size: 40 };
     pub const TURN: Budget = Budget { base: 500_000, per_size: 100 };
     pub const LONG_TURN: Budget = Budget { base: 3_000_000, per_size: 600 };
+    pub const FOCUSED_TURN: Budget = Budget { base: 10_000_000, per_size: 1_000 };
     pub const PART_TURN: Budget = Budget { base: 20_000, per_size: 100 };
     /// A solver whose turn closes less of the gap than this has its budget halved, up to so often.
     pub const HELPFUL_SHARE: f64 = 0.002;
@@ -326,6 +327,14 @@ pub(crate) mod annealing {
     pub const RESTART: Budget = Budget { base: 100_000, per_size: 100 };
 }
 
+pub(crate) mod focused {
+    use super::Budget;
+
+    /// The chance of a move that adds one violation, and the longest run.
+    pub const NOISES: std::ops::Range<f32> = 0.18..0.34;
+    pub const RESTART: Budget = Budget { base: 100_000, per_size: 2_000 };
+}
+
 pub(crate) mod ilp {
     use std::time::Duration;
 
@@ -333,10 +342,15 @@ pub(crate) mod ilp {
 
     /// The ILP solver cannot be interrupted while it presolves and solves its root, so it starts
     /// only when the others have had a like amount of work: this, and `size^1.5` times the factor.
-    pub const ENTRY_STEPS: u64 = 10_000_000;
+    pub const ENTRY_STEPS: u64 = 20_000_000;
     pub const ENTRY_FACTOR: f64 = 4.0;
     /// The work that one of its checkpoints stands for.
-    pub const CHECKPOINT: Budget = Budget { base: 20_000, per_size: 10 };
+    pub const CHECKPOINT: Budget = Budget { base: 50_000, per_size: 50 };
+    /// The first so many are mostly rounds of cuts at the root, and stand for so many times more.
+    pub const ROOT_CHECKPOINTS: u64 = 60;
+    pub const ROOT_FACTOR: u64 = 20;
+    /// The most steps for strengthening the paper's rows in one round, by their entries.
+    pub const STRENGTHENING: Budget = Budget { base: 1_000_000, per_size: 3_000 };
     /// How many components may have one at a time. Each holds a thread and a copy of its rows.
     pub const MAX_SESSIONS: usize = 8;
     /// microlp has no callback, so it runs in slices of so many nodes, or so much time.

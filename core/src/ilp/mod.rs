@@ -6,6 +6,7 @@ mod paper;
 mod program;
 mod relay;
 mod session;
+mod strengthen;
 mod trust;
 
 pub(crate) use self::microlp::Microlp;

@@ -33,6 +33,8 @@ pub(super) struct Component {
     last_turn: u32,
     /// One per step of the portfolio, while it is open.
     solvers: Vec<Contender>,
+    /// The step that last raised the bound. It keeps its full share of the work.
+    leader: Option<usize>,
     /// The budgets that its solvers have been given.
     steps: u64,
     /// What its solvers have done and had to say since that was last taken.
@@ -60,6 +62,7 @@ impl Component {
             turns: 0,
             last_turn: u32::MAX,
             solvers: Vec::new(),
+            leader: None,
             steps: 0,
             used: Techniques::default(),
             failures: Vec::new(),
@@ -137,6 +140,7 @@ impl Component {
         settings: Settings<'_>,
     ) -> Result<(), Unsound> {
         let (steps, mut solvers) = (portfolio.steps, self.take_solvers(portfolio));
+        self.leader.into_iter().for_each(|leader| solvers[leader].idle = 0);
         // Once a solver closes the problem, those after it will not be read and may as well stop.
         let cancelled = Vec::from_iter(steps.iter().map(|_| AtomicBool::new(false)));
         let budgets = Vec::from_iter(steps.iter().zip(&solvers).map(|(step, contender)| {
@@ -172,6 +176,9 @@ impl Component {
                 let has_helped = gained > HELPFUL_SHARE * (cutoff - bound) as f64;
                 solvers[index].idle =
                     if has_helped { 0 } else { MAX_IDLE.min(solvers[index].idle + 1) };
+                if finding.bound > self.bound && bound > -INFEASIBLE && cutoff < INFEASIBLE {
+                    self.leader = Some(index);
+                }
                 self.steps += budgets[index];
                 self.learn(&steps[index], finding)?;
             }

@@ -7,12 +7,13 @@ use super::linearise::Linear;
 use super::solver::{Finding, Solver, Task, round_up};
 use crate::graph::{Flips, INFEASIBLE};
 use crate::ilp::{Session, Verdict};
-use crate::tuning::ilp::{CHECKPOINT, ENTRY_FACTOR, ENTRY_STEPS, MAX_SESSIONS};
+use crate::tuning::ilp::*;
 
 #[derive(Default)]
 pub(super) struct IntegerProgram {
-    /// The budgets that it has let pass before its start.
+    /// The budgets that it has not spent, and the checkpoints that it has passed.
     saved: u64,
+    checkpoints: u64,
     session: Option<Session>,
     ended: bool,
 }
@@ -24,22 +25,28 @@ impl Solver for IntegerProgram {
 
     fn run(&mut self, task: &Task<'_>) -> Finding {
         let (mut finding, size) = (Finding::default(), task.problem.size());
-        let mut budget = task.budget;
+        self.saved += task.budget;
         let session = match &mut self.session {
             Some(session) => session,
             none => {
-                self.saved += task.budget;
                 let entry =
                     ENTRY_STEPS + (ENTRY_FACTOR * size as f64 * (size as f64).sqrt()) as u64;
                 if self.saved < entry || task.rank >= MAX_SESSIONS {
                     return finding;
                 }
-                (budget, finding.used.ilps) = (entry, 1);
+                finding.used.ilps = 1;
                 let linear = Linear::new(task.problem, task.start);
                 none.insert(Session::new(task.ilp, linear.into_ilp(task.unit, task.best.is_some())))
             }
         };
-        let checkpoints = budget.div_ceil(CHECKPOINT.steps(size, 0));
+        let factor = if self.checkpoints < ROOT_CHECKPOINTS { ROOT_FACTOR } else { 1 };
+        let price = factor * CHECKPOINT.steps(size, 0);
+        let checkpoints = (self.saved / price).max(finding.used.ilps);
+        if checkpoints == 0 {
+            return finding;
+        }
+        self.saved = self.saved.saturating_sub(checkpoints * price);
+        self.checkpoints += checkpoints;
         let verdict = session.advance(checkpoints, task.halt, &mut |_| true);
 
         let answer = session.answer();

@@ -10,6 +10,7 @@ mod combilp;
 mod core_guided;
 mod dual_ascent;
 mod elimination;
+mod focused;
 mod integer_program;
 mod linearise;
 mod neighbourhoods;

@@ -9,6 +9,7 @@ use super::branch_and_cut::BranchAndCut;
 use super::core_guided::CoreGuided;
 use super::dual_ascent::DualAscent;
 use super::elimination::Elimination;
+use super::focused::Focused;
 use super::integer_program::IntegerProgram;
 use super::neighbourhoods::Neighbourhoods;
 use super::solver::Solver;
@@ -32,6 +33,7 @@ pub(crate) const PORTFOLIO: Portfolio = Portfolio {
         step::<BranchAndCut>(LONG_TURN).first(FIRST_CUTTING).only_if(is_for_simplex),
         step::<BranchAndCut>(LONG_TURN).only_if(|problem| !is_for_simplex(problem)),
         step::<Annealing>(TURN).first(FIRST_ANNEALING),
+        step::<Focused>(FOCUSED_TURN),
         step::<CoreGuided>(TURN).only_if(has_costs),
         step::<Neighbourhoods>(TURN),
         step::<IntegerProgram>(TURN),

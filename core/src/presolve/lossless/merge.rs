@@ -62,7 +62,14 @@ impl Builder {
     /// Adds a factor on literals of distinct variables.
     #[inline]
     pub fn add(&mut self, factor: Factor<Cost>, literals: impl IntoIterator<Item = Lit>) {
-        let mut entries: SmallVec<[_; 4]> = literals.into_iter().map(|l| (l, 0.0)).collect();
+        // Most factors have one or two literals, and need no list.
+        let mut literals = literals.into_iter().map(|literal| (literal, 0.0));
+        let Some(a) = literals.next() else { return self.add_with_messages(factor, &[]) };
+        let Some(b) = literals.next() else { return self.add_with_messages(factor, &[a]) };
+        let Some(c) = literals.next() else {
+            return self.add_with_messages(factor, &if a.0 < b.0 { [a, b] } else { [b, a] });
+        };
+        let mut entries: SmallVec<[_; 4]> = [a, b, c].into_iter().chain(literals).collect();
         entries.sort_unstable_by_key(|&(literal, _)| literal);
         self.add_with_messages(factor, &entries);
     }
