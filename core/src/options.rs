@@ -38,7 +38,6 @@ pub struct Options {
     pub trace: usize,
     /// If the hard formulas conflict, return a world that breaks the fewest of their groundings
     /// and is the cheapest of those. The status stays [`Infeasible`](crate::Status::Infeasible).
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub relax: bool,
 }
 

@@ -78,6 +78,24 @@ pub(crate) fn random_long_term(rng: &mut Rng, len: u32) -> (Builder, Option<Cost
     (builder, least)
 }
 
+/// Factors of every kind, each among a few variables that are near each other in a long row.
+pub(crate) fn random_ribbon(rng: &mut Rng, len: u32) -> Builder {
+    let mut builder = Builder::new((0..len).map(|_| rng.i64(-20..20)).collect());
+    for first in (0..len - 4).flat_map(|first| [first; 2]) {
+        let count = rng.usize(2..4);
+        let vars = rng.choose_multiple(first..first + 5, count);
+        let factor = match rng.u8(..16) {
+            0 => Factor::HARD_CLAUSE,
+            1 => Factor::AT_MOST_ONE,
+            2..6 => Factor::Clique(rng.i64(1..20)),
+            _ => Factor::Clause(rng.i64(-20..30)),
+        };
+        builder.add(factor, vars.iter().map(|&var| Lit::new(var, rng.bool())));
+    }
+    builder.merge();
+    builder
+}
+
 /// The cost of every assignment; `None` where it is not valid.
 pub(crate) fn costs(problem: &Problem) -> impl Iterator<Item = Option<Cost>> {
     (0..1_u32 << problem.len())

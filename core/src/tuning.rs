@@ -15,15 +15,15 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    /// The steps for a problem of this size, doubled so many times.
-    pub fn steps(self, size: u64, doublings: u32) -> u64 {
-        let first = self.steps_at_first(size);
-        let longest = portfolio::LONGEST_TURN / portfolio::TURN.steps_at_first(size);
-        first * (1 << doublings.min(32)).min(longest.max(1))
+    /// The steps for a problem of this size.
+    pub fn steps(self, size: u64) -> u64 {
+        self.base + self.per_size * size
     }
 
-    fn steps_at_first(self, size: u64) -> u64 {
-        self.base + self.per_size * size
+    /// The same, doubled with each turn up to the [longest](portfolio::LONGEST_TURN).
+    pub fn steps_in_turn(self, size: u64, turn: u32) -> u64 {
+        let longest = portfolio::LONGEST_TURN as f64 / portfolio::TURN.steps(size) as f64;
+        (self.steps(size) as f64 * longest.min(f64::from(turn).exp2())) as u64
     }
 }
 
@@ -351,6 +351,8 @@ pub(crate) mod ilp {
     pub const ROOT_FACTOR: u64 = 20;
     /// The most steps for strengthening the paper's rows in one round, by their entries.
     pub const STRENGTHENING: Budget = Budget { base: 1_000_000, per_size: 3_000 };
+    /// The checkpoints for finding a start near the strengthened relaxation.
+    pub const TRIAL_CHECKPOINTS: u64 = 200;
     /// How many components may have one at a time. Each holds a thread and a copy of its rows.
     pub const MAX_SESSIONS: usize = 8;
     /// microlp has no callback, so it runs in slices of so many nodes, or so much time.

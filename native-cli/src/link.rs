@@ -42,8 +42,12 @@ pub fn run(args: &Args) -> Result<Exit> {
     let (input, options, title) = args.input.read(&files)?;
     let mut link = Link::new(&input, &args.search.apply(options)?.0);
     link.title = args.title.clone().unwrap_or(title);
-    if input.query_evidence {
-        return Err(Failure::usage("a link cannot hold --query-evidence"));
+    for (is_given, flag) in
+        [(input.query_evidence, "--query-evidence"), (args.search.relax, "--relax")]
+    {
+        if is_given {
+            return Err(Failure::usage(format!("a link cannot hold {flag}")));
+        }
     }
     let named = files.paths().len();
     // Whoever opens the link should not be the one to find its errors.

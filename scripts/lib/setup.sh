@@ -89,6 +89,23 @@ need_node() {
     fi
 }
 
+# Installs PyPI packages into an environment of its own. Sets `python`, its interpreter.
+need_python() {
+    local package
+    python=$tools/python/bin/python
+    if ! "$python" -m pip --version &>/dev/null; then
+        python3 -c 'import ensurepip' 2>/dev/null || need_packages python3 python3-venv
+        say "Making a Python environment in $tools/python"
+        python3 -m venv "$tools/python"
+    fi
+    for package; do
+        grep -qxFs "$package" "$tools/python/installed" && continue
+        say "Installing $package from PyPI into $tools/python"
+        "$python" -m pip install --quiet --disable-pip-version-check "$package"
+        echo "$package" >>"$tools/python/installed"
+    done
+}
+
 # Builds version $2 of the command $1 from the crate $3, unless that version is on the PATH.
 need_tool() {
     [[ $("$1" --version 2>/dev/null) == "$1 $2"* ]] && return

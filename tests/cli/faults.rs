@@ -108,3 +108,17 @@ fn the_clauses_of_a_wcnf_counter_count_as_groundings() {
     let clauses = sandbox.run("melon export loose.mln -f wcnf").exits(0).stdout.lines().count();
     assert_eq!(clauses, 40_000);
 }
+
+#[test]
+fn small_hard_models_and_one_without_evidence_are_proven() {
+    for (name, cost) in [
+        ("small-dense", 1141.0),
+        ("small-wide-weights", 1_130_012_297.076_74),
+        ("no-evidence", 1500.0),
+    ] {
+        let query = if name == "no-evidence" { "-q Smokes" } else { "" };
+        let solution = case(name).json(&format!("melon solve model.mln evidence.db {query}"));
+        assert_eq!(solution["status"], "optimal", "{name}");
+        assert_near(&solution["cost"], cost, 1e-5);
+    }
+}

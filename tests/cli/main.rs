@@ -5,6 +5,7 @@
 mod bench;
 mod compat;
 mod export;
+mod families;
 mod faults;
 mod files;
 mod http;

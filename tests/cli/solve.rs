@@ -188,3 +188,16 @@ fn bad_usage_exits_with_2() {
         assert_eq!(error["diagnostics"][0]["severity"], "error");
     }
 }
+
+#[test]
+fn relax_gives_a_world_and_never_calls_it_valid() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.mln", "t = {A, B}\np(t)\np(x).\n!p(A).\n2 !p(x)\n");
+    sandbox.run("melon solve m.mln").exits(3).says("--relax").prints("");
+    let relaxed = sandbox.run("melon solve m.mln --relax").exits(3).prints("p(B)\n");
+    relaxed.says("not valid: it breaks 1 hard grounding.").says("m.mln:3:1 p(A)");
+    let solution = sandbox.run("melon solve m.mln --relax --json").exits(3).json();
+    assert_eq!([&solution["status"], &solution["broken"][0]["text"]], ["infeasible", "p(A)"]);
+    assert!(solution["hard_violated"] == 1 && solution["cost"] == 2.0);
+    assert_eq!(sandbox.json("melon solve s.mln s.db --relax")["status"], "optimal");
+}

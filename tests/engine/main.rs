@@ -11,7 +11,9 @@ mod disguised;
 mod enumeration;
 mod exactness;
 mod inspection;
+mod lifting;
 mod mid_sized;
+mod relaxed;
 
 use melon_core::{Hooks, IlpSolver, Method, Model, Options, Solution};
 

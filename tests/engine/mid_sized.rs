@@ -77,7 +77,7 @@ fn the_full_engine_agrees_with_the_papers_algorithm() {
         used += &full.techniques;
     }
     assert!(
-        used.local_searches > 0 && used.ilps > 0 && used.branched > 0 && used.cliques > 0,
+        used.local_searches > 0 && used.cut > 0 && used.branched > 0 && used.cliques > 0,
         "{used:?}"
     );
 }
@@ -142,8 +142,9 @@ fn load(program: &str) -> Model {
 
 #[test]
 fn a_rule_with_too_many_violations_is_added_in_pieces() {
+    // With CPA it would be lifted.
     let solution = load("t = {1, ..., 6000}\nR(t)\nS(t)\n1 R(x) v S(y)\n-0.5 S(y)")
-        .solve(&Options::default())
+        .solve(&options(Method::Full, true, false))
         .unwrap();
     assert_eq!(
         (solution.status, solution.cost, solution.atoms.len()),

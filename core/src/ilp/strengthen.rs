@@ -5,17 +5,18 @@
 //! holds too, and the most violated of these takes each clause that is not fully satisfied. At a
 //! negative weight, `z >= sum over I of [l_i] + (n - |I|) [s]` holds for each shared literal `s`.
 //!
-//! They are added until the optimum of the relaxation violates none, and those that bind there go
-//! to the ILP solver. They cut off no whole solution, so the ILP keeps its optimum.
+//! They are added until the optimum of the relaxation violates none. They cut off no whole
+//! solution, so the ILP keeps its optimum. The ILP solver cannot ask for more of them, so where a
+//! shared literal is still fractional, and it will have to search, it gets them all.
 
 use std::collections::BTreeMap;
 
-use super::{Aggregate, Ilp};
+use super::{Aggregate, Column, Ilp};
 use crate::graph::{Cost, Lit};
 use crate::ground::HARD;
 use crate::halt::Halt;
 use crate::lp::{Outcome, Row, Simplex};
-use crate::tuning::cuts::LEAST_VIOLATION;
+use crate::tuning::cuts::{LEAST_VIOLATION, WHOLE};
 use crate::tuning::ilp::STRENGTHENING;
 
 /// What the largest cost is rounded to for the simplex method. The cuts hold for any costs.
@@ -31,7 +32,12 @@ struct Cut {
 
 impl Ilp {
     /// Adds cuts to the ILP that [`from_paper`](Self::from_paper) made of these aggregates.
-    pub(crate) fn strengthen(&mut self, aggregates: &[Aggregate], halt: Halt<'_>) {
+    /// Returns the literals that are wholly true in the relaxation, if it needed solving.
+    pub(crate) fn strengthen(
+        &mut self,
+        aggregates: &[Aggregate],
+        halt: Halt<'_>,
+    ) -> Option<Vec<Lit>> {
         let soft = aggregates
             .iter()
             .filter(|aggregate| aggregate.weight != HARD)
@@ -41,16 +47,18 @@ impl Ilp {
                 own.size > 1 && !own.shared.is_empty() && !own.varying.is_empty()
             }));
         if weak.is_empty() || self.contradictory {
-            return;
+            return None;
         }
         let (mut lp, mut pace) = (self.relaxation(), halt.pace());
-        let limit =
-            STRENGTHENING.steps(lp.rows().iter().map(|row| row.terms.len() as u64).sum(), 0);
-        let (first_cut, mut cuts) = (lp.rows().len(), Vec::new());
+        let limit = STRENGTHENING.steps(lp.rows().iter().map(|row| row.terms.len() as u64).sum());
+        let (mut cuts, mut values) = (Vec::new(), vec![0.0; self.columns.len()]);
         while lp.solve(limit, &mut pace) == Outcome::Optimal {
-            let values = Vec::from_iter(
-                lp.solution().iter().zip(&self.columns).map(|(share, column)| share * column.upper),
-            );
+            values = lp
+                .solution()
+                .iter()
+                .zip(&self.columns)
+                .map(|(share, column)| share * column.upper)
+                .collect();
             let known = cuts.len();
             cuts.extend(
                 weak.iter()
@@ -58,14 +66,41 @@ impl Ilp {
             );
             cuts[known..].iter().for_each(|cut| lp.add_row(self.scaled_cut(cut)));
             if cuts.len() == known {
-                let mut rows = first_cut..;
-                cuts.retain(|_| rows.next().is_some_and(|row| lp.is_tight(row)));
                 break;
             }
         }
         for Cut { literals, sign, column, least } in cuts {
             self.add_row(literals, [(sign, column)], least);
         }
+        let is_fractional = |literal: &Lit| (WHOLE..1.0 - WHOLE).contains(&values[literal.index()]);
+        for (aggregate, column) in weak {
+            // Its counter is whole once the atoms are, and solvers are slow on wide integers.
+            self.columns[column as usize].integer = false;
+            if aggregate.shared.iter().any(is_fractional) {
+                self.spell_out(aggregate, column);
+            }
+        }
+        let nearest = (0..self.booleans).map(|var| Lit::new(var as u32, values[var] > 0.5));
+        Some(nearest.filter(|literal| !is_fractional(literal)).collect())
+    }
+
+    /// Adds all of an aggregate's cuts at once, by a column for each of its clauses.
+    fn spell_out(&mut self, aggregate: &Aggregate, counter: u32) {
+        let sign = aggregate.weight.signum();
+        let alike = (aggregate.size - aggregate.varying.len()) as f64;
+        let clauses = aggregate.varying.iter().map(|&literal| (Some(literal), 1.0));
+        let mut sum = vec![(-sign, counter)];
+        for (varying, copies) in clauses.chain((alike > 0.0).then_some((None, alike))) {
+            let holds = self.add_column(Column { cost: 0.0, upper: 1.0, integer: true });
+            let literals = aggregate.shared.iter().copied().chain(varying);
+            if sign > 0.0 {
+                self.add_row(literals.map(|literal| (1.0, literal)), [(-1.0, holds)], 0.0);
+            } else {
+                literals.for_each(|literal| self.add_row([(-1.0, literal)], [(1.0, holds)], 0.0));
+            }
+            sum.push((sign * copies, holds));
+        }
+        self.add_row([], sum, 0.0);
     }
 
     /// Its linear relaxation, with each column as a share of its upper bound.

@@ -18,7 +18,7 @@ use super::row::Row;
 use super::sparse::Sparse;
 use crate::graph::{Cost, Lists};
 use crate::halt::Pace;
-use crate::tuning::simplex::{FEASIBLE, FINEST_PERTURBATION, PERTURBATION};
+use crate::tuning::simplex::{FINEST_PERTURBATION, PERTURBATION};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
@@ -135,12 +135,6 @@ impl Simplex {
     /// Whether the row has a part in the bound. One that has none can be removed at no loss.
     pub fn is_binding(&self, row: usize) -> bool {
         !self.variables[self.columns() + row].is_basic
-    }
-
-    /// Whether the solution has the row at its lower bound.
-    pub fn is_tight(&self, row: usize) -> bool {
-        let slack = self.columns() + row;
-        self.values[slack] <= self.variables[slack].lower + FEASIBLE
     }
 
     /// Removes the rows that are not `kept`, none of which may be binding, and returns them.

@@ -35,7 +35,7 @@ impl Solver for Annealing {
         let mut spent = 0;
         while spent < task.budget && !task.halt.now() {
             let start = finding.best.as_ref().map_or(task.start, |best| &best.values).to_vec();
-            let budget = RESTART.steps(task.problem.size(), 0) >> rng.u32(1..5);
+            let budget = RESTART.steps(task.problem.size()) >> rng.u32(1..5);
             let heat = self.choose_heat(&mut rng);
             let found = anneal(task, start, heat, budget, rng.fork());
             if found.as_ref().is_some_and(|found| found.cost < finding.cutoff(task.cutoff())) {

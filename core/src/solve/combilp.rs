@@ -42,13 +42,6 @@ pub(super) fn solve_undecided(
         let bound = (region.outside + bound + FINE * cost_step - 1).div_euclid(FINE * cost_step);
         finding.bound = finding.bound.max(bound * cost_step);
         finding.offer(problem.assignment(values.clone()));
-        if std::env::var("LOG2").is_ok() {
-            eprintln!(
-                "   region {count} bound {} closed {is_closed} best {:?} steps {steps}",
-                bound * cost_step,
-                problem.cost(&values)
-            );
-        }
         finding.used.confined += u64::from(finding.closes(task));
         if !is_closed || finding.closes(task) {
             break;

@@ -91,7 +91,7 @@ impl Component {
         let mut solvers = self.take_solvers(portfolio);
         for (step, Contender { solver, .. }) in portfolio.steps.iter().zip(&mut solvers) {
             let Some(budget) = step.first.filter(|_| self.is_open()) else { continue };
-            let task = self.task(budget.steps(self.problem.size(), 0), 0, settings);
+            let task = self.task(budget.steps(self.problem.size()), 0, settings);
             if (step.suits)(task.problem) && solver.applies(&task) && !settings.halt.now() {
                 let (finding, budget) = (solver.run(&task), task.budget);
                 self.learn(step, finding)?;
@@ -124,7 +124,7 @@ impl Component {
         if size > REPAIR_FROM_SIZE {
             let adjacency = self.adjacency.get_or_init(|| Adjacency::new(&self.problem));
             let flips = Flips::new(&self.problem, adjacency, self.start.clone());
-            let (budget, rng) = (REPAIR.steps(size, 0), Rng::with_seed(settings.seed));
+            let (budget, rng) = (REPAIR.steps(size), Rng::with_seed(settings.seed));
             self.best = Walk::new(flips, budget, rng, settings.halt).repair();
         }
         self.best.is_some()
@@ -144,7 +144,7 @@ impl Component {
         // Once a solver closes the problem, those after it will not be read and may as well stop.
         let cancelled = Vec::from_iter(steps.iter().map(|_| AtomicBool::new(false)));
         let budgets = Vec::from_iter(steps.iter().zip(&solvers).map(|(step, contender)| {
-            step.turn.steps(self.problem.size(), self.turns) >> contender.idle
+            step.turn.steps_in_turn(self.problem.size(), self.turns) >> contender.idle
         }));
         let tasks = Vec::from_iter(budgets.iter().zip(&cancelled).map(|(&budget, flag)| {
             self.task(budget, rank, Settings { halt: settings.halt.or(flag), ..settings })

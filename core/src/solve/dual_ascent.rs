@@ -55,7 +55,7 @@ impl DualAscent {
             return;
         }
 
-        let (rounded, mending) = (messages.round(), MENDING.steps(task.problem.size(), 0));
+        let (rounded, mending) = (messages.round(), MENDING.steps(task.problem.size()));
         let flips = Flips::new(task.problem, task.adjacency(), rounded.clone());
         finding.offer(Walk::new(flips, mending, Rng::with_seed(task.seed), task.halt).mend());
         self.saved -= (passes * pass_steps + mending) as i64;

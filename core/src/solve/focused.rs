@@ -31,7 +31,7 @@ impl Solver for Focused {
         let nodes = Nodes::new(task.problem);
         self.saved += task.budget as i64;
         while self.saved > 0 && finding.best.is_none() && !task.halt.now() {
-            let budget = RESTART.steps(task.problem.size(), 0).min(task.budget);
+            let budget = RESTART.steps(task.problem.size()).min(task.budget);
             let noise = NOISES.start + (NOISES.end - NOISES.start) * rng.f32();
             let (mut state, mut pace) = (State::new(task, &nodes, rng.fork()), task.halt.pace());
             while !state.broken.is_empty()

@@ -40,7 +40,7 @@ impl Solver for IntegerProgram {
             }
         };
         let factor = if self.checkpoints < ROOT_CHECKPOINTS { ROOT_FACTOR } else { 1 };
-        let price = factor * CHECKPOINT.steps(size, 0);
+        let price = factor * CHECKPOINT.steps(size);
         let checkpoints = (self.saved / price).max(finding.used.ilps);
         if checkpoints == 0 {
             return finding;

@@ -58,7 +58,7 @@ impl Neighbourhoods {
 
         let (mut found, mut unsolved) = (reduced.split.values, 0);
         for Part { problem: part, vars } in reduced.split.parts {
-            let (start, budget) = (Part::read(&vars, values), SEARCH.steps(part.size(), 0));
+            let (start, budget) = (Part::read(&vars, values), SEARCH.steps(part.size()));
             let outcome = task.solve_part(part, &start, budget);
             self.saved -= outcome.steps as i64;
             unsolved += if outcome.is_closed { 0 } else { vars.len() };

@@ -9,7 +9,8 @@ use super::branch_and_cut::BranchAndCut;
 use super::component::Component;
 use super::core_guided::CoreGuided;
 use super::dual_ascent::DualAscent;
-use super::elimination::{Buckets, Elimination, Nodes, Order, Semiring};
+use super::elimination::{Buckets, Elimination, MinSum, Nodes, Order, Semiring};
+use super::focused::Focused;
 use super::integer_program::IntegerProgram;
 use super::linearise::Linear;
 use super::neighbourhoods::Neighbourhoods;
@@ -19,7 +20,7 @@ use crate::graph::{Adjacency, Cost, INFEASIBLE, Problem};
 use crate::halt::Clock;
 use crate::ilp::Microlp;
 use crate::presolve::map_only::reduce;
-use crate::testing::{components, costs, least, random_labelling, random_long_term};
+use crate::testing::{components, costs, least, random_labelling, random_long_term, random_ribbon};
 use crate::tuning::Budget;
 
 /// So small that a solver is interrupted and resumed many times.
@@ -118,6 +119,33 @@ fn the_heuristics_are_honest_and_mostly_right() {
         let share = hits.iter().filter(|&&hit| hit).count() as f64 / hits.len() as f64;
         assert!(hits.len() > 300 && share > 0.7, "{name}: {share} of {}", hits.len());
     }
+}
+
+#[test]
+fn focused_search_finds_a_valid_assignment_if_there_is_one() {
+    for (problem, least) in enumerated(1000).chain(long_terms(30)) {
+        let solved = solve(problem, least, &alone::<Focused>(), 10);
+        assert_eq!(solved.best.is_some(), least.is_some(), "{:?}", solved.problem);
+    }
+}
+
+/// Its regions are only small on problems that are too large to enumerate.
+#[test]
+fn solving_the_undecided_region_agrees_with_elimination() {
+    let mut confined = 0;
+    for seed in 0..150 {
+        let problem = random_ribbon(&mut Rng::with_seed(seed), 300).problem;
+        let reduced = reduce(&problem, &Adjacency::new(&problem), &[]);
+        for part in reduced.into_iter().flat_map(|reduced| reduced.split.parts) {
+            let (clock, nodes) = (Clock::default(), Nodes::new(&part.problem));
+            let order = Order::new(&part.problem, &nodes, u64::MAX, clock.halt()).unwrap();
+            let least = Buckets::eliminate(MinSum, &part.problem, &nodes, &order, clock.halt())
+                .unwrap()
+                .total;
+            confined += solve(part.problem, Some(least), &alone::<DualAscent>(), 14).used.confined;
+        }
+    }
+    assert!(confined > 100, "{confined}");
 }
 
 #[test]

@@ -179,7 +179,7 @@ impl Search {
         if is_whole || now >= self.next_rounding {
             let rng = Rng::with_seed(turn.task.seed ^ now);
             turn.finding.offer(rounding::round(turn.task, self.relaxation.lp.solution(), rng));
-            let steps = ROUNDING.steps(turn.task.problem.size(), 0);
+            let steps = ROUNDING.steps(turn.task.problem.size());
             turn.pace.steps += steps;
             self.next_rounding = now + ROUNDING_PAUSE * steps;
         }
@@ -203,7 +203,7 @@ impl Search {
             true => node.idle_rounds < PATIENT_ROUNDS,
             false => self.cuts_pay && node.idle_rounds == 0 && node.cut_rounds <= NODE_ROUNDS,
         };
-        let limit = turn.pace.steps + SEPARATION.steps(turn.task.problem.size(), 0);
+        let limit = turn.pace.steps + SEPARATION.steps(turn.task.problem.size());
         is_worth_it && self.relaxation.cut(limit, &mut turn.pace)
     }
 }

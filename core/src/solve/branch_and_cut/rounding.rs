@@ -28,6 +28,6 @@ pub(super) fn round(task: &Task<'_>, relaxed: &[f64], mut rng: Rng) -> Option<As
         }
     }
     let values = partial.values.iter().map(|&value| value == Some(true)).collect();
-    let budget = ROUNDING.steps(problem.size(), 0);
+    let budget = ROUNDING.steps(problem.size());
     Walk::new(Flips::new(problem, adjacency, values), budget, rng, task.halt).mend()
 }
