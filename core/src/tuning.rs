@@ -351,8 +351,6 @@ pub(crate) mod ilp {
     pub const ROOT_FACTOR: u64 = 20;
     /// The most steps for strengthening the paper's rows in one round, by their entries.
     pub const STRENGTHENING: Budget = Budget { base: 1_000_000, per_size: 3_000 };
-    /// The checkpoints for finding a start near the strengthened relaxation.
-    pub const TRIAL_CHECKPOINTS: u64 = 200;
     /// How many components may have one at a time. Each holds a thread and a copy of its rows.
     pub const MAX_SESSIONS: usize = 8;
     /// microlp has no callback, so it runs in slices of so many nodes, or so much time.

@@ -87,7 +87,7 @@ fn every_technique_is_triggered_and_agrees_with_enumeration() {
             t.cliques,
             t.components,
             t.reused,
-            t.branched,
+            t.branched + t.eliminated,
         ]
     });
     let models =

@@ -23,9 +23,23 @@ fn open_cost(oracle: &Oracle, world: Bits) -> i128 {
     billionths.sum()
 }
 
+/// The same model with three decimals in each weight, so that billionths hold them.
+fn rounded(mut mln: Mln) -> Mln {
+    let round = |weight: &mut f64| *weight = (*weight * 1e3).round() / 1e3;
+    for formula in &mut mln.formulas {
+        match formula {
+            Formula::Clause { weight, .. } => weight.iter_mut().for_each(round),
+            Formula::Weighted { weights, .. } => weights.iter_mut().for_each(|(_, w)| round(w)),
+            Formula::Count { .. } => {}
+        }
+    }
+    mln
+}
+
 /// Weights from 0.001 to 9e14, with `spread` orders of magnitude between them at most.
 fn with_wide_weights(rng: &mut Rng, spread: i32) -> Mln {
-    let mut mln = if rng.bool() { generate::shapeless(rng) } else { generate::shaped(rng) };
+    let mut mln =
+        rounded(if rng.bool() { generate::shapeless(rng) } else { generate::shaped(rng) });
     let least = rng.i32(-3..=14 - spread);
     for formula in &mut mln.formulas {
         if let Formula::Clause { weight: Some(weight), .. } = formula {
@@ -66,7 +80,7 @@ fn a_fixed_cost_of_1e33_changes_no_answer() {
     let ballast = "big = {1, ..., 1000}\n*seen(big)\n\
                    1e15 seen(a) v seen(b) v seen(c) v seen(d) v seen(e) v seen(f)";
     let proven = each_seed(200, |seed| {
-        let mln = generate::shaped(&mut Rng::with_seed(seed));
+        let mln = rounded(generate::shaped(&mut Rng::with_seed(seed)));
         let mut input = mln.input();
         input.models.push(Source::new("ballast.mln", ballast));
         check(&mln, &Model::load(input).unwrap(), seed)

@@ -73,7 +73,7 @@ fn lifted_models_agree_with_enumeration() {
 #[test]
 fn lifted_relations_agree_with_the_ground_network() {
     let lifted = each_seed(500, |seed| {
-        let mln = symmetric(&mut Rng::with_seed(seed), 8 + seed as usize % 5, true);
+        let mln = symmetric(&mut Rng::with_seed(seed), 12 + seed as usize % 9, true);
         let model = mln.load();
         let [lifted, ground] =
             [true, false].map(|cpa| solve(&model, &options(Method::Full, true, cpa), None));
@@ -81,5 +81,6 @@ fn lifted_relations_agree_with_the_ground_network() {
         assert_eq!((lifted.status, lifted.cost), (ground.status, ground.cost), "{mln}");
         lifted.techniques.lifted > 0
     });
-    assert!(lifted.iter().filter(|&&lifted| lifted).count() > 100);
+    let count = lifted.iter().filter(|&&lifted| lifted).count();
+    assert!(count > 100, "{count}");
 }

@@ -5,18 +5,14 @@ use std::sync::Arc;
 use super::relay::{Event, Relay};
 use super::trust::Trust;
 use super::{Ilp, IlpSolver, Verdict};
-use crate::graph::Lit;
 use crate::halt::Halt;
 use crate::numeric::sum;
-use crate::tuning::ilp::TRIAL_CHECKPOINTS;
 
 /// What is known of an [`Ilp`], in the units of its objective, offset included.
 #[derive(Clone, Debug)]
 pub(crate) struct Answer {
     /// The Boolean variables of the best solution.
     pub values: Option<Vec<bool>>,
-    /// All its columns.
-    columns: Vec<f64>,
     pub objective: f64,
     /// Already reduced by the solver's tolerances.
     pub bound: f64,
@@ -35,33 +31,10 @@ impl Session {
     pub fn new(solver: &'static dyn IlpSolver, mut ilp: Ilp) -> Self {
         let trust = Trust::new(&ilp);
         let least = ilp.offset + sum(ilp.columns.iter().map(|c| c.cost.min(0.0) * c.upper));
-        let answer = Answer {
-            values: None,
-            columns: Vec::new(),
-            objective: f64::INFINITY,
-            bound: least - trust.doubt,
-        };
+        let answer = Answer { values: None, objective: f64::INFINITY, bound: least - trust.doubt };
         ilp.columns.iter_mut().for_each(|column| column.cost *= trust.factor);
         let ilp = Arc::new(ilp);
         Self { solver, relay: Relay::new(solver, Arc::clone(&ilp)), ilp, trust, answer }
-    }
-
-    /// Starts from the best solution in which the `likely` literals hold, if the solver soon has one.
-    ///
-    /// T. Berthold, "RENS: the optimal rounding", Mathematical Programming Computation 6(1), 2014.
-    pub fn near(
-        solver: &'static dyn IlpSolver,
-        mut ilp: Ilp,
-        likely: &[Lit],
-        halt: Halt<'_>,
-    ) -> Self {
-        let mut restricted = ilp.clone();
-        likely.iter().for_each(|&literal| restricted.add_row([(1.0, literal)], [], 1.0));
-        let mut trial = Self::new(solver, restricted);
-        // Whatever went wrong here will show again on the whole.
-        _ = trial.advance(TRIAL_CHECKPOINTS, halt, &mut |_| true);
-        ilp.start = trial.answer.values.is_some().then_some(trial.answer.columns);
-        Self::new(solver, ilp)
     }
 
     pub fn answer(&self) -> &Answer {
@@ -112,7 +85,6 @@ impl Answer {
         let objective = sum(costs) / trust.factor + ilp.offset;
         if values.len() == ilp.columns.len() && objective <= self.objective {
             self.values = Some(values[..ilp.booleans].iter().map(|&value| value > 0.5).collect());
-            self.columns = values.iter().map(|value| value.round()).collect();
             self.objective = objective;
         }
     }
@@ -121,6 +93,7 @@ impl Answer {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::graph::Lit;
     use crate::halt::Clock;
     use crate::ilp::{Microlp, Monitor};
 

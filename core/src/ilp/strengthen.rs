@@ -32,75 +32,78 @@ struct Cut {
 
 impl Ilp {
     /// Adds cuts to the ILP that [`from_paper`](Self::from_paper) made of these aggregates.
-    /// Returns the literals that are wholly true in the relaxation, if it needed solving.
-    pub(crate) fn strengthen(
-        &mut self,
-        aggregates: &[Aggregate],
-        halt: Halt<'_>,
-    ) -> Option<Vec<Lit>> {
-        let soft = aggregates
-            .iter()
-            .filter(|aggregate| aggregate.weight != HARD)
-            .zip(self.booleans as u32..);
-        let weak =
-            Vec::from_iter(soft.filter(|(own, _)| {
-                own.size > 1 && !own.shared.is_empty() && !own.varying.is_empty()
-            }));
-        if weak.is_empty() || self.contradictory {
-            return None;
+    pub(crate) fn strengthen(&mut self, aggregates: &[Aggregate], halt: Halt<'_>) {
+        let soft = aggregates.iter().filter(|aggregate| aggregate.weight != HARD);
+        let groups = soft
+            .zip(self.booleans as u32..)
+            .filter(|(own, _)| own.size > 1 && !own.varying.is_empty());
+        let (sums, weak): (Vec<_>, Vec<_>) = groups.partition(|(own, _)| own.shared.is_empty());
+        if !weak.is_empty() && !self.contradictory {
+            let values = self.add_cuts(&weak, halt);
+            let is_fractional =
+                |literal: &Lit| (WHOLE..1.0 - WHOLE).contains(&values[literal.index()]);
+            for (aggregate, counter) in weak {
+                // It is whole once the atoms are, and solvers are slow on wide integers.
+                self.columns[counter as usize].integer = false;
+                if aggregate.shared.iter().any(is_fractional) {
+                    self.spell_out(aggregate, counter);
+                }
+            }
         }
+        // With nothing shared, the counter is just a sum. Told so, a solver substitutes it. Else
+        // HiGHS can spend minutes moving its bounds by one at a time.
+        for (aggregate, counter) in sums {
+            let sign = aggregate.weight.signum();
+            self.add_row(
+                aggregate.varying.iter().map(|&literal| (-sign, literal)),
+                [(sign, counter)],
+                0.0,
+            );
+        }
+    }
+
+    /// Adds the cuts that the relaxation needs, and returns its solution.
+    fn add_cuts(&mut self, weak: &[(&Aggregate, u32)], halt: Halt<'_>) -> Vec<f64> {
         let (mut lp, mut pace) = (self.relaxation(), halt.pace());
         let limit = STRENGTHENING.steps(lp.rows().iter().map(|row| row.terms.len() as u64).sum());
-        let (mut cuts, mut values) = (Vec::new(), vec![0.0; self.columns.len()]);
+        let mut values = vec![0.0; self.columns.len()];
         while lp.solve(limit, &mut pace) == Outcome::Optimal {
             values = lp
                 .solution()
                 .iter()
                 .zip(&self.columns)
-                .map(|(share, column)| share * column.upper)
+                .map(|(share, own)| share * own.upper)
                 .collect();
-            let known = cuts.len();
-            cuts.extend(
-                weak.iter()
-                    .filter_map(|&(aggregate, column)| most_violated(aggregate, column, &values)),
-            );
-            cuts[known..].iter().for_each(|cut| lp.add_row(self.scaled_cut(cut)));
-            if cuts.len() == known {
+            let cuts = weak
+                .iter()
+                .filter_map(|&(aggregate, counter)| most_violated(aggregate, counter, &values));
+            let cuts = Vec::from_iter(cuts);
+            if cuts.is_empty() {
                 break;
             }
-        }
-        for Cut { literals, sign, column, least } in cuts {
-            self.add_row(literals, [(sign, column)], least);
-        }
-        let is_fractional = |literal: &Lit| (WHOLE..1.0 - WHOLE).contains(&values[literal.index()]);
-        for (aggregate, column) in weak {
-            // Its counter is whole once the atoms are, and solvers are slow on wide integers.
-            self.columns[column as usize].integer = false;
-            if aggregate.shared.iter().any(is_fractional) {
-                self.spell_out(aggregate, column);
+            for cut in cuts {
+                lp.add_row(self.scaled_cut(&cut));
+                self.add_row(cut.literals, [(cut.sign, cut.column)], cut.least);
             }
         }
-        let nearest = (0..self.booleans).map(|var| Lit::new(var as u32, values[var] > 0.5));
-        Some(nearest.filter(|literal| !is_fractional(literal)).collect())
+        values
     }
 
-    /// Adds all of an aggregate's cuts at once, by a column for each of its clauses.
+    /// Adds all of an aggregate's cuts at once, by a column for each of its clauses. Those take over
+    /// the counter's cost.
     fn spell_out(&mut self, aggregate: &Aggregate, counter: u32) {
-        let sign = aggregate.weight.signum();
+        let cost = std::mem::take(&mut self.columns[counter as usize].cost);
         let alike = (aggregate.size - aggregate.varying.len()) as f64;
         let clauses = aggregate.varying.iter().map(|&literal| (Some(literal), 1.0));
-        let mut sum = vec![(-sign, counter)];
         for (varying, copies) in clauses.chain((alike > 0.0).then_some((None, alike))) {
-            let holds = self.add_column(Column { cost: 0.0, upper: 1.0, integer: true });
+            let holds = self.add_column(Column { cost: cost * copies, upper: 1.0, integer: true });
             let literals = aggregate.shared.iter().copied().chain(varying);
-            if sign > 0.0 {
+            if aggregate.weight > 0.0 {
                 self.add_row(literals.map(|literal| (1.0, literal)), [(-1.0, holds)], 0.0);
             } else {
                 literals.for_each(|literal| self.add_row([(-1.0, literal)], [(1.0, holds)], 0.0));
             }
-            sum.push((sign * copies, holds));
         }
-        self.add_row([], sum, 0.0);
     }
 
     /// Its linear relaxation, with each column as a share of its upper bound.

@@ -44,11 +44,9 @@ pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort>
 /// The best world that the ILP solver finds, and whether it proved that there is none.
 fn solve_ilp(run: &Run<'_>, rows: &Rows<'_>) -> (Option<World>, bool) {
     let world = |values: &Vec<bool>| World::new(rows.cuts.variables.atoms_where(|var| values[var]));
-    let (mut ilp, solver) = (rows.ilp(), run.settings().ilp);
-    let mut session = match ilp.strengthen(&rows.aggregates, run.halt()) {
-        Some(likely) => Session::near(solver, ilp, &likely, run.halt()),
-        None => Session::new(solver, ilp),
-    };
+    let mut ilp = rows.ilp();
+    ilp.strengthen(&rows.aggregates, run.halt());
+    let mut session = Session::new(run.settings().ilp, ilp);
     let mut offered = f64::INFINITY;
     let verdict = session.advance(u64::MAX, run.halt(), &mut |answer: &Answer| {
         run.raise(rows.proven(answer.bound));
