@@ -19,12 +19,6 @@ impl Budget {
     pub fn steps(self, size: u64) -> u64 {
         self.base + self.per_size * size
     }
-
-    /// The same, doubled with each turn up to the [longest](portfolio::LONGEST_TURN).
-    pub fn steps_in_turn(self, size: u64, turn: u32) -> u64 {
-        let longest = portfolio::LONGEST_TURN as f64 / portfolio::TURN.steps(size) as f64;
-        (self.steps(size) as f64 * longest.min(f64::from(turn).exp2())) as u64
-    }
 }
 
 pub(crate) mod stopping {
@@ -120,7 +114,7 @@ pub(crate) mod presolve {
 pub(crate) mod portfolio {
     use super::Budget;
 
-    /// Budgets stop doubling when a [`TURN`] is this long, so that worlds and bounds are shared often.
+    /// Budgets stop doubling when the first solver's is this long, so that worlds and bounds are shared often.
     pub const LONGEST_TURN: u64 = 50_000_000;
     /// A smaller problem is searched afresh in every round, and never just repaired.
     pub const REPAIR_FROM_SIZE: u64 = 5_000;

@@ -143,8 +143,11 @@ impl Component {
         self.leader.into_iter().for_each(|leader| solvers[leader].idle = 0);
         // Once a solver closes the problem, those after it will not be read and may as well stop.
         let cancelled = Vec::from_iter(steps.iter().map(|_| AtomicBool::new(false)));
+        let size = self.problem.size();
+        let longest = LONGEST_TURN as f64 / steps[0].turn.steps(size) as f64;
+        let growth = longest.min(f64::from(self.turns).exp2());
         let budgets = Vec::from_iter(steps.iter().zip(&solvers).map(|(step, contender)| {
-            step.turn.steps_in_turn(self.problem.size(), self.turns) >> contender.idle
+            (step.turn.steps(size) as f64 * growth) as u64 >> contender.idle
         }));
         let tasks = Vec::from_iter(budgets.iter().zip(&cancelled).map(|(&budget, flag)| {
             self.task(budget, rank, Settings { halt: settings.halt.or(flag), ..settings })

@@ -77,7 +77,7 @@ fn each_exact_solver_proves_the_optimum() {
     for (name, portfolio) in EXACT {
         let mut resumed = 0;
         for (problem, least) in enumerated(1500) {
-            let solved = solve(problem, least, portfolio, 10_000);
+            let solved = solve(problem, least, portfolio, 40);
             let least = least.unwrap_or(INFEASIBLE);
             assert_eq!(
                 (solved.bound, solved.cutoff()),
@@ -100,7 +100,7 @@ fn long_terms_are_solved_too() {
                 solve(problem, least, portfolio, 13);
                 continue;
             }
-            let solved = solve(problem, least, portfolio, 10_000);
+            let solved = solve(problem, least, portfolio, 40);
             assert_eq!((Some(solved.bound), Some(solved.cutoff())), (least, least), "{name}");
         }
     }
