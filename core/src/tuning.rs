@@ -32,8 +32,10 @@ pub(crate) mod stopping {
     pub const GRACE_AFTER_DEADLINE: Duration = Duration::from_millis(180);
     pub const GRACE_SHARE: f64 = 0.06;
     /// How often the engine looks up while it waits for an ILP solver.
+    #[cfg(not(target_family = "wasm"))]
     pub const ILP_POLL: Duration = Duration::from_millis(10);
     /// How long a stopped ILP solver may take to hand in its last solution and bound.
+    #[cfg(not(target_family = "wasm"))]
     pub const ILP_LAST_WORD: Duration = Duration::from_millis(40);
     /// How long to look for the cause of an infeasibility that is proven already.
     pub const CONFLICT_PATIENCE: Duration = Duration::from_secs(10);
