@@ -9,7 +9,8 @@ import { ROOT } from "./support/site.ts";
 const sample = (name: string) => readFileSync(join(ROOT, "tests/released/samples", name), "utf8");
 
 test("released links open with their text, settings and step", async ({ melon, page }) => {
-  const [settings, foreign, lesson] = sample("links.txt").match(/#v1\.\S+/g)!;
+  const [settings, foreign, lesson] = sample("links.txt").match(/#v1\.\S+/g) ?? [];
+  expect(lesson).toBeDefined();
   await melon.open(settings);
   await melon.expectStatus("optimal", 4.7);
   await expect(page.getByLabel("CPA")).not.toBeChecked();

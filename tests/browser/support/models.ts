@@ -18,7 +18,7 @@ export function maxCut(nodes: number, graphs = 1): { model: string; evidence: st
 
 /** Sixteen million ground clauses, all at once. */
 export const HUGE = {
-  model: "t = {1, ..., 250}\np(t, t)\n1 p(x, y) ^ p(y, z) => p(x, z)\n",
+  model: "t = {1, ..., 250}\np(t, t)\n1 p(x, y) ^ p(y, z) => p(x, z)\n1 p(1, 2)\n",
   method: "plain",
   no_cpi: true,
 };
