@@ -188,6 +188,8 @@ pub(crate) mod ascent {
     pub const FIRST_PASSES: u64 = 6;
     /// A stage that closes less of the gap than this is the last.
     pub const MIN_PROGRESS: f64 = 1e-3;
+    /// When a proof seems near, it may run this many budgets into debt before it gives way.
+    pub const OVERDRAFT: i64 = 3;
     /// The steps for mending a rounded relaxation.
     pub const MENDING: Budget = Budget { base: 10_000, per_size: 10 };
     /// The undecided region gets this many times the steps of all passes so far.

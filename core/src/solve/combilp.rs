@@ -14,18 +14,25 @@ use crate::presolve::lossless::Part;
 use crate::presolve::map_only::reduce;
 use crate::tuning::ascent::{ALLOWED_MISS, FINE, MAX_REGION_SHARE, REGION_PASSES};
 
-/// Adds to `finding` what it can in about `task.budget` steps, and returns those that it took.
+pub(super) struct Attempt {
+    pub steps: u64,
+    /// Whether its last region was solved exactly.
+    pub proved_region: bool,
+}
+
+/// Adds to `finding` what it can in about `task.budget` steps.
 /// `relaxed` is the task's problem with messages, and `values` are a guess at the optimum.
 pub(super) fn solve_undecided(
     task: &Task<'_>,
     relaxed: &Problem,
     mut values: Vec<bool>,
     finding: &mut Finding,
-) -> u64 {
+) -> Attempt {
     let (problem, cost_step, mut relaxed) =
         (task.problem, task.problem.cost_step(), relaxed.clone());
     let mut messages = Messages::new(&mut relaxed, task.adjacency());
     let (mut inside, mut known, mut steps) = (vec![false; problem.len()], 0, 0);
+    let mut proved_region = false;
     while steps < task.budget && messages.is_small_enough() && !task.halt.now() {
         messages.mark_undecided(&values, ALLOWED_MISS * cost_step as f64, &mut inside);
         let count = inside.iter().filter(|&&inside| inside).count();
@@ -43,11 +50,12 @@ pub(super) fn solve_undecided(
         finding.bound = finding.bound.max(bound * cost_step);
         finding.offer(problem.assignment(values.clone()));
         finding.used.confined += u64::from(finding.closes(task));
+        proved_region = is_closed;
         if !is_closed || finding.closes(task) {
             break;
         }
     }
-    steps
+    Attempt { steps, proved_region }
 }
 
 /// Writes the region's best values into `values`. Returns its bound, and whether they meet it.

@@ -21,6 +21,8 @@ pub(super) struct DualAscent {
     /// The budget that is left over; negative after a stage that took more.
     saved: i64,
     stalled: bool,
+    /// The last stage proved a region, which only had to grow. More passes will likely do.
+    is_near: bool,
 }
 
 impl Solver for DualAscent {
@@ -31,7 +33,7 @@ impl Solver for DualAscent {
     fn run(&mut self, task: &Task<'_>) -> Finding {
         let mut finding = Finding::default();
         self.saved += task.budget as i64;
-        while self.saved > 0 && !self.stalled && !finding.closes(task) && !task.halt.now() {
+        while self.can_afford_stage(task) && !finding.closes(task) && !task.halt.now() {
             self.run_stage(task, &mut finding);
         }
         finding
@@ -39,6 +41,11 @@ impl Solver for DualAscent {
 }
 
 impl DualAscent {
+    fn can_afford_stage(&self, task: &Task<'_>) -> bool {
+        let overdraft = if self.is_near { OVERDRAFT * task.budget as i64 } else { 0 };
+        !self.stalled && self.saved + overdraft > 0
+    }
+
     /// Doubles the passes so far, and then sees what they have decided.
     fn run_stage(&mut self, task: &Task<'_>, finding: &mut Finding) {
         let (mut problem, before) =
@@ -66,8 +73,9 @@ impl DualAscent {
         let guess = best.map_or(rounded, |best| best.values.clone());
         if !finding.closes(task) {
             let budget = REGION_EFFORT * self.passes * pass_steps;
-            self.saved -=
-                solve_undecided(&Task { budget, ..*task }, &problem, guess, finding) as i64;
+            let attempt = solve_undecided(&Task { budget, ..*task }, &problem, guess, finding);
+            self.saved -= attempt.steps as i64;
+            self.is_near = attempt.proved_region;
         }
         self.state = (!self.stalled).then_some((problem, bound));
     }
