@@ -133,6 +133,10 @@ pub(crate) mod portfolio {
     pub const FEW_VARIABLES: usize = 64;
     /// With more variables, the simplex method waits until the rounds have settled.
     pub const SIMPLEX_VARIABLES: usize = 12_000;
+    /// With more literals of terms per variable, most rows are slack. Up to this size, it then goes
+    /// before dual ascent.
+    pub const MANY_ROWS: usize = 12;
+    pub const SIMPLEX_SIZE: u64 = 120_000;
 
     pub const FIRST_ELIMINATION: Budget = Budget { base: 20_000, per_size: 100 };
     pub const FIRST_CLAUSE_LEARNING: Budget = Budget { base: 20_000_000, per_size: 100 };

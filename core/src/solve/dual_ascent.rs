@@ -12,6 +12,7 @@ use super::solver::{Finding, Solver, Task, round_up};
 use super::walk::Walk;
 use crate::graph::{Cost, Flips, INFEASIBLE, Problem};
 use crate::tuning::ascent::*;
+use crate::tuning::portfolio::SIMPLEX_VARIABLES;
 
 #[derive(Default)]
 pub(super) struct DualAscent {
@@ -75,7 +76,8 @@ impl DualAscent {
             let budget = REGION_EFFORT * self.passes * pass_steps;
             let attempt = solve_undecided(&Task { budget, ..*task }, &problem, guess, finding);
             self.saved -= attempt.steps as i64;
-            self.is_near = attempt.proved_region;
+            // On a smaller problem branch and cut comes next, and is the better bet.
+            self.is_near = attempt.proved_region && problem.len() > SIMPLEX_VARIABLES;
         }
         self.state = (!self.stalled).then_some((problem, bound));
     }

@@ -29,9 +29,11 @@ pub(crate) const PORTFOLIO: Portfolio = Portfolio {
         step::<CoreGuided>(LONG_TURN).first(FIRST_CLAUSE_LEARNING).only_if(has_no_costs),
         step::<BranchAndBound>(LONG_TURN).first(FIRST_DEEP_BRANCHING).only_if(is_tiny),
         step::<BranchAndBound>(SHORT_TURN).first(FIRST_BRANCHING).only_if(is_small),
-        step::<DualAscent>(LONG_TURN).first(FIRST_ASCENT).only_if(is_large),
+        step::<DualAscent>(LONG_TURN).first(FIRST_ASCENT).only_if(is_for_ascent),
         step::<BranchAndCut>(LONG_TURN).first(FIRST_CUTTING).only_if(is_for_simplex),
         step::<BranchAndCut>(LONG_TURN).only_if(|problem| !is_for_simplex(problem)),
+        step::<DualAscent>(LONG_TURN)
+            .only_if(|problem| is_large(problem) && !is_for_ascent(problem)),
         step::<Annealing>(TURN).first(FIRST_ANNEALING),
         step::<Focused>(FOCUSED_TURN),
         step::<CoreGuided>(TURN).only_if(has_costs),
@@ -50,6 +52,13 @@ fn has_no_costs(problem: &Problem) -> bool {
 
 fn is_for_simplex(problem: &Problem) -> bool {
     problem.len() <= SIMPLEX_VARIABLES
+}
+
+/// Message passing visits every row on each pass, while the simplex method takes only those it needs.
+fn is_for_ascent(problem: &Problem) -> bool {
+    let is_mostly_rows = problem.literals.len() > MANY_ROWS * problem.len();
+    is_large(problem)
+        && !(is_mostly_rows && is_for_simplex(problem) && problem.size() <= SIMPLEX_SIZE)
 }
 
 fn is_tiny(problem: &Problem) -> bool {
