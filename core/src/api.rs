@@ -8,8 +8,8 @@ use crate::solve::PORTFOLIO;
 use crate::source::Span;
 use crate::{
     AtomValue, Capped, Check, Diagnostic, Diagnostics, Dialect, Explanation, ExportMap, Format,
-    Hooks, Input, Options, Score, Severity, Signature, Solution, Source, World, export, inference,
-    inspect,
+    Hooks, Input, MarginalOptions, Marginals, Options, Score, Severity, Signature, Solution,
+    Source, Truth, World, export, inference, inspect, marginal, ranking,
 };
 
 /// Formulas and evidence, ready to solve. Cloning one is cheap.
@@ -78,7 +78,33 @@ impl Model {
     /// Like [`solve`](Self::solve), with progress, a stop flag or another ILP solver.
     pub fn solve_with(&self, options: &Options, hooks: Hooks<'_>) -> Result<Solution, Diagnostics> {
         // Inside the pool, so that each parallel step does not have to wake it.
-        Ok(rayon::scope(|_| inference::solve_or_relax(&self.0, options, &PORTFOLIO, hooks))?)
+        rayon::scope(|_| {
+            let mut solution = inference::solve_or_relax(&self.0, options, &PORTFOLIO, hooks)?;
+            if options.best > 0 {
+                ranking::add_worlds(&self.0, options, hooks, &mut solution);
+            }
+            Ok(solution)
+        })
+    }
+
+    /// Finds the probability of each query atom. It fails on invalid options, when grounding passes
+    /// [`Limits`](crate::Limits), and when an exact answer is asked for that would take too long.
+    pub fn marginals(&self, options: &MarginalOptions) -> Result<Marginals, Diagnostics> {
+        self.marginals_with(options, Hooks::default())
+    }
+
+    /// Like [`marginals`](Self::marginals), with progress, a stop flag or another ILP solver.
+    pub fn marginals_with(
+        &self,
+        options: &MarginalOptions,
+        hooks: Hooks<'_>,
+    ) -> Result<Marginals, Diagnostics> {
+        Ok(rayon::scope(|_| marginal::marginals(&self.0, options, hooks))?)
+    }
+
+    /// Reads the true values of query atoms, in evidence syntax, to score answers by.
+    pub fn read_truth(&self, source: &Source) -> Result<Truth, Diagnostics> {
+        Truth::read(&self.0, source)
     }
 
     /// Reads a world: the atoms listed, the evidence, and all else false.

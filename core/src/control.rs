@@ -15,6 +15,8 @@ pub struct Hooks<'a> {
     /// Called from any of the pool's threads when the cost or the bound improves.
     /// Calls never overlap.
     pub progress: Option<&'a (dyn Fn(Progress<'_>) + Sync)>,
+    /// Called after each round of sampling, in marginal inference.
+    pub sampling: Option<&'a (dyn Fn(Sampling) + Sync)>,
     /// The ILP back end; microlp if `None`. Outside WebAssembly it runs on a thread of its own,
     /// which may outlive a stopped run until the solver next looks up.
     pub solver: Option<&'static dyn IlpSolver>,
@@ -37,4 +39,16 @@ pub struct Progress<'a> {
     /// The best valid world, if it is new since the last call.
     #[serde(skip)]
     pub world: Option<&'a World>,
+}
+
+/// The state of the sampler.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Sampling {
+    /// Time since the run began.
+    pub seconds: f64,
+    /// As [`Marginals::samples`](crate::Marginals::samples).
+    pub samples: u64,
+    /// The largest standard error among the atoms that are still being sampled.
+    pub error: f64,
 }

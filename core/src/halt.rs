@@ -12,6 +12,11 @@ use crate::tuning::stopping::{GRACE_AFTER_DEADLINE, GRACE_AFTER_STOP, GRACE_SHAR
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Halted;
 
+/// When a run with this time limit ends. A limit too long for the clock is none.
+pub(crate) fn deadline(started: Instant, time_limit: Option<f64>) -> Option<Instant> {
+    started.checked_add(Duration::try_from_secs_f64(time_limit?).ok()?)
+}
+
 /// A caller's stop flag and a deadline, as one question.
 #[derive(Default)]
 pub(crate) struct Clock<'a> {

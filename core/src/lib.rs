@@ -1,4 +1,4 @@
-//! MAP inference for Markov logic networks.
+//! Inference for Markov logic networks: the most probable worlds, and each atom's probability.
 //!
 //! ```
 //! use melon_core::{Input, Model, Options, Source, Status};
@@ -45,8 +45,11 @@ mod control;
 mod export;
 mod inference;
 mod inspect;
+mod marginal;
 mod options;
+mod ranking;
 mod report;
+mod truth;
 
 #[cfg(test)]
 mod testing;
@@ -55,14 +58,15 @@ mod api;
 mod link;
 
 pub use api::Model;
-pub use control::{Hooks, Progress};
+pub use control::{Hooks, Progress, Sampling};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use dialect::Dialect;
 pub use ilp::{Ilp, IlpSolver, Monitor, Verdict};
 pub use input::{Input, Resolver};
 pub use limits::Limits;
 pub use link::Link;
-pub use options::{Method, Options};
+pub use options::{MarginalMethod, MarginalOptions, Method, Options};
 pub use report::*;
 pub use source::Source;
+pub use truth::Truth;
 pub use world::World;

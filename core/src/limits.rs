@@ -13,6 +13,8 @@ pub(crate) const MAX_VARIABLES: usize = 100;
 pub(crate) const MAX_INCLUDE_DEPTH: usize = 32;
 /// The largest magnitude of a weight. Past it, adding 1 to a cost would soon change nothing.
 pub(crate) const MAX_WEIGHT: f64 = 1e15;
+/// The most worlds that may be listed.
+pub(crate) const MAX_WORLDS: usize = 10_000;
 
 /// Caps on the size of a model. A refusal names the command-line flag given with each field.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -39,6 +39,8 @@ pub struct Options {
     /// If the hard formulas conflict, return a world that breaks the fewest of their groundings
     /// and is the cheapest of those. The status stays [`Infeasible`](crate::Status::Infeasible).
     pub relax: bool,
+    /// List this many of the cheapest [`worlds`](crate::Solution::worlds), up to 10,000. 0 lists none.
+    pub best: usize,
 }
 
 impl Default for Options {
@@ -52,6 +54,42 @@ impl Default for Options {
             seed: 0,
             trace: 0,
             relax: false,
+            best: 0,
         }
+    }
+}
+
+/// How marginals are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum MarginalMethod {
+    /// Exactly in each component where that is quick, and by sampling in the others.
+    #[default]
+    Auto,
+    /// Exactly, or not at all.
+    Exact,
+    /// By sampling, wherever the hard formulas leave a choice.
+    Sample,
+}
+
+/// Settings for one run of marginal inference.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct MarginalOptions {
+    /// The algorithm.
+    pub method: MarginalMethod,
+    /// Sample until every standard error is at most this.
+    pub tolerance: f64,
+    /// Stop after this many seconds.
+    pub time_limit: Option<f64>,
+    /// Seeds the sampler.
+    pub seed: u64,
+}
+
+impl Default for MarginalOptions {
+    fn default() -> Self {
+        Self { method: MarginalMethod::Auto, tolerance: 0.005, time_limit: Some(60.0), seed: 0 }
     }
 }

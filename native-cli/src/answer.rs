@@ -1,6 +1,8 @@
 //! The JSON of a solve, shared by the command line and the service.
 
-use melon_core::{AtomValue, Dialect, Limits, Model, Score, Solution, Source, World};
+use melon_core::{
+    Accuracy, AtomValue, Dialect, Limits, Model, Score, Solution, Source, Truth, World,
+};
 use serde::Serialize;
 
 use crate::engine::Solver;
@@ -31,12 +33,19 @@ pub struct Answer {
     pub values: Option<Vec<AtomValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub score: Option<Score>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub truth: Option<Accuracy>,
 }
 
 impl Answer {
     pub fn bare(solution: Solution, solver: Solver) -> Self {
         let threads = rayon::current_num_threads();
-        Self { solution, solver, threads, dialect: None, values: None, score: None }
+        Self { solution, solver, threads, dialect: None, values: None, score: None, truth: None }
+    }
+
+    pub fn compare(&mut self, truth: Option<&Truth>) {
+        let truth = truth.filter(|_| self.solution.world.is_some());
+        self.truth = truth.map(|truth| truth.accuracy(&self.solution.atoms));
     }
 
     pub fn new(model: &Model, mut solution: Solution, solver: Solver, extras: Extras) -> Self {

@@ -6,14 +6,15 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::exit::{Exit, Failure};
-use crate::{bench, check, compat, export, link, score, serve, solve, terminal};
+use crate::{bench, check, compat, export, link, marginals, score, serve, solve, terminal};
 
-/// MAP inference for Markov logic networks, from RockIt, Tuffy or Alchemy files
+/// Inference for Markov logic networks, from RockIt, Tuffy or Alchemy files
 #[derive(Parser)]
 #[command(name = "melon", version, max_term_width = 100, args_override_self = true)]
 #[command(after_help = "\
 Examples:
   melon solve smokers.mln smokers.db
+  melon marginals smokers.mln smokers.db
   melon check smokers.mln smokers.db
   melon help solve
 
@@ -32,8 +33,18 @@ Examples:
   melon solve smokers.mln smokers.db -q Cancer
   melon solve prog.mln evidence.db --time-limit 30 -o world.db
   melon solve prog.mln evidence.db --plain --rounds
+  melon solve prog.mln evidence.db --best 5
   sort -u facts/*.db | melon solve prog.mln - --json")]
     Solve(solve::Args),
+
+    /// Find the probability of each query atom
+    #[command(after_help = "\
+Examples:
+  melon marginals smokers.mln smokers.db -q Cancer
+  melon marginals prog.mln evidence.db --method exact --json
+  melon marginals prog.mln evidence.db --tolerance 0.001 --time-limit 600 -o probabilities.txt
+  melon marginals learned.mln test.db -q Advises --truth advises.db")]
+    Marginals(marginals::Args),
 
     /// Compute the weight, cost and violations of a given world
     #[command(after_help = "\
@@ -67,11 +78,11 @@ Examples:
   melon solve \"$(melon link smokers.mln smokers.db)\"")]
     Link(link::Args),
 
-    /// Take the MAP command line of RockIt, Tuffy or Alchemy, and write its result format
+    /// Take the command line of RockIt, Tuffy or Alchemy, and write its result format
     #[command(after_help = "\
 Examples:
   melon compat rockit -input prog.mln -data evidence.db -output out.db
-  melon compat tuffy -i prog.mln -e evidence.db -queryFile query.db -r out.txt
+  melon compat tuffy -i prog.mln -e evidence.db -queryFile query.db -r out.txt -marginal
   melon compat alchemy -i prog.mln -e evidence.db -q Cancer -r out.txt -m --time-limit 600")]
     Compat(compat::Args),
 
@@ -84,7 +95,7 @@ Examples:
   melon bench --scale 1 --generate models")]
     Bench(bench::Args),
 
-    /// Serve solve, score and check over HTTP, and a built playground
+    /// Serve solve, marginals, score and check over HTTP, and a built playground
     #[command(after_help = "\
 Examples:
   melon serve
@@ -116,6 +127,7 @@ impl Command {
     pub fn wants_json(&self) -> bool {
         match self {
             Self::Solve(args) => args.json,
+            Self::Marginals(args) => args.json,
             Self::Score(args) => args.json,
             Self::Check(args) => args.json,
             Self::Export(args) => args.json,

@@ -73,7 +73,7 @@ impl Destination {
             && path.exists()
         {
             terminal::note(format!(
-                "with no world to write, `{}` is left as it was",
+                "with no result to write, `{}` is left as it was",
                 path.display()
             ));
         }

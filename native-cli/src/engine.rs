@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicBool;
 
 use clap::ValueEnum;
-use melon_core::{Hooks, Method, Model, Options, Progress, Solution};
+use melon_core::{Hooks, Method, Options, Solution};
 use serde::{Deserialize, Serialize};
 
 use crate::exit::{Failure, Result};
@@ -57,22 +57,15 @@ pub fn own_program() -> Result<PathBuf> {
         .map_err(|error| Failure::input(format!("cannot find the melon binary: {error}")))
 }
 
-pub fn solve(
-    model: &Model,
-    options: &Options,
-    solver: Solver,
-    stop: &AtomicBool,
-    progress: &(dyn Fn(Progress<'_>) + Sync),
-) -> Result<Solution> {
+pub fn hooks(solver: Solver, stop: &AtomicBool) -> Hooks<'_> {
     let mut hooks = Hooks::default();
     hooks.stop = Some(stop);
-    hooks.progress = Some(progress);
     hooks.solver = match solver {
         #[cfg(feature = "highs")]
         Solver::Highs => Some(&crate::highs::Highs),
         _ => None,
     };
-    Ok(model.solve_with(options, hooks)?)
+    hooks
 }
 
 /// The result of a run that was stopped before it began.

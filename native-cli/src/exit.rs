@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::path::Path;
 
-use melon_core::{Diagnostic, Diagnostics, Severity, Status};
+use melon_core::{Diagnostic, Diagnostics, MarginalStatus, Severity, Status};
 use serde::Serialize;
 
 use crate::terminal;
@@ -37,6 +37,16 @@ impl From<Status> for Exit {
             Status::Optimal | Status::Feasible => Self::Success,
             Status::Infeasible => Self::Infeasible,
             Status::Unknown => Self::NoWorld,
+        }
+    }
+}
+
+impl From<MarginalStatus> for Exit {
+    fn from(status: MarginalStatus) -> Self {
+        match status {
+            MarginalStatus::Infeasible => Self::Infeasible,
+            MarginalStatus::Unknown => Self::NoWorld,
+            _ => Self::Success,
         }
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use melon_core::{Limits, Resolver, Source};
+use melon_core::{Limits, Model, Resolver, Source, Truth};
 use same_file::is_same_file;
 
 use crate::exit::{Failure, Result};
@@ -38,6 +38,10 @@ impl Files {
                 .with_hint("raise the limit with --max-file-size")),
             Err(error) => Err(Failure::file("read", path, error)),
         }
+    }
+
+    pub fn read_truth(&self, model: &Model, path: &Path) -> Result<Truth> {
+        Ok(model.read_truth(&self.read(path)?)?)
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {

@@ -7,6 +7,7 @@ mod cli;
 mod compat;
 mod destination;
 mod engine;
+mod estimation;
 mod exit;
 mod export;
 mod files;
@@ -15,6 +16,7 @@ mod highs;
 mod input;
 mod link;
 mod manual;
+mod marginals;
 mod progress;
 mod run;
 mod score;
@@ -24,6 +26,7 @@ mod summary;
 mod table;
 mod terminal;
 mod values;
+mod watch;
 
 use std::time::Instant;
 
@@ -35,6 +38,7 @@ fn main() {
     let json = command.wants_json();
     let outcome = match command {
         Command::Solve(args) => solve::run(&args, started),
+        Command::Marginals(args) => marginals::run(&args, started),
         Command::Score(args) => score::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Export(args) => export::run(&args),

@@ -8,10 +8,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
-use melon_core::Progress;
+use melon_core::{Progress, Sampling};
 use serde::{Deserialize, Serialize};
 
-use crate::terminal::{self, number, percent};
+use crate::terminal::{self, count, number, percent};
 
 /// Does `work`, while another thread calls `tick` every `period`.
 pub fn ticking<T>(period: Duration, mut tick: impl FnMut() + Send, work: impl FnOnce() -> T) -> T {
@@ -26,15 +26,20 @@ pub fn ticking<T>(period: Duration, mut tick: impl FnMut() + Send, work: impl Fn
     })
 }
 
-/// A [`Progress`] without its world, timed from the start of the process.
+/// The state of a run, timed from the start of the process.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "event", rename = "progress")]
 pub struct Sample {
-    pub seconds: f64,
-    pub round: usize,
-    pub cost: Option<f64>,
-    pub lower_bound: f64,
-    pub gap: Option<f64>,
+    seconds: f64,
+    #[serde(flatten)]
+    state: State,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+enum State {
+    Search { round: usize, cost: Option<f64>, lower_bound: f64, gap: Option<f64> },
+    Sampling { samples: u64, error: f64 },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -43,6 +48,13 @@ pub enum Mode {
     Auto,
     Never,
     Json,
+}
+
+impl Mode {
+    /// The same, but with no live line if it would be `unwelcome`.
+    pub fn unless(self, unwelcome: bool) -> Self {
+        if self == Self::Auto && unwelcome { Self::Never } else { self }
+    }
 }
 
 /// Holds the newest [`Sample`], so that the solver's threads never wait on a terminal or a pipe.
@@ -72,8 +84,16 @@ impl Meter {
 
     pub fn record(&self, progress: Progress<'_>) {
         let Progress { round, cost, lower_bound, gap, .. } = progress;
+        self.keep(State::Search { round, cost, lower_bound, gap });
+    }
+
+    pub fn record_sampling(&self, Sampling { samples, error, .. }: Sampling) {
+        self.keep(State::Sampling { samples, error });
+    }
+
+    fn keep(&self, state: State) {
         let mut latest = self.latest.lock().expect("no holder panics");
-        *latest = Some(Sample { seconds: self.seconds(), round, cost, lower_bound, gap });
+        *latest = Some(Sample { seconds: self.seconds(), state });
     }
 
     /// The newest sample, once.
@@ -117,8 +137,15 @@ fn overwrite(line: &str) {
 }
 
 fn describe(sample: Sample) -> String {
-    let cost =
-        sample.cost.map_or("no valid world yet".to_owned(), |c| format!("cost {}", number(c)));
-    let gap = sample.gap.map(|gap| format!("  gap {}", percent(gap))).unwrap_or_default();
-    format!("  round {}  {cost}{gap}  bound {}", sample.round, number(sample.lower_bound))
+    match sample.state {
+        State::Search { round, cost, lower_bound, gap } => {
+            let cost =
+                cost.map_or("no valid world yet".to_owned(), |c| format!("cost {}", number(c)));
+            let gap = gap.map(|gap| format!("  gap {}", percent(gap))).unwrap_or_default();
+            format!("  round {round}  {cost}{gap}  bound {}", number(lower_bound))
+        }
+        State::Sampling { samples, error } => {
+            format!("  {} samples  largest error {error:.4}", count(samples))
+        }
+    }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use melon_core::{Severity, Status};
+use melon_core::{RankedWorld, Severity, Status};
 
 use crate::answer::{self, Answer, Extras};
 use crate::destination::Destination;
@@ -26,6 +26,10 @@ pub struct Args {
     #[command(flatten)]
     extras: Extras,
 
+    /// Report precision, recall and F1 against the true values of the query atoms in this file
+    #[arg(long, value_name = "FILE")]
+    truth: Option<PathBuf>,
+
     /// Show what each round of cutting planes added
     #[arg(long)]
     rounds: bool,
@@ -46,14 +50,12 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, started: Instant) -> Result<Exit> {
-    let progress = match args.progress {
-        progress::Mode::Auto if args.quiet || args.input.is_typed_in() => progress::Mode::Never,
-        mode => mode,
-    };
+    let progress = args.progress.unless(args.quiet || args.input.is_typed_in());
     let mut run = Run::start(&args.search, progress, started)?;
     let Loaded { model, files, .. } = run.load(|| args.input.load(), args.json)?;
     let warnings = model.warnings().iter();
     terminal::diagnostics(warnings.filter(|w| !args.quiet || w.severity != Severity::Note));
+    let truth = args.truth.as_deref().map(|path| files.read_truth(model, path)).transpose()?;
     let destination = Destination::open(args.output.as_deref(), &files.paths())?;
     if args.extras.all_atoms {
         answer::check_listable(model, &args.input.limits.get())?;
@@ -62,11 +64,18 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let solution = run.solve(model)?;
     terminal::diagnostics(&solution.warnings);
     let answer = Box::leak(Box::new(Answer::new(model, solution, run.solver(), args.extras)));
+    answer.compare(truth.as_ref());
     let solution = &answer.solution;
+    let worlds = solution.worlds.as_deref().filter(|worlds| !worlds.is_empty() && !args.json);
+    // On standard output, the JSON or the list of worlds takes the place of the atoms.
+    let is_replaced = args.output.is_none() && (args.json || worlds.is_some());
     if solution.world.is_none() {
         destination.leave_unwritten();
-    } else if !args.json || args.output.is_some() {
+    } else if !is_replaced {
         destination.write(|out| write_atoms(out, answer, destination.is_terminal()))?;
+    }
+    if let Some(worlds) = worlds {
+        terminal::stdout(|out| write_worlds(out, worlds, Destination::Stdout.is_terminal()))?;
     }
     if args.json {
         terminal::json(answer)?;
@@ -79,6 +88,7 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     if !args.quiet || solution.status != Status::Optimal {
         summary::tell(solution, &run);
     }
+    answer.truth.iter().for_each(summary::tell_truth);
     Ok(solution.status.into())
 }
 
@@ -91,4 +101,16 @@ fn write_atoms(out: &mut dyn Write, answer: &Answer, to_terminal: bool) -> io::R
         Some(values) => values.iter().try_for_each(|atom| line(atom.value, &atom.text)),
         None => answer.solution.atoms.iter().try_for_each(|atom| line(true, atom)),
     }
+}
+
+fn write_worlds(out: &mut dyn Write, worlds: &[RankedWorld], to_terminal: bool) -> io::Result<()> {
+    for (index, RankedWorld { cost, open_cost, atoms, .. }) in worlds.iter().enumerate() {
+        let (gap, open) =
+            (if index > 0 { "\n" } else { "" }, summary::open_cost_if_hidden(*cost, *open_cost));
+        writeln!(out, "{gap}// world {}: cost {}{open}", index + 1, terminal::number(*cost))?;
+        for atom in atoms {
+            writeln!(out, "{}", if to_terminal { terminal::inert(atom) } else { atom.into() })?;
+        }
+    }
+    Ok(())
 }

@@ -1,31 +1,31 @@
 //! What a run came to, in words on standard error.
 
 use clap::builder::styling::AnsiColor;
-use melon_core::{Cause, Solution, Status};
+use melon_core::{Accuracy, Cause, Solution, Status};
 
-use crate::run::{Run, Stop};
+use crate::run::Run;
 use crate::table::Table;
 use crate::terminal::{self, count, number, percent, position, styled};
+use crate::watch::Stop;
+
+pub const NO_WORLD: &str = "no world satisfies the hard formulas and the evidence";
 
 pub fn tell(solution: &Solution, run: &Run) {
+    let reason = Stop::reason(run.stopped_by(solution));
     let (status, colour, text) = match solution.status {
         Status::Optimal => ("optimal", AnsiColor::Green, figures(solution)),
         Status::Feasible => {
-            let text = format!("{}; not proven{}", figures(solution), because(solution, run));
+            let text = format!("{}; not proven{reason}", figures(solution));
             ("feasible", AnsiColor::Yellow, text)
         }
-        Status::Infeasible => {
-            let text = "no world satisfies the hard formulas and the evidence";
-            ("infeasible", AnsiColor::Red, text.to_owned())
-        }
-        Status::Unknown => {
-            ("unknown", AnsiColor::Red, format!("no valid world found{}", because(solution, run)))
-        }
+        Status::Infeasible => ("infeasible", AnsiColor::Red, NO_WORLD.to_owned()),
+        Status::Unknown => ("unknown", AnsiColor::Red, format!("no valid world found{reason}")),
     };
     let status = styled(status, colour.on_default().bold());
-    terminal::tell(&format!("{status}: {text} ({:.2} s)\n", run.seconds()));
-    if !solution.conflict.is_empty() {
-        terminal::tell(&format!("\n{}", conflict(&solution.conflict)));
+    terminal::tell(&format!("{status}: {text} ({:.2} s)\n", run.watch.seconds()));
+    tell_conflict(&solution.conflict);
+    if solution.tied == Some(true) {
+        terminal::note("the best world is tied: another one costs the same");
     }
     if solution.hard_violated > 0 {
         terminal::tell(&relaxed(solution));
@@ -62,13 +62,19 @@ pub fn open_cost_if_hidden(cost: f64, open_cost: f64) -> String {
     }
 }
 
-fn because(solution: &Solution, run: &Run) -> &'static str {
-    match run.stopped_by(solution) {
-        Some(Stop::Interrupt) => " before the interrupt",
-        Some(Stop::TimeLimit) => " within the time limit",
-        Some(Stop::Gap) => ", but within --gap",
-        None => "",
-    }
+pub fn tell_truth(accuracy: &Accuracy) {
+    let [precision, recall, f1] = [accuracy.precision, accuracy.recall, accuracy.f1].map(score);
+    let [correct, predicted, true_atoms] =
+        [accuracy.correct, accuracy.predicted, accuracy.true_atoms].map(|n| count(n as u64));
+    terminal::tell(&format!(
+        "truth: precision {precision}, recall {recall}, F1 {f1} \
+         ({correct} right of {predicted} predicted and {true_atoms} true)\n"
+    ));
+}
+
+/// A measure of how well an answer matches the truth.
+pub fn score(value: Option<f64>) -> String {
+    value.map_or("undefined".to_owned(), |value| format!("{value:.4}"))
 }
 
 fn relaxed(solution: &Solution) -> String {
@@ -84,7 +90,10 @@ fn relaxed(solution: &Solution) -> String {
     )
 }
 
-fn conflict(causes: &[Cause]) -> Table {
+pub fn tell_conflict(causes: &[Cause]) {
+    if causes.is_empty() {
+        return;
+    }
     let mut table = Table::new(&["where", "what", "these cannot all hold"]);
     for cause in causes {
         let (place, kind) = match &cause.location {
@@ -94,7 +103,7 @@ fn conflict(causes: &[Cause]) -> Table {
         };
         table.row(&[&place, kind, &cause.text]);
     }
-    table
+    terminal::tell(&format!("\n{table}"));
 }
 
 pub fn rounds(solution: &Solution) -> Table {

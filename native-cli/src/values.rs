@@ -5,7 +5,7 @@ pub fn seconds(text: &str) -> Result<f64, &'static str> {
     value.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
-pub fn gap(text: &str) -> Result<f64, &'static str> {
+pub fn fraction(text: &str) -> Result<f64, &'static str> {
     let value = text.parse().ok().filter(|value| (0.0..=1.0).contains(value));
     value.ok_or("expected a fraction from 0 to 1, such as 0.01 for 1%")
 }
@@ -13,6 +13,11 @@ pub fn gap(text: &str) -> Result<f64, &'static str> {
 pub fn small_count(text: &str) -> Result<usize, &'static str> {
     let value = text.parse().ok().filter(|value| (1..=1024).contains(value));
     value.ok_or("expected a whole number from 1 to 1024")
+}
+
+pub fn worlds(text: &str) -> Result<usize, &'static str> {
+    let value = text.parse().ok().filter(|value| (1..=10_000).contains(value));
+    value.ok_or("expected a whole number from 1 to 10000")
 }
 
 /// A size in bytes, with an optional binary suffix: `512`, `64K`, `16M`, `2G`.

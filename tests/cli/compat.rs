@@ -64,15 +64,13 @@ fn melons_own_flags_pass_through() {
 }
 
 #[test]
-fn marginals_and_learning_are_refused() {
+fn what_is_not_offered_is_refused() {
     let sandbox = Sandbox::new();
     for (arguments, reason) in [
-        ("rockit -input s.mln -data s.db -output out -marginal", "marginal inference"),
         ("rockit -input s.mln -data s.db -output out -learn", "weight learning"),
-        ("tuffy -marginal -i s.mln -e s.db -r out", "marginal inference"),
+        ("tuffy -mle -i s.mln -e s.db -r out", "--best"),
         ("tuffy -learnwt -i s.mln -e s.db -r out", "weight learning"),
-        ("alchemy -ms -i s.mln -e s.db -r out -q cancer", "marginal inference"),
-        ("alchemy -i s.mln -e s.db -r out -q cancer", "add -m or -a"),
+        ("alchemy -ms -m -i s.mln -e s.db -r out -q cancer", "only one of them"),
         ("alchemy -d -i s.mln -o out -t s.db", "weight learning"),
         ("tuffy -i s.mln -r out -frobnicate", "`-frobnicate` is not a flag of Tuffy"),
         ("tuffy -i s.mln -e -r out", "`-e` needs a value"),

@@ -12,6 +12,7 @@ mod http;
 mod limits;
 mod link;
 mod load;
+mod marginals;
 mod models;
 mod public_data;
 mod report;

@@ -2,7 +2,10 @@
 //!
 //! The expected costs come from that folder's README, where a separate implementation put them.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
+
+use serde_json::Value;
 
 use crate::sandbox::{Sandbox, assert_near, skip};
 
@@ -97,4 +100,33 @@ fn codi_costs_what_its_stored_output_costs() {
     assert_eq!(solution["status"], "optimal");
     sandbox.write("world.db", sandbox.read("shared/models/rockit/codi/output.db"));
     sandbox.confirm(&files, &solution);
+}
+
+/// Checks every atom of `exact`, a file of lines with a probability and an atom.
+fn matches_exactly(sandbox: &Sandbox, arguments: &str, exact: &str) {
+    let answer = sandbox.json(&format!("melon marginals {arguments}"));
+    let found: HashMap<String, &Value> = (answer["marginals"].as_array().unwrap().iter())
+        .map(|own| (own["atom"].as_str().unwrap().replace(['"', ' '], ""), own))
+        .collect();
+    let lines = sandbox.run(&format!("gzip -dcf shared/marginals/{exact}")).exits(0).stdout;
+    assert!(!lines.is_empty());
+    for (probability, atom) in lines.lines().map(|line| line.split_once(' ').unwrap()) {
+        let own = found[&atom.replace(['"', ' '], "")];
+        assert_near(&own["probability"], probability.parse().unwrap(), 1e-6);
+        assert_eq!(own["error"], 0.0, "{atom}");
+    }
+}
+
+#[test]
+fn known_marginals_are_matched_exactly() {
+    let Some(sandbox) = with_shared() else { return };
+    for name in ["smoke", "smokers-learned", "friends", "alarm"] {
+        let (files, query) =
+            (files(&format!("marginals/{name}")), format!("shared/marginals/{name}/query.txt"));
+        let arguments = format!("{files} --query-file {query} --dialect alchemy --method exact");
+        matches_exactly(&sandbox, &arguments, &format!("{name}/exact.txt"));
+    }
+    matches_exactly(&sandbox, &files("benchmarks/ie"), "ie-exact.txt.gz");
+    let rc = format!("{} --tolerance 0.5", files("benchmarks/rc"));
+    matches_exactly(&sandbox, &rc, "rc-exact-single-papers.txt.gz");
 }

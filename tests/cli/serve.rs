@@ -209,7 +209,7 @@ fn conforms(api: &Value, schema: &Value, value: &Value) -> bool {
     let has_type = |name: &str| schema["type"] == name || list("type").any(|other| other == name);
     let is_listed = schema.get("const").into_iter().chain(list("enum")).any(|known| known == value);
     is_listed
-        || list("oneOf").any(|schema| conforms(api, schema, value))
+        || list("oneOf").chain(list("anyOf")).any(|schema| conforms(api, schema, value))
         || match value {
             Value::Null => has_type("null"),
             Value::Bool(_) => has_type("boolean"),
@@ -245,4 +245,11 @@ fn the_openapi_description_fits_the_answers() {
     fits("Error", &server.post("solve", &json!({ "model": "p(t)\n1 q(x)" })).json(422));
     fits("Info", &server.get("/api/v1/info").json(200));
     server.post("solve/stream", &request).events().for_each(|event| fits("Event", &event));
+
+    (request["truth"], request["options"]) = (json!(""), json!({ "best": 2 }));
+    fits("Solution", &server.post("solve", &request).json(200));
+    request["options"] = json!({ "method": "sample", "tolerance": 0.01 });
+    fits("Request", &request);
+    fits("Marginals", &server.post("marginals", &request).json(200));
+    server.post("marginals/stream", &request).events().for_each(|event| fits("Event", &event));
 }

@@ -11,8 +11,10 @@ mod disguised;
 mod enumeration;
 mod exactness;
 mod inspection;
+mod known_marginals;
 mod lifting;
 mod mid_sized;
+mod probabilities;
 mod relaxed;
 
 use melon_core::{Hooks, IlpSolver, Method, Model, Options, Solution};

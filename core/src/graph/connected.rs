@@ -38,6 +38,11 @@ impl Connected {
     }
 
     #[inline]
+    pub fn are_linked(&mut self, a: Var, b: Var) -> bool {
+        self.root(a) == self.root(b)
+    }
+
+    #[inline]
     pub fn link_all(&mut self, mut vars: impl Iterator<Item = Var>) {
         if let Some(first) = vars.next() {
             vars.for_each(|var| self.link(first, var));

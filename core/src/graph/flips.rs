@@ -75,6 +75,12 @@ impl<'a> Flips<'a> {
         if self.in_long_term[var] { self.with_long_terms(var, effect) } else { effect }
     }
 
+    /// How many flips each hard term is from holding, added up.
+    pub fn excess(&self) -> i64 {
+        let excess = |term: usize| self.problem.terms[term].factor.excess(self.trues[term].into());
+        self.broken.iter().map(|&term| excess(term as usize)).sum()
+    }
+
     fn with_long_terms(&self, var: usize, mut effect: Effect) -> Effect {
         for occurrence in &self.adjacency.occurrences[var] {
             let term = &self.problem.terms[occurrence.term()];

@@ -14,14 +14,16 @@ mod lists;
 mod literal;
 mod prices;
 mod problem;
+mod regions;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use connected::Connected;
 pub(crate) use factor::{Charge, Cost, Factor, INFEASIBLE};
 pub(crate) use factors::{FactorGraph, Factors};
-pub(crate) use flips::Flips;
+pub(crate) use flips::{Effect, Flips};
 pub(crate) use index_set::IndexSet;
 pub(crate) use lists::Lists;
 pub(crate) use literal::{Lit, Var};
 pub(crate) use prices::{Prices, Scale};
 pub(crate) use problem::{Assignment, Pair, Problem, Term};
+pub(crate) use regions::regions;

@@ -123,6 +123,12 @@ impl Scale {
         sign * cap(prices.magnitude(charge), ceiling).in_units_of(self.unit)
     }
 
+    /// What rounding takes from the magnitude of a charge, beyond what a ceiling does.
+    pub fn loss(&self, prices: &Prices, charge: Charge) -> Exact {
+        let Method::Rounded { ceiling } = self.method else { return Exact::ZERO };
+        cap(prices.magnitude(charge), ceiling) - self.exact(self.cost(prices, charge).abs())
+    }
+
     pub fn exact(&self, cost: Cost) -> Exact {
         self.unit.times(cost)
     }

@@ -133,6 +133,19 @@ impl Grounder {
         let limit = self.program.limits.max_groundings;
         let message =
             format!("this formula takes the groundings in memory past the limit of {limit}");
+        self.refusal(formula, message)
+    }
+
+    /// The same for a task that cannot be lazy. `task` is a subject and its verb, as "marginals need".
+    pub fn too_large_to_ground(&self, formula: FormulaId, task: &str) -> Diagnostic {
+        let limit = self.program.limits.max_groundings;
+        let message = format!(
+            "{task} every grounding, and this formula takes them past the limit of {limit}"
+        );
+        self.refusal(formula, message)
+    }
+
+    fn refusal(&self, formula: FormulaId, message: String) -> Diagnostic {
         let span = self.program.formulas[formula].span;
         self.program.diagnostic(Severity::Error, span, message).with_hint(
             "narrow it with an observed predicate, or raise the limit with --max-groundings",

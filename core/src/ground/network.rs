@@ -23,7 +23,7 @@ use crate::graph::{Factor, FactorGraph, Factors};
 use crate::halt::Halt;
 use crate::store::{Snapshot, View};
 use crate::tuning::grounding::*;
-use crate::{Round, Techniques};
+use crate::{Round, Techniques, World};
 
 enum Mode<'a> {
     Ignored,
@@ -85,6 +85,15 @@ impl<'a> Network<'a> {
             stale: !cpi,
             searched: None,
         }
+    }
+
+    /// The network of all open groundings, which prices every world in full.
+    pub fn with_everything(grounder: &'a Grounder, halt: Halt<'_>) -> Result<Self, Abort> {
+        // Rules are eager as far as memory goes, which is quicker and merges equal groundings.
+        let eager = Self::new(grounder, true, true);
+        let mut network = Self { cpi: false, stale: true, least_steps: u64::MAX, ..eager.whole() };
+        network.grow(&grounder.candidate(World::default()), halt, &mut Techniques::default())?;
+        Ok(network)
     }
 
     /// The same network, adding all of a round's violations or refusing at once.

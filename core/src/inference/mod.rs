@@ -20,11 +20,12 @@ pub(crate) use rows::Rows;
 use run::{End, Run};
 
 use crate::ground::{Abort, Grounder};
+use crate::limits::MAX_WORLDS;
 use crate::solve::Portfolio;
 use crate::store::View;
 use crate::{Diagnostic, Hooks, Method, Options, Severity, Solution, World};
 
-fn solve(
+pub(crate) fn solve(
     grounder: &Grounder,
     options: &Options,
     portfolio: &Portfolio,
@@ -36,6 +37,10 @@ fn solve(
             Severity::Error,
             "the gap and the time limit must be 0 or more",
         ));
+    }
+    if options.best > MAX_WORLDS {
+        let message = format!("at most {MAX_WORLDS} worlds can be listed");
+        return Err(Diagnostic::new(Severity::Error, message));
     }
     let mut run = Run::new(grounder, options, portfolio, hooks);
     let end = match infer(&mut run) {

@@ -10,7 +10,7 @@ use std::time::Duration;
 use web_time::Instant;
 
 use crate::ground::{Abort, Candidate, Grounder, Tally};
-use crate::halt::{Clock, Halt};
+use crate::halt::{Clock, Halt, deadline};
 use crate::ilp::Microlp;
 use crate::numeric::Exact;
 use crate::solve::{Decomposition, Portfolio, Settings, Unsound};
@@ -79,9 +79,7 @@ impl<'a> Run<'a> {
         hooks: Hooks<'a>,
     ) -> Self {
         let started = Instant::now();
-        let limit =
-            options.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let clock = Clock::new(hooks.stop, limit.and_then(|limit| started.checked_add(limit)));
+        let clock = Clock::new(hooks.stop, deadline(started, options.time_limit));
         let (fixed_cost, state) = Default::default();
         Self { grounder, options, portfolio, fixed_cost, hooks, clock, started, state }
     }
@@ -273,6 +271,8 @@ impl<'a> Run<'a> {
             conflict,
             hard_violated: 0,
             broken: Vec::new(),
+            worlds: None,
+            tied: None,
             warnings: state.warnings,
         })
     }

@@ -1,10 +1,12 @@
 //! Questions about a model or a world that need no solving.
 
+mod asked;
 mod atoms;
 mod check;
 mod explain;
 mod score;
 
+pub(crate) use asked::Asked;
 pub(crate) use atoms::{atom_value, query_atoms, true_atoms};
 pub(crate) use check::check;
 pub(crate) use explain::explain;

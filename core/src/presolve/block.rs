@@ -1,7 +1,10 @@
 //! Presolves one block: fills in its weights, merges, fixes, and splits what is left.
 
-use super::lossless::{Builder, Part, drop_excluded_pairs, find_cliques, merge_equivalent};
-use super::map_only::reduce;
+use super::Keep;
+use super::lossless::{
+    Builder, Part, Partial, drop_excluded_pairs, find_cliques, merge_equivalent,
+};
+use super::map_only::{Reduced, reduce};
 use super::partition::Partition;
 use crate::Techniques;
 use crate::graph::{
@@ -9,6 +12,7 @@ use crate::graph::{
 };
 use crate::halt::{Halt, Halted};
 use crate::numeric::Exact;
+use crate::tuning::presolve::{FINE_UNIT, NEGLIGIBLE_COST};
 
 /// Some whole components of the graph, on one scale, and the way back from their parts.
 pub(super) struct Block {
@@ -17,12 +21,14 @@ pub(super) struct Block {
     pub scale: Scale,
     /// The cost beyond that of its parts.
     pub constant: Cost,
+    /// The most that rounding takes from the cost of a world; 0 if the unit is fine enough.
+    pub loss: f64,
     /// The values that presolve fixed.
-    values: Vec<bool>,
+    pub values: Vec<bool>,
     /// The block as it was, if presolve made variables true that may not need to be.
     before_ties: Option<Problem>,
     /// The variables that were replaced, each with the literal that has its value.
-    replaced: Vec<(Var, Lit)>,
+    pub replaced: Vec<(Var, Lit)>,
 }
 
 /// A block and what is left to solve of it.
@@ -36,20 +42,24 @@ pub(super) struct Outcome {
 
 impl Block {
     /// `None` if its hard factors contradict each other. `world` has a value per variable of the
-    /// graph, and `aggregate` allows cliques.
+    /// graph.
     pub fn presolve(
         graph: &FactorGraph<'_>,
         partition: &Partition,
         index: usize,
         world: &[bool],
-        aggregate: bool,
+        keep: Keep,
         halt: Halt<'_>,
     ) -> Result<Option<Outcome>, Halted> {
         let (members, factors) = (&partition.blocks[index], partition.factors(graph, index));
         let scale = match members.fits_common_scale() {
             true => graph.prices.common_scale(),
-            false => own_scale(graph.prices, factors.clone(), world),
+            false => own_scale(graph.prices, factors.clone(), world, keep, members.vars.len()),
         };
+        let is_coarse = scale.is_rounded() && scale.unit.to_f64() > FINE_UNIT;
+        let losses =
+            charges(factors.clone()).map(|(own, times)| scale.loss(graph.prices, own).times(times));
+        let loss = if is_coarse { losses.sum::<Exact>().to_f64() } else { 0.0 };
         let (mut used, mut pace) = (Techniques::default(), halt.pace());
         let mut builder = Builder::new(vec![0; members.vars.len()]);
         for (factor, literals) in factors {
@@ -65,19 +75,23 @@ impl Block {
         used.equivalent = replaced.len() as u64;
         drop_excluded_pairs(&mut builder.problem);
         halt.check()?;
-        if aggregate {
+        if keep != (Keep::Optimum { aggregate: false }) {
             used.cliques = find_cliques(&mut builder, &mut pace)?;
         }
 
         let problem = builder.problem;
         let rows = (problem.pairs.len() + problem.terms.len()) as u64;
-        let Some(reduced) = reduce(&problem, &Adjacency::new(&problem), &[]) else {
-            return Ok(None);
+        let adjacency = Adjacency::new(&problem);
+        let reduced = match keep {
+            Keep::Optimum { .. } => reduce(&problem, &adjacency, &[]),
+            Keep::Distribution | Keep::Costs => propagate(&problem, &adjacency, &replaced),
         };
+        let Some(reduced) = reduced else { return Ok(None) };
         (used.propagated, used.dominated) = (reduced.propagated, reduced.dominated);
         let block = Self {
             vars: members.vars.clone(),
             scale,
+            loss,
             constant: builder.constant + reduced.split.constant,
             values: reduced.split.values,
             before_ties: reduced.ties.then_some(problem),
@@ -103,12 +117,35 @@ impl Block {
     }
 }
 
-/// A scale for one component. No optimum pays a weight above the cost of a valid `world`, so such
-/// weights may be cut short, to leave the small ones their precision.
+/// Fixes only what is forced. A `replaced` variable is in nothing, and must not count as a choice.
+fn propagate(problem: &Problem, adjacency: &Adjacency, replaced: &[(Var, Lit)]) -> Option<Reduced> {
+    let mut partial = Partial::new(problem, adjacency);
+    replaced.iter().for_each(|&(var, _)| partial.fix(Lit::new(var, false)));
+    partial.propagate()?;
+    Some(Reduced {
+        split: partial.split(),
+        propagated: partial.propagated,
+        dominated: 0,
+        ties: false,
+    })
+}
+
+/// Each soft factor's charge, with the most times that it is made.
+fn charges<'a>(
+    factors: impl Iterator<Item = (Factor<Charge>, &'a [Lit])> + Clone,
+) -> impl Iterator<Item = (Charge, u64)> + Clone {
+    factors.filter_map(|(factor, own)| Some((factor.weight()?, factor.most_charges(own.len()))))
+}
+
+/// A scale for one component. No optimum pays a weight above the cost of a valid `world`, and no
+/// probable world pays one far above it. Such weights may be cut short, to leave the small ones
+/// their precision.
 fn own_scale<'a>(
     prices: &Prices,
     factors: impl Iterator<Item = (Factor<Charge>, &'a [Lit])> + Clone,
     world: &[bool],
+    keep: Keep,
+    variables: usize,
 ) -> Scale {
     let mut cost = Some(Exact::ZERO);
     for (factor, literals) in factors.clone() {
@@ -124,7 +161,14 @@ fn own_scale<'a>(
         };
         cost = cost.map(|cost| cost + prices.magnitude(charge).times(times));
     }
-    let charges = factors.filter_map(|(f, own)| Some((f.weight()?, f.most_charges(own.len()))));
+    let margin = match keep {
+        Keep::Optimum { .. } => Some(1),
+        // There are fewer than `exp(variables)` worlds.
+        Keep::Distribution => Some(variables as u64 + NEGLIGIBLE_COST),
+        Keep::Costs => None,
+    };
     // Well above the cost, so that rounding cannot make a cut weight look affordable.
-    prices.own_scale(charges, cost.map(|cost| cost.times(2) + Exact::new(Exact::ONE)))
+    let ceiling =
+        |(cost, margin): (Exact, u64)| cost.times(2) + Exact::new(Exact::ONE).times(margin);
+    prices.own_scale(charges(factors), cost.zip(margin).map(ceiling))
 }

@@ -1,7 +1,8 @@
 //! From a factor graph to the small problems that are left to solve, and back.
 //!
 //! [`lossless`] has the transformations that keep every world's cost, and [`map_only`] those that
-//! keep only an optimum. [`Presolved`] applies both, block by block and in parallel.
+//! keep only an optimum. [`Presolved`] applies those that [`Keep`] allows, block by block and in
+//! parallel.
 
 mod block;
 pub(crate) mod lossless;
@@ -17,12 +18,35 @@ use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use crate::Techniques;
-use crate::graph::{Cost, FactorGraph, Problem, Var};
+use crate::graph::{Cost, FactorGraph, Lit, Problem, Var};
 use crate::halt::{Halt, Halted};
 use crate::numeric::Exact;
 use block::Block;
 use lossless::Part;
 use partition::Partition;
+
+/// What presolve must not change.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keep {
+    /// Some optimum. `aggregate` allows cliques.
+    Optimum { aggregate: bool },
+    /// The probability of each world, as far as a double can tell.
+    Distribution,
+    /// The cost of each world, however high.
+    Costs,
+}
+
+/// Where a variable of the graph gets its value from.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Source {
+    Fixed(bool),
+    /// A literal of a [`Distinct`] problem, in one of the graph's components, which are numbered.
+    Free {
+        problem: u32,
+        copy: u32,
+        literal: Lit,
+    },
+}
 
 /// One problem that stands for all the components that are equal to it.
 pub(crate) struct Distinct {
@@ -32,6 +56,8 @@ pub(crate) struct Distinct {
     pub unit: Exact,
     /// The values of its first copy in the world that presolve was given.
     pub start: Vec<bool>,
+    /// How many components it stands for.
+    pub copies: usize,
 }
 
 /// Where a copy of a [`Distinct`] problem stands in its block.
@@ -50,12 +76,11 @@ pub(crate) struct Presolved {
 }
 
 impl Presolved {
-    /// `None` if propagation refutes the graph. `world` has a value per variable, and `aggregate`
-    /// allows cliques.
+    /// `None` if propagation refutes the graph. `world` has a value per variable.
     pub fn new(
         graph: &FactorGraph<'_>,
         world: &[bool],
-        aggregate: bool,
+        keep: Keep,
         halt: Halt<'_>,
         used: &mut Techniques,
     ) -> Result<Option<(Self, Vec<Distinct>)>, Halted> {
@@ -63,7 +88,7 @@ impl Presolved {
         let outcomes = (0..partition.blocks.len()).into_par_iter().map(|index| {
             halt.note_thread();
             halt.check()?;
-            let outcome = Block::presolve(graph, &partition, index, world, aggregate, halt)?;
+            let outcome = Block::presolve(graph, &partition, index, world, keep, halt)?;
             Ok(outcome.map(|outcome| {
                 let hashes = outcome.parts.iter().map(|part| FxBuildHasher.hash_one(&part.problem));
                 (Vec::from_iter(hashes), outcome)
@@ -91,10 +116,12 @@ impl Presolved {
                         hash,
                         unit,
                         start: Part::read(&vars, &world),
+                        copies: 0,
                     });
                     known.insert_unique(hash, problems.len() - 1, |&at| problems[at].hash);
                     problems.len() - 1
                 });
+                problems[problem].copies += 1;
                 copies.push(Copy { problem, vars });
             }
             presolved.blocks.push((block, copies));
@@ -105,6 +132,39 @@ impl Presolved {
     /// Whether some weights were rounded down, so that a proof may fall short.
     pub fn is_rounded(&self) -> bool {
         self.blocks.iter().any(|(block, _)| block.scale.is_rounded())
+    }
+
+    /// The most that coarse rounding takes from a world's cost in one component.
+    pub fn loss(&self) -> f64 {
+        self.blocks.iter().map(|(block, _)| block.loss).fold(0.0, f64::max)
+    }
+
+    /// One per variable of the graph. Not for [`Keep::Optimum`], whose ties are settled afterwards.
+    pub fn sources(&self) -> Vec<Source> {
+        let (mut sources, mut copy) = (vec![Source::Fixed(false); self.variables], 0);
+        for (block, copies) in &self.blocks {
+            let in_graph = |var: Var| block.vars[var as usize] as usize;
+            for (&var, &value) in block.vars.iter().zip(&block.values) {
+                sources[var as usize] = Source::Fixed(value);
+            }
+            for Copy { problem, vars } in copies {
+                for (&var, own) in vars.iter().zip(0..) {
+                    let (problem, literal) = (*problem as u32, Lit::new(own, true));
+                    sources[in_graph(var)] = Source::Free { problem, copy, literal };
+                }
+                copy += 1;
+            }
+            for &(var, stand_in) in &block.replaced {
+                sources[in_graph(var)] = match sources[in_graph(stand_in.var())] {
+                    source if stand_in.positive() => source,
+                    Source::Fixed(value) => Source::Fixed(!value),
+                    Source::Free { problem, copy, literal } => {
+                        Source::Free { problem, copy, literal: !literal }
+                    }
+                };
+            }
+        }
+        sources
     }
 
     /// A bound on the graph's least cost, from a bound for each distinct problem.

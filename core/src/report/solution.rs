@@ -58,9 +58,30 @@ pub struct Solution {
     pub broken: Vec<Cause>,
     /// Why the run ended early, if a limit or the ILP solver was the reason.
     pub warnings: Vec<Diagnostic>,
+    /// The cheapest worlds by rising cost, if [`Options::best`](crate::Options::best) asks for them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub worlds: Option<Vec<RankedWorld>>,
+    /// With those: whether another world is as cheap as the best. `None` if that is not known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tied: Option<bool>,
     /// The best valid world, or if the status is infeasible, a relaxed one.
     #[serde(skip)]
     pub world: Option<World>,
+}
+
+/// One of the cheapest worlds.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RankedWorld {
+    /// As [`Solution::cost`].
+    pub cost: f64,
+    /// As [`Solution::open_cost`].
+    pub open_cost: f64,
+    /// The true query atoms, sorted, evidence included.
+    pub atoms: Vec<String>,
+    /// The world itself.
+    #[serde(skip)]
+    pub world: World,
 }
 
 /// One round of cutting plane inference. The counts are of what it added.

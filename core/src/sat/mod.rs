@@ -1,5 +1,6 @@
 //! Clause learning: the `batsat` solver, with a budget, and with counting encoded as clauses.
 
+mod hard_terms;
 mod oracle;
 mod totalizer;
 

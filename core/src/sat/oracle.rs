@@ -97,6 +97,13 @@ impl Oracle {
         oracle
     }
 
+    /// With a variable per value, which the search gives it wherever it has the choice.
+    pub fn leaning_to(values: &[bool]) -> Self {
+        let mut oracle = Self::new(0);
+        values.iter().for_each(|&value| _ = oracle.solver.new_var(lbool::new(value), true));
+        oracle
+    }
+
     /// The positive literal of a new variable.
     pub fn fresh(&mut self) -> Lit {
         Lit::new(self.solver.new_var_default().idx(), true)

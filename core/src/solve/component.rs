@@ -78,7 +78,11 @@ impl Component {
         !self.is_closed() && self.turns < self.last_turn
     }
 
-    fn is_closed(&self) -> bool {
+    pub fn is_infeasible(&self) -> bool {
+        self.bound >= INFEASIBLE
+    }
+
+    pub fn is_closed(&self) -> bool {
         self.cutoff() - self.bound <= self.tolerance
     }
 

@@ -8,10 +8,10 @@ use super::component::Component;
 use super::portfolio::Portfolio;
 use super::solver::{Settings, Unsound};
 use crate::Techniques;
-use crate::graph::{FactorGraph, INFEASIBLE};
+use crate::graph::FactorGraph;
 use crate::halt::{Halt, Halted};
 use crate::numeric::Exact;
-use crate::presolve::{Distinct, Presolved};
+use crate::presolve::{Distinct, Keep, Presolved};
 
 #[derive(Default)]
 pub(crate) struct Decomposition {
@@ -42,7 +42,8 @@ impl Decomposition {
         aggregate: bool,
         halt: Halt<'_>,
     ) -> Result<(), Halted> {
-        let presolved = Presolved::new(graph, world, aggregate, halt, &mut self.used)?;
+        let presolved =
+            Presolved::new(graph, world, Keep::Optimum { aggregate }, halt, &mut self.used)?;
         self.refuted = presolved.is_none();
         let (presolved, problems) = presolved.unwrap_or_default();
         self.presolved = presolved;
@@ -50,7 +51,7 @@ impl Decomposition {
         self.was_hard = was_hard;
         let old = std::mem::take(&mut self.entries).into_iter();
         let mut old: FxHashMap<_, _> = old.map(|entry| (entry.key, entry.component)).collect();
-        for Distinct { problem, hash, unit, start } in problems {
+        for Distinct { problem, hash, unit, start, .. } in problems {
             let key = (hash, unit);
             let known = old.remove(&key).filter(|known| known.problem == problem);
             let is_new = known.is_none();
@@ -121,7 +122,7 @@ impl Decomposition {
     }
 
     pub fn is_infeasible(&self) -> bool {
-        self.refuted || self.components().any(|component| component.bound >= INFEASIBLE)
+        self.refuted || self.components().any(Component::is_infeasible)
     }
 
     /// Whether some weights were rounded down, so that a proof may fall short.

@@ -20,9 +20,12 @@ mod walk;
 mod component;
 mod decomposition;
 mod portfolio;
+mod search;
 #[cfg(test)]
 pub(crate) mod tests;
 
 pub(crate) use decomposition::Decomposition;
+pub(crate) use elimination::{Buckets, MinSum, Nodes, Order, Semiring};
 pub(crate) use portfolio::{PORTFOLIO, Portfolio};
+pub(crate) use search::{Goal, search};
 pub(crate) use solver::{Settings, Unsound};

@@ -10,7 +10,7 @@
 use fastrand::Rng;
 
 use super::solver::{Finding, Solver, Task};
-use crate::graph::{Lit, Var};
+use crate::graph::{Lit, Var, regions};
 use crate::presolve::lossless::Part;
 use crate::presolve::map_only::reduce;
 use crate::tuning::neighbourhoods::*;
@@ -50,8 +50,10 @@ impl Neighbourhoods {
     fn sweep(&mut self, task: &Task<'_>, values: &mut Vec<bool>, rng: &mut Rng) {
         let problem = task.problem;
         self.size = self.size.clamp(2.0, 2.0 + MAX_SHARE * problem.len() as f64);
-        let states = regions(task, values, self.size as usize, rng);
-        let fixed = (0..problem.len()).filter(|&var| states[var] != State::Free);
+        // Nothing changes unless true variables are free, and they are often the few.
+        let is_free =
+            regions(problem, task.adjacency(), self.size as usize, |var| values[var], rng);
+        let fixed = (0..problem.len()).filter(|&var| !is_free[var]);
         let given = Vec::from_iter(fixed.map(|var| Lit::new(var as Var, values[var])));
         self.saved -= (SWEEP_PASSES * problem.size()) as i64;
         let Some(reduced) = reduce(problem, task.adjacency(), &given) else { return };
@@ -75,55 +77,4 @@ impl Neighbourhoods {
         let was_too_hard = 4 * unsolved > problem.len() - given.len();
         self.size *= if was_too_hard { 1.0 / GROWTH } else { GROWTH };
     }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum State {
-    Unseen,
-    /// Next to a region, and fixed.
-    Border,
-    Free,
-}
-
-/// Covers as much of the problem as it can with regions of up to `size` variables.
-fn regions(task: &Task<'_>, values: &[bool], size: usize, rng: &mut Rng) -> Vec<State> {
-    let (problem, adjacency) = (task.problem, task.adjacency());
-    let (mut states, mut expanded) =
-        (vec![State::Unseen; problem.len()], vec![false; problem.terms.len()]);
-    let mut seeds = Vec::from_iter(0..problem.len());
-    rng.shuffle(&mut seeds);
-    for seed in seeds {
-        let mut frontier = Vec::from_iter((states[seed] == State::Unseen).then_some(seed));
-        let mut taken = 0;
-        while taken < size.min(frontier.len()) {
-            // Mostly the oldest, so that the region stays compact.
-            let pick = taken + rng.usize(..(frontier.len() - taken).div_ceil(2));
-            frontier.swap(taken, pick);
-            let var = frontier[taken];
-            (states[var], taken) = (State::Free, taken + 1);
-            let mut reach = |other: usize| {
-                if states[other] == State::Unseen {
-                    states[other] = State::Border;
-                    frontier.push(other);
-                }
-            };
-            // Nothing changes unless true variables are free, and they are often the few.
-            for wanted in [true, false] {
-                let paired = adjacency.neighbours(problem, var).map(|(other, _)| other);
-                paired.filter(|&other| values[other] == wanted).for_each(&mut reach);
-                for occurrence in &adjacency.occurrences[var] {
-                    if !expanded[occurrence.term()] {
-                        let own = problem.literals_of(&problem.terms[occurrence.term()]).iter();
-                        own.map(|l| l.index())
-                            .filter(|&other| values[other] == wanted)
-                            .for_each(&mut reach);
-                    }
-                }
-            }
-            adjacency.occurrences[var]
-                .iter()
-                .for_each(|occurrence| expanded[occurrence.term()] = true);
-        }
-    }
-    states
 }

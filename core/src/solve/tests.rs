@@ -189,7 +189,7 @@ impl Semiring for Counting {
         a * b
     }
 
-    fn plus(a: usize, b: usize) -> usize {
+    fn plus(&self, a: usize, b: usize) -> usize {
         a + b
     }
 }

@@ -57,6 +57,11 @@ impl Numbering {
         Ok(Self { sizes, ranges, order, dense })
     }
 
+    /// All atoms of a predicate that is numbered.
+    pub fn range(&self, predicate: PredicateId) -> std::ops::Range<Atom> {
+        self.ranges[predicate].clone()
+    }
+
     pub fn sizes(&self, predicate: PredicateId) -> &[u32] {
         &self.sizes[predicate]
     }

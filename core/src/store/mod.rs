@@ -118,6 +118,27 @@ impl Store {
         self.evidence[predicate].varies
     }
 
+    /// The atoms that the evidence does not decide, which may be too many to go through.
+    pub fn open_atoms(&self) -> impl Iterator<Item = Atom> {
+        let varying = self.evidence.iter().enumerate().filter(|(_, evidence)| evidence.varies);
+        varying.flat_map(move |(predicate, evidence)| {
+            let listed = evidence.others.iter().filter(|_| evidence.closed);
+            let listed =
+                listed.map(move |tuple| self.numbering.atom(predicate, tuple.iter().copied()));
+            let all = if evidence.closed { 0..0 } else { self.numbering.range(predicate) };
+            listed.chain(all).filter(|&atom| self.exceptions.get(atom) == evidence.closed)
+        })
+    }
+
+    pub fn count_open_atoms(&self) -> f64 {
+        let counts = self.evidence.iter().enumerate().map(|(predicate, evidence)| {
+            let (trues, others) = (evidence.trues.len() as u64, evidence.others.len() as u64);
+            let all = self.numbering.range(predicate);
+            if evidence.closed { others - trues } else { all.end - all.start - trues - others }
+        });
+        counts.sum::<u64>() as f64
+    }
+
     /// The atom of `literal` under `binding`, unless the evidence decides it.
     #[inline]
     pub fn open_atom(&self, literal: &Literal, binding: &[Constant]) -> Option<Atom> {

@@ -21,6 +21,14 @@ pub enum Meaning {
     IfPositive(&'static str),
     /// Likewise, without a value.
     Switch(&'static str),
+    /// Like `IfPositive` for marginals, and ignored for MAP.
+    ForMarginals(&'static str),
+    /// Asks for marginals.
+    Marginals,
+    /// RockIt's `-exact`.
+    ExactMarginals,
+    /// Tuffy's `-dual`: a file of either kind.
+    Both,
     /// RockIt's properties file.
     Properties,
     /// Alchemy's `-m`.
@@ -31,7 +39,7 @@ pub enum Meaning {
     Help,
     /// Tunes the tool's own search, and takes a value.
     Tuning,
-    /// Likewise, but the value is optional, and then one of `0`, `1`, `true` and `false`.
+    /// Likewise, but the value is optional, and then a truth value.
     TuningSwitch,
     /// Asks for this, which Melon does not do.
     Refused(&'static str),
@@ -39,7 +47,6 @@ pub enum Meaning {
 
 use Meaning::*;
 
-const MARGINALS: Meaning = Refused("marginal inference");
 const LEARNING: Meaning = Refused("weight learning");
 
 const ROCKIT: &[(&str, Meaning)] = &[
@@ -50,7 +57,8 @@ const ROCKIT: &[(&str, Meaning)] = &[
     ("-gap", IfPositive("--gap")),
     ("-help", Help),
     ("-isolution -iterations", Tuning),
-    ("-marginal -exact", MARGINALS),
+    ("-marginal", Marginals),
+    ("-exact", ExactMarginals),
     ("-learn", LEARNING),
 ];
 
@@ -66,9 +74,12 @@ const TUFFY: &[(&str, Meaning)] = &[
     ("-gz", Gzip),
     ("-help", Help),
     ("-maxFlips -maxTries -randomStep -conf -verbose -dribble -lineHeader -softT", Tuning),
-    ("-minProb -mcsatSamples -mcsatParam -mcsatDumpInt -dMaxIter", Tuning),
+    ("-minProb", ForMarginals("--min-probability")),
+    ("-mcsatSamples -mcsatParam -mcsatDumpInt -dMaxIter", Tuning),
     ("-nopart -nopush -dontBreak -activateAll -keepData -rawString -debug", TuningSwitch),
-    ("-marginal -dual -mle", MARGINALS),
+    ("-marginal", Marginals),
+    ("-dual", Both),
+    ("-mle", Refused("the most likely worlds by sampling (see `melon solve --best`)")),
     ("-learnwt", LEARNING),
     ("-db -dbNeedTranslate", Refused("evidence from a database")),
     ("-printResultsAsPrologFacts", Refused("results as Prolog facts")),
@@ -88,9 +99,12 @@ const ALCHEMY: &[(&str, Meaning)] = &[
     ("-a", AllAtoms),
     ("-help", Help),
     ("-mwsMaxSteps -tries -targetWt -heuristic -tabuLength -memLimit -numSolutions", Tuning),
-    ("-minSteps -maxSteps -maxSeconds -MaxSeconds -burnMinSteps -burnMaxSteps", Tuning),
-    ("-lazy -lazyNoApprox -lazyLowState -breakHardClauses", TuningSwitch),
-    ("-p -ms -bp -efbp -simtp -lifted", MARGINALS),
+    ("-maxSeconds -MaxSeconds", ForMarginals("--time-limit")),
+    ("-minSteps -maxSteps -burnMinSteps -burnMaxSteps -numChains -numStepsEveryMCSat", Tuning),
+    ("-delta -epsilonError -fracConverged -walksatType -samplesPerTest", Tuning),
+    ("-saRatio -saTemperature -subInterval -numRuns -numSwap", Tuning),
+    ("-lazy -lazyNoApprox -lazyLowState -breakHardClauses -lateSa -lifted", TuningSwitch),
+    ("-p -ms -bp -efbp -simtp", Marginals),
     ("-g -d -t -o -ne -dNewton -dCG -noAddUnitClauses", LEARNING),
     ("-decision", Refused("decision networks")),
     ("-hybrid", Refused("hybrid MLNs")),

@@ -1,20 +1,24 @@
 //! `melon compat`: a stand-in for RockIt, Tuffy or Alchemy in an existing script.
 
 mod flags;
+mod formats;
 mod translate;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use melon_core::AtomValue;
+use melon_core::Model;
 
 use crate::destination::Destination;
+use crate::estimation::{Estimation, PrecisionArgs};
 use crate::exit::{Exit, Result};
 use crate::input::Loaded;
-use crate::run::Run;
+use crate::run::{Run, SearchArgs};
 use crate::table::Table;
+use crate::watch::Watch;
 use crate::{answer, progress, summary, terminal};
 use flags::{Meaning, Tool};
 use translate::{Native, Translation};
@@ -27,7 +31,7 @@ pub struct Args {
     /// The tool to stand in for
     tool: Tool,
 
-    /// Its flags (`-help` lists them), and any Model, Search or Limits flag of `melon solve`
+    /// Its flags (`-help` lists them), and any Model, Search, Probabilities or Limits flag of Melon
     #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
     arguments: Vec<String>,
 }
@@ -38,42 +42,81 @@ pub fn run(Args { tool, arguments }: &Args, started: Instant) -> Result<Exit> {
         terminal::print(&help(tool).to_string())?;
         return Ok(Exit::Success);
     }
-    let mut translation = Translation::new(tool, arguments)?;
-    let Native { input, mut search } = translation.native(tool)?;
+    let translation = Translation::new(tool, arguments)?;
+    let Native { input, mut search, precision } = translation.native(tool)?;
     if !translation.ignored.is_empty() {
         let (name, ignored) = (tool.name(), translation.ignored.join(", "));
         terminal::note(format!("ignoring what only tunes {name} itself: {ignored}"));
     }
-    if tool != Tool::Rockit {
+    if tool != Tool::Rockit && translation.wants_map {
         search.time_limit.get_or_insert(LOCAL_SEARCH_SECONDS);
-    }
-    if translation.gzip && translation.output.extension().is_none_or(|extension| extension != "gz")
-    {
-        translation.output.as_mut_os_string().push(".gz");
+    } else if translation.wants_marginals {
+        search.time_limit = precision.options(search.time_limit, None).time_limit;
     }
 
     let mut run = Run::start(&search, progress::Mode::Auto, started)?;
     let Loaded { model, files, .. } = run.load(|| input.load(), false)?;
     terminal::diagnostics(model.warnings());
-    let inputs = [files.paths(), translation.properties].concat();
-    let destination = Destination::open(Some(&translation.output), &inputs)?;
-    let all_atoms = translation.all_atoms;
-    if all_atoms {
+    let inputs = [files.paths(), translation.properties.clone()].concat();
+    let open = |wanted: bool, suffix: &str| {
+        wanted.then(|| ResultFile::open(&translation, suffix, &inputs)).transpose()
+    };
+    let (for_map, for_marginals) =
+        (open(translation.wants_map, ".map")?, open(translation.wants_marginals, ".marginal")?);
+    if translation.all_atoms {
         answer::check_listable(model, &input.limits.get())?;
     }
-    let solution = run.solve(model)?;
-    terminal::diagnostics(&solution.warnings);
+    let mut exit = Exit::Success;
+    if let Some(file) = &for_map {
+        // With both to do, each gets its share of the time.
+        let time_limit = run.watch.time_limit;
+        run.watch.time_limit =
+            time_limit.map(|limit| limit / if for_marginals.is_some() { 2.0 } else { 1.0 });
+        exit = solve(tool, model, &run, translation.all_atoms, file)?;
+        run.watch.time_limit = time_limit;
+    }
+    if let Some(file) = for_marginals.filter(|_| exit == Exit::Success) {
+        exit = estimate(tool, model, &run.watch, (&search, &precision), &file)?;
+    }
+    Ok(exit)
+}
 
-    if let (Some(world), Some(cost)) = (&solution.world, solution.cost) {
-        let atoms = model.atoms(world, all_atoms, usize::MAX).items;
-        destination.write(|out| {
-            if !translation.gzip {
-                return write_result(out, tool, &atoms, all_atoms);
+struct ResultFile {
+    destination: Destination,
+    gzip: bool,
+}
+
+impl ResultFile {
+    /// The `suffix` tells the two files apart, if there are two.
+    fn open(translation: &Translation, suffix: &str, inputs: &[PathBuf]) -> Result<Self> {
+        let (mut path, gzip) = (translation.output.clone(), translation.gzip);
+        if translation.wants_map && translation.wants_marginals {
+            path.as_mut_os_string().push(suffix);
+        }
+        if gzip && path.extension().is_none_or(|extension| extension != "gz") {
+            path.as_mut_os_string().push(".gz");
+        }
+        Ok(Self { destination: Destination::open(Some(&path), inputs)?, gzip })
+    }
+
+    fn write(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        self.destination.write(|out| {
+            if !self.gzip {
+                return write(out);
             }
             let mut out = GzEncoder::new(out, Compression::default());
-            write_result(&mut out, tool, &atoms, all_atoms)?;
+            write(&mut out)?;
             out.try_finish()
-        })?;
+        })
+    }
+}
+
+fn solve(tool: Tool, model: &Model, run: &Run, all_atoms: bool, file: &ResultFile) -> Result<Exit> {
+    let solution = run.solve(model)?;
+    terminal::diagnostics(&solution.warnings);
+    if let (Some(world), Some(cost)) = (&solution.world, solution.cost) {
+        let atoms = model.atoms(world, all_atoms, usize::MAX).items;
+        file.write(|out| formats::world(out, tool, &atoms, all_atoms))?;
         // The lines that scripts look for.
         terminal::print(&match tool {
             Tool::Rockit => String::new(),
@@ -81,21 +124,29 @@ pub fn run(Args { tool, arguments }: &Args, started: Instant) -> Result<Exit> {
             Tool::Alchemy => format!("Lowest cost of false clauses: {}\n", terminal::number(cost)),
         })?;
     } else {
-        destination.leave_unwritten();
+        file.destination.leave_unwritten();
     }
-    summary::tell(&solution, &run);
+    summary::tell(&solution, run);
     Ok(solution.status.into())
 }
 
-fn write_result(out: &mut dyn Write, tool: Tool, atoms: &[AtomValue], all: bool) -> io::Result<()> {
-    for atom in atoms.iter().filter(|atom| tool != Tool::Alchemy || !atom.evidence) {
-        if all {
-            writeln!(out, "{} {}", atom.text, u8::from(atom.value))?;
-        } else {
-            writeln!(out, "{}", atom.text)?;
-        }
+fn estimate(
+    tool: Tool,
+    model: &Model,
+    watch: &Watch,
+    (search, precision): (&SearchArgs, &PrecisionArgs),
+    file: &ResultFile,
+) -> Result<Exit> {
+    let mut estimation = Estimation::run(model, &precision.options(None, search.seed), watch)?;
+    terminal::diagnostics(&estimation.answer.warnings);
+    estimation.finish(model, None, precision.min_probability);
+    if estimation.has_probabilities() {
+        file.write(|out| formats::marginals(out, tool, &estimation.answer.marginals))?;
+    } else {
+        file.destination.leave_unwritten();
     }
-    Ok(())
+    estimation.tell(watch);
+    Ok(estimation.answer.status.into())
 }
 
 fn help(tool: Tool) -> Table {
@@ -107,6 +158,10 @@ fn help(tool: Tool) -> Table {
             Meaning::QueryFiles => "query files",
             Meaning::Output => "result file",
             Meaning::Same(native) | Meaning::IfPositive(native) | Meaning::Switch(native) => native,
+            Meaning::ForMarginals(native) => native,
+            Meaning::Marginals => "marginals",
+            Meaning::ExactMarginals => "exact marginals",
+            Meaning::Both => "a world and marginals",
             Meaning::Properties => "properties file",
             Meaning::TrueAtoms => "list true atoms",
             Meaning::AllAtoms => "list all atoms",

@@ -1,10 +1,13 @@
 //! From an old tool's command line to Melon's own arguments.
 
+use std::iter::Peekable;
 use std::path::{Path, PathBuf};
+use std::slice::Iter;
 
 use clap::Parser;
 
 use super::flags::{Meaning, Tool};
+use crate::estimation::PrecisionArgs;
 use crate::exit::{Failure, Result};
 use crate::files::Files;
 use crate::input::InputArgs;
@@ -18,6 +21,8 @@ pub struct Native {
     pub input: InputArgs,
     #[command(flatten)]
     pub search: SearchArgs,
+    #[command(flatten)]
+    pub precision: PrecisionArgs,
 }
 
 /// A command line, sorted by what each part means.
@@ -30,6 +35,8 @@ pub struct Translation {
     /// RockIt's properties files, which are inputs too.
     pub properties: Vec<PathBuf>,
     pub output: PathBuf,
+    pub wants_map: bool,
+    pub wants_marginals: bool,
     pub all_atoms: bool,
     pub gzip: bool,
     /// Flags and properties that have no effect.
@@ -39,7 +46,7 @@ pub struct Translation {
 impl Translation {
     pub fn new(tool: Tool, arguments: &[String]) -> Result<Self> {
         let mut this = Self::default();
-        let mut asks_for_map = tool != Tool::Alchemy;
+        let mut for_marginals = Vec::new();
         let mut arguments = arguments.iter().peekable();
         while let Some(flag) = arguments.next() {
             if flag.starts_with("--") {
@@ -62,27 +69,38 @@ impl Translation {
                 Meaning::IfPositive(native) => this.flags.extend(if_positive(native, value()?)),
                 Meaning::Switch(native) => this.flags.push(native.to_owned()),
                 Meaning::Properties => this.read_properties(Path::new(value()?))?,
-                Meaning::TrueAtoms => asks_for_map = true,
-                Meaning::AllAtoms => (asks_for_map, this.all_atoms) = (true, true),
+                Meaning::ForMarginals(native) => {
+                    for_marginals.push((flag, if_positive(native, value()?)))
+                }
+                Meaning::Marginals => this.wants_marginals |= is_on(&mut arguments),
+                Meaning::ExactMarginals => {
+                    this.wants_marginals = true;
+                    this.flags.push("--method=exact".to_owned());
+                }
+                Meaning::Both => (this.wants_map, this.wants_marginals) = (true, true),
+                Meaning::TrueAtoms => this.wants_map |= is_on(&mut arguments),
+                Meaning::AllAtoms => this.all_atoms |= is_on(&mut arguments),
                 Meaning::Gzip => this.gzip = true,
                 Meaning::Help => {}
                 Meaning::Tuning => this.ignored.push(value().map(|_| flag.clone())?),
                 Meaning::TuningSwitch => {
-                    arguments
-                        .next_if(|value| ["0", "1", "true", "false"].contains(&value.as_str()));
+                    is_on(&mut arguments);
                     this.ignored.push(flag.clone());
                 }
                 Meaning::Refused(what) => {
                     return Err(Failure::usage(format!(
-                        "`{flag}` asks for {what}, but `melon compat` does MAP inference only"
+                        "`{flag}` asks for {what}, which `melon compat` does not offer"
                     )));
                 }
             }
         }
-        if !asks_for_map {
-            let message = "without -m or -a, Alchemy computes marginals, \
-                           but `melon compat` does MAP inference only";
-            return Err(Failure::usage(message).with_hint("add -m or -a for a most probable world"));
+        this.settle_task(tool)?;
+        for (flag, native) in for_marginals {
+            if this.wants_marginals {
+                this.flags.splice(..0, native);
+            } else {
+                this.ignored.push(flag.clone());
+            }
         }
         this.require_files(tool)?;
         let implied = Path::new("rockit.properties");
@@ -91,6 +109,21 @@ impl Translation {
             this.read_properties(implied)?;
         }
         Ok(this)
+    }
+
+    /// Where no flag says, Alchemy computes marginals, and the others a most probable world.
+    fn settle_task(&mut self, tool: Tool) -> Result<()> {
+        self.wants_map |= self.all_atoms;
+        if tool != Tool::Alchemy {
+            self.wants_map |= !self.wants_marginals;
+        } else if self.wants_map && self.wants_marginals {
+            return Err(Failure::usage(
+                "-m and -a ask for a world, and another flag for marginals",
+            )
+            .with_hint("give only one of them"));
+        }
+        self.wants_marginals |= !self.wants_map;
+        Ok(())
     }
 
     fn require_files(&self, tool: Tool) -> Result<()> {
@@ -139,6 +172,16 @@ impl Translation {
     }
 }
 
+/// Takes the truth value that may follow a switch.
+fn is_on(arguments: &mut Peekable<Iter<'_, String>>) -> bool {
+    let mut takes = |words: [&str; 3]| {
+        arguments
+            .next_if(|value| words.iter().any(|word| value.eq_ignore_ascii_case(word)))
+            .is_some()
+    };
+    takes(["1", "true", "yes"]) || !takes(["0", "false", "no"])
+}
+
 /// A comma-separated list of files, unless the whole of it names one.
 fn paths(list: &str) -> Vec<String> {
     if Path::new(list).exists() {
@@ -155,6 +198,6 @@ fn if_positive(native: &str, value: &str) -> Option<String> {
 
 fn unknown(tool: Tool, flag: &str) -> Failure {
     let name = tool.name();
-    Failure::usage(format!("`{flag}` is not a flag of {name}'s MAP inference"))
+    Failure::usage(format!("`{flag}` is not a flag of {name}'s inference"))
         .with_hint(format!("`melon compat {} -help` lists them", name.to_lowercase()))
 }

@@ -62,7 +62,7 @@ impl Jobs {
         self.table().len()
     }
 
-    /// Asks a job for its best world so far. False if there is no such job.
+    /// Asks a job for its answer so far. False if there is no such job.
     pub fn stop(&self, id: &str) -> bool {
         self.table().get(id).inspect(|stop| stop.notify_one()).is_some()
     }

@@ -1,7 +1,8 @@
 //! The body of a request. It holds texts, never paths: a name is only what messages call a text.
 
-use melon_core::{Dialect, Input, Limits, Options, Source};
-use serde::Deserialize;
+use melon_core::{Dialect, Input, Limits, MarginalOptions, Model, Options, Source, Truth};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::engine::Solver;
@@ -28,6 +29,8 @@ pub struct Request {
     pub all_atoms: bool,
     pub violations: Option<usize>,
     world: Option<Text>,
+    truth: Option<Text>,
+    pub min_probability: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -91,17 +94,38 @@ impl Request {
         Ok(input)
     }
 
-    pub fn options(&self) -> Result<Options> {
-        // `Options` alone would pass over a misspelt key.
-        let known = serde_json::json!(Options::default());
+    fn read_options<T: Default + Serialize + DeserializeOwned>(&self) -> Result<T> {
+        // The type alone would pass over a misspelt key.
+        let known = serde_json::json!(T::default());
         if let Some(key) = self.options.keys().find(|key| known.get(key).is_none()) {
             return Err(malformed(format!("unknown option `{key}`")));
         }
-        let options = Options::deserialize(&self.options).map_err(malformed)?;
+        T::deserialize(&self.options).map_err(malformed)
+    }
+
+    pub fn options(&self) -> Result<Options> {
+        let options: Options = self.read_options()?;
         if !(0.0..=1.0).contains(&options.gap) || options.time_limit.is_some_and(|t| t < 0.0) {
             return Err(malformed("`gap` is from 0 to 1, and `time_limit` is not negative"));
         }
         Ok(options)
+    }
+
+    pub fn marginal_options(&self) -> Result<MarginalOptions> {
+        let options: MarginalOptions = self.read_options()?;
+        let fractions = [options.tolerance, self.min_probability.unwrap_or(0.0)];
+        let is_fraction = |value: &f64| (0.0..=1.0).contains(value);
+        if !fractions.iter().all(is_fraction) || options.time_limit.is_some_and(|t| t < 0.0) {
+            return Err(malformed(
+                "`tolerance` and `min_probability` are from 0 to 1, and `time_limit` is not negative",
+            ));
+        }
+        Ok(options)
+    }
+
+    pub fn truth(&self, model: &Model, limits: &Limits) -> Result<Option<Truth>> {
+        let read = |text: &Text| Ok(model.read_truth(&text.source("truth.db", limits)?)?);
+        self.truth.as_ref().map(read).transpose()
     }
 
     pub fn world(&self, limits: &Limits) -> Result<Source> {

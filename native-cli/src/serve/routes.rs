@@ -43,7 +43,9 @@ pub fn router(guard: Guard, jobs: Jobs, playground: Playground) -> Router {
         .route("/api/v1/solve", post(|jobs, body| answer(jobs, Task::Solve, body)))
         .route("/api/v1/score", post(|jobs, body| answer(jobs, Task::Score, body)))
         .route("/api/v1/check", post(|jobs, body| answer(jobs, Task::Check, body)))
-        .route("/api/v1/solve/stream", post(solve_streamed))
+        .route("/api/v1/solve/stream", post(|jobs, body| streamed(jobs, Task::Solve, body)))
+        .route("/api/v1/marginals", post(|jobs, body| answer(jobs, Task::Marginals, body)))
+        .route("/api/v1/marginals/stream", post(|jobs, body| streamed(jobs, Task::Marginals, body)))
         .route("/api/v1/jobs/{job}/stop", post(stop))
         .method_not_allowed_fallback(|body: Body| {
             Reply::error(StatusCode::METHOD_NOT_ALLOWED, "this route takes another method")
@@ -100,8 +102,8 @@ async fn answer(State(jobs): Shared, task: Task, body: Body) -> Result<Reply, Re
     Err(Reply::error(StatusCode::INTERNAL_SERVER_ERROR, "the job was lost"))
 }
 
-async fn solve_streamed(State(jobs): Shared, body: Body) -> Result<Response, Reply> {
-    let (job, mut events) = jobs.start(Task::Solve, body).await?;
+async fn streamed(State(jobs): Shared, task: Task, body: Body) -> Result<Response, Reply> {
+    let (job, mut events) = jobs.start(task, body).await?;
     let started = json!({ "event": "started", "job": job }).to_string().into_bytes();
     let rest = stream::poll_fn(move |context| events.poll_recv(context)).map(|event| match event {
         Event::Progress(sample) => json!(sample).to_string().into_bytes(),

@@ -10,16 +10,18 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
-use melon_core::{Limits, Model};
+use melon_core::{Limits, Model, Options};
 
 use super::Budget;
 use super::request::Request;
 use crate::answer::{self, Answer, Extras};
+use crate::estimation::Estimation;
 use crate::exit::{Exit, Failure, Result};
 use crate::files::Files;
 use crate::input::Loaded;
 use crate::run::{Run, SearchArgs};
 use crate::score::Scored;
+use crate::watch::Watch;
 use crate::{engine, progress, terminal};
 
 /// How long a job may take to answer once it is told to stop.
@@ -28,6 +30,7 @@ const GRACE: Duration = Duration::from_secs(10);
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub enum Task {
     Solve,
+    Marginals,
     Score,
     Check,
 }
@@ -78,6 +81,7 @@ pub fn run(Args { task, length, budget }: &Args, started: Instant) -> Result<Exi
     };
     match task {
         Task::Solve => return solve(&request, threads, budget.max_time, &limits, started),
+        Task::Marginals => return marginals(&request, threads, budget.max_time, &limits, started),
         Task::Score => {
             let (world, model) = (request.world(&limits)?, load()?);
             let score = model.score(&model.read_world(&world)?, request.violations.unwrap_or(0));
@@ -100,16 +104,38 @@ fn solve(
     let search =
         SearchArgs { solver: request.solver, threads, time_limit, ..SearchArgs::default() };
     let mut run = Run::start(&search, progress::Mode::Json, started)?;
-    stop_at_end_of_input(run.interrupt_flag());
+    stop_at_end_of_input(Arc::clone(&run.watch.interrupted));
     let load = || Loaded::new(request.input(limits)?, options, Files::default());
     let Loaded { model, .. } = run.load(load, true)?;
     if request.all_atoms {
         answer::check_listable(model, limits)?;
     }
     let extras = Extras { all_atoms: request.all_atoms, violations: request.violations };
-    let answer = Answer::new(model, run.solve(model)?, run.solver(), extras);
+    let truth = request.truth(model, limits)?;
+    let mut answer = Answer::new(model, run.solve(model)?, run.solver(), extras);
+    answer.compare(truth.as_ref());
     terminal::json(&answer)?;
     Ok(answer.solution.status.into())
+}
+
+fn marginals(
+    request: &Request,
+    threads: Option<usize>,
+    max_time: f64,
+    limits: &Limits,
+    started: Instant,
+) -> Result<Exit> {
+    let options = request.marginal_options()?;
+    let time_limit = Some(options.time_limit.map_or(max_time, |limit| limit.min(max_time)));
+    let watch = Watch::start(threads, time_limit, progress::Mode::Json, started)?;
+    stop_at_end_of_input(Arc::clone(&watch.interrupted));
+    let load = || Loaded::new(request.input(limits)?, Options::default(), Files::default());
+    let Loaded { model, .. } = watch.load(load, || Estimation::give_up(&watch, true))?;
+    let truth = request.truth(model, limits)?;
+    let mut estimation = Estimation::run(model, &options, &watch)?;
+    estimation.finish(model, truth.as_ref(), request.min_probability);
+    terminal::json(&estimation)?;
+    Ok(estimation.answer.status.into())
 }
 
 fn stop_at_end_of_input(stop: Arc<AtomicBool>) {

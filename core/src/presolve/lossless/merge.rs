@@ -21,9 +21,15 @@ pub(crate) struct Builder {
     keeps_clauses: bool,
 }
 
+impl From<Problem> for Builder {
+    fn from(problem: Problem) -> Self {
+        Self { problem, ..Self::default() }
+    }
+}
+
 impl Builder {
     pub fn new(unary: Vec<Cost>) -> Self {
-        Self { problem: Problem { unary, ..Problem::default() }, ..Self::default() }
+        Self::from(Problem { unary, ..Problem::default() })
     }
 
     /// A whole graph with its equal factors merged, and nothing folded into the polynomial.

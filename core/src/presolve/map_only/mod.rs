@@ -3,4 +3,4 @@
 
 mod dominance;
 
-pub(crate) use dominance::reduce;
+pub(crate) use dominance::{Reduced, reduce};

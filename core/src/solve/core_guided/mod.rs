@@ -14,10 +14,10 @@
 mod objective;
 
 use super::solver::{Finding, Solver, Task};
-use crate::graph::{Cost, Factor, Flips, INFEASIBLE, Problem, Var};
+use crate::graph::{Cost, Flips, INFEASIBLE, Var};
 use crate::halt::Pace;
 use crate::sat::{Answer, Oracle};
-use crate::tuning::clause_learning::{MAX_CLAUSES, MAX_SHRUNK, MAX_SOFT_SIZE, SHRINK_STEPS};
+use crate::tuning::clause_learning::{MAX_SHRUNK, MAX_SOFT_SIZE, SHRINK_STEPS};
 use objective::Objective;
 
 #[derive(Default)]
@@ -32,13 +32,14 @@ pub(super) struct CoreGuided {
 impl Solver for CoreGuided {
     fn applies(&self, task: &Task<'_>) -> bool {
         let is_of_use = task.best.is_none() || task.problem.size() <= MAX_SOFT_SIZE;
-        is_of_use && (self.oracle.is_some() || clauses(task.problem) <= MAX_CLAUSES)
+        is_of_use && (self.oracle.is_some() || Oracle::can_hold(task.problem))
     }
 
     fn run(&mut self, task: &Task<'_>) -> Finding {
         let (mut finding, mut pace) = (Finding::default(), task.halt.pace());
         if self.oracle.is_none() {
-            self.oracle = hard_clauses(task.problem, &mut pace);
+            let mut oracle = Oracle::new(task.problem.len());
+            self.oracle = oracle.add_hard_terms(task.problem, &mut pace).ok().map(|()| oracle);
         }
         let Some(oracle) = &mut self.oracle else { return finding };
         let limit = pace.steps + task.budget;
@@ -104,24 +105,4 @@ impl CoreGuided {
 fn model<'a>(task: &Task<'a>, oracle: &Oracle) -> Flips<'a> {
     let values = (0..task.problem.len() as Var).map(|var| oracle.value(var));
     Flips::new(task.problem, task.adjacency(), values.collect())
-}
-
-fn clauses(problem: &Problem) -> u64 {
-    let own = problem.terms.iter().map(|term| match term.factor {
-        Factor::Between(min, max) => Oracle::clauses_for(term.len(), min, max),
-        _ => 0,
-    });
-    own.sum()
-}
-
-/// `None` if the run is stopped.
-fn hard_clauses(problem: &Problem, pace: &mut Pace<'_>) -> Option<Oracle> {
-    let mut oracle = Oracle::new(problem.len());
-    for term in &problem.terms {
-        if let Factor::Between(min, max) = term.factor {
-            oracle.add_bounds(problem.literals_of(term), min, max, None);
-            pace.take(30 * Oracle::clauses_for(term.len(), min, max) as usize).ok()?;
-        }
-    }
-    Some(oracle)
 }

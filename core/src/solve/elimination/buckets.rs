@@ -7,21 +7,19 @@
 //! R. Dechter, "Bucket elimination: A unifying framework for reasoning", Artificial Intelligence
 //! 113(1-2), 1999.
 
-use smallvec::SmallVec;
-
 use super::nodes::Nodes;
+use super::odometer::{Odometer, Scope};
 use super::order::Order;
 use super::semiring::Semiring;
 use crate::graph::{Cost, Lit, Problem, Term};
 use crate::halt::{Halt, Halted, Pace};
 
-/// Nodes by their places in the order of elimination, ascending.
-type Scope = SmallVec<[u32; 4]>;
-
 /// A value per joint state of its scope. The first node's state changes fastest.
-struct Table<V> {
-    scope: Scope,
-    values: Vec<V>,
+pub(crate) struct Table<V> {
+    pub scope: Scope,
+    pub values: Vec<V>,
+    /// The place whose elimination made it. `None` if it is the problem's own.
+    pub sender: Option<u32>,
 }
 
 pub(crate) struct Buckets<'a, S: Semiring> {
@@ -32,12 +30,12 @@ pub(crate) struct Buckets<'a, S: Semiring> {
     places: Vec<u32>,
     /// Per place. They are kept after elimination, for the way back.
     buckets: Vec<Vec<Table<S::Value>>>,
-    /// The sum over all assignments.
+    /// The sum over all assignments, without the tables that are left for the core.
     pub total: S::Value,
 }
 
 impl<'a, S: Semiring> Buckets<'a, S> {
-    /// Eliminates every node of `problem`.
+    /// Eliminates the nodes of `problem` as far as `order` does.
     pub fn eliminate(
         semiring: S,
         problem: &Problem,
@@ -52,7 +50,7 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         let mut own = Self { semiring, nodes, order: &order.nodes, places, buckets, total };
         let pace = &mut halt.pace();
         own.fill(problem, pace)?;
-        for place in 0..nodes.len {
+        for place in 0..order.eliminated {
             let table = own.sum_out(place, pace)?;
             match table.scope.first() {
                 Some(&next) => own.buckets[next as usize].push(table),
@@ -76,6 +74,22 @@ impl<'a, S: Semiring> Buckets<'a, S> {
             states[self.order[place] as usize] = choose(&values);
         }
         self.nodes.values(&states)
+    }
+
+    /// The tables in the bucket at a place.
+    pub fn tables(&self, place: usize) -> &[Table<S::Value>] {
+        &self.buckets[place]
+    }
+
+    /// Calls `visit` for each joint state of the other nodes of a bucket, with the product of its
+    /// tables for each state of its own node, and with the offsets at which the tables were read.
+    pub fn each_product(
+        &self,
+        place: usize,
+        pace: &mut Pace<'_>,
+        visit: impl FnMut(&[S::Value], &[usize]),
+    ) -> Result<(), Halted> {
+        self.run_through(place, &mut self.odometer(place), pace, visit)
     }
 
     fn size(&self, place: u32) -> usize {
@@ -110,7 +124,11 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         if index == bucket.len() {
             let values =
                 vec![self.semiring.of_cost(0); scope.iter().map(|&p| self.size(p)).product()];
-            self.buckets[scope[0] as usize].push(Table { scope: scope.clone(), values });
+            self.buckets[scope[0] as usize].push(Table {
+                scope: scope.clone(),
+                values,
+                sender: None,
+            });
         }
         &mut self.buckets[scope[0] as usize][index].values
     }
@@ -185,39 +203,34 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         }
     }
 
-    fn sum_out(&self, place: usize, pace: &mut Pace<'_>) -> Result<Table<S::Value>, Halted> {
-        let bucket = &self.buckets[place];
-        let mut scope: Scope = bucket.iter().flat_map(|table| &table.scope[1..]).copied().collect();
-        scope.sort_unstable();
-        scope.dedup();
-        let sizes: SmallVec<[usize; 8]> = scope.iter().map(|&other| self.size(other)).collect();
+    fn odometer(&self, place: usize) -> Odometer {
+        Odometer::new(self.buckets[place].iter().map(|table| &table.scope), |at| self.size(at))
+    }
 
-        // The joint states are counted through like an odometer. When a digit goes up, all before
-        // it return to 0, so each table's offset moves by an amount that depends on that digit only.
-        let mut moves = vec![0_isize; scope.len() * bucket.len()];
-        for (index, table) in bucket.iter().enumerate() {
-            let (mut stride, mut unwound) = (self.size(place as u32) as isize, 0);
-            for (digit, (other, &size)) in scope.iter().zip(&sizes).enumerate() {
-                let own_stride = if table.scope.contains(other) { stride } else { 0 };
-                moves[digit * bucket.len() + index] = own_stride - unwound;
-                unwound += own_stride * (size as isize - 1);
-                stride = stride.max(own_stride * size as isize);
-            }
+    #[inline]
+    fn run_through(
+        &self,
+        place: usize,
+        odometer: &mut Odometer,
+        pace: &mut Pace<'_>,
+        mut visit: impl FnMut(&[S::Value], &[usize]),
+    ) -> Result<(), Halted> {
+        let mut product = Vec::new();
+        for _ in 0..odometer.len() {
+            self.multiply(place, odometer.offsets.iter().copied(), &mut product);
+            visit(&product, &odometer.offsets);
+            pace.take(product.len() * odometer.offsets.len())?;
+            odometer.advance();
         }
-        let (mut digits, mut offsets) = (vec![0; scope.len()], vec![0_usize; bucket.len()]);
-        let (mut values, mut product) = (Vec::with_capacity(sizes.iter().product()), Vec::new());
-        loop {
-            self.multiply(place, offsets.iter().copied(), &mut product);
-            values.push(product.iter().copied().fold(S::ZERO, S::plus));
-            pace.take(product.len() * bucket.len())?;
-            let Some(digit) = (0..digits.len()).find(|&d| digits[d] + 1 < sizes[d]) else {
-                return Ok(Table { scope, values });
-            };
-            digits[..digit].fill(0);
-            digits[digit] += 1;
-            for (offset, &by) in offsets.iter_mut().zip(&moves[digit * bucket.len()..]) {
-                *offset = offset.wrapping_add_signed(by);
-            }
-        }
+        Ok(())
+    }
+
+    fn sum_out(&self, place: usize, pace: &mut Pace<'_>) -> Result<Table<S::Value>, Halted> {
+        let mut odometer = self.odometer(place);
+        let mut values = Vec::with_capacity(odometer.len());
+        self.run_through(place, &mut odometer, pace, |product, _| {
+            values.push(product.iter().fold(S::ZERO, |sum, &own| self.semiring.plus(sum, own)));
+        })?;
+        Ok(Table { scope: odometer.scope, values, sender: Some(place as u32) })
     }
 }

@@ -2,19 +2,18 @@
 //! relaxation is: chains, trees of small groups, Bayesian networks, narrow grids.
 //!
 //! [`Nodes`] makes many-valued variables, [`Order`] plans the work, and [`Buckets`] does it in any
-//! [`Semiring`](semiring::Semiring).
+//! [`Semiring`].
 
 mod buckets;
 mod nodes;
+mod odometer;
 mod order;
 mod semiring;
 
-pub(super) use buckets::Buckets;
-pub(super) use nodes::Nodes;
-pub(super) use order::Order;
-pub(super) use semiring::MinSum;
-#[cfg(test)]
-pub(super) use semiring::Semiring;
+pub(crate) use buckets::Buckets;
+pub(crate) use nodes::Nodes;
+pub(crate) use order::Order;
+pub(crate) use semiring::{MinSum, Semiring};
 
 use super::solver::{Finding, Solver, Task};
 use crate::graph::{Assignment, INFEASIBLE};

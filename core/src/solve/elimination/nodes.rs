@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::graph::{Factor, Lists, Lit, Problem, Var};
+use crate::graph::{Cost, Factor, Lists, Lit, Problem, Var};
 use crate::tuning::elimination::TREE_LIKE;
 
 pub(crate) struct Nodes {
@@ -21,16 +21,30 @@ pub(crate) struct Nodes {
 
 impl Nodes {
     pub fn new(problem: &Problem) -> Self {
+        Self::with_cliques(problem, Cost::MAX)
+    }
+
+    /// Cliques of at least this weight make nodes too. Their states with two true literals are then
+    /// left out, so such nodes are only for a sampler that reaches those in another way.
+    pub fn with_cliques(problem: &Problem, least_weight: Cost) -> Self {
         const UNSET: u32 = u32::MAX;
         let (mut of, mut absorbed) = (vec![UNSET; problem.len()], vec![false; problem.terms.len()]);
         let (mut states, mut len) = (Vec::new(), 0);
         // The exactly-one groups come first, as they have a state less.
-        for wanted in [Factor::Between(1, 1), Factor::AT_MOST_ONE] {
+        let turn_of = |factor: Factor<Cost>| match factor {
+            Factor::Between(1, 1) => Some(0),
+            Factor::Between(0, 1) => Some(1),
+            Factor::Clique(weight) if weight >= least_weight => Some(2),
+            _ => None,
+        };
+        for turn in 0..3 {
             for (index, term) in problem.terms.iter().enumerate() {
                 let literals = problem.literals_of(term);
-                if term.factor == wanted && literals.iter().all(|l| of[l.index()] == UNSET) {
+                if turn_of(term.factor) == Some(turn)
+                    && literals.iter().all(|l| of[l.index()] == UNSET)
+                {
                     absorbed[index] = true;
-                    states.extend((wanted == Factor::AT_MOST_ONE).then_some((len, None)));
+                    states.extend((turn > 0).then_some((len, None)));
                     for &literal in literals {
                         of[literal.index()] = len as u32;
                         states.push((len, Some(literal)));

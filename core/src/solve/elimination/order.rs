@@ -18,6 +18,8 @@ use crate::tuning::elimination::MAX_ENTRIES;
 
 pub(crate) struct Order {
     pub nodes: Vec<u32>,
+    /// How many of those are eliminated. Any others are the *core*.
+    pub eliminated: usize,
     /// The steps that elimination will take.
     pub steps: u64,
 }
@@ -69,6 +71,28 @@ impl Remaining {
 impl Order {
     /// `None` if elimination would take more than `max_steps`, or too much memory.
     pub fn new(problem: &Problem, nodes: &Nodes, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
+        Self::up_to_degree(problem, nodes, usize::MAX, max_steps, halt)
+    }
+
+    /// Eliminates only nodes with up to two neighbours. `None` also if more than `max_core` are left.
+    pub fn fringe(
+        problem: &Problem,
+        nodes: &Nodes,
+        max_core: usize,
+        max_steps: u64,
+        halt: Halt<'_>,
+    ) -> Option<Self> {
+        let order = Self::up_to_degree(problem, nodes, 2, max_steps, halt)?;
+        (nodes.len - order.eliminated <= max_core).then_some(order)
+    }
+
+    fn up_to_degree(
+        problem: &Problem,
+        nodes: &Nodes,
+        max_degree: usize,
+        max_steps: u64,
+        halt: Halt<'_>,
+    ) -> Option<Self> {
         let mut graph = Remaining {
             neighbours: vec![FxHashSet::default(); nodes.len],
             own_bits: (0..nodes.len as u32).map(|node| bits(nodes.size(node))).collect(),
@@ -106,6 +130,9 @@ impl Order {
                 continue;
             }
             let (table, degree) = (entries(scope_bits), graph.neighbours[node as usize].len());
+            if degree > max_degree {
+                continue;
+            }
             memory = memory.saturating_add(table);
             steps = steps
                 .saturating_add(table.saturating_mul((nodes.size(node) * (2 + degree)) as u64));
@@ -119,6 +146,8 @@ impl Order {
             order.push(node);
             pace.take(8 * (1 + degree * degree)).ok()?;
         }
-        Some(Self { nodes: order, steps })
+        let eliminated = order.len();
+        order.extend((0..nodes.len as u32).filter(|&node| !gone[node as usize]));
+        Some(Self { nodes: order, eliminated, steps })
     }
 }

@@ -16,7 +16,7 @@ pub(crate) trait Semiring {
     /// The value of a factor that costs this much. That of 0 is the identity of `times`.
     fn of_cost(&self, cost: Cost) -> Self::Value;
     fn times(a: Self::Value, b: Self::Value) -> Self::Value;
-    fn plus(a: Self::Value, b: Self::Value) -> Self::Value;
+    fn plus(&self, a: Self::Value, b: Self::Value) -> Self::Value;
 }
 
 /// Gives the least cost.
@@ -37,7 +37,7 @@ impl Semiring for MinSum {
     }
 
     #[inline]
-    fn plus(a: Cost, b: Cost) -> Cost {
+    fn plus(&self, a: Cost, b: Cost) -> Cost {
         a.min(b)
     }
 }

@@ -1,7 +1,10 @@
-//! Every constant that was chosen by measurement. None of them can make an answer wrong.
+//! Every constant that was chosen by measurement. None of them can make a proof wrong.
 //!
 //! Work is counted in *steps*, not seconds, so that a run takes the same path on any machine and
 //! any number of threads. A step is about one literal touched, and takes a few nanoseconds.
+
+pub(crate) mod marginals;
+pub(crate) mod sampling;
 
 /// A term with more literals is handled as a whole, in time linear in its length. For a shorter
 /// one it pays to update each of its literals whenever another changes.
@@ -111,6 +114,10 @@ pub(crate) mod presolve {
     pub const BLOCK_FACTORS: usize = 2048;
     /// A term with more free literals does not wake them all for each one that is fixed.
     pub const WAKE_LENGTH: u32 = 16;
+    /// Weights that are rounded to multiples of this, or of less, count as exact in probabilities.
+    pub const FINE_UNIT: f64 = 1e-9;
+    /// Worlds whose total mass is `exp` of minus this, beside that of one world, change no double.
+    pub const NEGLIGIBLE_COST: u64 = 50;
 }
 
 pub(crate) mod portfolio {
@@ -371,6 +378,15 @@ pub(crate) mod walksat {
     pub const MAX_WALKS: u32 = 100;
     /// Times that a walk reports its best world.
     pub const REPORTS: u64 = 10;
+}
+
+pub(crate) mod ranking {
+    use super::Budget;
+
+    /// The most steps of elimination for one component. Searches are far slower.
+    pub const ELIMINATION: Budget = Budget { base: 500_000_000, per_size: 100 };
+    /// Searches that share one cutoff. Fixed, so results do not depend on the thread count.
+    pub const SEARCHES_AT_ONCE: usize = 8;
 }
 
 pub(crate) mod lifting {

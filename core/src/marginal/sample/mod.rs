@@ -1,0 +1,118 @@
+//! Markov chain Monte Carlo, for the problems that cannot be summed exactly.
+//!
+//! Each problem gets several independent chains. They run in rounds of a fixed number of sweeps, each
+//! on random numbers of its own, and a problem leaves once its errors are small enough. So one seed
+//! gives one answer on any number of threads, unless the run is stopped.
+
+mod blocks;
+mod chain;
+mod clusters;
+mod ensemble;
+mod estimate;
+mod gibbs;
+mod landscape;
+mod starts;
+mod tempering;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use crate::graph::Problem;
+use crate::halt::Halt;
+use crate::tuning::sampling::{ALWAYS_TEMPERED_SIZE, FIRST_ROUND, LONGEST_ROUND};
+pub(super) use chain::Moves;
+use ensemble::Ensemble;
+pub(super) use estimate::Estimate;
+use landscape::Landscape;
+
+/// A problem to sample.
+pub(super) struct Job<'a> {
+    pub problem: &'a Problem,
+    /// The real cost that a cost of 1 stands for.
+    pub unit: f64,
+    /// A valid assignment of low cost.
+    pub best: Vec<bool>,
+    /// Per variable, whether it must meet the tolerance.
+    pub wanted: &'a [bool],
+}
+
+pub(super) struct Sampled {
+    pub estimates: Vec<Estimate>,
+    pub draws: u64,
+    pub has_converged: bool,
+}
+
+pub(super) struct Sampler<'a> {
+    pub tolerance: f64,
+    pub seed: u64,
+    pub moves: Moves,
+    pub halt: Halt<'a>,
+}
+
+impl Sampler<'_> {
+    /// After each round, `report` hears of the draws so far and the largest error.
+    pub fn run(&self, jobs: &[Job<'_>], report: impl Fn(u64, f64)) -> Vec<Sampled> {
+        let (halt, mut rng) = (self.halt, Rng::with_seed(self.seed));
+        let landscapes: Vec<_> = (jobs.par_iter())
+            .map(|job| (!halt.now()).then(|| Landscape::new(job.problem, job.unit)))
+            .collect();
+        let rngs = Vec::from_iter(jobs.iter().map(|_| rng.fork()));
+        // Tempering also finds modes that no chain starts near, so it is used wherever it is cheap.
+        let is_cheap =
+            jobs.iter().map(|job| job.problem.size()).sum::<u64>() <= ALWAYS_TEMPERED_SIZE;
+        let ensembles =
+            jobs.par_iter().zip(&landscapes).zip(rngs).map(|((job, landscape), rng)| {
+                let mut own =
+                    Ensemble::new(landscape.as_ref()?, &job.best, self.moves, rng, halt).ok()?;
+                if is_cheap {
+                    own.temper(halt);
+                }
+                Some(own)
+            });
+        let mut ensembles: Vec<Option<Ensemble<'_>>> = ensembles.collect();
+
+        let mut open = Vec::from_iter(
+            ensembles.iter_mut().zip(jobs).filter_map(|(own, job)| Some((own.as_mut()?, job))),
+        );
+        let (mut sweeps_so_far, mut closed_draws) = (0, 0);
+        while !open.is_empty() && !halt.now() {
+            let size: u64 = open.iter().map(|(own, _)| own.size()).sum();
+            let sweeps = (sweeps_so_far / 4).max(FIRST_ROUND).min(LONGEST_ROUND / size).max(1);
+            sweeps_so_far += sweeps;
+            open.par_iter_mut().with_max_len(1).for_each(|(own, _)| {
+                if own.is_in_trouble() {
+                    own.temper(halt);
+                }
+                own.run(sweeps, halt);
+            });
+            let errors = open.iter().flat_map(|(own, job)| wanted(own, job)).map(|own| own.error);
+            let draws: u64 = open.iter().map(|(own, _)| own.draws).sum();
+            report(closed_draws + draws, errors.fold(0.0, f64::max));
+            let closed = open.extract_if(.., |(own, job)| self.has_converged(own, job));
+            closed_draws += closed.map(|(own, _)| own.draws).sum::<u64>();
+        }
+
+        let results = ensembles.into_iter().zip(jobs).map(|(ensemble, job)| match ensemble {
+            Some(own) => Sampled {
+                has_converged: self.has_converged(&own, job),
+                draws: own.draws,
+                estimates: own.estimates,
+            },
+            None => Sampled {
+                estimates: vec![Estimate::UNKNOWN; job.problem.len()],
+                draws: 0,
+                has_converged: false,
+            },
+        });
+        results.collect()
+    }
+
+    fn has_converged(&self, ensemble: &Ensemble<'_>, job: &Job<'_>) -> bool {
+        ensemble.is_warm()
+            && wanted(ensemble, job).all(|own| own.error <= self.tolerance && !own.is_doubtful)
+    }
+}
+
+fn wanted<'a>(ensemble: &'a Ensemble<'_>, job: &'a Job<'_>) -> impl Iterator<Item = &'a Estimate> {
+    ensemble.estimates.iter().zip(job.wanted).filter_map(|(own, wanted)| wanted.then_some(own))
+}

@@ -1,0 +1,20 @@
+//! Exact sums. A step takes some ten nanoseconds here, as it includes an `exp` and the way back.
+
+use super::Budget;
+
+/// A sum that takes no more is always made, and no better method is sought for it.
+pub const QUICK: Budget = Budget { base: 100_000, per_size: 500 };
+/// The most steps that `auto` gives to one other sum, and to all of them.
+pub const AUTO_STEPS: u64 = 600_000_000;
+pub const AUTO_STEPS_IN_ALL: u64 = 1_200_000_000;
+/// The most steps that `exact` gives to one.
+pub const EXACT_STEPS: u64 = 20_000_000_000;
+/// On a larger problem even the plan takes too long.
+pub const MAX_PLANNED_SIZE: u64 = 10_000_000;
+/// A term of this many literals or more may be written as a counter, which counts up to this.
+pub const LEAST_COUNTED: usize = 6;
+pub const MAX_COUNTER: usize = 16;
+/// The steps per literal and count in a pass over a count.
+pub const COUNT_STEPS: u64 = 20;
+/// The most nodes among which twins are sought.
+pub const MAX_CORE: usize = 4_000;

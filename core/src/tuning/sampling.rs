@@ -1,0 +1,39 @@
+//! Markov chain Monte Carlo.
+
+use std::ops::RangeInclusive;
+
+use super::Budget;
+
+/// The chains of one problem. Fixed, so results do not depend on the thread count.
+pub const CHAINS: usize = 8;
+/// The steps for finding one chain's start, or for proving that some variables cannot change.
+pub const START_SEARCH: Budget = Budget { base: 5_000_000, per_size: 200 };
+/// The sweeps of the first rounds, and the most steps in any round.
+pub const FIRST_ROUND: u64 = 32;
+pub const LONGEST_ROUND: u64 = 100_000_000;
+/// The errors of chains with fewer sweeps are not trusted.
+pub const LEAST_SWEEPS: u64 = 128;
+/// Chains disagree above this R-hat. Within a chain, an atom's variance counts as at least this.
+pub const MAX_R_HAT: f64 = 1.01;
+pub const RARE: f64 = 0.01;
+
+/// A clique that charges this much for a pair is drawn as one many-valued node.
+pub const EXCLUSIVE_CLIQUE: f64 = 3.0;
+/// The sweeps from one draw of whole regions to the next, and the same among hard terms.
+pub const BLOCK_PERIOD: u64 = 256;
+pub const BLOCK_PERIOD_WITH_BARRIERS: u64 = 8;
+/// The logarithm of the variables in a region, and the most steps for drawing one.
+pub const BLOCK_BITS: RangeInclusive<u32> = 3..=6;
+pub const BLOCK: Budget = Budget { base: 2_000, per_size: 50 };
+
+/// Problems of up to this size together are tempered from the start, and none above that size is.
+pub const ALWAYS_TEMPERED_SIZE: u64 = 3_000;
+pub const MAX_TEMPERED_SIZE: u64 = 50_000;
+/// The others are tempered if their chains still disagree after this many sweeps.
+pub const PATIENCE: u64 = 1_000;
+/// A ladder is tried with twice this many sweeps, and must swap this often between all its rungs.
+pub const PILOT_SWEEPS: u64 = 32;
+pub const LEAST_SWAP_RATE: f64 = 0.25;
+pub const MAX_RUNGS: usize = 48;
+/// A chain has mixed once this many states have come down its ladder.
+pub const LEAST_ARRIVALS: u64 = 10;
