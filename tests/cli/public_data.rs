@@ -102,7 +102,7 @@ fn codi_costs_what_its_stored_output_costs() {
     sandbox.confirm(&files, &solution);
 }
 
-/// Checks every atom of `exact`, a file of lines with a probability and an atom.
+/// Checks every atom of `exact`, a file of lines with an atom and its probability.
 fn matches_exactly(sandbox: &Sandbox, arguments: &str, exact: &str) {
     let answer = sandbox.json(&format!("melon marginals {arguments}"));
     let found: HashMap<String, &Value> = (answer["marginals"].as_array().unwrap().iter())
@@ -110,7 +110,7 @@ fn matches_exactly(sandbox: &Sandbox, arguments: &str, exact: &str) {
         .collect();
     let lines = sandbox.run(&format!("gzip -dcf shared/marginals/{exact}")).exits(0).stdout;
     assert!(!lines.is_empty());
-    for (probability, atom) in lines.lines().map(|line| line.split_once(' ').unwrap()) {
+    for (atom, probability) in lines.lines().map(|line| line.rsplit_once(' ').unwrap()) {
         let own = found[&atom.replace(['"', ' '], "")];
         assert_near(&own["probability"], probability.parse().unwrap(), 1e-6);
         assert_eq!(own["error"], 0.0, "{atom}");

@@ -7,8 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::nested::{Reduction, Residue};
 use super::query::variables_of;
+use super::spelled::spell_out;
 use super::{Abort, Fuel, Grounder, Group, Head, Join, Scope, Variables};
-use crate::graph::Lit;
+use crate::graph::{Factors, Lit};
 use crate::halt::Halt;
 use crate::model::{Constant, FormulaId};
 use crate::store::{Snapshot, Tuple, View};
@@ -39,6 +40,8 @@ impl Found {
 pub(crate) struct Cuts<'a> {
     pub grounder: &'a Grounder,
     pub variables: Variables,
+    /// If there is one, small nested formulas go into this list, and not to the caller of `admit`.
+    pub spelled: Option<Factors>,
     /// Per rule, the keys of the groundings admitted.
     groundings: Vec<FxHashSet<u128>>,
     /// Per cardinality constraint, the keys of the groups admitted.
@@ -52,6 +55,7 @@ impl<'a> Cuts<'a> {
         Self {
             grounder,
             variables: Variables::new(&grounder.store),
+            spelled: None,
             groundings: vec![FxHashSet::default(); grounder.rules.len()],
             groups: vec![FxHashSet::default(); grounder.counters.len()],
             room: grounder.program.limits.max_groundings,
@@ -213,6 +217,22 @@ impl<'a> Cuts<'a> {
                 self.room =
                     Some(effects.room).filter(|&room| room > 0).ok_or(Abort::TooLarge(formula))?;
                 let parts = if let Residue::Any(parts) = residue { parts } else { vec![residue] };
+                if let Some(spelled) = &mut self.spelled {
+                    let literal = |own: &Lit| {
+                        Some(Residue::Literal(self.variables.atom(own.var())?, own.positive()))
+                    };
+                    let whole =
+                        cells.iter().flatten().filter_map(literal).chain(parts.iter().cloned());
+                    let weight = (rule.kind, rule.members[rule.member(binding)].share);
+                    if spell_out(
+                        &Residue::Any(whole.collect()),
+                        weight,
+                        &mut self.variables,
+                        spelled,
+                    ) {
+                        continue;
+                    }
+                }
                 cells.extend(parts.iter().map(|part| Some(self.variables.literal(part))));
             } else if row % 4096 == 0 {
                 halt.check()?;

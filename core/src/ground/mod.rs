@@ -17,6 +17,7 @@ mod plan;
 mod query;
 mod rule;
 mod select;
+mod spelled;
 mod symmetry;
 mod tally;
 mod tautology;

@@ -21,6 +21,15 @@ impl Residue {
         if value { Self::All(Vec::new()) } else { Self::Any(Vec::new()) }
     }
 
+    pub fn each_atom(&self, visit: &mut impl FnMut(Atom)) {
+        match self {
+            Self::Literal(atom, _) => visit(*atom),
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter().for_each(|part| part.each_atom(visit))
+            }
+        }
+    }
+
     /// Joins parts as a conjunction if `all`, else as a disjunction.
     fn join(all: bool, parts: impl Iterator<Item = Self>) -> Self {
         let mut kept = Vec::new();

@@ -92,6 +92,7 @@ impl<'a> Network<'a> {
         // Rules are eager as far as memory goes, which is quicker and merges equal groundings.
         let eager = Self::new(grounder, true, true);
         let mut network = Self { cpi: false, stale: true, least_steps: u64::MAX, ..eager.whole() };
+        network.cuts.spelled = Some(Factors::default());
         network.grow(&grounder.candidate(World::default()), halt, &mut Techniques::default())?;
         Ok(network)
     }
@@ -121,7 +122,10 @@ impl<'a> Network<'a> {
         });
         FactorGraph {
             atoms: self.cuts.variables.atoms(),
-            lists: eager.chain([&self.admitted, &self.counted.factors]).collect(),
+            lists: eager
+                .chain([&self.admitted, &self.counted.factors])
+                .chain(&self.cuts.spelled)
+                .collect(),
             prices: &self.cuts.grounder.prices,
         }
     }

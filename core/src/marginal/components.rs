@@ -5,11 +5,13 @@ use rayon::prelude::*;
 use super::exact::{Plan, Sum};
 use super::mass::SumProduct;
 use super::sample::{Estimate, Job, Moves, Sampler};
-use crate::graph::Adjacency;
+use crate::graph::{Adjacency, Flips};
 use crate::halt::{Halt, Halted};
 use crate::presolve::Distinct;
 use crate::solve::{Goal, Settings, search};
-use crate::tuning::marginals::{AUTO_STEPS, AUTO_STEPS_IN_ALL, EXACT_STEPS, QUICK};
+use crate::tuning::marginals::{
+    AUTO_STEPS, AUTO_STEPS_IN_ALL, EXACT_STEPS, MAX_SEARCHED_SIZE, QUICK,
+};
 use crate::{MarginalMethod, MarginalOptions};
 
 /// What is known of one distinct problem.
@@ -126,8 +128,13 @@ impl Components<'_> {
 
     fn job(&self, index: usize) -> Result<Job<'_>, Failure> {
         let (problem, unit) = (&self.problems[index].problem, self.problems[index].unit.to_f64());
-        let best =
-            search(problem, &Adjacency::new(problem), unit, &[], Goal::Valid, self.settings)?;
+        let adjacency = Adjacency::new(problem);
+        let descend =
+            || Flips::new(problem, &adjacency, vec![false; problem.len()]).into_local_optimum();
+        let best = match (problem.size() > MAX_SEARCHED_SIZE).then(descend).flatten() {
+            None => search(problem, &adjacency, unit, &[], Goal::Valid, self.settings)?,
+            local_optimum => local_optimum,
+        };
         let best = best.ok_or(Failure::Infeasible)?.values;
         Ok(Job { problem, unit, best, wanted: &self.wanted[index] })
     }

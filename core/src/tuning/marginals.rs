@@ -11,6 +11,10 @@ pub const AUTO_STEPS_IN_ALL: u64 = 1_200_000_000;
 pub const EXACT_STEPS: u64 = 20_000_000_000;
 /// On a larger problem even the plan takes too long.
 pub const MAX_PLANNED_SIZE: u64 = 10_000_000;
+/// On a problem with up to this many nodes, a slow plan is compared with one by least fill.
+pub const MAX_FILL_NODES: usize = 3_000;
+/// A larger problem starts its chains from a local optimum, if one is at hand, and not from MAP inference.
+pub const MAX_SEARCHED_SIZE: u64 = 1_000_000;
 /// A term of this many literals or more may be written as a counter, which counts up to this.
 pub const LEAST_COUNTED: usize = 6;
 pub const MAX_COUNTER: usize = 16;

@@ -105,6 +105,8 @@ pub(crate) mod grounding {
     pub const UNCOUNTED: u128 = 1 << 20;
     /// A rule with more groundings than this is not walked through for an even sample.
     pub const MAX_SAMPLED: u128 = 1 << 32;
+    /// In a complete network, a nested formula on up to this many atoms becomes clauses, not gates.
+    pub const SPELLED_ATOMS: usize = 5;
     /// Rounds without a valid world, after which one is sought from the hard formulas alone.
     pub const ROUNDS_BEFORE_FEASIBILITY: usize = 4;
 }
@@ -384,7 +386,7 @@ pub(crate) mod ranking {
     use super::Budget;
 
     /// The most steps of elimination for one component. Searches are far slower.
-    pub const ELIMINATION: Budget = Budget { base: 500_000_000, per_size: 100 };
+    pub const ELIMINATION: Budget = Budget { base: 2_000_000_000, per_size: 100 };
     /// Searches that share one cutoff. Fixed, so results do not depend on the thread count.
     pub const SEARCHES_AT_ONCE: usize = 8;
 }

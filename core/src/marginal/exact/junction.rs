@@ -14,6 +14,7 @@ use crate::graph::Problem;
 use crate::halt::{Halt, Halted};
 use crate::marginal::mass::SumProduct;
 use crate::solve::{Buckets, Nodes, Order};
+use crate::tuning::marginals::{MAX_FILL_NODES, QUICK};
 
 pub(in crate::marginal) struct Junction {
     nodes: Nodes,
@@ -25,6 +26,16 @@ impl Junction {
     pub fn new(problem: &Problem, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
         let nodes = Nodes::new(problem);
         Some(Self { order: Order::new(problem, &nodes, max_steps, halt)?, nodes })
+    }
+
+    /// The same, with more effort to find a small tree if the first is slow.
+    pub fn thorough(problem: &Problem, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
+        let nodes = Nodes::new(problem);
+        let first = Order::new(problem, &nodes, max_steps, halt);
+        let steps = first.as_ref().map_or(max_steps, |order| order.steps);
+        let is_worth_it = nodes.len <= MAX_FILL_NODES && steps > QUICK.steps(problem.size());
+        let second = is_worth_it.then(|| Order::by_least_fill(problem, &nodes, steps, halt));
+        Some(Self { order: second.flatten().or(first)?, nodes })
     }
 
     pub fn steps(&self) -> u64 {

@@ -58,7 +58,7 @@ impl Plan {
     }
 
     pub fn junction(problem: &Problem, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
-        Some(Self::Junction(Box::new(Junction::new(problem, max_steps, halt)?)))
+        Some(Self::Junction(Box::new(Junction::thorough(problem, max_steps, halt)?)))
     }
 
     pub fn counting(problem: &Problem, max_steps: u64, halt: Halt<'_>) -> Option<Self> {

@@ -23,6 +23,8 @@ impl Moves {
     pub const ALL: Self = Self { clusters: true, blocks: true, tempering: true };
 }
 
+/// Aligned, so that two threads never write to one cache line.
+#[repr(align(128))]
 pub(super) struct Chain<'a> {
     landscape: &'a Landscape<'a>,
     moves: Moves,

@@ -16,6 +16,8 @@ use crate::graph::{Cost, Flips};
 use crate::halt::{Halt, Halted};
 use crate::tuning::sampling::{LEAST_SWAP_RATE, MAX_RUNGS, PILOT_SWEEPS};
 
+/// Aligned, so that two threads never write to one cache line.
+#[repr(align(128))]
 pub(super) struct Replica<'a> {
     pub flips: Flips<'a>,
     /// The cost of the values that `flips` started from.

@@ -1,7 +1,8 @@
 //! An order of elimination, and the work that it will take, before any of that is done.
 //!
 //! Greedily, the next node is the one whose table would be smallest. Eliminating it makes its
-//! neighbours a clique, so each node's neighbours at its turn are exactly its table's scope.
+//! neighbours a clique, so each node's neighbours at its turn are exactly its table's scope. A slower
+//! rule takes the node that would add the fewest links, which often leaves smaller tables.
 //!
 //! U. Kjærulff, "Triangulation of graphs: algorithms giving small total state space", report
 //! R 90-09, Aalborg University, 1990.
@@ -33,6 +34,15 @@ fn entries(bits: u64) -> u64 {
     (bits as f64 / 256.0).exp2() as u64
 }
 
+/// Which node is eliminated next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rule {
+    SmallestTable,
+    LeastFill,
+    /// The smallest table, and only nodes with up to two neighbours.
+    Fringe,
+}
+
 /// The graph of the nodes that are left.
 struct Remaining {
     neighbours: Vec<FxHashSet<u32>>,
@@ -56,6 +66,21 @@ impl Remaining {
         }
     }
 
+    /// The node with the least is eliminated next.
+    fn rank(&self, node: u32, rule: Rule) -> u64 {
+        let (around, bits) = (&self.neighbours[node as usize], self.scope_bits[node as usize]);
+        if rule != Rule::LeastFill {
+            return bits;
+        }
+        if entries(bits) > MAX_ENTRIES {
+            return u64::MAX;
+        }
+        let missing = |a: &u32| {
+            around.iter().filter(|&b| a < b && !self.neighbours[*a as usize].contains(b)).count()
+        };
+        (around.iter().map(missing).sum::<usize>() as u64) << 32 | bits
+    }
+
     /// Returns its neighbours.
     fn eliminate(&mut self, node: u32) -> Vec<u32> {
         let around = Vec::from_iter(std::mem::take(&mut self.neighbours[node as usize]));
@@ -71,7 +96,17 @@ impl Remaining {
 impl Order {
     /// `None` if elimination would take more than `max_steps`, or too much memory.
     pub fn new(problem: &Problem, nodes: &Nodes, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
-        Self::up_to_degree(problem, nodes, usize::MAX, max_steps, halt)
+        Self::by(Rule::SmallestTable, problem, nodes, max_steps, halt)
+    }
+
+    /// The same by the slower rule.
+    pub fn by_least_fill(
+        problem: &Problem,
+        nodes: &Nodes,
+        max_steps: u64,
+        halt: Halt<'_>,
+    ) -> Option<Self> {
+        Self::by(Rule::LeastFill, problem, nodes, max_steps, halt)
     }
 
     /// Eliminates only nodes with up to two neighbours. `None` also if more than `max_core` are left.
@@ -82,14 +117,14 @@ impl Order {
         max_steps: u64,
         halt: Halt<'_>,
     ) -> Option<Self> {
-        let order = Self::up_to_degree(problem, nodes, 2, max_steps, halt)?;
+        let order = Self::by(Rule::Fringe, problem, nodes, max_steps, halt)?;
         (nodes.len - order.eliminated <= max_core).then_some(order)
     }
 
-    fn up_to_degree(
+    fn by(
+        rule: Rule,
         problem: &Problem,
         nodes: &Nodes,
-        max_degree: usize,
         max_steps: u64,
         halt: Halt<'_>,
     ) -> Option<Self> {
@@ -123,14 +158,15 @@ impl Order {
 
         // An entry is stale if its node has gone or has changed since.
         let mut queue: BinaryHeap<_> =
-            graph.scope_bits.iter().copied().zip(0..).map(Reverse).collect();
+            (0..nodes.len as u32).map(|node| Reverse((graph.rank(node, rule), node))).collect();
         let (mut order, mut gone) = (Vec::with_capacity(nodes.len), vec![false; nodes.len]);
-        while let Some(Reverse((scope_bits, node))) = queue.pop() {
-            if gone[node as usize] || scope_bits != graph.scope_bits[node as usize] {
+        while let Some(Reverse((rank, node))) = queue.pop() {
+            if gone[node as usize] || rank != graph.rank(node, rule) {
                 continue;
             }
-            let (table, degree) = (entries(scope_bits), graph.neighbours[node as usize].len());
-            if degree > max_degree {
+            let (table, degree) =
+                (entries(graph.scope_bits[node as usize]), graph.neighbours[node as usize].len());
+            if rule == Rule::Fringe && degree > 2 {
                 continue;
             }
             memory = memory.saturating_add(table);
@@ -139,9 +175,16 @@ impl Order {
             if memory > MAX_ENTRIES || steps > max_steps {
                 return None;
             }
-            for other in graph.eliminate(node) {
-                queue.push(Reverse((graph.scope_bits[other as usize], other)));
+            let mut changed = graph.eliminate(node);
+            if rule == Rule::LeastFill {
+                // New links among them also change the fill of their own neighbours.
+                let further = changed.iter().flat_map(|&other| &graph.neighbours[other as usize]);
+                changed.extend(Vec::from_iter(further.copied()));
+                changed.sort_unstable();
+                changed.dedup();
             }
+            queue
+                .extend(changed.into_iter().map(|other| Reverse((graph.rank(other, rule), other))));
             gone[node as usize] = true;
             order.push(node);
             pace.take(8 * (1 + degree * degree)).ok()?;
