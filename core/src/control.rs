@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use serde::Serialize;
 
-use crate::{IlpSolver, World};
+use crate::{IlpSolver, LearnMethod, World};
 
 /// A caller's ways into a run.
 #[derive(Clone, Copy, Default)]
@@ -17,6 +17,8 @@ pub struct Hooks<'a> {
     pub progress: Option<&'a (dyn Fn(Progress<'_>) + Sync)>,
     /// Called after each round of sampling, in marginal inference.
     pub sampling: Option<&'a (dyn Fn(Sampling) + Sync)>,
+    /// Called after each step that improves the weights, in learning.
+    pub learning: Option<&'a (dyn Fn(Learning) + Sync)>,
     /// The ILP back end; microlp if `None`. Outside WebAssembly it runs on a thread of its own,
     /// which may outlive a stopped run until the solver next looks up.
     pub solver: Option<&'static dyn IlpSolver>,
@@ -51,4 +53,16 @@ pub struct Sampling {
     pub samples: u64,
     /// The largest standard error among the atoms that are still being sampled.
     pub error: f64,
+}
+
+/// The state of weight learning.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Learning {
+    /// Time since the run began.
+    pub seconds: f64,
+    /// The method at work. Those of the likelihood start with `Pseudo`.
+    pub method: LearnMethod,
+    /// As [`Learned::objective`](crate::Learned::objective).
+    pub objective: Option<f64>,
 }

@@ -54,6 +54,11 @@ pub(crate) enum Unquoted {
 }
 
 impl Dialect {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let all = [Self::Rockit, Self::Tuffy, Self::Alchemy];
+        all.into_iter().find(|own| own.conventions().name.eq_ignore_ascii_case(name))
+    }
+
     pub(crate) fn conventions(self) -> &'static Conventions {
         match self {
             Self::Rockit => &Conventions {
@@ -141,6 +146,8 @@ pub(crate) enum Construct {
     EitherSign,
     /// `p(+x)`
     EachConstant,
+    /// A soft formula with no weight, in a template.
+    MissingWeight,
     /// `?p(A)` in evidence.
     UnknownEvidence,
     /// `*p(t)`
@@ -171,7 +178,9 @@ impl Construct {
             Label | FixedWeight | RuleBody | StoredLiteral | Condition | DecoratedDeclaration
             | NamedParameter | SoftEvidence => &[Tuffy],
             Include | Domain | Function | Proposition | Conjunction | BracketedFormula
-            | GeneralFormula | EitherSign | EachConstant | UnknownEvidence => &[Alchemy],
+            | GeneralFormula | EitherSign | EachConstant | MissingWeight | UnknownEvidence => {
+                &[Alchemy]
+            }
             ClosedDeclaration | WeightVariable => &[Rockit, Tuffy],
             NonClause | ExactlyOne | Escape | Comparison | ComputedTerm | Number => {
                 &[Tuffy, Alchemy]

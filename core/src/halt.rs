@@ -98,6 +98,11 @@ impl<'a> Halt<'a> {
         Self { lenient: true, ..self }
     }
 
+    /// The caller's stop flag, for a run within this one.
+    pub fn flag(self) -> Option<&'a AtomicBool> {
+        self.clock.flag
+    }
+
     pub fn time_left(self) -> Option<Duration> {
         self.clock.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }

@@ -1,4 +1,4 @@
-//! Inference for Markov logic networks: the most probable worlds, and each atom's probability.
+//! Markov logic networks: the most probable worlds, each atom's probability, and weights from data.
 //!
 //! ```
 //! use melon_core::{Input, Model, Options, Source, Status};
@@ -45,6 +45,7 @@ mod control;
 mod export;
 mod inference;
 mod inspect;
+mod learning;
 mod marginal;
 mod options;
 mod ranking;
@@ -58,14 +59,15 @@ mod api;
 mod link;
 
 pub use api::Model;
-pub use control::{Hooks, Progress, Sampling};
+pub use control::{Hooks, Learning, Progress, Sampling};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use dialect::Dialect;
 pub use ilp::{Ilp, IlpSolver, Monitor, Verdict};
 pub use input::{Input, Resolver};
+pub use learning::learn;
 pub use limits::Limits;
 pub use link::Link;
-pub use options::{MarginalMethod, MarginalOptions, Method, Options};
+pub use options::{LearnMethod, LearnOptions, MarginalMethod, MarginalOptions, Method, Options};
 pub use report::*;
 pub use source::Source;
 pub use truth::Truth;

@@ -93,3 +93,66 @@ impl Default for MarginalOptions {
         Self { method: MarginalMethod::Auto, tolerance: 0.005, time_limit: Some(60.0), seed: 0 }
     }
 }
+
+/// What weight learning maximises, beside the log prior.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum LearnMethod {
+    /// Pseudo-likelihood, and from there the likelihood where that is affordable.
+    #[default]
+    Auto,
+    /// The likelihood of the atoms to predict, given the others.
+    Exact,
+    /// The same, with sampled expectations.
+    Sampled,
+    /// The likelihood of each atom to predict given all others, multiplied.
+    Pseudo,
+    /// The margin of the data over the most probable other world, with Hamming loss.
+    Margin,
+}
+
+/// Settings for one run of weight learning.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct LearnOptions {
+    /// The objective.
+    pub method: LearnMethod,
+    /// The deviation of each weight's Gaussian prior. With `None` it is 2, and
+    /// [`Auto`](LearnMethod::Auto) may narrow it for the copies that `+x` makes.
+    pub prior_sd: Option<f64>,
+    /// The starting weight, and so the prior's mean, of a formula that has none.
+    pub prior_mean: f64,
+    /// Give each predicate to predict a unit formula if it has none.
+    pub unit_formulas: bool,
+    /// Read all evidence as one database.
+    pub join: bool,
+    /// Also predict each database from the others.
+    pub cross_validate: bool,
+    /// Learn a weight per clause and write Alchemy's layout, with a unit clause for every predicate.
+    pub per_clause: bool,
+    /// Let each predicate count as one atom in pseudo-likelihood, as Alchemy does.
+    pub balanced: bool,
+    /// Stop after this many seconds.
+    pub time_limit: Option<f64>,
+    /// Seeds the sampler and the MAP solvers.
+    pub seed: u64,
+}
+
+impl Default for LearnOptions {
+    fn default() -> Self {
+        Self {
+            method: LearnMethod::Auto,
+            prior_sd: None,
+            prior_mean: 0.0,
+            unit_formulas: true,
+            join: false,
+            cross_validate: false,
+            per_clause: false,
+            balanced: false,
+            time_limit: None,
+            seed: 0,
+        }
+    }
+}

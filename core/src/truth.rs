@@ -61,7 +61,7 @@ impl Truth {
 }
 
 /// From each atom's probability and true value.
-fn fit(mut scored: Vec<(f64, bool)>) -> Fit {
+pub(crate) fn fit(mut scored: Vec<(f64, bool)>) -> Fit {
     let chances = scored.iter().map(|&(chance, value)| if value { chance } else { 1.0 - chance });
     let log_likelihood: f64 = chances.map(|chance| chance.clamp(CLAMP, 1.0 - CLAMP).ln()).sum();
     scored.sort_by(|a, b| b.0.total_cmp(&a.0));

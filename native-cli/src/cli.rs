@@ -6,16 +6,16 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::exit::{Exit, Failure};
-use crate::{bench, check, compat, export, link, marginals, score, serve, solve, terminal};
+use crate::{bench, check, compat, export, learn, link, marginals, score, serve, solve, terminal};
 
-/// Inference for Markov logic networks, from RockIt, Tuffy or Alchemy files
+/// Inference and learning for Markov logic networks, from RockIt, Tuffy or Alchemy files
 #[derive(Parser)]
 #[command(name = "melon", version, max_term_width = 100, args_override_self = true)]
 #[command(after_help = "\
 Examples:
   melon solve smokers.mln smokers.db
   melon marginals smokers.mln smokers.db
-  melon check smokers.mln smokers.db
+  melon learn template.mln train.db -q Cancer -o learned.mln
   melon help solve
 
 Exit codes:
@@ -45,6 +45,14 @@ Examples:
   melon marginals prog.mln evidence.db --tolerance 0.001 --time-limit 600 -o probabilities.txt
   melon marginals learned.mln test.db -q Advises --truth advises.db")]
     Marginals(marginals::Args),
+
+    /// Find the weights that fit some data
+    #[command(after_help = "\
+Examples:
+  melon learn template.mln train.db -q Cancer -o learned.mln
+  melon learn template.mln area-*.db -q Advises --cross-validate
+  melon learn template.mln people.db links.db --join --method pseudo --prior-sd 1 --json")]
+    Learn(learn::Args),
 
     /// Compute the weight, cost and violations of a given world
     #[command(after_help = "\
@@ -83,7 +91,8 @@ Examples:
 Examples:
   melon compat rockit -input prog.mln -data evidence.db -output out.db
   melon compat tuffy -i prog.mln -e evidence.db -queryFile query.db -r out.txt -marginal
-  melon compat alchemy -i prog.mln -e evidence.db -q Cancer -r out.txt -m --time-limit 600")]
+  melon compat alchemy -i prog.mln -e evidence.db -q Cancer -r out.txt -m --time-limit 600
+  melon compat alchemy -d -i template.mln -t train.db -ne Cancer -o learned.mln")]
     Compat(compat::Args),
 
     /// Compare the methods on generated models, or on a folder of your own
@@ -95,7 +104,7 @@ Examples:
   melon bench --scale 1 --generate models")]
     Bench(bench::Args),
 
-    /// Serve solve, marginals, score and check over HTTP, and a built playground
+    /// Serve solve, marginals, learn, score and check over HTTP, and a built playground
     #[command(after_help = "\
 Examples:
   melon serve
@@ -128,6 +137,7 @@ impl Command {
         match self {
             Self::Solve(args) => args.json,
             Self::Marginals(args) => args.json,
+            Self::Learn(args) => args.json,
             Self::Score(args) => args.json,
             Self::Check(args) => args.json,
             Self::Export(args) => args.json,

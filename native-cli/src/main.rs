@@ -14,6 +14,7 @@ mod files;
 #[cfg(feature = "highs")]
 mod highs;
 mod input;
+mod learn;
 mod link;
 mod manual;
 mod marginals;
@@ -25,6 +26,7 @@ mod solve;
 mod summary;
 mod table;
 mod terminal;
+mod training;
 mod values;
 mod watch;
 
@@ -39,6 +41,7 @@ fn main() {
     let outcome = match command {
         Command::Solve(args) => solve::run(&args, started),
         Command::Marginals(args) => marginals::run(&args, started),
+        Command::Learn(args) => learn::run(&args, started),
         Command::Score(args) => score::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Export(args) => export::run(&args),

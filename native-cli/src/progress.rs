@@ -8,10 +8,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
-use melon_core::{Progress, Sampling};
+use melon_core::{LearnMethod, Learning, Progress, Sampling};
 use serde::{Deserialize, Serialize};
 
-use crate::terminal::{self, count, number, percent};
+use crate::terminal::{self, count, method_name, number, percent};
 
 /// Does `work`, while another thread calls `tick` every `period`.
 pub fn ticking<T>(period: Duration, mut tick: impl FnMut() + Send, work: impl FnOnce() -> T) -> T {
@@ -40,6 +40,7 @@ pub struct Sample {
 enum State {
     Search { round: usize, cost: Option<f64>, lower_bound: f64, gap: Option<f64> },
     Sampling { samples: u64, error: f64 },
+    Learning { method: LearnMethod, objective: Option<f64> },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -89,6 +90,10 @@ impl Meter {
 
     pub fn record_sampling(&self, Sampling { samples, error, .. }: Sampling) {
         self.keep(State::Sampling { samples, error });
+    }
+
+    pub fn record_learning(&self, Learning { method, objective, .. }: Learning) {
+        self.keep(State::Learning { method, objective });
     }
 
     fn keep(&self, state: State) {
@@ -143,6 +148,11 @@ fn describe(sample: Sample) -> String {
                 cost.map_or("no valid world yet".to_owned(), |c| format!("cost {}", number(c)));
             let gap = gap.map(|gap| format!("  gap {}", percent(gap))).unwrap_or_default();
             format!("  round {round}  {cost}{gap}  bound {}", number(lower_bound))
+        }
+        State::Learning { method, objective } => {
+            let objective =
+                objective.map(|value| format!("  objective {value:.4}")).unwrap_or_default();
+            format!("  {}{objective}", method_name(method))
         }
         State::Sampling { samples, error } => {
             format!("  {} samples  largest error {error:.4}", count(samples))

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 
 use anstream::{AutoStream, ColorChoice};
 use clap::builder::styling::Style;
-use melon_core::{Diagnostic, Location, Severity};
+use melon_core::{Diagnostic, LearnMethod, Location, Severity};
 use serde::Serialize;
 
 use crate::exit::{Failure, Result};
@@ -74,6 +74,16 @@ pub fn inert(text: &str) -> Cow<'_, str> {
 
 pub fn position(location: &Location) -> String {
     format!("{}:{}:{}", location.file, location.line, location.column)
+}
+
+pub fn method_name(method: LearnMethod) -> &'static str {
+    match method {
+        LearnMethod::Exact => "exact likelihood",
+        LearnMethod::Sampled => "sampled likelihood",
+        LearnMethod::Pseudo => "pseudo-likelihood",
+        LearnMethod::Margin => "max-margin",
+        _ => "no method",
+    }
 }
 
 /// A cost or a weight, without the digits that are rounding noise.

@@ -15,6 +15,16 @@ pub fn small_count(text: &str) -> Result<usize, &'static str> {
     value.ok_or("expected a whole number from 1 to 1024")
 }
 
+pub fn deviation(text: &str) -> Result<f64, &'static str> {
+    let value = text.parse().ok().filter(|value| (1e-6..=1e6).contains(value));
+    value.ok_or("expected a number from 1e-6 to 1e6")
+}
+
+pub fn weight(text: &str) -> Result<f64, &'static str> {
+    let value = text.parse().ok().filter(|value| (-1e6..=1e6).contains(value));
+    value.ok_or("expected a number from -1e6 to 1e6")
+}
+
 pub fn worlds(text: &str) -> Result<usize, &'static str> {
     let value = text.parse().ok().filter(|value| (1..=10_000).contains(value));
     value.ok_or("expected a whole number from 1 to 10000")

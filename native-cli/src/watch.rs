@@ -9,7 +9,6 @@ use signal_hook::flag;
 
 use crate::engine;
 use crate::exit::{Exit, Failure, Result};
-use crate::input::Loaded;
 use crate::progress::{self, Meter, ticking};
 
 /// What ended a run before it was done.
@@ -71,12 +70,12 @@ impl Watch {
     }
 
     /// Loading cannot be stopped, and may be stuck on a pipe. So if the run must stop meanwhile,
-    /// the process ends here, after `give_up` has reported the status `unknown`.
-    pub fn load(
+    /// the process ends here, after `give_up` has said so.
+    pub fn load<T>(
         &self,
-        load: impl FnOnce() -> Result<Loaded>,
+        load: impl FnOnce() -> Result<T>,
         give_up: impl Fn() + Sync,
-    ) -> Result<Loaded> {
+    ) -> Result<T> {
         let tick = || {
             if self.stop().is_some() {
                 self.meter.clear();

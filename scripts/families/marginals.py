@@ -63,6 +63,7 @@ def problems() -> Iterator[tuple[str, list[Clause]]]:
     yield "Chain of 5,000", grid(rng, 5000, 1)
     yield "Grid, 12 by 12", grid(rng, 12, 12)
     yield "Grid, 8 by 200", grid(rng, 200, 8)
+    yield "60 random clauses on 60 atoms", random_clauses(rng, 60, 60)
     yield "90 random clauses on 70 atoms", random_clauses(rng, 70, 90)
     yield "18 smokers, friends unknown", smokers(18)
     yield "60 smokers, friends unknown", smokers(60)
@@ -106,16 +107,23 @@ def run_melon(melon: str, clauses: list[Clause], method: str) -> tuple[float, di
         model.write_text("X(atom)\n" + "".join(f"{w} {text(own)}\n" for w, own in clauses))
         flags = ["--dialect=alchemy", "--threads=1", f"--method={method}", f"--time-limit={LIMIT}"]
         started = time.perf_counter()
-        ran = subprocess.run([melon, "marginals", model, "--json", *flags], capture_output=True, check=True)
+        ran = subprocess.run([melon, "marginals", model, "--json", *flags], capture_output=True, check=False)
         seconds = time.perf_counter() - started
     answer: dict[str, Any] = json.loads(ran.stdout)
-    answer["marginals"].sort(key=lambda own: int(own["atom"][2:-1]))
+    answer.setdefault("marginals", []).sort(key=lambda own: int(own["atom"][2:-1]))
     return seconds, answer
 
 
-def distance(answer: dict[str, Any], expected: list[float]) -> float:
-    found = (own["probability"] for own in answer["marginals"])
-    return float(max(abs(a - b) for a, b in zip(found, expected, strict=True)))
+def probabilities_of(answer: dict[str, Any]) -> list[float]:
+    return [own["probability"] for own in answer["marginals"]]
+
+
+def distance(found: list[float], expected: list[float], form: str) -> str:
+    if not found or not expected:
+        return ""
+    if any(map(math.isnan, expected)):
+        return "pyAgrum overflows"
+    return format(max(abs(a - b) for a, b in zip(found, expected, strict=True)), form)
 
 
 def main() -> None:
@@ -126,16 +134,20 @@ def main() -> None:
         sampled_seconds, sampled = run_melon(sys.argv[1], clauses, "sample")
         with multiprocessing.Pool(1) as pool:
             try:
-                seconds, expected = pool.apply_async(run_pyagrum, [clauses]).get(LIMIT)
-                theirs, difference = f"{seconds:.2f} s", f"{distance(exact, expected):.0e}"
-                if any(map(math.isnan, expected)):
-                    difference = "pyAgrum overflows"
+                seconds, theirs = pool.apply_async(run_pyagrum, [clauses]).get(LIMIT)
             except Exception:  # noqa: BLE001 - it fails in several ways when memory runs out
-                theirs, difference = "not finished", ""
-        error = distance(sampled, [own["probability"] for own in exact["marginals"]])
+                seconds, theirs = 0, []
+        ours = probabilities_of(exact)
         status = "" if sampled["status"] == "estimated" else f", {sampled['status']}"
-        cells = [name, theirs, f"{exact_seconds:.2f} s", difference, f"{sampled_seconds:.2f} s{status}"]
-        print("|", " | ".join(cells), f"| {error:.4f} |", flush=True)
+        cells = [
+            name,
+            f"{seconds:.2f} s" if theirs else "not finished",
+            f"{exact_seconds:.2f} s" if ours else "refused",
+            distance(ours, theirs, ".0e"),
+            f"{sampled_seconds:.2f} s{status}",
+            distance(probabilities_of(sampled), ours or theirs, ".4f"),
+        ]
+        print("|", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":

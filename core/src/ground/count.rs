@@ -49,6 +49,25 @@ impl Grounder {
         })
     }
 
+    /// About how many factors a complete network has. `None` if that is above `limit`, or it is stopped.
+    pub fn count_factors(&self, limit: u64, halt: Halt<'_>) -> Option<u64> {
+        let mut total = 0;
+        for rule in self.rules.iter().filter(|rule| rule.varies()) {
+            let (query, head) = (self.falsified(rule, View::Certain, halt), rule.head());
+            let join =
+                Join::new(query, if rule.nested_varies { Head::All } else { Head::These(&head) });
+            let counts = join.fold(&Fuel::new(halt, 4 * limit), |count: &mut u64, _, _| {
+                *count += 1;
+                true
+            });
+            total += counts.ok()?.iter().sum::<u64>();
+            if total > limit {
+                return None;
+            }
+        }
+        Some(total)
+    }
+
     /// How many bindings a clause has, whatever its weight.
     pub fn groundings(&self, clause: &Clause) -> u128 {
         let count = |domain: usize| self.program.domains[domain].constants.len() as u128;

@@ -30,6 +30,14 @@ impl Residue {
         }
     }
 
+    pub fn holds(&self, value: &impl Fn(Atom) -> bool) -> bool {
+        match self {
+            Self::Literal(atom, positive) => value(*atom) == *positive,
+            Self::All(parts) => parts.iter().all(|part| part.holds(value)),
+            Self::Any(parts) => parts.iter().any(|part| part.holds(value)),
+        }
+    }
+
     /// Joins parts as a conjunction if `all`, else as a disjunction.
     fn join(all: bool, parts: impl Iterator<Item = Self>) -> Self {
         let mut kept = Vec::new();

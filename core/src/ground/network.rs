@@ -89,8 +89,17 @@ impl<'a> Network<'a> {
 
     /// The network of all open groundings, which prices every world in full.
     pub fn with_everything(grounder: &'a Grounder, halt: Halt<'_>) -> Result<Self, Abort> {
+        Self::completed(Self::new(grounder, true, true), halt)
+    }
+
+    /// The same with no cliques, so that every soft factor is a clause.
+    pub fn with_every_clause(grounder: &'a Grounder, halt: Halt<'_>) -> Result<Self, Abort> {
+        Self::completed(Self::new(grounder, true, false), halt)
+    }
+
+    fn completed(eager: Self, halt: Halt<'_>) -> Result<Self, Abort> {
         // Rules are eager as far as memory goes, which is quicker and merges equal groundings.
-        let eager = Self::new(grounder, true, true);
+        let grounder = eager.cuts.grounder;
         let mut network = Self { cpi: false, stale: true, least_steps: u64::MAX, ..eager.whole() };
         network.cuts.spelled = Some(Factors::default());
         network.grow(&grounder.candidate(World::default()), halt, &mut Techniques::default())?;

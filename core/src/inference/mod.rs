@@ -43,6 +43,9 @@ pub(crate) fn solve(
         return Err(Diagnostic::new(Severity::Error, message));
     }
     let mut run = Run::new(grounder, options, portfolio, hooks);
+    if let Some(warning) = all_worlds_tie(grounder) {
+        run.warn(warning);
+    }
     let end = match infer(&mut run) {
         Ok(end) => end,
         Err(Abort::Halted) => End::Halted,
@@ -58,6 +61,14 @@ pub(crate) fn solve(
     let is_refuted = end == End::Infeasible && !run.has_world();
     let conflict = if is_refuted && !options.relax { conflict::find(&run) } else { Vec::new() };
     run.finish(end, conflict)
+}
+
+fn all_worlds_tie(grounder: &Grounder) -> Option<Diagnostic> {
+    let mut weights = grounder.program.weights.fractions().peekable();
+    (weights.peek().is_some() && weights.all(|(weight, _)| weight == 0.0)).then(|| {
+        Diagnostic::new(Severity::Warning, "every weight is 0, so all valid worlds tie")
+            .with_hint("`melon learn` finds weights from data")
+    })
 }
 
 fn infer(run: &mut Run<'_>) -> Result<End, Abort> {

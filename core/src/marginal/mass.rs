@@ -5,7 +5,7 @@ use crate::solve::Semiring;
 
 /// The number `exp(log - unit * least)`. Only differences of the integer parts are ever rounded.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Mass {
+pub(crate) struct Mass {
     /// The least cost in the sum; [`INFEASIBLE`] if it is empty.
     pub least: Cost,
     /// The logarithm of the sum, relative to a term of that cost.
@@ -39,7 +39,7 @@ impl Mass {
 
 /// The semiring of probabilities, for a problem in which a cost of 1 stands for `unit`.
 #[derive(Clone, Copy)]
-pub(super) struct SumProduct {
+pub(crate) struct SumProduct {
     pub unit: f64,
 }
 

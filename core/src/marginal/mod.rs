@@ -29,7 +29,10 @@ use crate::{
     Solution, Status, Techniques, inference,
 };
 use components::{Components, Failure, Known};
+pub(crate) use exact::Junction;
+pub(crate) use mass::SumProduct;
 use sample::Estimate;
+pub(crate) use sample::run_chain;
 
 pub(crate) fn marginals(
     grounder: &Grounder,

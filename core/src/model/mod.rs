@@ -1,12 +1,14 @@
 //! From source text to a typed [`Program`].
 
 mod condition;
+pub(crate) mod directives;
 mod domain;
 mod evaluate;
 mod fact_index;
 mod load;
 mod lookup;
 mod node;
+mod outline;
 mod program;
 mod text;
 mod weights;
@@ -14,6 +16,8 @@ mod world;
 
 pub(crate) use condition::Condition;
 pub(crate) use domain::Domain;
+pub(crate) use load::every_atom;
+pub(crate) use outline::{Outline, Role, Soft};
 pub(crate) use program::*;
 pub(crate) use weights::{ShareId, Weights};
 pub(crate) use world::Listed;

@@ -89,10 +89,13 @@ impl<'a> Formula<'a> {
 #[derive(Debug)]
 pub(crate) enum Weight<'a> {
     Hard,
-    Soft(f64),
+    Soft(f64, Span),
+    /// One that learning leaves alone: Tuffy's `@1.5`, or Alchemy's `1.5.`
+    Fixed(f64, Span),
     /// `w: ...`, where a literal binds `w`.
     Variable(Name<'a>),
-    Missing,
+    /// With the empty span where it would be.
+    Missing(Span),
 }
 
 #[derive(Debug)]

@@ -58,7 +58,7 @@ impl<'a> Parser<'a> {
             return self.rule(prior).map(StatementKind::Rule);
         }
         let weight = self.weight()?;
-        if matches!(weight, Weight::Missing) {
+        if matches!(weight, Weight::Missing(_)) {
             if let Some(declaration) = self.declaration()? {
                 return Ok(StatementKind::Declaration(declaration));
             }
@@ -93,8 +93,9 @@ impl<'a> Parser<'a> {
     }
 
     fn weight(&mut self) -> Parsed<Weight<'a>> {
-        // Tuffy's `@` fixes a weight in learning.
-        if self.at(Kind::At) && self.ahead().at_number() {
+        let start = self.span();
+        let mut is_fixed = self.at(Kind::At) && self.ahead().at_number();
+        if is_fixed {
             self.advance();
             self.marks.record(Construct::FixedWeight);
         }
@@ -105,7 +106,7 @@ impl<'a> Parser<'a> {
             return Ok(Weight::Variable(variable));
         }
         if !self.at_number() {
-            return Ok(Weight::Missing);
+            return Ok(Weight::Missing(Span { end: start.start, ..start }));
         }
         let (weight, span) = self.number("a weight")?;
         if weight.abs() > MAX_WEIGHT {
@@ -118,9 +119,11 @@ impl<'a> Parser<'a> {
             return Err(Problem::error(span, "a cardinality constraint takes no weight")
                 .hint("it is always hard"));
         }
+        is_fixed |= self.touches() && !self.ahead().token.first && self.eat(Kind::Period);
         // Textbooks write `1.5: F`.
         self.eat(Kind::Colon);
-        Ok(Weight::Soft(weight))
+        let span = self.since(start);
+        Ok(if is_fixed { Weight::Fixed(weight, span) } else { Weight::Soft(weight, span) })
     }
 
     pub(super) fn at_number(&self) -> bool {
@@ -170,7 +173,7 @@ impl<'a> Parser<'a> {
         let end = self.span();
         if self.eat(Kind::Period) {
             return match weight {
-                Weight::Missing => Ok(StatementKind::Formula(Weight::Hard, formula)),
+                Weight::Missing(_) => Ok(StatementKind::Formula(Weight::Hard, formula)),
                 _ => Err(Problem::error(end, "this formula has both a weight and a period")
                     .hint("keep the weight for a soft formula, or the period for a hard one")),
             };

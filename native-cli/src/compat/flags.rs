@@ -19,7 +19,7 @@ pub enum Meaning {
     Same(&'static str),
     /// Likewise, but zero or less asks for the default.
     IfPositive(&'static str),
-    /// Likewise, without a value.
+    /// Likewise, with no value or a truth value.
     Switch(&'static str),
     /// Like `IfPositive` for marginals, and ignored for MAP.
     ForMarginals(&'static str),
@@ -29,6 +29,16 @@ pub enum Meaning {
     ExactMarginals,
     /// Tuffy's `-dual`: a file of either kind.
     Both,
+    /// Asks for weight learning.
+    Learn,
+    /// Alchemy's `-g`.
+    Generative,
+    /// Alchemy's `-multipleDatabases`.
+    SeparateDatabases,
+    /// Alchemy's `-gNoEqualPredWt`.
+    AtomsAlike,
+    /// Alchemy's `-l`: a file that lists databases.
+    DatabaseList,
     /// RockIt's properties file.
     Properties,
     /// Alchemy's `-m`.
@@ -47,8 +57,6 @@ pub enum Meaning {
 
 use Meaning::*;
 
-const LEARNING: Meaning = Refused("weight learning");
-
 const ROCKIT: &[(&str, Meaning)] = &[
     ("-input", Models),
     ("-data", Evidence),
@@ -59,7 +67,7 @@ const ROCKIT: &[(&str, Meaning)] = &[
     ("-isolution -iterations", Tuning),
     ("-marginal", Marginals),
     ("-exact", ExactMarginals),
-    ("-learn", LEARNING),
+    ("-learn", Learn),
 ];
 
 const TUFFY: &[(&str, Meaning)] = &[
@@ -80,7 +88,7 @@ const TUFFY: &[(&str, Meaning)] = &[
     ("-marginal", Marginals),
     ("-dual", Both),
     ("-mle", Refused("the most likely worlds by sampling (see `melon solve --best`)")),
-    ("-learnwt", LEARNING),
+    ("-learnwt", Learn),
     ("-db -dbNeedTranslate", Refused("evidence from a database")),
     ("-printResultsAsPrologFacts", Refused("results as Prolog facts")),
 ];
@@ -105,11 +113,37 @@ const ALCHEMY: &[(&str, Meaning)] = &[
     ("-saRatio -saTemperature -subInterval -numRuns -numSwap", Tuning),
     ("-lazy -lazyNoApprox -lazyLowState -breakHardClauses -lateSa -lifted", TuningSwitch),
     ("-p -ms -bp -efbp -simtp", Marginals),
-    ("-g -d -t -o -ne -dNewton -dCG -noAddUnitClauses", LEARNING),
     ("-decision", Refused("decision networks")),
     ("-hybrid", Refused("hybrid MLNs")),
     ("-counts", Refused("clause counts (see `melon score`)")),
     ("-outputNetwork", Refused("the ground network (see `melon export`)")),
+];
+
+/// Alchemy's learner is a program of its own.
+const LEARNWTS: &[(&str, Meaning)] = &[
+    ("-i", Models),
+    ("-t", Evidence),
+    ("-l", DatabaseList),
+    ("-o", Output),
+    ("-ne", Same("--query")),
+    ("-g", Generative),
+    ("-d", Learn),
+    ("-multipleDatabases", SeparateDatabases),
+    ("-noAddUnitClauses", Switch("--no-unit-formulas")),
+    ("-priorMean", Same("--prior-mean")),
+    ("-priorStdDev", IfPositive("--prior-sd")),
+    ("-noPrior", Switch("--prior-sd=1e4")),
+    ("-gNoEqualPredWt", AtomsAlike),
+    ("-dMaxSec", IfPositive("--time-limit")),
+    ("-seed", IfPositive("--seed")),
+    ("-help", Help),
+    (
+        "-gMaxIter -gConvThresh -dNumIter -dMaxMin -dMaxHour -dLearningRate -dMomentum -infer",
+        Tuning,
+    ),
+    ("-dLambda -dMaxLambda -dMinLL -dNumIterMCSAT -mwsMaxSubsequentSteps", Tuning),
+    ("-dCG -dNewton -dVP -dNoPW -dZeroInit -withEM -aPeriodicMLNs", TuningSwitch),
+    ("-queryEvidence", Refused("learning with the unlisted query atoms held fixed")),
 ];
 
 impl Tool {
@@ -121,17 +155,24 @@ impl Tool {
         }
     }
 
+    /// Whether a command line is that of Alchemy's learner.
+    pub fn is_learnwts(self, arguments: &[String]) -> bool {
+        let has = |flags: &[&str]| arguments.iter().any(|own| flags.contains(&own.as_str()));
+        self == Self::Alchemy && has(&["-g", "-d", "-t", "-l", "-o", "-ne"])
+    }
+
     /// Each entry's spellings are separated by spaces.
-    pub fn flags(self) -> &'static [(&'static str, Meaning)] {
+    pub fn flags(self, is_learnwts: bool) -> &'static [(&'static str, Meaning)] {
         match self {
             Self::Rockit => ROCKIT,
             Self::Tuffy => TUFFY,
+            Self::Alchemy if is_learnwts => LEARNWTS,
             Self::Alchemy => ALCHEMY,
         }
     }
+}
 
-    pub fn meaning(self, flag: &str) -> Option<Meaning> {
-        let mut entries = self.flags().iter();
-        entries.find(|(spellings, _)| spellings.split(' ').any(|s| s == flag)).map(|entry| entry.1)
-    }
+pub fn meaning(flags: &[(&str, Meaning)], flag: &str) -> Option<Meaning> {
+    let mut entries = flags.iter();
+    entries.find(|(spellings, _)| spellings.split(' ').any(|s| s == flag)).map(|entry| entry.1)
 }

@@ -2,6 +2,7 @@
 
 mod flags;
 mod formats;
+mod learning;
 mod translate;
 
 use std::io::{self, Write};
@@ -31,7 +32,7 @@ pub struct Args {
     /// The tool to stand in for
     tool: Tool,
 
-    /// Its flags (`-help` lists them), and any Model, Search, Probabilities or Limits flag of Melon
+    /// Its flags (`-help` lists them), and any Model, Search, Probabilities, Learning or Limits flag of Melon
     #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
     arguments: Vec<String>,
 }
@@ -39,15 +40,21 @@ pub struct Args {
 pub fn run(Args { tool, arguments }: &Args, started: Instant) -> Result<Exit> {
     let tool = *tool;
     if arguments.iter().any(|argument| ["-help", "--help"].contains(&argument.as_str())) {
-        terminal::print(&help(tool).to_string())?;
+        terminal::print(&help(tool, false).to_string())?;
+        if tool == Tool::Alchemy {
+            terminal::print(&format!("\n{}", help(tool, true)))?;
+        }
         return Ok(Exit::Success);
     }
     let translation = Translation::new(tool, arguments)?;
-    let Native { input, mut search, precision } = translation.native(tool)?;
     if !translation.ignored.is_empty() {
         let (name, ignored) = (tool.name(), translation.ignored.join(", "));
         terminal::note(format!("ignoring what only tunes {name} itself: {ignored}"));
     }
+    if translation.wants_learning {
+        return learning::run(tool, &translation, started);
+    }
+    let Native { input, mut search, precision } = translation.native(tool, &[])?;
     if tool != Tool::Rockit && translation.wants_map {
         search.time_limit.get_or_insert(LOCAL_SEARCH_SECONDS);
     } else if translation.wants_marginals {
@@ -57,7 +64,7 @@ pub fn run(Args { tool, arguments }: &Args, started: Instant) -> Result<Exit> {
     let mut run = Run::start(&search, progress::Mode::Auto, started)?;
     let Loaded { model, files, .. } = run.load(|| input.load(), false)?;
     terminal::diagnostics(model.warnings());
-    let inputs = [files.paths(), translation.properties.clone()].concat();
+    let inputs = [files.paths(), translation.other_inputs.clone()].concat();
     let open = |wanted: bool, suffix: &str| {
         wanted.then(|| ResultFile::open(&translation, suffix, &inputs)).transpose()
     };
@@ -149,9 +156,9 @@ fn estimate(
     Ok(estimation.answer.status.into())
 }
 
-fn help(tool: Tool) -> Table {
-    let mut table = Table::new(&["meaning", tool.name()]);
-    for (spellings, meaning) in tool.flags() {
+fn help(tool: Tool, is_learnwts: bool) -> Table {
+    let mut table = Table::new(&["meaning", if is_learnwts { "learnwts" } else { tool.name() }]);
+    for (spellings, meaning) in tool.flags(is_learnwts) {
         let meaning = match meaning {
             Meaning::Models => "model files",
             Meaning::Evidence => "evidence files",
@@ -162,6 +169,11 @@ fn help(tool: Tool) -> Table {
             Meaning::Marginals => "marginals",
             Meaning::ExactMarginals => "exact marginals",
             Meaning::Both => "a world and marginals",
+            Meaning::Learn => "learn weights",
+            Meaning::Generative => "learn by pseudo-likelihood",
+            Meaning::SeparateDatabases => "a database per file",
+            Meaning::AtomsAlike => "do not balance predicates",
+            Meaning::DatabaseList => "list of databases",
             Meaning::Properties => "properties file",
             Meaning::TrueAtoms => "list true atoms",
             Meaning::AllAtoms => "list all atoms",

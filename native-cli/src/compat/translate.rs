@@ -6,7 +6,7 @@ use std::slice::Iter;
 
 use clap::Parser;
 
-use super::flags::{Meaning, Tool};
+use super::flags::{Meaning, Tool, meaning};
 use crate::estimation::PrecisionArgs;
 use crate::exit::{Failure, Result};
 use crate::files::Files;
@@ -32,11 +32,15 @@ pub struct Translation {
     evidence: Vec<String>,
     /// Flags of `melon solve`. Of a repeated one, the last counts.
     flags: Vec<String>,
-    /// RockIt's properties files, which are inputs too.
-    pub properties: Vec<PathBuf>,
+    /// RockIt's properties files and Alchemy's lists of databases.
+    pub other_inputs: Vec<PathBuf>,
     pub output: PathBuf,
     pub wants_map: bool,
     pub wants_marginals: bool,
+    pub wants_learning: bool,
+    pub is_generative: bool,
+    pub has_separate_databases: bool,
+    pub counts_atoms_alike: bool,
     pub all_atoms: bool,
     pub gzip: bool,
     /// Flags and properties that have no effect.
@@ -45,7 +49,8 @@ pub struct Translation {
 
 impl Translation {
     pub fn new(tool: Tool, arguments: &[String]) -> Result<Self> {
-        let mut this = Self::default();
+        let mut this = Self { wants_learning: tool.is_learnwts(arguments), ..Self::default() };
+        let known = tool.flags(this.wants_learning);
         let mut for_marginals = Vec::new();
         let mut arguments = arguments.iter().peekable();
         while let Some(flag) = arguments.next() {
@@ -55,10 +60,10 @@ impl Translation {
                 continue;
             }
             let mut value = || {
-                let value = arguments.next().filter(|value| tool.meaning(value).is_none());
+                let value = arguments.next().filter(|value| meaning(known, value).is_none());
                 value.ok_or_else(|| Failure::usage(format!("`{flag}` needs a value")))
             };
-            match tool.meaning(flag).ok_or_else(|| unknown(tool, flag))? {
+            match meaning(known, flag).ok_or_else(|| unknown(tool, flag))? {
                 Meaning::Models => this.models.extend(paths(value()?)),
                 Meaning::Evidence => this.evidence.extend(paths(value()?)),
                 Meaning::QueryFiles => {
@@ -67,7 +72,14 @@ impl Translation {
                 Meaning::Output => this.output = value()?.into(),
                 Meaning::Same(native) => this.flags.push(format!("{native}={}", value()?)),
                 Meaning::IfPositive(native) => this.flags.extend(if_positive(native, value()?)),
-                Meaning::Switch(native) => this.flags.push(native.to_owned()),
+                Meaning::Switch(native) => {
+                    this.flags.extend(is_on(&mut arguments).then(|| native.to_owned()))
+                }
+                Meaning::Learn => this.wants_learning |= is_on(&mut arguments),
+                Meaning::Generative => this.is_generative = is_on(&mut arguments),
+                Meaning::SeparateDatabases => this.has_separate_databases = is_on(&mut arguments),
+                Meaning::AtomsAlike => this.counts_atoms_alike = is_on(&mut arguments),
+                Meaning::DatabaseList => this.read_list(Path::new(value()?))?,
                 Meaning::Properties => this.read_properties(Path::new(value()?))?,
                 Meaning::ForMarginals(native) => {
                     for_marginals.push((flag, if_positive(native, value()?)))
@@ -104,7 +116,11 @@ impl Translation {
         }
         this.require_files(tool)?;
         let implied = Path::new("rockit.properties");
-        if tool == Tool::Rockit && this.properties.is_empty() && implied.is_file() {
+        if tool == Tool::Rockit
+            && !this.wants_learning
+            && this.other_inputs.is_empty()
+            && implied.is_file()
+        {
             terminal::note("reading rockit.properties, as RockIt does without -para");
             this.read_properties(implied)?;
         }
@@ -113,6 +129,12 @@ impl Translation {
 
     /// Where no flag says, Alchemy computes marginals, and the others a most probable world.
     fn settle_task(&mut self, tool: Tool) -> Result<()> {
+        if self.wants_learning {
+            (self.wants_map, self.wants_marginals) = (false, false);
+            self.flags
+                .retain(|flag| !["--gap=", "--no-cp"].iter().any(|own| flag.starts_with(own)));
+            return Ok(());
+        }
         self.wants_map |= self.all_atoms;
         if tool != Tool::Alchemy {
             self.wants_map |= !self.wants_marginals;
@@ -127,8 +149,11 @@ impl Translation {
     }
 
     fn require_files(&self, tool: Tool) -> Result<()> {
-        let (input, output) =
-            if tool == Tool::Rockit { ("-input", "-output") } else { ("-i", "-r") };
+        let (input, output) = match tool {
+            Tool::Rockit => ("-input", "-output"),
+            Tool::Alchemy if self.wants_learning => ("-i", "-o"),
+            _ => ("-i", "-r"),
+        };
         if self.models.is_empty() {
             return Err(Failure::usage(format!("no model is given: add `{input} FILE`")));
         }
@@ -138,10 +163,17 @@ impl Translation {
         Ok(())
     }
 
+    fn read_list(&mut self, path: &Path) -> Result<()> {
+        let source = Files::default().read(path)?;
+        self.other_inputs.push(path.to_owned());
+        self.evidence.extend(source.text().lines().flat_map(paths));
+        Ok(())
+    }
+
     /// Puts the file's settings first, so that the command line overrides them.
     fn read_properties(&mut self, path: &Path) -> Result<()> {
         let source = Files::default().read(path)?;
-        self.properties.push(path.to_owned());
+        self.other_inputs.push(path.to_owned());
         for line in source.text().lines().map(str::trim).filter(|l| !l.starts_with(['#', '!'])) {
             let Some((key, value)) = line.split_once(['=', ':', ' ']) else { continue };
             let value = value.trim_start_matches(['=', ':', ' ', '\t']);
@@ -162,13 +194,15 @@ impl Translation {
         Ok(())
     }
 
-    pub fn native(&self, tool: Tool) -> Result<Native> {
+    /// The flags override the `defaults`.
+    pub fn native<T: Parser>(&self, tool: Tool, defaults: &[&str]) -> Result<T> {
         let mut arguments = vec![format!("--dialect={}", tool.name().to_lowercase())];
         arguments.extend(self.models[1..].iter().map(|path| format!("--model={path}")));
+        arguments.extend(defaults.iter().map(|&flag| flag.to_owned()));
         arguments.extend(self.flags.iter().cloned());
         arguments.extend(["--".to_owned(), self.models[0].clone()]);
         arguments.extend(self.evidence.iter().cloned());
-        Ok(Native::try_parse_from(arguments)?)
+        Ok(T::try_parse_from(arguments)?)
     }
 }
 
@@ -198,6 +232,6 @@ fn if_positive(native: &str, value: &str) -> Option<String> {
 
 fn unknown(tool: Tool, flag: &str) -> Failure {
     let name = tool.name();
-    Failure::usage(format!("`{flag}` is not a flag of {name}'s inference"))
+    Failure::usage(format!("`{flag}` is not a flag of {name} that Melon knows"))
         .with_hint(format!("`melon compat {} -help` lists them", name.to_lowercase()))
 }

@@ -1,6 +1,8 @@
 //! The body of a request. It holds texts, never paths: a name is only what messages call a text.
 
-use melon_core::{Dialect, Input, Limits, MarginalOptions, Model, Options, Source, Truth};
+use melon_core::{
+    Dialect, Input, LearnOptions, Limits, MarginalOptions, Model, Options, Source, Truth,
+};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -119,6 +121,14 @@ impl Request {
             return Err(malformed(
                 "`tolerance` and `min_probability` are from 0 to 1, and `time_limit` is not negative",
             ));
+        }
+        Ok(options)
+    }
+
+    pub fn learn_options(&self) -> Result<LearnOptions> {
+        let options: LearnOptions = self.read_options()?;
+        if options.time_limit.is_some_and(|limit| limit < 0.0) {
+            return Err(malformed("`time_limit` is not negative"));
         }
         Ok(options)
     }

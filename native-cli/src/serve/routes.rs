@@ -46,6 +46,8 @@ pub fn router(guard: Guard, jobs: Jobs, playground: Playground) -> Router {
         .route("/api/v1/solve/stream", post(|jobs, body| streamed(jobs, Task::Solve, body)))
         .route("/api/v1/marginals", post(|jobs, body| answer(jobs, Task::Marginals, body)))
         .route("/api/v1/marginals/stream", post(|jobs, body| streamed(jobs, Task::Marginals, body)))
+        .route("/api/v1/learn", post(|jobs, body| answer(jobs, Task::Learn, body)))
+        .route("/api/v1/learn/stream", post(|jobs, body| streamed(jobs, Task::Learn, body)))
         .route("/api/v1/jobs/{job}/stop", post(stop))
         .method_not_allowed_fallback(|body: Body| {
             Reply::error(StatusCode::METHOD_NOT_ALLOWED, "this route takes another method")

@@ -22,7 +22,7 @@ use crate::input::Loaded;
 use crate::run::{Run, SearchArgs};
 use crate::score::Scored;
 use crate::watch::Watch;
-use crate::{engine, progress, terminal};
+use crate::{engine, progress, terminal, training};
 
 /// How long a job may take to answer once it is told to stop.
 const GRACE: Duration = Duration::from_secs(10);
@@ -31,6 +31,7 @@ const GRACE: Duration = Duration::from_secs(10);
 pub enum Task {
     Solve,
     Marginals,
+    Learn,
     Score,
     Check,
 }
@@ -82,6 +83,11 @@ pub fn run(Args { task, length, budget }: &Args, started: Instant) -> Result<Exi
     match task {
         Task::Solve => return solve(&request, threads, budget.max_time, &limits, started),
         Task::Marginals => return marginals(&request, threads, budget.max_time, &limits, started),
+        Task::Learn => {
+            let options = request.learn_options()?;
+            let watch = watch(threads, options.time_limit, budget.max_time, started)?;
+            terminal::json(&training::run(&request.input(&limits)?, &options, &watch)?)?;
+        }
         Task::Score => {
             let (world, model) = (request.world(&limits)?, load()?);
             let score = model.score(&model.read_world(&world)?, request.violations.unwrap_or(0));
@@ -126,9 +132,7 @@ fn marginals(
     started: Instant,
 ) -> Result<Exit> {
     let options = request.marginal_options()?;
-    let time_limit = Some(options.time_limit.map_or(max_time, |limit| limit.min(max_time)));
-    let watch = Watch::start(threads, time_limit, progress::Mode::Json, started)?;
-    stop_at_end_of_input(Arc::clone(&watch.interrupted));
+    let watch = watch(threads, options.time_limit, max_time, started)?;
     let load = || Loaded::new(request.input(limits)?, Options::default(), Files::default());
     let Loaded { model, .. } = watch.load(load, || Estimation::give_up(&watch, true))?;
     let truth = request.truth(model, limits)?;
@@ -136,6 +140,18 @@ fn marginals(
     estimation.finish(model, truth.as_ref(), request.min_probability);
     terminal::json(&estimation)?;
     Ok(estimation.answer.status.into())
+}
+
+fn watch(
+    threads: Option<usize>,
+    time_limit: Option<f64>,
+    max_time: f64,
+    started: Instant,
+) -> Result<Watch> {
+    let time_limit = Some(time_limit.map_or(max_time, |limit| limit.min(max_time)));
+    let watch = Watch::start(threads, time_limit, progress::Mode::Json, started)?;
+    stop_at_end_of_input(Arc::clone(&watch.interrupted));
+    Ok(watch)
 }
 
 fn stop_at_end_of_input(stop: Arc<AtomicBool>) {

@@ -10,13 +10,13 @@
 //! 50(2), 1988.
 
 use super::Sum;
-use crate::graph::Problem;
+use crate::graph::{Lit, Problem};
 use crate::halt::{Halt, Halted};
 use crate::marginal::mass::SumProduct;
 use crate::solve::{Buckets, Nodes, Order};
 use crate::tuning::marginals::{MAX_FILL_NODES, QUICK};
 
-pub(in crate::marginal) struct Junction {
+pub(crate) struct Junction {
     nodes: Nodes,
     order: Order,
 }
@@ -54,6 +54,30 @@ impl Junction {
         Ok(Sum { mass: buckets.total, probabilities: beliefs.of_variables() })
     }
 
+    /// Also the probability that each of `clauses` is false. The problem must have a pair or a term on
+    /// the variables of each.
+    pub fn sum_with_clauses<'c>(
+        &self,
+        problem: &Problem,
+        clauses: impl Iterator<Item = &'c [Lit]>,
+        semiring: SumProduct,
+        halt: Halt<'_>,
+    ) -> Result<(Sum, Vec<f64>), Halted> {
+        let buckets = Buckets::eliminate(semiring, problem, &self.nodes, &self.order, halt)?;
+        let mut beliefs = Beliefs::new(&self.nodes, &self.order);
+        // The problem's own tables come first in each bucket.
+        let own_tables =
+            |place| buckets.tables(place).iter().take_while(|table| table.sender.is_none());
+        let zeros = |place| own_tables(place).map(|table| vec![0.0; table.values.len()]).collect();
+        beliefs.tables = (0..self.nodes.len).map(zeros).collect();
+        beliefs.descend(&buckets, semiring, halt)?;
+        let falses = clauses.map(|clause| {
+            let (place, table, entries) = buckets.falsifying(clause);
+            entries.iter().map(|&entry| beliefs.tables[place][table][entry]).sum()
+        });
+        Ok((Sum { mass: buckets.total, probabilities: beliefs.of_variables() }, falses.collect()))
+    }
+
     /// An assignment drawn from the problem's distribution; `None` if it has no valid one.
     pub fn draw(
         &self,
@@ -81,13 +105,15 @@ pub(super) struct Beliefs<'a> {
     pub states: Vec<Vec<f64>>,
     /// The distribution of the scope of each node's message.
     pub scopes: Vec<Vec<f64>>,
+    /// That of the scope of each of the problem's own tables, if those are wanted.
+    tables: Vec<Vec<Vec<f64>>>,
 }
 
 impl<'a> Beliefs<'a> {
     pub fn new(nodes: &'a Nodes, order: &'a Order) -> Self {
         let states = order.nodes.iter().map(|&node| vec![0.0; nodes.size(node)]).collect();
         // A message on no node has one entry, which is certain.
-        Self { nodes, order, states, scopes: vec![vec![1.0]; nodes.len] }
+        Self { nodes, order, states, scopes: vec![vec![1.0]; nodes.len], tables: Vec::new() }
     }
 
     /// Goes down through the nodes that were eliminated. Those of the core must be filled in.
@@ -113,6 +139,11 @@ impl<'a> Beliefs<'a> {
                     sums.iter_mut().zip(&shares).for_each(|(sum, share)| *sum += outside * share);
                 };
                 add(&mut self.states[place]);
+                for (table, &offset) in
+                    self.tables.get_mut(place).into_iter().flatten().zip(offsets)
+                {
+                    add(&mut table[offset..]);
+                }
                 for &(index, sender) in &messages {
                     add(&mut self.scopes[sender][offsets[index]..]);
                 }

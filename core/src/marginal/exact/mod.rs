@@ -11,12 +11,12 @@ use crate::halt::{Halt, Halted};
 use crate::solve::Semiring;
 use crate::tuning::marginals::{MAX_PLANNED_SIZE, QUICK};
 use counting::Counting;
-pub(super) use junction::Junction;
+pub(crate) use junction::Junction;
 use twins::Twins;
 
 /// A problem's partition function, and the probability that each variable is true.
 #[derive(Clone, Debug)]
-pub(super) struct Sum {
+pub(crate) struct Sum {
     pub mass: Mass,
     /// Of no meaning if the mass is zero.
     pub probabilities: Vec<f64>,

@@ -67,16 +67,26 @@ impl<'a> Chain<'a> {
         let mut pace = halt.pace();
         for _ in 0..sweeps {
             pace.take(self.landscape.problem.size() as usize * self.replicas.len())?;
-            self.sweep(halt)?;
+            self.sweep(halt, |_, _| {})?;
         }
         Ok(())
     }
 
-    fn sweep(&mut self, halt: Halt<'_>) -> Result<(), Halted> {
+    /// `observe` hears of each variable's chance of being true.
+    pub fn sweep(
+        &mut self,
+        halt: Halt<'_>,
+        mut observe: impl FnMut(usize, f64),
+    ) -> Result<(), Halted> {
         let (landscape, rng, turn) = (self.landscape, &mut self.rng, self.record.sweeps);
         let flips = &mut self.replicas[0].flips;
         let mut gibbs = Gibbs { landscape, flips, temperature: Temperature::COLD, rng };
-        self.record.add_sweep(|sums| gibbs.sweep(|var, chance| sums[var] += chance));
+        self.record.add_sweep(|sums| {
+            gibbs.sweep(|var, chance| {
+                sums[var] += chance;
+                observe(var, chance);
+            })
+        });
         gibbs.trade();
         if self.moves.clusters {
             self.clusters.sweep(landscape, flips, rng);

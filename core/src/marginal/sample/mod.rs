@@ -18,8 +18,9 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use crate::graph::Problem;
-use crate::halt::Halt;
+use crate::halt::{Halt, Halted};
 use crate::tuning::sampling::{ALWAYS_TEMPERED_SIZE, FIRST_ROUND, LONGEST_ROUND};
+use chain::Chain;
 pub(super) use chain::Moves;
 use ensemble::Ensemble;
 pub(super) use estimate::Estimate;
@@ -115,4 +116,27 @@ impl Sampler<'_> {
 
 fn wanted<'a>(ensemble: &'a Ensemble<'_>, job: &'a Job<'_>) -> impl Iterator<Item = &'a Estimate> {
     ensemble.estimates.iter().zip(job.wanted).filter_map(|(own, wanted)| wanted.then_some(own))
+}
+
+/// Runs one chain from valid values, and returns where it ends. After a burn-in of a quarter as many,
+/// `visit` gets the values and each variable's chance of being true, for so many sweeps.
+pub(crate) fn run_chain(
+    problem: &Problem,
+    unit: f64,
+    start: &[bool],
+    sweeps: u64,
+    rng: Rng,
+    halt: Halt<'_>,
+    mut visit: impl FnMut(&[bool], &[f64]),
+) -> Result<Vec<bool>, Halted> {
+    let landscape = Landscape::new(problem, unit);
+    let mut chain = Chain::new(&landscape, Moves::ALL, start.to_vec(), rng);
+    let (mut chances, mut pace) = (vec![0.0; problem.len()], halt.pace());
+    chain.run(sweeps / 4, halt)?;
+    for _ in 0..sweeps {
+        pace.take(problem.size() as usize)?;
+        chain.sweep(halt, |var, chance| chances[var] = chance)?;
+        visit(chain.values(), &chances);
+    }
+    Ok(chain.values().to_vec())
 }

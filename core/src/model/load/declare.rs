@@ -11,7 +11,7 @@ use crate::syntax::{Document, is_variable};
 
 pub(super) fn missing_weight(span: Span) -> Problem {
     Problem::error(span, "this formula has neither a weight nor a final period")
-        .hint("start it with a weight to make it soft, or end it with `.` to make it hard; Melon does not learn weights")
+        .hint("start it with a weight to make it soft, or end it with `.` to make it hard; `melon learn` finds weights from data")
 }
 
 /// An empty model, or one of domains alone, would make every line of evidence an error.

@@ -70,8 +70,10 @@ struct Spellings<'a> {
     weight_variable: bool,
 }
 
+/// `stated` is the dialect that a directive names.
 pub(super) fn detect(
     input: &Input,
+    stated: Option<Dialect>,
     document: &Document,
     evidence: &FactList,
     problems: &mut Problems,
@@ -82,7 +84,7 @@ pub(super) fn detect(
         alchemy_in_doubt: false,
         could_be_either: false,
     };
-    if let Some(dialect) = input.dialect {
+    if let Some(dialect) = input.dialect.or(stated) {
         return decided(dialect);
     }
     let model = document.marks;

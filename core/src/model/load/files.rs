@@ -13,6 +13,15 @@ use crate::{Diagnostics, Input, Source};
 const CODE: [&str; 8] = [".cpp", ".cc", ".cxx", ".c", ".h", ".hpp", ".so", ".dll"];
 const EVIDENCE: [&str; 2] = [".db", ".db.gz"];
 
+fn has_ending(path: &str, endings: &[&str]) -> bool {
+    endings.iter().any(|ending| path.to_lowercase().ends_with(ending))
+}
+
+/// Whether an included file is evidence, and not a model.
+pub(super) fn is_evidence(path: &str) -> bool {
+    has_ending(path, &EVIDENCE)
+}
+
 /// The sources, and which of them play each part.
 #[derive(Default)]
 pub(super) struct Files {
@@ -85,9 +94,7 @@ impl Gatherer<'_> {
 
     fn include(&mut self, including: &Source, path: &str, span: Span) -> Result<(), Problem> {
         let error = |message: String| Problem::error(span, message);
-        let ends_in =
-            |endings: &[&str]| endings.iter().any(|end| path.to_lowercase().ends_with(end));
-        if ends_in(&CODE) {
+        if has_ending(path, &CODE) {
             return Err(error(format!("`{path}` is code, which Melon never compiles or runs"))
                 .hint("give its predicates and functions as evidence"));
         }
@@ -113,7 +120,7 @@ impl Gatherer<'_> {
         if !self.read.insert(name.to_owned()) {
             return Ok(());
         }
-        if ends_in(&EVIDENCE) {
+        if is_evidence(path) {
             self.files.evidence.push(self.files.sources.add(source));
         } else {
             self.add_model(&source);

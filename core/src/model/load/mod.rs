@@ -1,4 +1,4 @@
-//! The loader. [`Program::load`] lists its steps, and each has a file here.
+//! The loader. [`Program::load_as`] lists its steps, and each has a file here.
 
 mod budget;
 mod cardinality;
@@ -13,12 +13,14 @@ mod openness;
 mod query;
 mod scope;
 mod statement;
+mod template;
 mod terms;
 mod tree;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Formula, FormulaId, PredicateId, Program, TypeId, Weights};
+use super::directives::Directives;
+use super::{Formula, FormulaId, Outline, PredicateId, Program, TypeId, Weights};
 use crate::diagnostic::{Problem, Problems};
 use crate::dialect::{Conventions, reads_escapes};
 use crate::source::Span;
@@ -27,6 +29,7 @@ use crate::{Diagnostics, Input};
 use budget::Budget;
 use detect::Reading;
 use files::Files;
+pub(crate) use query::every_atom;
 
 struct Loader<'a> {
     input: &'a Input,
@@ -51,12 +54,25 @@ struct Loader<'a> {
     /// Whether a constant has been seen both with and without quotes.
     mixed_quotes: bool,
     budget: Budget,
+    /// Only for a template, in which a soft formula needs no weight.
+    outline: Option<Outline>,
 }
 
 impl Program {
     pub fn load(input: Input) -> Result<Self, Diagnostics> {
+        Ok(Self::load_as(input, false)?.0)
+    }
+
+    /// Loads a model for learning. Evidence closes no predicate, and every soft formula has weight 1.
+    pub fn load_template(input: Input) -> Result<(Self, Outline), Diagnostics> {
+        Self::load_as(input, true)
+    }
+
+    fn load_as(mut input: Input, is_template: bool) -> Result<(Self, Outline), Diagnostics> {
         let mut problems = Problems::default();
         let files = Files::gather(&input, &mut problems)?;
+        let directives = Directives::read(&files.sources, &files.models, &mut problems);
+        input.whole_formulas |= directives.whole_formulas;
         let parser = |&source: &u32| Parser::new(&files.sources, source, input.dialect);
         let mut document = Document::default();
         let [mut evidence, mut queries] = <[FactList; 2]>::default();
@@ -70,8 +86,13 @@ impl Program {
             return Err(problem.locate(&files.sources).into());
         }
 
-        let reading = detect::detect(&input, &document, &evidence, &mut problems);
+        if is_template {
+            template::read_unit_formulas(&mut document);
+        }
+        let reading =
+            detect::detect(&input, directives.dialect, &document, &evidence, &mut problems);
         let mut loader = Loader::new(&input, &files, reading, problems);
+        loader.outline = is_template.then(Outline::default);
         loader.reported.extend(document.broken.iter().map(|name| name.to_string()));
 
         // These steps add constants.
@@ -85,6 +106,7 @@ impl Program {
 
         // These need the final domains.
         if !loader.problems.failed() {
+            loader.close_given(&directives.given);
             loader.decide_openness(&statements, !queries.facts.is_empty());
             loader.fill_joins();
             loader.convert(statements);
@@ -92,9 +114,16 @@ impl Program {
             loader.warn_of_empty_types();
             loader.warn_of_empty_queries(&queries);
         }
-        let Loader { mut program, problems, .. } = loader;
+        let Loader { mut program, problems, outline, scoped, .. } = loader;
         program.warnings = problems.finish(&program.sources)?;
-        Ok(program)
+        let outline = Outline {
+            files: files.models.clone(),
+            whole_formulas: input.whole_formulas,
+            has_query: !queries.facts.is_empty(),
+            scoped: scoped.into_iter().collect(),
+            ..outline.unwrap_or_default()
+        };
+        Ok((program, outline))
     }
 }
 
@@ -129,6 +158,7 @@ impl<'a> Loader<'a> {
             joins: FxHashMap::default(),
             mixed_quotes: false,
             budget: Budget::new(&input.limits),
+            outline: None,
         }
     }
 

@@ -6,6 +6,7 @@ use super::statement::{Pending, Typed};
 use crate::diagnostic::{Problem, listing};
 use crate::dialect::Conventions;
 use crate::model::{Derives, PredicateId};
+use crate::source::Span;
 
 impl Loader<'_> {
     pub(super) fn apply_world_flags(&mut self) {
@@ -27,6 +28,18 @@ impl Loader<'_> {
                         format!("`{name}` is given to both --closed-world and --open-world");
                     self.problems.add(Problem::error(None, message));
                 }
+            }
+        }
+    }
+
+    /// Closes the predicates that a directive calls given, unless the user asks about them.
+    pub(super) fn close_given(&mut self, names: &[(String, Span)]) {
+        for (name, span) in names {
+            if let Some(id) = self.check_name(name, |program| program.predicate(name, Some(*span)))
+            {
+                let predicate = &mut self.program.predicates[id];
+                predicate.closed |=
+                    predicate.queries.is_empty() && !self.input.open_world.contains(name);
             }
         }
     }
@@ -54,7 +67,8 @@ impl Loader<'_> {
                 }
             }
         }
-        if self.conventions().evidence_closes || self.reading.alchemy_in_doubt {
+        let could_close = self.conventions().evidence_closes || self.reading.alchemy_in_doubt;
+        if could_close && self.outline.is_none() {
             self.close_by_evidence(has_query);
         }
         for id in 0..self.program.predicates.len() {

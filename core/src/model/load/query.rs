@@ -7,7 +7,7 @@ use crate::model::{PredicateId, Term};
 use crate::syntax::{Constant, FactList, is_variable};
 
 /// The pattern that matches every atom of a predicate.
-pub(super) fn every_atom(arity: usize) -> Vec<Term> {
+pub(crate) fn every_atom(arity: usize) -> Vec<Term> {
     (0..arity).map(Term::Variable).collect()
 }
 

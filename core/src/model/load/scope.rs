@@ -38,6 +38,8 @@ pub(super) struct Scope<'l, 'a> {
     bound: Vec<Variable>,
     /// Those marked `+`.
     pub each: Vec<Variable>,
+    /// Where each named variable is used, if the model is a template.
+    pub occurrences: Vec<(Variable, Span)>,
     /// Those whose quantifier is still open, or that have none.
     pub helpers: Vec<Helper>,
     /// Variables that are compared, and so have one type if nothing else says.
@@ -50,8 +52,8 @@ pub(super) struct Scope<'l, 'a> {
 impl<'l, 'a> Scope<'l, 'a> {
     pub fn new(loader: &'l mut Loader<'a>, signs: u64) -> Self {
         let [free, bound, each] = Default::default();
-        let (slots, helpers, compared) = Default::default();
-        Self { loader, slots, free, bound, each, helpers, compared, level: 0, signs }
+        let (slots, occurrences, helpers, compared) = Default::default();
+        Self { loader, slots, free, bound, each, occurrences, helpers, compared, level: 0, signs }
     }
 
     pub fn add_slot(&mut self, name: &str, span: Span, level: usize) -> Result<Variable, Problem> {
@@ -86,6 +88,7 @@ impl<'l, 'a> Scope<'l, 'a> {
             None => return Ok(None),
         };
         self.slots[variable].used = true;
+        self.occurrences.extend(self.loader.outline.is_some().then_some((variable, span)));
         Ok(Some(variable))
     }
 

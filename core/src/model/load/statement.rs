@@ -6,10 +6,11 @@ use super::cardinality::Counting;
 use super::declare::missing_weight;
 use super::evidence::log_odds;
 use super::scope::Scope;
+use super::template;
 use super::tree::Tree;
 use crate::diagnostic::Problem;
 use crate::model::lookup::declaration_hint;
-use crate::model::{Derives, Literal, Node, PredicateId, Term, Variable};
+use crate::model::{Derives, Literal, Node, PredicateId, Role, Term, Variable};
 use crate::source::Span;
 use crate::syntax::Document;
 use crate::syntax::ast::{self, FormulaKind, Statement, StatementKind};
@@ -53,6 +54,9 @@ impl Loader<'_> {
         let mut pending = Vec::new();
         for statement in document.statements {
             if !self.problems.is_full() {
+                if let Some(outline) = &mut self.outline {
+                    outline.statements.push((statement.span, template::role(&statement.kind)));
+                }
                 let typed = self.type_statement(&statement);
                 let typed = self.problems.check(typed).flatten();
                 pending.extend(typed.map(|typed| Pending { span: statement.span, typed }));
@@ -156,10 +160,17 @@ impl Loader<'_> {
             scope.add_free(&name.text, name.span)?;
         }
         let body = scope.outermost(formula)?;
+        let soft =
+            scope.loader.outline.as_ref().and_then(|_| scope.describe(weight, formula, &body));
+        if let Some((soft, outline)) = soft.zip(scope.loader.outline.as_mut()) {
+            outline.statements.pop();
+            outline.statements.push((span, Role::Soft(soft)));
+            return Ok((Strength::Soft(1.0), scope.finish(body, whole)?));
+        }
         let strength = match weight {
-            ast::Weight::Missing => return Err(missing_weight(span)),
+            ast::Weight::Missing(_) => return Err(missing_weight(span)),
             ast::Weight::Hard => Strength::Hard,
-            ast::Weight::Soft(weight) => Strength::Soft(*weight),
+            ast::Weight::Soft(weight, _) | ast::Weight::Fixed(weight, _) => Strength::Soft(*weight),
             ast::Weight::Variable(name) => {
                 // It was made the first variable above.
                 let mut sources = Vec::new();

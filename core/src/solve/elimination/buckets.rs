@@ -7,6 +7,8 @@
 //! R. Dechter, "Bucket elimination: A unifying framework for reasoning", Artificial Intelligence
 //! 113(1-2), 1999.
 
+use smallvec::SmallVec;
+
 use super::nodes::Nodes;
 use super::odometer::{Odometer, Scope};
 use super::order::Order;
@@ -79,6 +81,32 @@ impl<'a, S: Semiring> Buckets<'a, S> {
     /// The tables in the bucket at a place.
     pub fn tables(&self, place: usize) -> &[Table<S::Value>] {
         &self.buckets[place]
+    }
+
+    /// The place and the index of the table on a clause's nodes, and its entries in which that is false.
+    pub fn falsifying(&self, clause: &[Lit]) -> (usize, usize, SmallVec<[usize; 4]>) {
+        let mut literals = SmallVec::<[Lit; 4]>::from_slice(clause);
+        literals.sort_by_key(|&literal| self.place(literal));
+        let (mut scope, mut entries, mut stride) =
+            (Scope::new(), SmallVec::<[usize; 4]>::from_slice(&[0]), 1);
+        for own in literals.chunk_by(|&a, &b| self.place(a) == self.place(b)) {
+            let place = self.place(own[0]);
+            let mut is_false = SmallVec::<[bool; 16]>::from_elem(true, self.size(place));
+            for &literal in own {
+                is_false
+                    .iter_mut()
+                    .zip(self.nodes.holds(literal))
+                    .for_each(|(all, holds)| *all &= !holds);
+            }
+            let states = (0..is_false.len()).filter(|&state| is_false[state]);
+            entries = states
+                .flat_map(|state| entries.iter().map(move |entry| entry + state * stride))
+                .collect();
+            stride *= self.size(place);
+            scope.push(place);
+        }
+        let table = self.buckets[scope[0] as usize].iter().position(|table| table.scope == scope);
+        (scope[0] as usize, table.expect("the problem has a factor on these nodes"), entries)
     }
 
     /// Calls `visit` for each joint state of the other nodes of a bucket, with the product of its

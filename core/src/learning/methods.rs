@@ -1,0 +1,255 @@
+//! Runs the method that was asked for.
+//!
+//! `auto` starts with pseudo-likelihood, which is quick but sees each atom with the true values of all
+//! others. A prediction has no such help. So where the ground network is affordable, it goes on to the
+//! conditional likelihood: exact if that is quick, and otherwise sampled.
+
+use rayon::prelude::*;
+
+use super::database::{Database, View};
+use super::exact::Likelihood;
+use super::field::{self, Field};
+use super::optimise::{Loss, Minimum, Prior, Search};
+use super::pseudo::{Examples, Pseudo, shrink_copies};
+use super::text::{Sheet, Template};
+use super::{Run, Stop, error, margin, sampled};
+use crate::LearnMethod::{self, Auto, Exact, Margin, Pseudo as PseudoMethod, Sampled};
+use crate::diagnostic::Problem;
+use crate::ground::Abort;
+use crate::halt::Halt;
+use crate::ilp::Microlp;
+use crate::solve::Settings;
+use crate::tuning::learning::*;
+
+const DEFAULT_SD: f64 = 2.0;
+
+/// The lists are per parameter, and empty where nothing is known.
+#[derive(Default)]
+pub(super) struct Fitted {
+    pub method: LearnMethod,
+    pub weights: Vec<f64>,
+    pub has_converged: bool,
+    pub objective: Option<f64>,
+    /// How far the expected counts are above those of the data, hidden atoms at their stand-in values.
+    pub excess_counts: Vec<f64>,
+    /// The same for the counts that are expected given the data.
+    pub hidden_counts: Vec<f64>,
+    pub varies: Vec<bool>,
+    /// The deviation of the prior of `+x` weights, if it was narrowed.
+    pub copies_sd: Option<f64>,
+}
+
+impl Fitted {
+    pub fn unfitted(method: LearnMethod, sheet: &Sheet) -> Self {
+        Self {
+            method,
+            weights: sheet.parameters.iter().map(|own| own.mean).collect(),
+            ..Self::default()
+        }
+    }
+
+    fn new(
+        method: LearnMethod,
+        minimum: Minimum,
+        hidden_counts: Vec<f64>,
+        varies: Vec<bool>,
+    ) -> Self {
+        let Minimum { weights, value, mut gradient, has_converged } = minimum;
+        gradient.iter_mut().zip(&hidden_counts).for_each(|(own, hidden)| *own += hidden);
+        let objective = value.is_finite().then_some(-value);
+        Self {
+            method,
+            weights,
+            has_converged,
+            objective,
+            excess_counts: gradient,
+            hidden_counts,
+            varies,
+            copies_sd: None,
+        }
+    }
+}
+
+struct Learner<'a> {
+    run: &'a Run<'a>,
+    template: &'a Template,
+    sheet: &'a Sheet,
+    databases: &'a [Database],
+    prior: Prior,
+    halt: Halt<'a>,
+}
+
+pub(super) fn fit(
+    run: &Run<'_>,
+    template: &Template,
+    sheet: &Sheet,
+    databases: &[Database],
+    halt: Halt<'_>,
+) -> Result<Fitted, Stop> {
+    let (method, variance) =
+        (run.options.method, run.options.prior_sd.unwrap_or(DEFAULT_SD).powi(2));
+    let prior = Prior {
+        means: sheet.parameters.iter().map(|own| own.mean).collect(),
+        variances: sheet
+            .parameters
+            .iter()
+            .map(|own| if own.is_fixed { 0.0 } else { variance })
+            .collect(),
+    };
+    let mut learner = Learner { run, template, sheet, databases, prior, halt };
+    let hidden = databases.iter().find(|own| own.hidden.is_some());
+    match (method, hidden) {
+        (PseudoMethod | Margin, Some(database)) => {
+            let message = format!(
+                "{} has unknown atoms, and this method needs the value of every atom",
+                database.name
+            );
+            Err(error(message).with_hint("--method auto, exact and sampled sum over them").into())
+        }
+        (PseudoMethod, None) => learner.pseudo(),
+        (Margin, None) => learner.margin(),
+        (_, Some(_)) => learner.likelihood(learner.prior.means.clone()),
+        (_, None) => {
+            let first = learner.pseudo()?;
+            if halt.now() || method == Auto && !learner.is_affordable()? {
+                return Ok(Fitted { has_converged: first.has_converged && !halt.now(), ..first });
+            }
+            match learner.likelihood(first.weights.clone()) {
+                Err(Stop::Halted) => Ok(Fitted { has_converged: false, ..first }),
+                refined => Ok(Fitted { copies_sd: first.copies_sd, ..refined? }),
+            }
+        }
+    }
+}
+
+impl Learner<'_> {
+    /// Gives `work` a search that reports its progress as that of `method`.
+    fn search<T>(
+        &self,
+        method: LearnMethod,
+        enough: f64,
+        work: impl FnOnce(&Search<'_>) -> T,
+    ) -> T {
+        let report =
+            |objective: f64| self.run.report(method, objective.is_finite().then_some(objective));
+        work(&Search { prior: &self.prior, enough, report: &report, halt: self.halt })
+    }
+
+    /// For `auto`, this may narrow the prior.
+    fn pseudo(&mut self) -> Result<Fitted, Stop> {
+        let (options, halt) = (self.run.options, self.halt);
+        let examples = self.databases.par_iter().map(|own| Examples::new(&own.free, halt));
+        let examples = examples.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
+        let pseudo = Pseudo::new(&examples, options.balanced);
+        let enough = if options.method == PseudoMethod { FINE } else { ROUGH };
+        let minimise = |own: &Self, start| {
+            own.search(PseudoMethod, enough, |search| search.minimise(&pseudo, start))
+        };
+        let (mut minimum, mut copies_sd) = (minimise(self, self.prior.means.clone())?, None);
+
+        let parameters = self.sheet.parameters.iter().enumerate();
+        let copies = Vec::from_iter(
+            parameters.filter(|(_, own)| own.is_copy && !own.is_fixed).map(|own| own.0),
+        );
+        let is_quick = examples.iter().map(Examples::size).sum::<usize>() <= MAX_VALIDATED_SIZE;
+        if options.method == Auto
+            && options.prior_sd.is_none()
+            && copies.len() >= MANY_COPIES
+            && is_quick
+        {
+            let shrink =
+                |search: &Search<'_>| shrink_copies(&examples, &copies, &minimum.weights, search);
+            if let Ok(prior) = self.search(PseudoMethod, ROUGH, shrink) {
+                (copies_sd, self.prior) = (Some(prior.variances[copies[0]].sqrt()), prior);
+                minimum = minimise(self, minimum.weights)?;
+            }
+        }
+        if options.balanced {
+            minimum.gradient = Pseudo::new(&examples, false).at(&minimum.weights)?.1;
+        }
+        let varies = pseudo.varies(self.sheet.parameters.len());
+        Ok(Fitted { copies_sd, ..Fitted::new(PseudoMethod, minimum, Vec::new(), varies) })
+    }
+
+    /// Whether the ground networks are small enough for `auto`, counted without making them.
+    fn is_affordable(&self) -> Result<bool, Stop> {
+        let mut factors = 0;
+        for Database { free: View { grounder, .. }, .. } in self.databases {
+            let limit = AUTO_FACTORS.min(grounder.program.limits.max_groundings as u64 / 2);
+            match grounder.count_factors(limit.saturating_sub(factors), self.halt) {
+                Some(own) => factors += own,
+                None => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    fn fields(&self) -> Result<Vec<Field>, Stop> {
+        let of_view = |view: &View, is_hidden: bool| {
+            field::fields(view, is_hidden, self.halt).map_err(|abort| match abort {
+                Abort::Halted => Stop::Halted,
+                Abort::TooLarge(formula) => self.too_large(view, formula),
+            })
+        };
+        let fields = self.databases.par_iter().map(|own| {
+            let hidden = own.hidden.as_ref().map(|view| of_view(view, true)).transpose()?;
+            Ok([of_view(&own.free, false)?, hidden.unwrap_or_default()])
+        });
+        let fields = fields.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, Stop>>()?;
+        Ok(fields.into_iter().flatten().flatten().collect())
+    }
+
+    fn too_large(&self, view: &View, formula: usize) -> Stop {
+        let program = &view.grounder.program;
+        let blank = self.sheet.with_ones().blank_in(program.formulas[formula].span);
+        let span = blank.map_or_else(
+            || self.template.origin(program, formula),
+            |at| self.sheet.blanks[at].origin,
+        );
+        let limit = program.limits.max_groundings;
+        let message = format!(
+            "this method needs every grounding, and this formula takes them past the limit of {limit}"
+        );
+        let problem = Problem::error(span, message)
+            .hint("--method pseudo needs none; --max-groundings raises the limit");
+        problem.locate(&self.template.program.sources).into()
+    }
+
+    fn likelihood(&self, start: Vec<f64>) -> Result<Fitted, Stop> {
+        let (fields, method) = (self.fields()?, self.run.options.method);
+        let varies = field::varies(&fields, start.len());
+        let size: u64 = fields.iter().map(Field::size).sum();
+        let max_steps = if method == Exact { EXACT_STEPS } else { AUTO_EXACT.steps(size) };
+        if method != Sampled
+            && let Some(exact) = Likelihood::new(&fields, max_steps, self.halt)
+        {
+            let minimum = self.search(Exact, FINE, |search| search.minimise(&exact, start))?;
+            let has_hidden = fields.iter().any(|field| field.is_hidden);
+            let hidden = has_hidden.then(|| exact.hidden_counts(&minimum.weights).ok()).flatten();
+            return Ok(Fitted::new(Exact, minimum, hidden.unwrap_or_default(), varies));
+        }
+        self.halt.check()?;
+        if method == Exact {
+            let message = "the atoms to predict depend on each other too densely for exact sums";
+            return Err(error(message).with_hint("--method auto or sampled samples them").into());
+        }
+        let seed = self.run.options.seed;
+        let (minimum, hidden) =
+            self.search(Sampled, ROUGH, |search| sampled::minimise(&fields, start, search, seed))?;
+        Ok(Fitted::new(Sampled, minimum, hidden, varies))
+    }
+
+    fn margin(&self) -> Result<Fitted, Stop> {
+        let (fields, Run { options, hooks, .. }) = (self.fields()?, self.run);
+        let settings =
+            Settings { seed: options.seed, ilp: hooks.solver.unwrap_or(&Microlp), halt: self.halt };
+        let minimum =
+            self.search(Margin, FINE, |search| margin::minimise(&fields, search, settings))?;
+        Ok(Fitted::new(
+            Margin,
+            minimum,
+            Vec::new(),
+            field::varies(&fields, self.sheet.parameters.len()),
+        ))
+    }
+}

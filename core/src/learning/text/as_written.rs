@@ -1,0 +1,98 @@
+//! The user's own files, with their comments and order. Only soft formulas change: each gets a
+//! weight, and one with `+x` or `*` becomes a line per copy.
+
+use super::sheet::Parameter;
+use super::{Sheet, Template};
+use crate::Diagnostics;
+use crate::diagnostic::Problem;
+use crate::model::{Role, Soft, directives};
+use crate::source::Span;
+use crate::syntax::one_line;
+
+/// `unweighted` is where a formula with no weight starts.
+pub(super) fn write(template: &Template, unweighted: f64) -> Result<Sheet, Diagnostics> {
+    let mut sheet = Sheet::start(template);
+    for &file in &template.outline.files {
+        sheet.end_line();
+        let (text, mut copied) = (template.program.sources.get(file).text(), 0);
+        let statements = template.outline.statements.iter().filter(|(span, _)| span.source == file);
+        for (span, role) in statements {
+            sheet.add_text(&directives::without(&text[copied..span.start as usize]));
+            copied = span.end as usize;
+            match role {
+                Role::Soft(soft) => add_formula(&mut sheet, template, *span, soft, unweighted)?,
+                // That file's text stands above.
+                Role::Include => {
+                    sheet.add_text(&format!("// {}", one_line(template.text(*span), false)))
+                }
+                Role::Declaration | Role::Other => sheet.add_text(template.text(*span)),
+            }
+        }
+        sheet.add_text(&directives::without(&text[copied..]));
+    }
+    Ok(sheet)
+}
+
+fn add_formula(
+    sheet: &mut Sheet,
+    template: &Template,
+    span: Span,
+    soft: &Soft,
+    unweighted: f64,
+) -> Result<(), Diagnostics> {
+    // Each set of places, with the texts that may stand there.
+    let signs = [String::new(), "!".to_owned()];
+    let each =
+        soft.each.iter().map(|(domain, places)| (&places[..], &template.constants[*domain][..]));
+    let stars = soft.stars.iter().map(|star| (std::slice::from_ref(star), &signs[..]));
+    let choices = Vec::from_iter(each.chain(stars));
+    let copies =
+        choices.iter().fold(1, |copies: usize, (_, texts)| copies.saturating_mul(texts.len()));
+    if copies.saturating_add(sheet.blanks.len()) > template.max_weights() {
+        let message = format!(
+            "this formula's copies take the weights past the limit of {}",
+            template.max_weights()
+        );
+        let problem = Problem::error(span, message).hint("use fewer `+`, or raise --max-clauses");
+        return Err(problem.locate(&template.program.sources).into());
+    }
+
+    let escapes = template.program.dialect.conventions().escapes;
+    let label = template.text(Span { end: soft.weight_span.start, ..span });
+    let body = Span { start: soft.weight_span.end, ..span };
+    if !choices.is_empty() {
+        sheet.add_text(&format!("// {}", one_line(template.text(span), escapes)));
+    }
+    for copy in 0..copies {
+        let (mut rest, mut edits) = (copy, Vec::new());
+        for (places, texts) in choices.iter().rev() {
+            edits.extend(places.iter().map(|&place| (place, &*texts[rest % texts.len()])));
+            rest /= texts.len();
+        }
+        let formula = edited(template, body, edits);
+        if !choices.is_empty() {
+            sheet.add_line("");
+        }
+        let (mean, is_copy) = (soft.weight.unwrap_or(unweighted), !soft.each.is_empty());
+        let parameter = sheet.add_parameter(Parameter { mean, is_fixed: soft.is_fixed, is_copy });
+        sheet.add_text(label);
+        sheet.add_blank(parameter, one_line(formula.trim(), escapes), Some(span));
+        let gap = if formula.starts_with(char::is_whitespace) { "" } else { " " };
+        sheet.add_text(&format!("{gap}{formula}"));
+    }
+    if copies == 0 {
+        sheet.add_line("");
+    }
+    Ok(())
+}
+
+fn edited(template: &Template, span: Span, mut edits: Vec<(Span, &str)>) -> String {
+    edits.sort_unstable();
+    let (mut text, mut start) = (String::new(), span.start);
+    for (place, replacement) in edits {
+        text += template.text(Span { start, end: place.start, ..span });
+        text += replacement;
+        start = place.end;
+    }
+    text + template.text(Span { start, ..span })
+}

@@ -1,0 +1,78 @@
+//! `melon learn`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use melon_core::Severity;
+
+use crate::destination::Destination;
+use crate::exit::{Exit, Result};
+use crate::files::Files;
+use crate::input::InputArgs;
+use crate::training::{self, LearningArgs};
+use crate::watch::Watch;
+use crate::{progress, terminal, values};
+
+#[derive(clap::Args)]
+#[command(mut_arg("evidence", |arg| {
+    arg.value_name("DATABASE").help("Each is one whole world, in which unlisted atoms are false")
+}))]
+#[command(mut_arg("query", |arg| arg.help("The predicates to predict [default: all without a `*`]")))]
+pub struct Args {
+    /// Write the learned model here [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// One JSON object on standard output; -o still writes the model
+    #[arg(long)]
+    pub json: bool,
+
+    /// Stop this long after the start, with the best weights so far
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, allow_negative_numbers = true)]
+    time_limit: Option<f64>,
+
+    /// Worker threads [default: all cores]
+    #[arg(long, value_name = "N", value_parser = values::small_count)]
+    threads: Option<usize>,
+
+    /// Seeds the sampler [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+
+    /// On standard error: a live line if it is a terminal, nothing, or a JSON object per line
+    #[arg(long, value_enum, value_name = "MODE", default_value_t)]
+    progress: progress::Mode,
+
+    /// No progress line, notes, table of weights, or summary of a run that converged
+    #[arg(long)]
+    quiet: bool,
+
+    #[command(flatten)]
+    input: InputArgs,
+
+    #[command(flatten)]
+    learning: LearningArgs,
+}
+
+pub fn run(args: &Args, started: Instant) -> Result<Exit> {
+    let progress = args.progress.unless(args.quiet || args.input.is_typed_in());
+    let watch = Watch::start(args.threads, args.time_limit, progress, started)?;
+    let files = Files::new(args.input.limits.get());
+    let (input, ..) = watch.load(|| args.input.read(&files), || training::give_up(args.json))?;
+    Destination::open(args.output.as_deref(), &files.paths())?;
+
+    let learned = training::run(&input, &args.learning.options(args.seed), &watch)?;
+    // Only now are the included files known, which must not be written over either.
+    let destination = Destination::open(args.output.as_deref(), &files.paths())?;
+    terminal::diagnostics(
+        learned.warnings.iter().filter(|w| !args.quiet || w.severity != Severity::Note),
+    );
+    if !args.json || args.output.is_some() {
+        destination.write(|out| training::write_model(out, &learned, destination.is_terminal()))?;
+    }
+    if args.json {
+        terminal::json(&learned)?;
+    }
+    training::tell(&learned, &watch, args.quiet);
+    Ok(Exit::Success)
+}
