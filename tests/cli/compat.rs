@@ -67,11 +67,9 @@ fn melons_own_flags_pass_through() {
 fn what_is_not_offered_is_refused() {
     let sandbox = Sandbox::new();
     for (arguments, reason) in [
-        ("rockit -input s.mln -data s.db -output out -learn", "weight learning"),
         ("tuffy -mle -i s.mln -e s.db -r out", "--best"),
-        ("tuffy -learnwt -i s.mln -e s.db -r out", "weight learning"),
         ("alchemy -ms -m -i s.mln -e s.db -r out -q cancer", "only one of them"),
-        ("alchemy -d -i s.mln -o out -t s.db", "weight learning"),
+        ("alchemy -d -i s.mln -o out -t s.db -queryEvidence", "does not offer"),
         ("tuffy -i s.mln -r out -frobnicate", "`-frobnicate` is not a flag of Tuffy"),
         ("tuffy -i s.mln -e -r out", "`-e` needs a value"),
         ("tuffy -i s.mln -r out -timeout soon", "number of seconds"),

@@ -9,6 +9,7 @@ mod families;
 mod faults;
 mod files;
 mod http;
+mod learn;
 mod limits;
 mod link;
 mod load;

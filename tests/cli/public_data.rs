@@ -130,3 +130,37 @@ fn known_marginals_are_matched_exactly() {
     let rc = format!("{} --tolerance 0.5", files("benchmarks/rc"));
     matches_exactly(&sandbox, &rc, "rc-exact-single-papers.txt.gz");
 }
+
+#[test]
+fn alchemys_generative_optimum_is_reached() {
+    let Some(sandbox) = with_shared() else { return };
+    let folder = "shared/learning/smokers";
+    sandbox
+        .run(&format!(
+            "melon compat alchemy -g -i {folder}/template.mln -t {folder}/train.db -o out"
+        ))
+        .exits(0);
+    let learned = sandbox.read("out");
+    let weights = Vec::from_iter(
+        learned.lines().filter_map(|line| line.split(' ').next()?.parse::<f64>().ok()),
+    );
+    let expected = [5.8076, 0.6888, 0.6888, -0.7835, 4.6972, -5.8149];
+    assert!(
+        weights.len() == 6 && weights.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-3),
+        "{learned}"
+    );
+}
+
+#[test]
+fn learned_weights_predict_the_votes() {
+    let Some(sandbox) = with_shared() else { return };
+    let task = "shared/learning/voting";
+    sandbox
+        .run(&format!("melon learn {task}/template.mln {task}/train.db -q Democrat -o out.mln"))
+        .exits(0);
+    let answer = sandbox.json(&format!(
+        "melon marginals out.mln {task}/test-evidence.db --truth {task}/test-truth.db"
+    ));
+    assert_near(&answer["truth"]["cll"], -0.196, 5e-4);
+    assert_near(&answer["truth"]["auc_pr"], 0.982, 5e-4);
+}

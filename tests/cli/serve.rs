@@ -252,4 +252,9 @@ fn the_openapi_description_fits_the_answers() {
     fits("Request", &request);
     fits("Marginals", &server.post("marginals", &request).json(200));
     server.post("marginals/stream", &request).events().for_each(|event| fits("Event", &event));
+    request["evidence"] = json!(["smokes(Anna)", "smokes(Bob)\ncancer(Bob)"]);
+    request["options"] = json!({ "cross_validate": true });
+    fits("Request", &request);
+    fits("Learned", &server.post("learn", &request).json(200));
+    server.post("learn/stream", &request).events().for_each(|event| fits("Event", &event));
 }

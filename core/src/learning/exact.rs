@@ -7,6 +7,8 @@
 //! J. Lafferty, A. McCallum and F. Pereira, "Conditional random fields: probabilistic models for
 //! segmenting and labeling sequence data", ICML 2001.
 
+use std::f64::consts::LN_2;
+
 use rayon::prelude::*;
 
 use super::field::Field;
@@ -21,12 +23,14 @@ const FINEST: f64 = 1e-15;
 pub(super) struct Likelihood<'a> {
     /// A single variable needs no tree.
     parts: Vec<(&'a Field, Option<Junction>)>,
+    /// The atoms in no factor.
+    idle: f64,
     halt: Halt<'a>,
 }
 
 impl<'a> Likelihood<'a> {
     /// `None` if one value of it would take more than `max_steps`.
-    pub fn new(fields: &'a [Field], max_steps: u64, halt: Halt<'a>) -> Option<Self> {
+    pub fn new(fields: &'a [Field], idle: f64, max_steps: u64, halt: Halt<'a>) -> Option<Self> {
         let parts = fields.par_iter().map(|field| {
             if field.is_single() {
                 return Some((field, None));
@@ -36,7 +40,7 @@ impl<'a> Likelihood<'a> {
         });
         let parts: Vec<_> = parts.collect::<Option<_>>()?;
         let steps: u64 = parts.iter().flat_map(|(_, junction)| junction).map(Junction::steps).sum();
-        (steps <= max_steps).then_some(Self { parts, halt })
+        (steps <= max_steps).then_some(Self { parts, idle, halt })
     }
 
     /// Adds up, over the components, what `add` makes of the means of their indicators. Also returns
@@ -46,14 +50,14 @@ impl<'a> Likelihood<'a> {
         weights: &[f64],
         add: impl Fn(&Field, &[f64], &mut [f64]) + Sync,
     ) -> Result<(f64, Vec<f64>), Halted> {
-        let sums = sum_over(&self.parts, weights.len(), |(field, junction), sums| {
+        let (loss, sums) = sum_over(&self.parts, weights.len(), |(field, junction), sums| {
             let Ok((log_z, means)) = expect(field, junction.as_ref(), weights, self.halt) else {
                 return 0.0;
             };
             add(field, &means, sums);
             field.sign() * log_z
         });
-        self.halt.check().map(|()| sums)
+        self.halt.check().map(|()| (loss + self.idle * LN_2, sums))
     }
 
     /// How far the counts that the hidden atoms are expected to give are above those of their stand-in

@@ -89,8 +89,12 @@ impl Field {
     }
 }
 
-/// The components of a view of a database.
-pub(super) fn fields(view: &View, is_hidden: bool, halt: Halt<'_>) -> Result<Vec<Field>, Abort> {
+/// The components of a view of a database, and how many of its open atoms are in no factor.
+pub(super) fn fields(
+    view: &View,
+    is_hidden: bool,
+    halt: Halt<'_>,
+) -> Result<(Vec<Field>, f64), Abort> {
     let network = Network::with_every_clause(&view.grounder, halt)?;
     let (graph, data) = (network.graph(), network.variables().values(&view.data.world.trues));
     let (hard, stand_ins) = simplify_hard(&network, halt)?;
@@ -154,7 +158,8 @@ pub(super) fn fields(view: &View, is_hidden: bool, halt: Halt<'_>) -> Result<Vec
         field.hard = builder.problem;
     }
     fields.iter_mut().for_each(|field| field.in_data = field.indicators(&field.data).collect());
-    Ok(fields)
+    let in_factors = graph.atoms.iter().flatten().count();
+    Ok((fields, view.grounder.store.count_open_atoms() - in_factors as f64))
 }
 
 /// What is left of the hard factors, and per variable the free literal that has its value, if any.

@@ -52,8 +52,10 @@ impl Rival {
     }
 }
 
+/// `idle` atoms are in no factor, so each falls short by 1.
 pub(super) fn minimise(
     fields: &[Field],
+    idle: f64,
     run: &Search<'_>,
     settings: Settings<'_>,
 ) -> Result<Minimum, Halted> {
@@ -64,7 +66,7 @@ pub(super) fn minimise(
         let found = fields.par_iter().map(|field| worst_rival(field, &weights, settings));
         let Ok(found) = found.collect::<Result<Vec<_>, _>>() else { break };
         let mut gradient = vec![0.0; weights.len()];
-        let (mut value, mut gap) = (run.prior.penalty(&weights, &mut gradient.clone()), 0.0);
+        let (mut value, mut gap) = (idle + run.prior.penalty(&weights, &mut gradient.clone()), 0.0);
         for (own, found) in rivals.iter_mut().zip(found) {
             let known = own.iter().map(|rival| rival.shortfall(&weights)).fold(f64::MIN, f64::max);
             own.extend((found.shortfall(&weights) > known).then_some(found));
@@ -74,7 +76,7 @@ pub(super) fn minimise(
                 worst - own.iter().map(|rival| rival.mass * rival.shortfall(&weights)).sum::<f64>();
             own.iter().for_each(|rival| rival.excess.add_row(0, rival.mass, &mut gradient));
         }
-        let has_converged = gap <= MARGIN_GAP * (1.0 + value);
+        let has_converged = gap <= MARGIN_GAP * (1.0 + value - idle);
         if has_converged || best.as_ref().is_none_or(|best| value < best.value) {
             best = Some(Minimum { weights: weights.clone(), value, gradient, has_converged });
             (run.report)(-value);
@@ -128,7 +130,9 @@ fn move_mass(rivals: &mut [Rival], weights: &mut [f64], variances: &[f64]) -> f6
         change.push(&mut rivals[to].excess.row(0).chain(negated).collect());
         let curvature: f64 =
             change.row(0).map(|(at, value)| variances[at as usize] * value * value).sum();
-        let mass = ((shortfalls[to] - shortfalls[from]) / curvature).min(rivals[from].mass);
+        let best =
+            if curvature > 0.0 { (shortfalls[to] - shortfalls[from]) / curvature } else { 1.0 };
+        let mass = best.min(rivals[from].mass);
         change
             .row(0)
             .for_each(|(at, value)| weights[at as usize] -= mass * variances[at as usize] * value);

@@ -159,8 +159,8 @@ impl Learner<'_> {
         {
             let shrink =
                 |search: &Search<'_>| shrink_copies(&examples, &copies, &minimum.weights, search);
-            if let Ok(prior) = self.search(PseudoMethod, ROUGH, shrink) {
-                (copies_sd, self.prior) = (Some(prior.variances[copies[0]].sqrt()), prior);
+            if let Ok((prior, deviation)) = self.search(PseudoMethod, ROUGH, shrink) {
+                (copies_sd, self.prior) = (Some(deviation), prior);
                 minimum = minimise(self, minimum.weights)?;
             }
         }
@@ -184,19 +184,26 @@ impl Learner<'_> {
         Ok(true)
     }
 
-    fn fields(&self) -> Result<Vec<Field>, Stop> {
-        let of_view = |view: &View, is_hidden: bool| {
-            field::fields(view, is_hidden, self.halt).map_err(|abort| match abort {
-                Abort::Halted => Stop::Halted,
-                Abort::TooLarge(formula) => self.too_large(view, formula),
-            })
-        };
-        let fields = self.databases.par_iter().map(|own| {
-            let hidden = own.hidden.as_ref().map(|view| of_view(view, true)).transpose()?;
-            Ok([of_view(&own.free, false)?, hidden.unwrap_or_default()])
+    /// Also returns the atoms to predict that are in no factor. Each adds a constant to the loss.
+    fn fields(&self) -> Result<(Vec<Field>, f64), Stop> {
+        let views = self.databases.iter().flat_map(|own| {
+            [(&own.free, false)].into_iter().chain(own.hidden.iter().map(|view| (view, true)))
         });
-        let fields = fields.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, Stop>>()?;
-        Ok(fields.into_iter().flatten().flatten().collect())
+        let made =
+            Vec::from_iter(views).into_par_iter().map(|(view, is_hidden)| {
+                match field::fields(view, is_hidden, self.halt) {
+                    Ok((fields, idle)) => Ok((fields, if is_hidden { -idle } else { idle })),
+                    Err(Abort::Halted) => Err(Stop::Halted),
+                    Err(Abort::TooLarge(formula)) => Err(self.too_large(view, formula)),
+                }
+            });
+        let (mut fields, mut idle) = (Vec::new(), 0.0);
+        for own in made.collect::<Vec<_>>() {
+            let own = own?;
+            fields.extend(own.0);
+            idle += own.1;
+        }
+        Ok((fields, idle))
     }
 
     fn too_large(&self, view: &View, formula: usize) -> Stop {
@@ -216,12 +223,12 @@ impl Learner<'_> {
     }
 
     fn likelihood(&self, start: Vec<f64>) -> Result<Fitted, Stop> {
-        let (fields, method) = (self.fields()?, self.run.options.method);
+        let ((fields, idle), method) = (self.fields()?, self.run.options.method);
         let varies = field::varies(&fields, start.len());
         let size: u64 = fields.iter().map(Field::size).sum();
         let max_steps = if method == Exact { EXACT_STEPS } else { AUTO_EXACT.steps(size) };
         if method != Sampled
-            && let Some(exact) = Likelihood::new(&fields, max_steps, self.halt)
+            && let Some(exact) = Likelihood::new(&fields, idle, max_steps, self.halt)
         {
             let minimum = self.search(Exact, FINE, |search| search.minimise(&exact, start))?;
             let has_hidden = fields.iter().any(|field| field.is_hidden);
@@ -240,11 +247,11 @@ impl Learner<'_> {
     }
 
     fn margin(&self) -> Result<Fitted, Stop> {
-        let (fields, Run { options, hooks, .. }) = (self.fields()?, self.run);
+        let ((fields, idle), Run { options, hooks, .. }) = (self.fields()?, self.run);
         let settings =
             Settings { seed: options.seed, ilp: hooks.solver.unwrap_or(&Microlp), halt: self.halt };
         let minimum =
-            self.search(Margin, FINE, |search| margin::minimise(&fields, search, settings))?;
+            self.search(Margin, FINE, |search| margin::minimise(&fields, idle, search, settings))?;
         Ok(Fitted::new(
             Margin,
             minimum,

@@ -21,7 +21,7 @@ pub const MANY_COPIES: usize = 100;
 pub const MAX_VALIDATED_SIZE: usize = 20_000_000;
 /// It makes so many folds, and halves the deviation at most so often.
 pub const FOLDS: usize = 5;
-pub const MAX_HALVINGS: usize = 8;
+pub const MAX_HALVINGS: i32 = 8;
 /// `auto` makes ground networks of up to this many factors, and sums them exactly within this budget.
 pub const AUTO_FACTORS: u64 = 3_000_000;
 pub const AUTO_EXACT: Budget = Budget { base: 5_000_000, per_size: 30 };

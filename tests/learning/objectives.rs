@@ -1,0 +1,112 @@
+//! Each method's value, gradient and optimum, on random templates.
+
+use melon_core::{Dialect, LearnMethod, LearnStatus, Learned};
+
+use crate::oracle::Task;
+use crate::{assert_close, input, learn, options, weights};
+
+fn run(task: &Task, method: LearnMethod) -> Learned {
+    let (mut input, mut options) =
+        (input(&task.template(), &task.texts(), "A, F, L"), options(method));
+    (input.dialect, input.whole_formulas, options.unit_formulas) =
+        (Some(Dialect::Alchemy), task.whole, false);
+    let learned = learn(&input, &options);
+    assert_eq!((learned.status, learned.method), (LearnStatus::Converged, method), "{input:?}");
+    learned
+}
+
+fn each_task(count: u64, with_hidden: bool, check: impl Fn(&Task) + Sync) {
+    // Tiny tasks are quickest on one thread.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let tasks = (0..count).filter_map(|seed| Task::random(seed, with_hidden));
+    assert!(pool.install(|| tasks.map(|task| check(&task)).count()) as u64 > count * 2 / 3);
+}
+
+fn finite_differences(objective: impl Fn(&[f64]) -> f64, at: &[f64]) -> Vec<f64> {
+    let moved = |index: usize, by: f64| {
+        let mut weights = at.to_vec();
+        weights[index] += by;
+        objective(&weights)
+    };
+    (0..at.len()).map(|index| (moved(index, 1e-5) - moved(index, -1e-5)) / 2e-5).collect()
+}
+
+/// The fixed weights put the gradient to the test where it is far from 0.
+fn check_smooth(task: &Task, method: LearnMethod, objective: fn(&Task, &[f64]) -> f64) -> Learned {
+    let learned = run(task, method);
+    let (found, context) = (weights(&learned), format!("{}\n{:?}", task.template(), task.texts()));
+    let value = objective(task, &found) + task.log_prior(&found);
+    assert!(
+        (learned.objective.unwrap() - value).abs() < 1e-6,
+        "{:?} for {value}\n{context}",
+        learned.objective
+    );
+    let gradient = finite_differences(|weights| objective(task, weights), &found);
+    for ((own, formula), slope) in learned.weights.iter().zip(&task.soft).zip(gradient) {
+        let reported = own.count.unwrap() - own.expected_count.unwrap();
+        assert!((reported - slope).abs() < 2e-3, "{own:?} for a slope of {slope}\n{context}");
+        let rest = if formula.is_fixed {
+            own.weight - formula.start
+        } else {
+            slope - (own.weight - formula.start) / 4.0
+        };
+        assert!(rest.abs() < 2e-3, "{own:?} is no optimum: {rest}\n{context}");
+    }
+    learned
+}
+
+#[test]
+fn pseudo_likelihood_reaches_its_optimum() {
+    each_task(1500, false, |task| {
+        let learned = check_smooth(task, LearnMethod::Pseudo, Task::pseudo_likelihood);
+        assert_close(
+            &Vec::from_iter(learned.weights.iter().map(|own| own.count.unwrap())),
+            &task.counts(),
+            1e-9,
+        );
+    });
+}
+
+#[test]
+fn the_exact_likelihood_reaches_its_optimum() {
+    each_task(600, false, |task| _ = check_smooth(task, LearnMethod::Exact, Task::likelihood));
+}
+
+#[test]
+fn unknown_atoms_are_summed_over() {
+    each_task(400, true, |task| _ = check_smooth(task, LearnMethod::Exact, Task::likelihood));
+}
+
+#[test]
+fn the_sampled_likelihood_comes_near_the_exact_one() {
+    each_task(40, false, |task| {
+        let value = |method| {
+            let found = weights(&run(task, method));
+            task.likelihood(&found) + task.log_prior(&found)
+        };
+        let lost = value(LearnMethod::Exact) - value(LearnMethod::Sampled);
+        assert!(lost < 0.02, "{lost}\n{}\n{:?}", task.template(), task.texts());
+    });
+}
+
+#[test]
+fn no_step_from_the_max_margin_weights_is_better() {
+    each_task(300, false, |task| {
+        let learned = run(task, LearnMethod::Margin);
+        let (found, rng) = (weights(&learned), &mut fastrand::Rng::with_seed(0));
+        let value = |weights: &[f64]| task.margin(weights) + task.log_prior(weights);
+        assert!((learned.objective.unwrap() - value(&found)).abs() < 1e-3, "{}", task.template());
+        for size in [0.01, 0.1, 1.0].repeat(10) {
+            let steps = task
+                .soft
+                .iter()
+                .map(|own| if own.is_fixed { 0.0 } else { size * (rng.f64() - 0.5) });
+            let moved = Vec::from_iter(found.iter().zip(steps).map(|(weight, step)| weight + step));
+            assert!(
+                value(&moved) < value(&found) + 2e-3,
+                "{moved:?} beats {found:?}\n{}",
+                task.template()
+            );
+        }
+    });
+}
