@@ -49,6 +49,8 @@ pub struct Link {
     pub options: Options,
     /// The place in the playground's step-through, from 0, with five to a round.
     pub step: Option<usize>,
+    /// The lesson that the playground shows with it, as JSON; may be empty.
+    pub lesson: String,
 }
 
 impl Link {

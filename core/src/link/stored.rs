@@ -42,6 +42,8 @@ pub struct Stored {
     seed: u64,
     #[serde(skip_serializing_if = "is_default")]
     step: Option<u32>,
+    #[serde(skip_serializing_if = "is_default")]
+    lesson: Option<serde_json::Value>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -110,6 +112,7 @@ impl From<Link> for Stored {
             time_limit: link.options.time_limit.filter(|seconds| seconds.is_finite()),
             seed: link.options.seed,
             step: link.step.map(|step| u32::try_from(step).unwrap_or(u32::MAX)),
+            lesson: serde_json::from_str(&link.lesson).ok(),
         }
     }
 }
@@ -118,6 +121,7 @@ impl From<Stored> for Link {
     fn from(stored: Stored) -> Self {
         Self {
             title: stored.title,
+            lesson: stored.lesson.map(|lesson| lesson.to_string()).unwrap_or_default(),
             model: stored.model,
             evidence: stored.evidence,
             query: stored.query,

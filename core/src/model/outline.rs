@@ -13,6 +13,8 @@ pub(crate) struct Outline {
     pub has_query: bool,
     /// The predicates that `:=` rules scope.
     pub scoped: Vec<PredicateId>,
+    /// The predicates that are declared with `*`.
+    pub starred: Vec<PredicateId>,
 }
 
 pub(crate) enum Role {

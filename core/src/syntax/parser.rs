@@ -24,6 +24,8 @@ pub(crate) struct Parser<'a> {
     depth: u32,
 }
 
+const NEGATION: &str = "write \"not\" as `!`";
+
 impl<'a> Parser<'a> {
     pub fn new(sources: &'a Sources, source: u32, dialect: Option<Dialect>) -> Self {
         let mut lexer = Lexer::new(sources.get(source).text(), reads_escapes(dialect));
@@ -173,6 +175,12 @@ impl<'a> Parser<'a> {
                 Problem::error(end, format!("expected {what}, found the end of the line"))
             }
             Kind::End => error(&format!("expected {what}, found nothing")),
+            _ if self.lexer.text[self.previous.start..self.previous.end]
+                .eq_ignore_ascii_case("not") =>
+            {
+                let word = self.span_of(self.previous.start, self.previous.end);
+                Problem::error(word, "`not` is no connective here").hint(NEGATION)
+            }
             _ => {
                 let problem = error(&format!("expected {what}, found {}", describe(self.text())));
                 match foreign_syntax(self.text()) {
@@ -226,7 +234,7 @@ fn foreign_syntax(token: &str) -> Option<&'static str> {
     Some(match token {
         "|" | "||" | "\\/" | "V" | "or" | "OR" => "write \"or\" as `v`",
         "&" | "&&" | "/\\" | "and" | "AND" => "write \"and\" as `^`",
-        "~" | "-" | "not" | "NOT" => "write \"not\" as `!`",
+        "~" | "-" | "not" | "NOT" => NEGATION,
         "->" => "write \"implies\" as `=>`",
         "<->" => "write \"if and only if\" as `<=>`",
         "#" | "%" => "a comment starts with `//`",

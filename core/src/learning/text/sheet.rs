@@ -77,7 +77,8 @@ impl Sheet {
         let newline = if outline.files.iter().any(has_crlf) { "\r\n" } else { "\n" };
         let mut sheet =
             Self { pieces: Vec::new(), blanks: Vec::new(), parameters: Vec::new(), newline };
-        let givens = Vec::from_iter(template.givens().map(|id| &*program.predicates[id].name));
+        let givens = template.givens().filter(|id| !outline.starred.contains(id));
+        let givens = Vec::from_iter(givens.map(|id| &*program.predicates[id].name));
         for line in directives::write(program.dialect, outline.whole_formulas, &givens) {
             sheet.add_line(&line);
         }

@@ -97,6 +97,8 @@ impl Program {
 
         // These steps add constants.
         loader.declare(&document);
+        let predicates = &loader.program.predicates;
+        let starred = (0..predicates.len()).filter(|&id| predicates[id].closed).collect();
         document.statements.retain(|statement| loader.knows_predicates(statement));
         loader.apply_world_flags();
         let evidence = loader.read_evidence(&evidence);
@@ -121,6 +123,7 @@ impl Program {
             whole_formulas: input.whole_formulas,
             has_query: !queries.facts.is_empty(),
             scoped: scoped.into_iter().collect(),
+            starred,
             ..outline.unwrap_or_default()
         };
         Ok((program, outline))
