@@ -25,14 +25,26 @@ for (const screen of SCREENS) {
       await melon.atom("smokes(Bob)").click();
       await melon.button("What if it were the opposite?").click();
       await scan("price");
+      await melon.tab("Probabilities");
+      await scan("curve");
+      await melon.tab("Learn");
+      await melon.button("Learn the weights").click();
+      await scan("learned");
       await melon.tab("Compare");
       await scan("comparison");
-      for (const dialog of ["Lessons", "Share", "More settings"]) {
+      for (const dialog of ["Lessons", "My work", "Share", "More settings", "Explain Gap"]) {
         await melon.button(dialog).click();
         await scan("status");
         await melon.button("Close").click();
       }
+      await melon.button("Help").click();
+      for (const section of ["Glossary", "Language reference"]) await page.locator("summary", { hasText: section }).click();
+      await scan("help");
+      await melon.button("Close").click();
       await melon.open("#lesson=hard", "infeasible");
+      await melon.button("Edit the lesson").click();
+      await scan("author");
+      await melon.button("Close").click();
       await melon.append("Model", "1 fly(x)");
       await scan("problems");
       await melon.open("#lesson=cpa");
@@ -40,6 +52,8 @@ for (const screen of SCREENS) {
       await melon.button("Aggregation").click();
       await scan("cpa");
       await melon.button("ILP rows").click();
+      await scan("with-cpa");
+      await melon.button("Present").click();
       await scan("with-cpa");
     });
   });
@@ -67,7 +81,7 @@ test("the keyboard alone edits, solves, asks why, steps and shares", async ({ me
   await expect(melon.part("price")).toBeVisible();
 
   await tabTo(page.getByRole("tab", { name: "Result" }));
-  await page.keyboard.press("ArrowRight");
+  for (let presses = 0; presses < 3; presses++) await page.keyboard.press("ArrowRight");
   await expect(melon.part("stage")).toContainText("Start from");
   await tabTo(melon.button("Next"));
   await page.keyboard.press("Enter");

@@ -70,21 +70,13 @@ test("files can be dropped one after the other, and a query narrows the table", 
   await expect(melon.part("formulas").getByRole("row").last()).toContainText("0.75");
 });
 
-test("while the solver has its head start, typing meets the new text and nothing is lost", async ({ melon, page }) => {
-  await page.clock.install();
+test("each opened model is saved at once, and typing meets its text", async ({ melon }) => {
   await melon.open();
-  // With the clock stopped, only the user can end the head start.
-  await page.clock.pauseAt(Date.now() + 3_600_000);
   await melon.drop({ "first.mln": MODEL, "evidence.db": "wet(Mon)" });
   await melon.expectStatus("optimal", 0.25);
-  await expect(melon.editor("Evidence")).toContainText("Anna");
-
-  const file = (name: string, text: string) => ({ name, buffer: Buffer.from(text), mimeType: "text/plain" });
-  await page.locator("[type=file]").setInputFiles([file("second.mln", MODEL), file("a.db", "wet(Tue)\nwet(Wed)")]);
+  await melon.drop({ "second.mln": MODEL, "a.db": "wet(Tue)\nwet(Wed)" });
   await melon.expectStatus("optimal", 0.5);
   await melon.append("Evidence", " // mine");
-  await page.clock.resume();
-  await expect(melon.editor("Evidence").locator(".cm-line")).toHaveText(["wet(Tue)", "wet(Wed) // mine"]);
 
   await melon.choose("My work", "first.mln");
   await expect(melon.editor("Evidence")).toHaveText("wet(Mon)");

@@ -1,4 +1,5 @@
 import { expect, test } from "./support/fixtures.ts";
+import { maxCut } from "./support/models.ts";
 import { fragment } from "./support/playground.ts";
 
 const plain = (text: string) => text.replace(/\s/g, "");
@@ -63,4 +64,37 @@ test("a large round is capped, and says what was left out", async ({ melon }) =>
 test("an infeasible model can be stepped to its end", async ({ melon }) => {
   await melon.open(fragment({ model: "p(t)\nq(t)\np(A).\np(x) => q(x).\n!q(x).", step: 1000 }), "infeasible");
   await expect(melon.part("stage")).toContainText("There is no solution");
+});
+
+test("a slow step-through shows its progress and the picture while it is recorded", async ({ melon }) => {
+  const { model, evidence } = maxCut(200);
+  await melon.open(fragment({ model: `${model}cell(t, t)\n1 cell(A, B)\n// picture: grid cell`, evidence }), "solving");
+  await expect(melon.part("cost")).toHaveText(/^\d/);
+  await melon.button("Stop").click();
+  await melon.expectStatus("feasible");
+  await melon.tab("Step through");
+  await expect(melon.part("step")).toHaveText("Preparing…");
+  await expect(melon.part("preparing")).toContainText(/Round \d+ is under way/);
+  await expect(melon.part("picture")).toBeVisible();
+});
+
+test("Sudoku is stepped through on its board", async ({ melon, page }) => {
+  await melon.open("#example=sudoku");
+  await melon.tab("Step through");
+  await expect(melon.part("step")).toContainText("Round 1");
+  const digits = melon.part("picture").locator("text");
+  const clues = await melon.part("picture").locator("g.given").count();
+  await expect(digits).toHaveCount(clues);
+  await page.getByRole("slider").fill("4");
+  await expect(digits).toHaveCount(81);
+});
+
+test("the banner shows no round count that belongs to another method", async ({ melon, page }) => {
+  await melon.open();
+  await expect(melon.part("round")).toBeVisible();
+  await melon.tab("Step through");
+  await expect(page.getByText("The answer above is from another method")).toBeVisible();
+  await expect(melon.part("round")).toHaveCount(0);
+  await page.getByLabel("Method").selectOption("Paper’s algorithm");
+  await expect(melon.part("step")).toHaveText(`Round 1 of ${await melon.part("round").innerText()}`);
 });

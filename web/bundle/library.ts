@@ -3,7 +3,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 
-import { marked } from "marked";
 import { parse } from "yaml";
 
 type Fields = Record<string, unknown>;
@@ -22,19 +21,24 @@ export interface Entry {
   id: string;
   title: string;
   summary: string;
-  html: string;
+  /** Markdown. A lesson has it in its problem instead. */
+  text: string;
   view: string;
   /** In the stored form of a share link. */
   problem: string;
   expect: FrontMatter["expect"];
-  exercise?: { task: string; hint: string; goals: Fields[]; solution: string };
+  hasExercise: boolean;
 }
 
 const KEYS = {
   "front matter": ["title", "summary", "view", "options", "expect", "exercise"],
   options: ["method", "no_cpi", "no_cpa", "gap", "time_limit", "seed", "dialect", "query", "whole_formulas"],
   exercise: ["task", "hint", "goals", "options"],
-  goal: ["text", "holds", "status", "cost", "rounds", "rows", "groundings", "method", "unchanged", "keeps"],
+  goal: [
+    ...["text", "why", "evidence", "run", "holds", "probability", "status", "method"],
+    ...["cost", "rounds", "rows", "groundings", "unchanged", "keeps"],
+  ],
+  run: ["method", "no_cpi", "no_cpa"],
 };
 
 /** A misspelt key would otherwise be a goal that is always met. */
@@ -43,53 +47,55 @@ function checkKeys(kind: keyof typeof KEYS, fields: object = {}): void {
   if (unknown) throw new Error(`unknown key "${unknown}" in ${kind}; known: ${KEYS[kind].join(", ")}`);
 }
 
-function readEntry(folder: string): Entry {
+function readEntry(folder: string, isLesson: boolean): Entry {
   const read = (name: string): string | undefined => {
     const path = join(folder, name);
     return existsSync(path) ? readFileSync(path, "utf8").replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n") : undefined;
   };
-  const html = (markdown = ""): string => marked.parse(markdown, { async: false });
 
   const readme = read("README.md") ?? "";
   const [head = "", yaml = ""] = /^---\n(.*?)\n---(?:\n|$)/s.exec(readme) ?? [];
   const front = (parse(yaml) ?? {}) as FrontMatter;
   const { title = basename(folder), summary = "", view = "result", options, expect, exercise } = front;
   checkKeys("front matter", front);
-  checkKeys("options", { ...options, ...exercise?.options });
+  checkKeys("options", options);
   checkKeys("exercise", exercise);
-  for (const goal of exercise?.goals ?? []) checkKeys("goal", goal);
+  checkKeys("run", exercise?.options);
+  for (const goal of exercise?.goals ?? []) {
+    checkKeys("goal", goal);
+    checkKeys("run", goal.run as Fields | undefined);
+  }
 
-  const problem = { melon: 1, title, model: read("model.mln"), evidence: read("evidence.db"), ...options };
+  const text = readme.slice(head.length).trim();
+  const texts = { model: read("model.mln"), evidence: read("evidence.db") };
+  const run = { method: options?.method, no_cpi: options?.no_cpi, no_cpa: options?.no_cpa };
+  const solution = exercise && {
+    model: read("solution.mln") ?? texts.model,
+    evidence: read("solution.db") ?? texts.evidence,
+    run: { ...run, ...exercise.options },
+  };
+  const { task, hint, goals } = exercise ?? {};
+  const lesson = isLesson ? { text, view, task, hint, goals, start: { ...texts, run }, solution } : undefined;
   return {
     id: basename(folder).replace(/^\d+-/, ""),
     title,
     summary,
-    html: html(readme.slice(head.length)),
+    text: isLesson ? "" : text,
     view,
-    problem: JSON.stringify(problem),
+    problem: JSON.stringify({ melon: 1, title, ...texts, dialect: "tuffy", ...options, lesson }),
     expect,
-    exercise: exercise && {
-      task: html(exercise.task),
-      hint: html(exercise.hint),
-      goals: exercise.goals,
-      solution: JSON.stringify({
-        ...problem,
-        model: read("solution.mln") ?? problem.model,
-        evidence: read("solution.db") ?? problem.evidence,
-        ...exercise.options,
-      }),
-    },
+    hasExercise: exercise !== undefined,
   };
 }
 
-function readEntries(parent: string): Entry[] {
+function readEntries(parent: string, areLessons: boolean): Entry[] {
   return readdirSync(parent)
     .sort((a, b) => a.localeCompare(b, "en", { numeric: true }))
     .map((name) => join(parent, name))
     .filter((folder) => existsSync(join(folder, "model.mln")))
     .map((folder) => {
       try {
-        return readEntry(folder);
+        return readEntry(folder, areLessons);
       } catch (cause) {
         throw new Error(`${folder}/README.md: ${String(cause)}`);
       }
@@ -97,5 +103,5 @@ function readEntries(parent: string): Entry[] {
 }
 
 export function readLibrary(root: string): { examples: Entry[]; lessons: Entry[] } {
-  return { examples: readEntries(root), lessons: readEntries(join(root, "lessons")) };
+  return { examples: readEntries(root, false), lessons: readEntries(join(root, "lessons"), true) };
 }

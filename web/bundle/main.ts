@@ -7,6 +7,7 @@ import { join, relative } from "node:path";
 
 import { build, type BuildOptions } from "esbuild";
 
+import { readHelp } from "./help.ts";
 import { readLibrary } from "./library.ts";
 
 const site = process.env.TRUNK_STAGING_DIR;
@@ -40,7 +41,7 @@ const { metafile } = await build({
   external: ["./page.js", "./worker.js"],
   loader: { ".woff2": "file", ".svg": "dataurl" },
   assetNames: "[name]",
-  define: { LIBRARY: JSON.stringify(JSON.stringify(readLibrary("examples"))) },
+  define: { LIBRARY: JSON.stringify(JSON.stringify({ ...readLibrary("examples"), help: readHelp() })) },
 });
 
 const bindings = compiled.filter((name) => name.endsWith(".js")).map((name) => join(assets, name));

@@ -1,5 +1,8 @@
 // Installs the service worker, then starts the page.
 
+import { reserve } from "./memory.ts";
+
+const PAGE_MEMORY = 2 ** 30;
 const RELOADED = "melon.reloaded";
 
 /** Resolves once the service worker has cached the site and taken control, or has failed to. */
@@ -38,11 +41,9 @@ if (await shouldReload().catch(() => false)) {
   const loading = document.getElementById("loading");
   try {
     const page = await import("./page.js");
-    await page.default();
+    await page.default({ memory: reserve(PAGE_MEMORY) });
     loading?.remove();
   } catch (error) {
     loading?.replaceChildren(`The playground could not start: ${String(error)}. Reload to try again.`);
   }
 }
-
-export {};

@@ -5,7 +5,7 @@ import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { type Diagnostic, diagnosticCount, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
-import { EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
+import { Annotation, EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, type DecorationSet, EditorView, highlightSpecialChars, keymap, lineNumbers, placeholder } from "@codemirror/view";
 
 import { complete, type Vocabulary } from "./completion.ts";
@@ -31,6 +31,8 @@ class LineMarks {
   }
 }
 
+/** On a change that the page made itself, and so knows of. */
+const fromPage = Annotation.define<boolean>();
 const conflict = new LineMarks("line-conflict");
 const revealed = new LineMarks("line-revealed");
 
@@ -64,7 +66,9 @@ export class Editor {
       EditorView.contentAttributes.of({ "aria-label": label, tabindex: "0" }),
       // The page opens dropped files; CodeMirror would paste them into the text.
       EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
-      EditorView.updateListener.of(({ docChanged, state }) => docChanged && onChange(state.doc.toString())),
+      EditorView.updateListener.of(({ transactions, state }) => {
+        if (transactions.some((own) => own.docChanged && !own.annotation(fromPage))) onChange(state.doc.toString());
+      }),
     ];
     this.view = new EditorView({ parent, extensions: this.extensions });
   }
@@ -73,6 +77,18 @@ export class Editor {
   load(text: string): void {
     this.view.setState(EditorState.create({ doc: text, extensions: this.extensions }));
     this.view.scrollDOM.scrollTop = 0;
+  }
+
+  /** Changes the text as an edit would: it can be undone, and what stays the same stays in view. */
+  rewrite(text: string): void {
+    const old = this.view.state.doc.toString();
+    if (old === text) return;
+    const shorter = Math.min(old.length, text.length);
+    let [head, tail] = [0, 0];
+    while (head < shorter && old[head] === text[head]) head++;
+    while (head + tail < shorter && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
+    const changes = { from: head, to: old.length - tail, insert: text.slice(head, text.length - tail) };
+    this.view.dispatch({ changes, annotations: fromPage.of(true) });
   }
 
   // Even a transaction that changes nothing makes the browser lay the page out, so none is sent

@@ -1,7 +1,6 @@
 // A solver worker as the page sees it: a queue of jobs, and a fresh worker whenever one has to end.
 
 import type { FromWorker, ToWorker } from "./messages.ts";
-import { warmUpProblems } from "./warm-up.ts";
 
 /** How a job ended. The payload is the reply if `done`, and the reason if `failed`. */
 export type OnEnd = (ending: "done" | "stopped" | "failed", payload: Uint8Array | string) => void;
@@ -22,8 +21,6 @@ interface Request {
 /** How long a stopped job may take to reply. Without a pool it cannot hear, but may be about to end. */
 const GRACE_MS = { pooled: 4000, alone: 100 };
 const POOL_START_MS = 20_000;
-/** Bytes of a problem that warms the solver up by itself. */
-const LARGE = 100_000;
 const OUT_OF_MEMORY = "The solver ran out of memory and was restarted. Try CPI, a smaller model, or the command line.";
 const CRASHED = "The solver crashed and was restarted.";
 
@@ -52,9 +49,6 @@ export class Engine {
   private queue: Request[] = [];
   private deadline?: number;
   private threads: number;
-  private used = false;
-  private readonly warmUps = warmUpProblems();
-  private warming?: Request;
 
   /** With 0 `threads` there is no pool. `onFallback` is called if the pool cannot be had. */
   constructor(threads: number, private readonly onFallback: () => void) {
@@ -74,10 +68,7 @@ export class Engine {
     // The caller only lends a view of its memory.
     const request = { problem: problem.slice(), task, onProgress, onEnd };
     this.queue.push(request);
-    this.used = true;
-    if (problem.length > LARGE) this.warmUps.return(undefined);
     if (!this.worker) this.start();
-    if (this.warming) this.stop(this.warming);
     this.next();
     return { stop: () => this.stop(request) };
   }
@@ -115,18 +106,8 @@ export class Engine {
 
   private next(): void {
     if (!this.ready || this.running) return;
-    this.running = this.queue.shift() ?? this.warmUp();
+    this.running = this.queue.shift();
     if (this.running) this.send({ kind: "run", problem: this.running.problem, task: this.running.task });
-  }
-
-  /** The next idle-time job, if one is due. The first job of the page goes before them. */
-  private warmUp(): Request | undefined {
-    // An embedded page may be one of many, and a solver without a pool cannot be interrupted.
-    if (window.parent !== window || this.threads === 0 || !this.used) return undefined;
-    const problem = this.warmUps.next().value;
-    const ignore = (): void => undefined;
-    this.warming = problem && { problem, task: '"Solve"', onProgress: ignore, onEnd: ignore };
-    return this.warming;
   }
 
   private finish(...ending: Parameters<OnEnd>): void {

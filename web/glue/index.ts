@@ -2,13 +2,13 @@
 
 export { Editor } from "./editor.ts";
 export { Engine } from "./engine.ts";
-export { afterHeadStart, afterPaint, beginHeadStart, endHeadStart } from "./head-start.ts";
+export { markdown } from "./markdown.ts";
 export { findService, solveNatively } from "./service.ts";
-export { deleteWork, listWork, loadWork, newWorkId, saveWork } from "./storage.ts";
+export { deleteWork, exportWork, importWork, isPersistent, listWork, loadWork, newWorkId, saveWork } from "./storage.ts";
 
 declare const LIBRARY: string;
 
-/** The examples and lessons, as JSON. */
+/** The examples, the lessons and the help, as JSON. */
 export function library(): string {
   return LIBRARY;
 }

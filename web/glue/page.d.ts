@@ -1,2 +1,2 @@
 // What wasm-bindgen generates from web/src/page.
-export default function init(): Promise<unknown>;
+export default function init(options: { memory: WebAssembly.Memory }): Promise<unknown>;

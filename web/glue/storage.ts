@@ -18,11 +18,24 @@ const store = createStore("melon", "work");
 /** When each record was saved, as far as this tab knows. */
 const seen = new Map<string, number>();
 
+let hasAsked = false;
+
+/** A browser may clear what is not persistent. Some put the question to the user, so it waits for a reason. */
+function askToPersist(): void {
+  if (!hasAsked) navigator.storage?.persist?.().catch(() => undefined);
+  hasAsked = true;
+}
+
+export async function isPersistent(): Promise<boolean> {
+  return (await navigator.storage?.persisted?.().catch(() => false)) ?? false;
+}
+
 export function newWorkId(): string {
   return Date.now().toString(36) + Math.random().toString(36).slice(2, 6);
 }
 
 export async function saveWork(id: string, title: string, origin: string, problem: string): Promise<void> {
+  askToPersist();
   await store("readwrite", (records) => {
     const request = records.get(id) as IDBRequest<Work | undefined>;
     request.onsuccess = () => {
@@ -56,4 +69,36 @@ export async function listWork(): Promise<string> {
 
 export async function deleteWork(id: string): Promise<void> {
   await del(id, store);
+}
+
+/** Every record as it is stored, in one JSON text. */
+export async function exportWork(): Promise<string> {
+  return JSON.stringify({ melon_work: 1, work: await values<Work>(store) });
+}
+
+function isWork(record: Partial<Work> | null): record is Work {
+  const texts = [record?.title, record?.origin, record?.problem];
+  const isDated = typeof record?.saved === "number" && !Number.isNaN(new Date(record.saved).getTime());
+  return record?.version === 1 && typeof record.id === "string" && isDated && texts.every((own) => typeof own === "string");
+}
+
+/** Adds what `exportWork` wrote, and counts what was new. It replaces nothing, and takes all of the file or none. */
+export async function importWork(json: string): Promise<number> {
+  const { melon_work: version, work } = JSON.parse(json) as { melon_work?: number; work?: Partial<Work>[] };
+  if (version !== 1 || !Array.isArray(work) || !work.every(isWork)) throw new Error("not an export");
+  const own = await values<Work>(store);
+  const content = ({ origin, problem }: Work): string => `${origin}\n${problem}`;
+  const [known, taken] = [new Set(own.map(content)), new Set(own.map(({ id }) => id))];
+  const added = work.filter((record) => !known.has(content(record)));
+  askToPersist();
+  await store("readwrite", (records) => {
+    for (const record of added) {
+      let { id } = record;
+      while (taken.has(id) || !/^\w+$/.test(id)) id = newWorkId();
+      taken.add(id);
+      records.add({ ...record, id }, id);
+    }
+    return promisifyRequest(records.transaction);
+  });
+  return added.length;
 }

@@ -40,6 +40,12 @@ export class Playground {
     if (cost !== undefined) await expect(this.part("cost")).toHaveText(String(cost));
   }
 
+  /** The exercise is not solved, and a goal gives this reason. */
+  async expectFailure(reason: string | RegExp): Promise<void> {
+    await expect(this.part("goals").locator("small").filter({ hasText: reason }).first()).toBeVisible();
+    await expect(this.part("exercise")).toHaveText("Not yet");
+  }
+
   async write(name: "Model" | "Evidence", text: string): Promise<void> {
     await this.editor(name).press("ControlOrMeta+a");
     await this.page.keyboard.insertText(text);

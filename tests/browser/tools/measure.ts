@@ -12,8 +12,6 @@ import { Playground } from "../support/playground.ts";
 import { MELON, ROOT, Site } from "../support/site.ts";
 
 const RUNS = Number(process.env.RUNS ?? 3);
-/** From the first answer until the files arrive. A person needs longer to find them. */
-const PAUSE_MS = Number(process.env.PAUSE_MS ?? 2000);
 const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1];
 const row = (...cells: unknown[]) => console.log(`| ${cells.join(" | ")} |`);
 
@@ -61,7 +59,6 @@ async function visit(threads: number): Promise<Playground> {
   const melon = new Playground(page, site.url);
   await melon.open();
   await melon.part("formulas").waitFor();
-  await page.waitForTimeout(PAUSE_MS);
   return melon;
 }
 

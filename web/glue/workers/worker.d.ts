@@ -7,4 +7,4 @@ export function initThreadPool(threads: number): Promise<void>;
 export function watchPool(): void;
 export function run(problem: Uint8Array, task: string, pooled: boolean): Promise<Uint8Array>;
 export function stop(): void;
-export function panicked(): boolean;
+export function outOfMemory(): boolean;

@@ -4,7 +4,10 @@
 //! Requests carry all that they need, worlds included, so a worker can be replaced at any time and
 //! any worker can answer.
 
+mod lesson;
+
 use std::collections::BTreeMap;
+use std::ops;
 use std::sync::Arc;
 
 use melon_core::{
@@ -12,6 +15,8 @@ use melon_core::{
     Round, Signature, Status,
 };
 use serde::{Deserialize, Serialize};
+
+pub use self::lesson::{Draft, Goal, Lesson, Range, Switches, Tab, Text};
 
 /// A [`Link`] on its way to a worker: a line of JSON, then the evidence as it is. To escape
 /// megabytes of evidence and read them back would take half as long as to load them.
@@ -21,6 +26,7 @@ pub struct Problem(Arc<String>);
 impl Problem {
     /// Packs a link.
     pub fn new(mut link: Link) -> Self {
+        link.lesson.clear();
         let evidence = std::mem::take(&mut link.evidence);
         Self(Arc::new([&link.to_json(), "\n", &evidence].concat()))
     }
@@ -47,7 +53,8 @@ pub enum Task {
     Check,
     /// Solves it, sending a [`Tick`] at each change. Replies with [`Solved`].
     Solve,
-    /// Solves it for the figures alone, and with `trace` the steps. Replies with [`Outcome`].
+    /// Solves it for the figures alone, and with `trace` the steps and a [`Tick`] at each change.
+    /// Replies with [`Outcome`].
     Measure { trace: bool },
     /// Lists the atoms of a world that came from elsewhere. Replies with [`WorldView`].
     Describe { world: String },
@@ -57,6 +64,18 @@ pub enum Task {
     Explain { world: String, atom: String },
     /// Solves it with `atom` held at `value`. Replies with [`Alternative`].
     WhatIf { world: String, atom: String, value: bool },
+    /// Replies with [`Marginals`](melon_core::Marginals), or with none if it is large and `if_small`.
+    Marginals { if_small: bool },
+    /// Replies with [`BestWorlds`], or with none if it is large.
+    BestWorlds,
+    /// Writes each of `weights` at a `place` in the model. Replies with pairs of a weight and the
+    /// probability of `atom`.
+    Sweep { place: ops::Range<usize>, weights: Vec<f64>, atom: String },
+    /// Learns weights from the evidence, sending the method and the objective at each step. Replies
+    /// with [`Learned`](melon_core::Learned).
+    Learn,
+    /// Replies, for each goal, with the reason why it is not met, if it is not.
+    Judge { lesson: Box<Lesson> },
 }
 
 /// What the editors need to know about a model that loads.
@@ -134,7 +153,7 @@ pub struct Solved {
 pub struct WorldView {
     /// The true atoms that the evidence leaves open, queried or not: the `world` of a [`Task`].
     pub text: String,
-    /// The query atoms: all that are true, then the false ones if `complete`.
+    /// The query atoms, the inferred ones first. The false ones are there only if `complete`.
     pub atoms: Atoms,
     /// False if there are too many false atoms to list.
     pub complete: bool,
@@ -184,7 +203,7 @@ pub struct Picture {
     pub grid: bool,
     /// The predicates that it names.
     pub predicates: Vec<String>,
-    /// Their true atoms, and for a grid the false ones too.
+    /// Their true atoms, and the false ones too unless they are very many.
     pub atoms: Capped<AtomValue>,
 }
 
@@ -203,5 +222,29 @@ pub struct Alternative {
     /// How the run ended.
     pub outcome: Outcome,
     /// The other atoms that change, with their new values.
+    pub changes: Capped<AtomValue>,
+}
+
+/// The reply to [`Task::BestWorlds`].
+#[derive(Serialize, Deserialize)]
+pub struct BestWorlds {
+    /// The cheapest first.
+    pub worlds: Vec<BestWorld>,
+    /// Whether no other world is cheaper than the last.
+    pub is_proven: bool,
+}
+
+/// One of the [`BestWorlds`].
+#[derive(Serialize, Deserialize)]
+pub struct BestWorld {
+    /// Its cost.
+    pub cost: f64,
+    /// Known if all worlds can be summed exactly.
+    pub probability: Option<f64>,
+    /// Whether another world costs the same.
+    pub is_tied: bool,
+    /// The open atoms that are true in it.
+    pub trues: Capped<AtomValue>,
+    /// Where it differs from the first.
     pub changes: Capped<AtomValue>,
 }

@@ -2,6 +2,8 @@
 
 use melon_core::{Diagnostic, Status};
 
+use crate::advice;
+
 /// Up to six decimals, the precision to which a cost is proven.
 pub fn number(value: f64) -> String {
     if value != 0.0 && value.abs() < 1e-6 {
@@ -14,6 +16,17 @@ pub fn number(value: f64) -> String {
 /// A number, or a dash where there is none.
 pub fn figure(value: Option<f64>) -> String {
     value.map_or_else(|| "–".to_owned(), number)
+}
+
+/// Three decimals. Only what is certain reads as 0 or 1.
+pub fn probability(value: f64) -> String {
+    match value {
+        ..=0.0 => "0".to_owned(),
+        ..0.0005 => "< 0.001".to_owned(),
+        ..0.9995 => format!("{value:.3}"),
+        ..0.999_999_999_999 => "> 0.999".to_owned(),
+        _ => "1".to_owned(),
+    }
 }
 
 pub fn weight(weight: Option<f64>) -> String {
@@ -79,6 +92,7 @@ pub fn status(status: Status) -> &'static str {
 /// A message and its hint, as sentences.
 pub fn diagnostic(diagnostic: &Diagnostic) -> String {
     let sentence = |text: &String| {
+        let text = advice::reworded(text);
         let mut letters = text.trim_end_matches('.').chars();
         let first = letters.next();
         // A file's name keeps its case.

@@ -10,6 +10,8 @@ extern "C" {
     pub fn new(parent: &web_sys::Element, label: &str, hint: &str, on_change: JsValue) -> Editor;
     #[wasm_bindgen(method)]
     pub fn load(this: &Editor, text: &str);
+    #[wasm_bindgen(method)]
+    pub fn rewrite(this: &Editor, text: &str);
     #[wasm_bindgen(method, js_name = setDiagnostics)]
     pub fn set_diagnostics(this: &Editor, json: &str);
     #[wasm_bindgen(method, js_name = setConflict)]
@@ -39,15 +41,6 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn stop(this: &Job);
 
-    #[wasm_bindgen(js_name = beginHeadStart)]
-    pub fn begin_head_start();
-    #[wasm_bindgen(js_name = endHeadStart)]
-    pub fn end_head_start();
-    #[wasm_bindgen(js_name = afterHeadStart)]
-    pub fn after_head_start(chore: JsValue);
-    #[wasm_bindgen(js_name = afterPaint)]
-    pub fn after_paint(then: JsValue);
-
     #[wasm_bindgen(js_name = findService)]
     pub async fn find_service() -> JsValue;
     #[wasm_bindgen(js_name = solveNatively)]
@@ -63,8 +56,15 @@ extern "C" {
     pub async fn list_work() -> Result<JsValue, JsValue>;
     #[wasm_bindgen(catch, js_name = deleteWork)]
     pub async fn delete_work(id: &str) -> Result<(), JsValue>;
+    #[wasm_bindgen(catch, js_name = exportWork)]
+    pub async fn export_work() -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(catch, js_name = importWork)]
+    pub async fn import_work(json: &str) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(js_name = isPersistent)]
+    pub async fn is_persistent() -> JsValue;
 
     pub fn library() -> String;
+    pub fn markdown(text: &str) -> String;
     #[wasm_bindgen(js_name = prefersDark)]
     pub fn prefers_dark() -> bool;
     #[wasm_bindgen(js_name = bringIntoView)]
@@ -77,11 +77,6 @@ extern "C" {
 /// A function of one string, for the glue to call.
 pub fn callback(function: impl Fn(String) + 'static) -> JsValue {
     Closure::<dyn Fn(String)>::new(function).into_js_value()
-}
-
-/// A function for the glue to call once.
-pub fn once(function: impl FnOnce() + 'static) -> JsValue {
-    Closure::once_into_js(function)
 }
 
 pub fn json(value: &impl serde::Serialize) -> String {

@@ -1,6 +1,7 @@
 //! The playground's page. `state` holds what it knows and does, `view` shows that, and `draw` makes
 //! the figures. The engine is not linked here: it runs in workers.
 
+mod advice;
 mod draw;
 mod format;
 mod glue;

@@ -1,6 +1,9 @@
 //! The engine's entry points in a web worker, called by `web/glue/workers/solver.ts`.
 
+mod distribution;
+mod judge;
 mod memory;
+mod picture;
 mod progress;
 mod tasks;
 mod world;
@@ -16,7 +19,6 @@ pub use wasm_bindgen_rayon::init_thread_pool;
 static ALLOCATOR: memory::ThreadCached = memory::ThreadCached;
 
 static STOP: AtomicBool = AtomicBool::new(false);
-static PANICKED: AtomicBool = AtomicBool::new(false);
 
 #[wasm_bindgen]
 extern "C" {
@@ -30,12 +32,9 @@ extern "C" {
     fn console_error(message: &str);
 }
 
-/// Prepares to tell a panic from a lack of memory.
+/// Sends the message of a panic to the console.
 pub fn start() {
-    std::panic::set_hook(Box::new(|panic| {
-        PANICKED.store(true, Relaxed);
-        console_error(&panic.to_string());
-    }));
+    std::panic::set_hook(Box::new(|panic| console_error(&panic.to_string())));
 }
 
 /// Answers a request, on the pool if there is one, and posts its progress on the way. The problem
@@ -43,6 +42,7 @@ pub fn start() {
 #[wasm_bindgen]
 pub async fn run(problem: Vec<u8>, task: String, pooled: bool) -> Vec<u8> {
     STOP.store(false, Relaxed);
+    memory::REFUSED.store(false, Relaxed);
     if !pooled {
         return tasks::answer(&problem, &task, &STOP, &|event| post_message(&event));
     }
@@ -75,8 +75,9 @@ pub fn watch_pool() {
     });
 }
 
-/// Whether any thread has panicked.
-#[wasm_bindgen]
-pub fn panicked() -> bool {
-    PANICKED.load(Relaxed)
+/// Whether a thread has been refused memory during the run. Each browser words the abort that
+/// follows in its own way.
+#[wasm_bindgen(js_name = outOfMemory)]
+pub fn out_of_memory() -> bool {
+    memory::REFUSED.load(Relaxed)
 }

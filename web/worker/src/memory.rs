@@ -5,12 +5,16 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::null_mut;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Small blocks have sizes 16, 32, 64 and so on, in this many classes.
 const CLASSES: usize = 10;
 const ALIGN: usize = 8;
 /// Bytes that a thread keeps in each class.
 const KEPT: usize = 1 << 20;
+
+/// Set when the memory cannot grow any more.
+pub static REFUSED: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
     /// Per class, a list of free blocks that each begin with a pointer to the next, and its length.
@@ -45,7 +49,12 @@ unsafe impl GlobalAlloc for ThreadCached {
             })
         });
         // SAFETY: the size is not zero, as the caller's is not.
-        cached.unwrap_or_else(|| unsafe { System.alloc(small.map_or(layout, |small| small.1)) })
+        let block =
+            cached.unwrap_or_else(|| unsafe { System.alloc(small.map_or(layout, |own| own.1)) });
+        if block.is_null() {
+            REFUSED.store(true, Relaxed);
+        }
+        block
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
@@ -75,4 +84,5 @@ pub fn prepare(size: usize) {
     let mut block = Vec::<u8>::new();
     _ = block.try_reserve_exact(if size < 1 << 16 { 16 << 20 } else { 256 << 20 });
     std::hint::black_box(block);
+    REFUSED.store(false, Relaxed);
 }

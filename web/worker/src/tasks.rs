@@ -4,11 +4,11 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use melon_core::{Capped, Diagnostics, Hooks, Link, Model, Progress, Round, Solution, World};
-use melon_messages::{Alternative, Checked, Formula, Outcome, Problem, Solved, Task};
+use melon_messages::{Alternative, Checked, Formula, Outcome, Problem, Solved, Task, Tick};
 use serde::Serialize;
 
 use crate::progress::Reporter;
-use crate::world;
+use crate::{distribution, judge, picture, world};
 
 // How much of each list is sent to the page, which says what was left out.
 const CONSTANTS: usize = 2_000;
@@ -16,7 +16,7 @@ const FORMULAS: usize = 100;
 const PER_FORMULA: usize = 8;
 const PUSHES: usize = 30;
 const CHANGES: usize = 60;
-const TRACED_ATOMS: usize = 500;
+const TRACED_ATOMS: usize = 1_000;
 const TRACED_ROUNDS: usize = 60;
 const TRACED_TABLES: usize = 12;
 const TRACED_ROWS: usize = 24;
@@ -46,12 +46,17 @@ fn perform(
     let mut link = Problem::read(problem)?;
     let mut options = std::mem::take(&mut link.options);
     let link = Arc::new(link);
-    let model = load(&link)?;
     let mut hooks = Hooks::default();
     hooks.stop = Some(stop);
+    // A template has no weights yet, and so is no model.
+    if let Task::Learn = task {
+        return Ok(reply(distribution::learn(&link, &options, hooks, post)?));
+    }
+    let model = load(&link)?;
 
     Ok(match task {
-        Task::Check => reply(checked(&model)),
+        Task::Learn => unreachable!("it is answered above"),
+        Task::Check => reply(checked(&link, &model)),
         Task::Solve => {
             let reporter = Reporter::new(&model, post);
             let report = |progress: Progress<'_>| reporter.report(progress);
@@ -59,10 +64,22 @@ fn perform(
             let mut solution = model.solve_with(&options, hooks)?;
             let world = solution.world.take().map(|best| world::view(&link, &model, &best));
             let world = world.transpose()?;
-            reply(Solved { checked: checked(&model), outcome: outcome(solution), world })
+            reply(Solved { checked: checked(&link, &model), outcome: outcome(solution), world })
         }
         Task::Measure { trace } => {
             options.trace = if trace { TRACED_ATOMS } else { 0 };
+            let report = |Progress { seconds, round, cost, lower_bound, .. }: Progress<'_>| {
+                post(json(&Tick {
+                    seconds,
+                    round,
+                    cost,
+                    lower_bound: Some(lower_bound),
+                    world: None,
+                }));
+            };
+            if trace {
+                hooks.progress = Some(&report);
+            }
             reply(outcome(model.solve_with(&options, hooks)?))
         }
         Task::Describe { world } => {
@@ -83,6 +100,14 @@ fn perform(
             });
             reply(Alternative { outcome: outcome(solution), changes: changes.unwrap_or_default() })
         }
+        Task::Marginals { if_small } => {
+            reply(distribution::marginals(&model, &options, if_small, hooks)?)
+        }
+        Task::BestWorlds => reply(distribution::best_worlds(&model, &options, hooks)?),
+        Task::Sweep { place, weights, atom } => {
+            reply(distribution::sweep(&link, place, &weights, &atom, hooks)?)
+        }
+        Task::Judge { lesson } => reply(judge::judge(&lesson, &link, &options, hooks)),
     })
 }
 
@@ -100,14 +125,15 @@ fn load(link: &Arc<Link>) -> Result<Arc<Model>, Diagnostics> {
     Ok(model)
 }
 
-fn checked(model: &Model) -> Checked {
+fn checked(link: &Link, model: &Model) -> Checked {
     let predicates = model.predicates();
     let mut constants = std::collections::BTreeMap::new();
     for name in predicates.iter().flat_map(|predicate| &predicate.types) {
         let first = || model.constants(name).into_iter().take(CONSTANTS).collect();
         constants.entry(name.clone()).or_insert_with(first);
     }
-    Checked { warnings: model.warnings().to_vec(), dialect: model.dialect(), predicates, constants }
+    let warnings = model.warnings().iter().cloned().chain(picture::warning(link, model)).collect();
+    Checked { warnings, dialect: model.dialect(), predicates, constants }
 }
 
 fn outcome(mut solution: Solution) -> Outcome {

@@ -4,3 +4,4 @@ pub mod chart;
 mod layout;
 pub mod network;
 pub mod picture;
+pub mod plot;

@@ -1,5 +1,7 @@
 //! The ground network that the solver has seen: atoms, and the clauses that join them.
 
+use std::collections::HashSet;
+
 use leptos::prelude::*;
 use melon_core::{Round, Step};
 
@@ -38,7 +40,8 @@ pub struct Network {
     added: Vec<u64>,
 }
 
-/// A moment in a run.
+/// A moment in a run. The default is its start.
+#[derive(Default)]
 pub struct Moment<'a> {
     /// How many rounds have added their clauses.
     pub rounds: usize,
@@ -46,6 +49,26 @@ pub struct Moment<'a> {
     pub violated: bool,
     /// The step that holds the world, and whether its flips have happened.
     pub step: Option<(&'a Step, bool)>,
+}
+
+impl Moment<'_> {
+    /// The open atoms that are true, unless some were left out of the record.
+    pub fn trues(&self) -> Option<HashSet<&str>> {
+        let Some((Step { world, flipped, .. }, has_flipped)) = self.step else {
+            return Some(HashSet::new());
+        };
+        let mut trues = HashSet::from_iter(world.items.iter().map(String::as_str));
+        for flip in flipped.items.iter().filter(|_| has_flipped) {
+            _ = if flip.positive {
+                trues.insert(&flip.atom)
+            } else {
+                trues.remove(flip.atom.as_str())
+            };
+        }
+        let is_whole =
+            world.items.len() as u64 == world.total && flipped.items.len() as u64 == flipped.total;
+        is_whole.then_some(trues)
+    }
 }
 
 impl Network {
@@ -99,6 +122,9 @@ impl Network {
         let crowded = self.labels.contains(&None).then_some(". Point at an atom for its name");
         let (width, height) = self.size;
 
+        let has_hard = clauses.iter().any(|clause| clause.hard);
+        let has_unused = !(0..self.atoms.len()).all(is_used);
+        let has_flips = moment.step.is_some_and(|(step, after)| after && step.flipped.total > 0);
         let clauses = (0..shown).map(|index| self.clause(index, moment));
         view! {
             <figure class="network" data-testid="network">
@@ -118,6 +144,10 @@ impl Network {
                     <span><i class="key clause" />"clause"</span>
                     <span><i class="key clause violated" />"newly violated"</span>
                     <span><i class="key negated" />"negated"</span>
+                    <span hidden=!has_hard><i class="key clause hard" />"hard clause"</span>
+                    <span hidden=!has_flips><i class="key flipped" />"just flipped"</span>
+                    <span hidden=!has_unused><i class="key false unused" />"in no clause yet"</span>
+                    <span hidden=moment.trues().is_some()><i class="key false unlisted" />"not recorded"</span>
                 </figcaption>
             </figure>
         }

@@ -9,6 +9,7 @@ use melon_core::Link;
 use serde::Deserialize;
 use wasm_bindgen_futures::JsFuture;
 
+use super::lesson::{lesson_of, received};
 use super::library::Entry;
 use super::{App, Tab, routing};
 use crate::{format, glue};
@@ -24,6 +25,14 @@ pub struct Opening {
     pub tab: Tab,
 }
 
+impl Opening {
+    /// For a link or a file.
+    pub fn received(link: Link) -> Self {
+        let tab = lesson_of(&link).map(|lesson| lesson.view).unwrap_or_default();
+        Self { link: received(link), tab, ..Self::default() }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Document {
     pub link: RwSignal<Link>,
@@ -33,6 +42,10 @@ pub struct Document {
     pub revision: RwSignal<u32>,
     /// Fires when another document is shown.
     pub opened: Trigger,
+    /// Fires when the page has changed the text.
+    pub rewritten: Trigger,
+    /// Fires when a file has added to the saved work.
+    pub imported: Trigger,
 }
 
 impl Document {
@@ -43,6 +56,8 @@ impl Document {
             id: RwSignal::new(None),
             revision: RwSignal::new(0),
             opened: Trigger::new(),
+            rewritten: Trigger::new(),
+            imported: Trigger::new(),
         }
     }
 
@@ -121,9 +136,13 @@ impl App {
         if work.version != 1 {
             return Err("This work was saved by a newer playground. Reload while online.".into());
         }
-        let link = Link::from_json(&work.problem).map_err(|why| format::diagnostics(&why.0))?;
+        let mut link = Link::from_json(&work.problem).map_err(|why| format::diagnostics(&why.0))?;
         let origin = self.library.find(&work.origin);
-        let tab = origin.map(|entry| entry.view).unwrap_or_default();
-        Ok(Opening { link, origin, id: Some(work.id), tab })
+        // Work on a built-in lesson follows that lesson's present text and goals.
+        if let Some(entry) = origin {
+            link.lesson.clone_from(&entry.problem.lesson);
+        }
+        let view = lesson_of(&link).map(|lesson| lesson.view).or(origin.map(|entry| entry.view));
+        Ok(Opening { link, origin, id: Some(work.id), tab: view.unwrap_or_default() })
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use melon_core::{Link, Method};
-use melon_messages::{Outcome, Problem, Task};
+use melon_messages::{Outcome, Problem, Task, Tick};
 
 use super::lane::{Failure, Lane};
 use super::solving::{AUTOMATIC_LIMIT, limited};
@@ -42,6 +42,8 @@ pub struct Trace {
     pub outcome: RwSignal<Option<Measured>>,
     /// As [`Link::step`]. It may lie past the end, which then stands for it.
     pub position: RwSignal<usize>,
+    /// How far the run under way has come.
+    pub progress: RwSignal<Tick>,
     revision: StoredValue<Option<u32>>,
 }
 
@@ -51,6 +53,7 @@ impl Trace {
             lane: Lane::new(),
             outcome: RwSignal::new(None),
             position: RwSignal::new(0),
+            progress: RwSignal::default(),
             revision: StoredValue::new(None),
         }
     }
@@ -118,10 +121,13 @@ impl App {
     fn run_trace(self) {
         let mut link = limited(self.document.link.get_untracked(), AUTOMATIC_LIMIT);
         link.options.method = Method::Plain;
-        let task = Task::Measure { trace: true };
-        self.trace.lane.ask(self.solver, &Problem::new(link), &task, move |reply| {
-            self.trace.outcome.set(Some(reply.map(Arc::new)));
-        });
+        let Trace { lane, outcome, progress, .. } = self.trace;
+        progress.set(Tick::default());
+        lane.start(
+            self.solver.job(&Problem::new(link), &Task::Measure { trace: true }),
+            move |event| progress.set(serde_json::from_str(&event).unwrap_or_default()),
+            move |reply| outcome.set(Some(reply.map(Arc::new))),
+        );
     }
 
     /// Runs the contenders that are left, one at a time so that each has the whole pool.

@@ -6,8 +6,8 @@ use melon_core::{Limits, Link, Options, Source};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{File, FileList};
 
-use super::App;
-use crate::format;
+use super::{App, Dialog};
+use crate::{format, glue};
 
 /// The page holds several copies of a text, in a memory of 1 GiB.
 const MAX_FILE_SIZE: usize = 64 << 20;
@@ -20,11 +20,33 @@ impl App {
             return;
         }
         spawn_local(async move {
-            match read_all(&files).await.and_then(|sources| combine(&sources, self.base())) {
-                Ok(link) => self.create(link),
-                Err(message) => self.notice.set(Some(message)),
+            if let Err(message) = self.take_files(&files).await {
+                self.dialog.set(None);
+                self.notice.set(Some(message));
             }
         });
+    }
+
+    async fn take_files(self, files: &[File]) -> Result<(), String> {
+        let (exports, others): (Vec<_>, Vec<_>) = files
+            .iter()
+            .cloned()
+            .partition(|file| file.name().to_lowercase().ends_with(".melon-work"));
+        for file in &exports {
+            let json = JsFuture::from(file.text()).await.ok().and_then(|text| text.as_string());
+            glue::import_work(&json.unwrap_or_default()).await.map_err(|_| {
+                format!(
+                    "{} could not be imported: it is damaged, or from a newer playground.",
+                    file.name()
+                )
+            })?;
+            self.dialog.set(Some(Dialog::Work));
+            self.document.imported.notify();
+        }
+        if !others.is_empty() {
+            self.create(combine(&read_all(&others).await?, self.base())?);
+        }
+        Ok(())
     }
 
     /// What the files are added to, so that a model and its evidence can come one after the other.
@@ -32,6 +54,7 @@ impl App {
         let mut link = self.document.link.get_untracked();
         // An example's own evidence and switches are of no use to the user's files.
         if let Some(entry) = self.document.origin.get_untracked() {
+            link.lesson.clear();
             if link.evidence == entry.problem.evidence {
                 link.evidence.clear();
             }

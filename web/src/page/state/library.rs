@@ -1,20 +1,33 @@
-//! The examples and lessons, as `web/bundle/library.ts` reads them from `examples/`.
+//! The examples, the lessons and the help, as `web/bundle` reads them.
 
 use melon_core::Link;
 use serde::{Deserialize, Deserializer, de};
 
 use super::Tab;
 use super::document::Opening;
-use super::exercise::Goal;
 use crate::glue;
 
 #[derive(Deserialize)]
 pub struct Library {
     pub examples: Vec<Entry>,
     pub lessons: Vec<Entry>,
+    pub help: Help,
 }
 
 /// Its HTML is the project's own, unlike any text of a user's.
+#[derive(Deserialize)]
+pub struct Help {
+    pub syntax: String,
+    pub glossary: Vec<Term>,
+    pub reference: String,
+}
+
+#[derive(Deserialize)]
+pub struct Term {
+    pub name: String,
+    pub html: String,
+}
+
 #[derive(Deserialize)]
 pub struct Entry {
     /// The fragment that opens it.
@@ -22,20 +35,11 @@ pub struct Entry {
     pub address: String,
     pub title: String,
     pub summary: String,
-    pub html: String,
+    /// Markdown. A lesson has it in its problem instead.
+    pub text: String,
     pub view: Tab,
     #[serde(deserialize_with = "stored_link")]
     pub problem: Link,
-    pub exercise: Option<Exercise>,
-}
-
-#[derive(Deserialize)]
-pub struct Exercise {
-    pub task: String,
-    pub hint: String,
-    pub goals: Vec<Goal>,
-    #[serde(deserialize_with = "stored_link")]
-    pub solution: Link,
 }
 
 fn stored_link<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Link, D::Error> {
@@ -66,7 +70,7 @@ impl Library {
 }
 
 impl Entry {
-    pub fn opening(&'static self, link: &Link) -> Opening {
-        Opening { link: link.clone(), origin: Some(self), id: None, tab: self.view }
+    pub fn opening(&'static self) -> Opening {
+        Opening { link: self.problem.clone(), origin: Some(self), id: None, tab: self.view }
     }
 }

@@ -1,22 +1,26 @@
 //! Everything that the page knows, as signals, and everything that it does.
 
+pub mod distribution;
 pub mod document;
-pub mod exercise;
 pub mod experiments;
 mod files;
 pub mod lane;
+pub mod lesson;
 pub mod library;
 mod native;
 pub mod preferences;
 mod routing;
 pub mod solving;
+pub mod training;
 
 use std::time::Duration;
 
 use leptos::prelude::*;
-use melon_core::{Diagnostic, Link, Location};
+use melon_core::{Diagnostic, Link, Location, Severity};
+pub use melon_messages::Tab;
 use melon_messages::{Checked, Problem, Task};
 
+use self::distribution::Distribution;
 use self::document::{Document, Opening};
 use self::experiments::{Comparison, Trace};
 use self::lane::{Failure, Lane, Worker};
@@ -24,21 +28,12 @@ use self::library::Library;
 use self::native::Service;
 use self::preferences::Preferences;
 use self::solving::{Run, Solving};
-use crate::glue;
+use self::training::Training;
 
 /// The pause in typing after which the text is checked.
 const TYPING_PAUSE: Duration = Duration::from_millis(200);
 /// Bytes of text up to which a model is solved again at every change.
 const LIVE_SIZE: usize = 50_000;
-
-#[derive(Clone, Copy, Default, PartialEq, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Tab {
-    #[default]
-    Result,
-    Steps,
-    Compare,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialog {
@@ -48,6 +43,10 @@ pub enum Dialog {
     Download,
     Share,
     Settings,
+    Help,
+    /// An entry of the glossary.
+    Term(&'static str),
+    Author,
 }
 
 #[derive(Clone, Copy)]
@@ -60,6 +59,8 @@ pub struct App {
     pub solving: Solving,
     pub trace: Trace,
     pub comparison: Comparison,
+    pub distribution: Distribution,
+    pub training: Training,
     /// The pool, for all that searches.
     pub solver: Worker,
     /// One thread for quick questions, which must not wait behind a search.
@@ -77,6 +78,9 @@ pub struct App {
     pub notice: RwSignal<Option<String>>,
     /// A place for the editors to show.
     pub reveal: RwSignal<Option<Location>>,
+    pub presenting: RwSignal<bool>,
+    /// Whether the focus was last moved by a click, and not by a key.
+    pub used_pointer: StoredValue<bool>,
     checking: Lane,
 }
 
@@ -93,6 +97,8 @@ impl App {
             solving: Solving::new(),
             trace: Trace::new(),
             comparison: Comparison::new(),
+            distribution: Distribution::new(),
+            training: Training::new(),
             solver: Worker::new(preferences.threads.get_untracked(), move || one_thread.set(true)),
             reader: Worker::new(0, || ()),
             one_thread,
@@ -103,6 +109,8 @@ impl App {
             dialog: RwSignal::new(None),
             notice: RwSignal::new(None),
             reveal: RwSignal::new(None),
+            presenting: RwSignal::new(false),
+            used_pointer: StoredValue::new(false),
             checking: Lane::new(),
         };
         app.follow_address();
@@ -112,12 +120,12 @@ impl App {
 
     /// Shows another document and solves it. The last one is already saved, if it was changed.
     pub fn open(self, opening: Opening, run: Run) {
-        // The last document may still be waiting to be saved.
-        glue::end_head_start();
         let step = opening.link.step;
         self.tab.set(if step.is_some() { Tab::Steps } else { opening.tab });
         self.trace.reset(step.unwrap_or(0));
         self.comparison.reset();
+        self.distribution.reset();
+        self.training.reset();
         self.solving.reset();
         self.checking.cancel();
         self.checked.set(None);
@@ -132,7 +140,12 @@ impl App {
 
     /// Changes the text: saves it now, and checks it once the typing pauses.
     pub fn edit(self, change: impl FnOnce(&mut Link)) {
-        let revision = self.document.change(change);
+        let read_as = self.checked.read_untracked().as_ref().map(|checked| checked.dialect);
+        let revision = self.document.change(|link| {
+            // Detection is for what is opened. One typed character must not change what the rest means.
+            link.dialect = link.dialect.or(read_as);
+            change(link);
+        });
         self.save();
         let check = move || {
             if self.document.revision.get_untracked() == revision {
@@ -140,6 +153,13 @@ impl App {
             }
         };
         set_timeout(check, TYPING_PAUSE);
+    }
+
+    /// Changes the text for the user, who can undo that in the editor.
+    pub fn rewrite(self, change: impl FnOnce(&mut Link)) {
+        self.edit(change);
+        self.document.rewritten.notify();
+        self.check();
     }
 
     /// Changes a setting, which takes effect without a pause.
@@ -174,9 +194,17 @@ impl App {
         self.checked.set(Some(checked));
     }
 
-    fn is_live(self) -> bool {
+    pub fn has_errors(self) -> bool {
+        self.diagnostics.read().iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+    }
+
+    fn is_small(self) -> bool {
         let link = self.document.link.read_untracked();
-        self.preferences.live.get_untracked() && link.model.len() + link.evidence.len() <= LIVE_SIZE
+        link.model.len() + link.evidence.len() <= LIVE_SIZE
+    }
+
+    fn is_live(self) -> bool {
+        self.preferences.live.get_untracked() && self.is_small()
     }
 
     /// Switches tabs, and brings the new one up to date.
@@ -190,8 +218,19 @@ impl App {
         self.solver.set_threads(threads);
     }
 
-    fn lanes(self) -> [Lane; 4] {
-        [self.solving.lane, self.solving.what_if, self.trace.lane, self.comparison.lane]
+    fn lanes(self) -> [Lane; 8] {
+        let Self { solving, trace, comparison, distribution, training, .. } = self;
+        let Distribution { lane, worlds_lane, sweep_lane, .. } = distribution;
+        [
+            solving.lane,
+            solving.what_if,
+            trace.lane,
+            comparison.lane,
+            training.lane,
+            lane,
+            worlds_lane,
+            sweep_lane,
+        ]
     }
 
     pub fn is_busy(self) -> bool {

@@ -1,15 +1,15 @@
-//! The address bar. Its fragment is `example=NAME`, `lesson=NAME`, `work=ID` or a share link's.
+//! The address bar. Its fragment is `new`, `example=NAME`, `lesson=NAME`, `work=ID` or a share link's.
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use melon_core::Link;
+use melon_core::{Dialect, Link};
+use melon_messages::Draft;
 use wasm_bindgen::JsValue;
 
 use super::App;
 use super::document::{Opening, Work};
-use super::library::Entry;
 use super::solving::Run;
-use crate::{format, glue};
+use crate::format;
 
 const FIRST_VISIT: &str = "example=smokers";
 
@@ -36,19 +36,24 @@ impl App {
         self.open_address(false);
     }
 
-    /// Opens a lesson's model or its solution, leaving any attempt among the saved work.
-    pub fn restart(self, entry: &'static Entry, link: &Link) {
-        push_address(&entry.address);
-        self.open(entry.opening(link), Run::Automatic);
+    /// Opens a lesson's start or its solution, leaving any attempt among the saved work.
+    pub fn restart(self, draft: &Draft) {
+        let origin = self.document.origin.get_untracked();
+        let mut link =
+            origin.map_or_else(|| self.document.link.get_untracked(), |own| own.problem.clone());
+        (link.model, link.evidence) = (draft.model.clone(), draft.evidence.clone());
+        draft.run.apply(&mut link.options);
+        if let Some(entry) = origin {
+            push_address(&entry.address);
+        }
+        let opening = Opening { link, origin, id: None, tab: self.tab.get_untracked() };
+        self.open(opening, Run::Automatic);
     }
 
     /// Shows a document that has no address yet, and so must be saved to survive a reload.
     pub fn create(self, link: Link) {
-        self.open(Opening { link, ..Opening::default() }, Run::Requested);
-        if self.solving.lane.busy.get_untracked() {
-            glue::begin_head_start();
-        }
-        glue::after_head_start(glue::once(move || self.save()));
+        self.open(Opening::received(link), Run::Requested);
+        self.save();
     }
 
     fn open_address(self, arriving: bool) {
@@ -66,6 +71,11 @@ impl App {
     }
 
     async fn resolve(self, fragment: &str, arriving: bool) -> Result<Opening, String> {
+        if fragment == "new" {
+            let mut opening = Opening::default();
+            opening.link.dialect = Some(Dialect::Tuffy);
+            return Ok(opening);
+        }
         if let Some(id) = fragment.strip_prefix("work=") {
             return self.load_work(id).await;
         }
@@ -76,7 +86,7 @@ impl App {
             return self.resume(FIRST_VISIT, arriving, None).await;
         }
         let link = Link::from_url(fragment).map_err(|why| format::diagnostics(&why.0))?;
-        Ok(Opening { link, ..Opening::default() })
+        Ok(Opening::received(link))
     }
 
     /// The latest work from `origin`, or from anywhere, if `saved` work is wanted and there is some.
@@ -94,6 +104,6 @@ impl App {
             }
         }
         let entry = self.library.find(address).ok_or("There is no such example or lesson here.")?;
-        Ok(entry.opening(&entry.problem))
+        Ok(entry.opening())
     }
 }

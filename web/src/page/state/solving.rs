@@ -9,7 +9,6 @@ use web_time::Instant;
 
 use super::App;
 use super::lane::{Failure, Lane};
-use crate::glue;
 
 /// Seconds for a run that nobody asked for, such as that of a link.
 pub const AUTOMATIC_LIMIT: f64 = 10.0;
@@ -138,6 +137,8 @@ impl App {
         // These would hold the run up in the pool's queue.
         self.solving.what_if.cancel();
         self.cancel_experiments();
+        self.distribution.cancel();
+        self.training.lane.stop();
         self.solving.attempt.set_value(Some(attempt.clone()));
         self.solving.best.set_value(None);
         self.solving.ticks.set(Vec::new());
@@ -155,7 +156,7 @@ impl App {
         let Attempt { problem, revision, .. } = attempt.clone();
         let answer = Answer { problem, revision, outcome, world, remark };
         self.solving.answer.set(Some(Arc::new(answer)));
-        glue::after_paint(glue::once(glue::end_head_start));
+        self.find_marginals(Run::Automatic);
     }
 
     /// Ends a run whose world, if it has one, is only text so far.
@@ -226,7 +227,6 @@ impl App {
 
     fn refuse(self, attempt: &Attempt, failure: &Failure) {
         self.solving.refusal.set(Some((attempt.revision, failure.to_string())));
-        glue::end_head_start();
     }
 
     /// The answer, if it is to the document as it stands.

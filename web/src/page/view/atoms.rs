@@ -1,16 +1,17 @@
 //! The searchable table of atoms.
 
 use leptos::prelude::*;
+use melon_core::MarginalStatus;
 use melon_messages::Atom;
 
-use super::widgets::{select, table_head, truth};
+use super::help::term;
+use super::widgets::{code_spans, select, table_head, truth};
+use crate::format;
 use crate::state::App;
-use crate::{format, glue};
+use crate::state::solving::Run;
 
 /// Rows listed at first, and added by each "Show more".
 const PAGE: usize = 100;
-/// Rows that are in view without scrolling. They are drawn a frame before the others.
-const IN_VIEW: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Filter {
@@ -24,8 +25,6 @@ pub fn atoms(app: App) -> AnyView {
     let search = RwSignal::new(String::new());
     let filter = RwSignal::new(Filter::All);
     let limit = RwSignal::new(PAGE);
-    let drawn = RwSignal::new(IN_VIEW);
-    glue::after_paint(glue::once(move || _ = drawn.try_set(usize::MAX)));
     let filters = [
         (Filter::All, "all"),
         (Filter::True, "true"),
@@ -49,7 +48,7 @@ pub fn atoms(app: App) -> AnyView {
         let matching: Vec<_> = matching.collect();
         let listed = matching.iter().take(limit.get());
         let (shown, total) = (listed.len() as u64, matching.len() as u64);
-        let rows = listed.take(drawn.get()).map(|&atom| row(app, atom));
+        let rows = listed.map(|&atom| row(app, atom));
         let more = (shown < total).then(|| {
             view! {
                 <button class="source" on:click=move |_| *limit.write() += PAGE>"Show more"</button>
@@ -63,7 +62,7 @@ pub fn atoms(app: App) -> AnyView {
         Some(view! {
             <div class="rows">
                 <table data-testid="atoms">
-                    {table_head(&["Atom", "Value", "Source"])}
+                    {table_head(&["Atom", "Value", "#Probability", "Source"])}
                     <tbody>{rows.collect_view()}</tbody>
                 </table>
             </div>
@@ -93,9 +92,43 @@ pub fn atoms(app: App) -> AnyView {
                 )}
             </div>
             {table}
+            <p class="left-out" data-testid="marginals">{term(app, "Probability")}": "{move || remark(app)}</p>
         </section>
     }
     .into_any()
+}
+
+/// How far the probabilities can be trusted, or why there are none.
+fn remark(app: App) -> AnyView {
+    let ask = |label: &'static str| {
+        view! {
+            <button
+                class="source"
+                disabled=move || app.fresh_answer().is_none()
+                on:click=move |_| app.find_marginals(Run::Requested)
+            >
+                {label}
+            </button>
+        }
+    };
+    match app.distribution.chances.get() {
+        _ if app.distribution.lane.busy.get() => "being computed…".into_any(),
+        None | Some(Ok(None)) => view! { "not computed. "{ask("Compute probabilities")} }.into_any(),
+        Some(Err(failure)) => code_spans(&failure.to_string()),
+        Some(Ok(Some(chances))) => match chances.status {
+            MarginalStatus::Exact => "exact.".into_any(),
+            MarginalStatus::Estimated => "estimated by sampling, ± one standard error.".into_any(),
+            _ => view! { "the sampling has not converged, so do not rely on it. "{ask("Sample for longer")} }
+                .into_any(),
+        },
+    }
+}
+
+fn chance(app: App, atom: &str) -> Option<AnyView> {
+    let &(probability, error) = app.distribution.chances()?.atoms.get(atom)?;
+    let error = (error > 0.0).then(|| format!(" ± {:.3}", error.max(0.001)));
+    let bar = view! { <i class="bar" style:width=format!("{:.1}%", 100.0 * probability) /> };
+    Some(view! { {format::probability(probability)}<small>{error}</small>{bar} }.into_any())
 }
 
 /// Searches ignore case, and the quotes and spaces in which dialects differ.
@@ -116,6 +149,7 @@ fn row(app: App, Atom { text, value, evidence }: Atom<'_>) -> AnyView {
                 </button>
             </td>
             <td>{truth(value)}</td>
+            <td class="number chance">{move || chance(app, &atom.read_value())}</td>
             <td class=source>{source}</td>
         </tr>
     }

@@ -3,6 +3,7 @@
 use leptos::prelude::*;
 use melon_core::{Method, Options};
 
+use super::help::question;
 use super::widgets::{button, icon, icon_button, select, setting, switch};
 use crate::state::preferences::most_threads;
 use crate::state::solving::Run;
@@ -66,9 +67,13 @@ pub fn controls(app: App) -> AnyView {
             </div>
             <div class="switches">
                 {method}
-                {flag("CPI", CPI, |it| it.cpi, |it, on| it.cpi = on)}
-                {flag("CPA", CPA, |it| it.cpa, |it, on| it.cpa = on)}
-                {gap}
+                <span class="asked">
+                    {flag("CPI", CPI, |it| it.cpi, |it, on| it.cpi = on)}{question(app, "CPI")}
+                </span>
+                <span class="asked">
+                    {flag("CPA", CPA, |it| it.cpa, |it, on| it.cpa = on)}{question(app, "CPA")}
+                </span>
+                <span class="asked">{gap}{question(app, "Gap")}</span>
                 {move || threads(app)}
                 {icon_button("settings", "More settings", move || app.dialog.set(Some(Dialog::Settings)))}
             </div>

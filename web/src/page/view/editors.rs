@@ -1,11 +1,12 @@
-//! The model and the evidence, and the core's messages about them.
+//! The model and the evidence, with the core's messages marked in them.
 
 use leptos::prelude::*;
-use melon_core::{Link, Location, Severity};
+use melon_core::{Link, Location};
 use serde_json::json;
 
-use super::widgets::source_link;
-use crate::state::App;
+use super::help::question;
+use super::problems::{problems, severity};
+use crate::state::{App, Dialog};
 use crate::{format, glue};
 
 struct Pane {
@@ -49,6 +50,9 @@ pub fn editors(app: App) -> AnyView {
                     }
                 />
                 <span class="muted">{saved}</span>
+                <button class="source" on:click=move |_| app.dialog.set(Some(Dialog::Author))>
+                    "Write a lesson"
+                </button>
             </div>
             {pane(app, &MODEL)}
             {pane(app, &EVIDENCE)}
@@ -64,16 +68,22 @@ fn pane(app: App, pane: &'static Pane) -> AnyView {
         let on_change = glue::callback(move |text| app.edit(|link| (pane.set)(link, text)));
         connect(app, pane, glue::Editor::new(&parent, pane.label, pane.hint, on_change));
     });
+    let read_as = Memo::new(move |_| {
+        app.document.link.read().dialect.or(app.checked.read().as_ref().map(|own| own.dialect))
+    });
     let dialect = move || {
-        let checked = app.checked.read();
-        let dialect = checked.as_ref().filter(|_| pane.file == Link::MODEL)?.dialect;
-        Some(format!("read as {}", super::settings::dialect_name(Some(dialect))))
+        let name = super::settings::dialect_name(Some(
+            read_as.get().filter(|_| pane.file == Link::MODEL)?,
+        ));
+        Some(
+            view! { <span data-testid="dialect">"read as "{name}</span>{question(app, "Dialect")} },
+        )
     };
     let name = pane.label.to_lowercase();
     let class = format!("pane {name}");
     view! {
         <div class=class>
-            <h2>{pane.label}<span>{dialect}</span></h2>
+            <div class="label"><h2>{pane.label}</h2>{dialect}</div>
             <div class="editor" data-testid=name node_ref=parent />
         </div>
     }
@@ -93,7 +103,11 @@ fn connect(app: App, pane: &'static Pane, editor: glue::Editor) {
 
     Effect::new(move || {
         app.document.opened.track();
-        update(editor, move |it| it.load((pane.text)(&app.document.link.read_untracked())));
+        editor.read_value().load((pane.text)(&app.document.link.read_untracked()));
+    });
+    Effect::new(move || {
+        app.document.rewritten.track();
+        editor.read_value().rewrite((pane.text)(&app.document.link.read_untracked()));
     });
     Effect::new(move || {
         let diagnostics = app.diagnostics.read();
@@ -107,77 +121,23 @@ fn connect(app: App, pane: &'static Pane, editor: glue::Editor) {
             }))
         });
         let marks = glue::json(&marks.collect::<Vec<_>>());
-        update(editor, move |it| it.set_diagnostics(&marks));
+        editor.read_value().set_diagnostics(&marks);
     });
     Effect::new(move || {
         let answer = app.fresh_answer();
         let causes = answer.iter().flat_map(|answer| &answer.outcome.conflict);
         let places = causes.filter_map(|cause| cause.location.as_ref().filter(is_here));
         let starts: Vec<_> = places.map(|place| offset(place.start)).collect();
-        update(editor, move |it| it.set_conflict(&glue::json(&starts)));
+        editor.read_value().set_conflict(&glue::json(&starts));
     });
     Effect::new(move || {
-        app.checked.track();
-        update(editor, move |it| {
-            if let Some(checked) = &*app.checked.read_untracked() {
-                it.set_vocabulary(&glue::json(checked));
-            }
-        });
+        if let Some(checked) = &*app.checked.read() {
+            editor.read_value().set_vocabulary(&glue::json(checked));
+        }
     });
     Effect::new(move || {
         if let Some(location) = app.reveal.get().as_ref().filter(is_here) {
             editor.read_value().reveal(offset(location.start));
         }
     });
-}
-
-/// Changes an editor once the solver's head start is over, in the order of the calls.
-fn update(
-    editor: StoredValue<glue::Editor, LocalStorage>,
-    change: impl FnOnce(&glue::Editor) + 'static,
-) {
-    glue::after_head_start(glue::once(move || change(&editor.read_value())));
-}
-
-fn severity(severity: Severity) -> &'static str {
-    match severity {
-        Severity::Error => "error",
-        Severity::Warning => "warning",
-        _ => "info",
-    }
-}
-
-fn problems(app: App) -> AnyView {
-    let items = move || {
-        let diagnostics = app.diagnostics.read();
-        let items = diagnostics.iter().map(|diagnostic| {
-            let place = diagnostic.location.as_ref().map(|place| source_link(app, place));
-            view! {
-                <li class=severity(diagnostic.severity)>
-                    {place}" "{code_spans(&format::diagnostic(diagnostic))}
-                </li>
-            }
-        });
-        items.collect_view()
-    };
-    view! {
-        <ul
-            class="problems"
-            data-testid="problems"
-            tabindex="0"
-            aria-label="Problems"
-            aria-live="polite"
-        >
-            {items}
-        </ul>
-    }
-    .into_any()
-}
-
-/// The core puts names between backticks.
-fn code_spans(message: &str) -> AnyView {
-    let parts = message.split('`').map(str::to_owned).enumerate().map(|(index, part)| {
-        if index % 2 == 1 { view! { <code>{part}</code> }.into_any() } else { part.into_any() }
-    });
-    parts.collect_view().into_any()
 }

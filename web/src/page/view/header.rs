@@ -3,8 +3,8 @@
 use leptos::prelude::*;
 
 use super::share::link_to_document;
-use super::widgets::{button, icon, icon_button};
-use crate::state::{App, Dialog};
+use super::widgets::{button, file_button, icon, icon_button};
+use crate::state::{App, Dialog, Tab};
 
 pub fn header(app: App) -> AnyView {
     let brand = view! { <h1><i class="logo" />"Melon"</h1> };
@@ -22,7 +22,16 @@ pub fn header(app: App) -> AnyView {
         .into_any();
     }
     let opens = move |dialog| move || app.dialog.set(Some(dialog));
-    let picker = NodeRef::<leptos::html::Input>::new();
+    let present = move || {
+        app.presenting.update(|on| *on = !*on);
+        if app.presenting.get_untracked() && app.tab.get_untracked() == Tab::Result {
+            app.show(Tab::Steps);
+        }
+    };
+    let tagline = move || match app.presenting.get() {
+        true => app.document.link.read().title.clone(),
+        false => "The most probable world of a Markov logic network".to_owned(),
+    };
     let preferences = app.preferences;
     let toggle_theme = move || {
         let dark = preferences.dark.get_untracked().unwrap_or_else(crate::glue::prefers_dark);
@@ -31,31 +40,25 @@ pub fn header(app: App) -> AnyView {
     view! {
         <header class="top">
             {brand}
-            <p class="tagline">"The most probable world of a Markov logic network"</p>
+            <p class="tagline">{tagline}</p>
             <nav aria-label="Library">
                 {button("lessons", "Lessons", opens(Dialog::Lessons))}
                 {button("examples", "Examples", opens(Dialog::Examples))}
                 {button("work", "My work", opens(Dialog::Work))}
+                {button("help", "Help", opens(Dialog::Help))}
             </nav>
             <div class="actions">
-                {button("open", "Open", move || _ = picker.get_untracked().map(|it| it.click()))}
+                {button("new", "New", move || app.go("new"))}
+                {file_button(app, "Open", None)}
                 {button("download", "Download", opens(Dialog::Download))}
                 {button("share", "Share", opens(Dialog::Share))}
+                <button class="button present" title="Present" on:click=move |_| present()>
+                    {icon("present")}
+                    <span>{move || if app.presenting.get() { "Stop presenting" } else { "Present" }}</span>
+                </button>
                 {icon_button("large", "Large type", move || preferences.large.update(|it| *it = !*it))}
                 {icon_button("theme", "Light or dark", toggle_theme)}
             </div>
-            <input
-                type="file"
-                multiple
-                hidden
-                node_ref=picker
-                on:change:target=move |event| {
-                    let input = event.target();
-                    input.files().inspect(|files| app.open_files(files));
-                    // So that the same files can be chosen again.
-                    input.set_value("");
-                }
-            />
         </header>
     }
     .into_any()

@@ -1,14 +1,16 @@
 //! A lesson's text and its exercise.
 
 use leptos::prelude::*;
+use melon_messages::{Draft, Lesson, Problem, Task};
 
-use super::widgets::icon;
-use crate::state::App;
-use crate::state::library::{Entry, Exercise};
+use super::widgets::{code_spans, icon, prose};
+use crate::state::lane::Lane;
+use crate::state::library::Entry;
+use crate::state::{App, Dialog};
 
-pub fn lesson(app: App, number: usize) -> AnyView {
+pub fn lesson(app: App, lesson: Lesson) -> AnyView {
     let lessons = &app.library.lessons;
-    let entry = &lessons[number];
+    let number = app.document.origin.get_untracked().and_then(|own| app.library.lesson_number(own));
     let neighbour = |entry: Option<&'static Entry>, class, label| {
         entry.map(|entry| {
             view! {
@@ -18,54 +20,83 @@ pub fn lesson(app: App, number: usize) -> AnyView {
             }
         })
     };
+    let eyebrow = number
+        .map_or("Lesson".to_owned(), |own| format!("Lesson {} of {}", own + 1, lessons.len()));
+    let title =
+        move || Some(app.document.link.read().title.clone()).filter(|title| !title.is_empty());
     let article = NodeRef::<leptos::html::Article>::new();
     // The element may be the last lesson's, and scrolled to its end.
     article.on_load(|article| article.set_scroll_top(0));
     view! {
         <article class="lesson" tabindex="0" aria-labelledby="lesson-title" node_ref=article>
-            <p class="eyebrow">{format!("Lesson {} of {}", number + 1, lessons.len())}</p>
-            <h2 id="lesson-title">{entry.title.as_str()}</h2>
-            <div class="prose" inner_html=entry.html.as_str() />
-            {entry.exercise.as_ref().map(|it| exercise(app, entry, it))}
-            <nav aria-label="Lessons">
-                {neighbour(number.checked_sub(1).map(|previous| &lessons[previous]), "previous", "Previous")}
-                {neighbour(lessons.get(number + 1), "next", "Next")}
+            <div class="heading">
+                <p class="eyebrow">{eyebrow}</p>
+                <button class="source edit" on:click=move |_| app.dialog.set(Some(Dialog::Author))>
+                    "Edit the lesson"
+                </button>
+            </div>
+            <h2 id="lesson-title">{move || title().unwrap_or("Untitled".to_owned())}</h2>
+            {prose(&lesson.text)}
+            {(!lesson.goals.is_empty()).then(|| exercise(app, lesson))}
+            <nav aria-label="Lessons" hidden=number.is_none()>
+                {neighbour(number.and_then(|own| lessons.get(own.checked_sub(1)?)), "previous", "Previous")}
+                {neighbour(number.and_then(|own| lessons.get(own + 1)), "next", "Next")}
             </nav>
         </article>
     }
     .into_any()
 }
 
-fn exercise(app: App, entry: &'static Entry, exercise: &'static Exercise) -> AnyView {
-    // While an answer is on its way the ticks stay as they were.
-    let met = Memo::new(move |last: Option<&Vec<bool>>| {
-        let Some(answer) = app.fresh_answer() else {
-            let last = last.filter(|_| app.solving.answer.read().is_some());
-            return last.cloned().unwrap_or_else(|| vec![false; exercise.goals.len()]);
-        };
-        let link = app.document.link.read_untracked();
-        exercise.goals.iter().map(|goal| goal.is_met(&entry.problem, &link, &answer)).collect()
+/// Per goal, why it is not met. While a new verdict is on its way, the last one stands.
+fn verdicts(app: App, lesson: Lesson) -> RwSignal<Vec<Option<String>>> {
+    let unknown = vec![Some(String::new()); lesson.goals.len()];
+    let (lane, verdicts) = (Lane::new(), RwSignal::new(unknown.clone()));
+    let task = Task::Judge { lesson: Box::new(lesson) };
+    Effect::new(move || {
+        if app.has_errors() || app.solving.answer.read().is_none() {
+            lane.cancel();
+            verdicts.set(unknown.clone());
+        } else if app.fresh_answer().is_some() {
+            let (problem, unknown) =
+                (Problem::new(app.document.link.get_untracked()), unknown.clone());
+            lane.ask(app.reader, &problem, &task, move |reply| {
+                verdicts.set(reply.unwrap_or(unknown))
+            });
+        }
     });
-    let done = Memo::new(move |_| met.read().iter().all(|&met| met));
+    on_cleanup(move || lane.cancel());
+    verdicts
+}
+
+fn exercise(app: App, lesson: Lesson) -> AnyView {
+    let verdicts = verdicts(app, lesson.clone());
+    let done = Memo::new(move |_| verdicts.read().iter().all(Option::is_none));
     Effect::new(move || {
         // Looking at the solution leaves the document unsaved, and earns no tick.
-        let passed = app.preferences.passed;
-        let is_own = app.document.id.read_untracked().is_some();
-        if done.get() && is_own && !passed.read_untracked().contains(&entry.address) {
+        let (passed, is_own) = (app.preferences.passed, app.document.id.read_untracked().is_some());
+        let entry = app.document.origin.get_untracked().filter(|_| done.get() && is_own);
+        if let Some(entry) = entry.filter(|entry| !passed.read_untracked().contains(&entry.address))
+        {
             passed.write().push(entry.address.clone());
         }
     });
-    let goals = exercise.goals.iter().enumerate().map(|(index, goal)| {
-        let met = move || met.read()[index];
+    let goals = lesson.goals.into_iter().enumerate().map(|(index, goal)| {
+        let reason = Memo::new(move |_| verdicts.read().get(index).cloned().flatten());
+        let met = move || reason.read().is_none();
         view! {
             <li class:met=met>
                 {icon("check")}
                 <span>
-                    {goal.text.as_str()}<span class="unseen">{move || if met() { ": done" } else { ": not yet" }}</span>
+                    {code_spans(&goal.text)}
+                    <span class="unseen">{move || if met() { ": done" } else { ": not yet" }}</span>
+                    <small>{move || reason.get().map(|reason| code_spans(&reason))}</small>
                 </span>
             </li>
         }
     });
+    let restart = |label: &'static str, texts: Option<Draft>| {
+        texts.map(|texts| view! { <button class="source" on:click=move |_| app.restart(&texts)>{label}</button> })
+    };
     view! {
         <section class="exercise" class:done=done>
             <h3>
@@ -74,19 +105,15 @@ fn exercise(app: App, entry: &'static Entry, exercise: &'static Exercise) -> Any
                     {move || if done.get() { "Solved" } else { "Not yet" }}
                 </span>
             </h3>
-            <div class="prose" inner_html=exercise.task.as_str() />
-            <ul class="goals">{goals.collect_view()}</ul>
-            <details hidden=exercise.hint.is_empty() prop:open=false>
+            {prose(&lesson.task)}
+            <ul class="goals" data-testid="goals">{goals.collect_view()}</ul>
+            <details hidden=lesson.hint.is_empty() prop:open=false>
                 <summary>"Hint"</summary>
-                <div class="prose" inner_html=exercise.hint.as_str() />
+                {prose(&lesson.hint)}
             </details>
             <p class="links">
-                <button class="source" on:click=move |_| app.restart(entry, &entry.problem)>
-                    "Start again"
-                </button>
-                <button class="source" on:click=move |_| app.restart(entry, &exercise.solution)>
-                    "Show a solution"
-                </button>
+                {restart("Start again", lesson.start)}
+                {restart("Show a solution", lesson.solution)}
             </p>
         </section>
     }

@@ -2,9 +2,8 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use melon_core::Link;
 
-use super::widgets::{button, icon, icon_button, placeholder};
+use super::widgets::{button, file_button, icon, icon_button, placeholder};
 use crate::glue;
 use crate::state::App;
 use crate::state::document::Work;
@@ -54,7 +53,27 @@ pub fn examples(app: App) -> AnyView {
 pub fn work(app: App) -> AnyView {
     let saved = RwSignal::new(None::<Vec<Work>>);
     let refresh = move || async move { _ = saved.try_set(Some(Work::list().await)) };
-    spawn_local(refresh());
+    Effect::new(move || {
+        app.document.imported.track();
+        spawn_local(refresh());
+    });
+    let is_persistent = RwSignal::new(false);
+    spawn_local(async move { _ = is_persistent.try_set(glue::is_persistent().await.is_truthy()) });
+    let warning = move || match is_persistent.get() {
+        true => "Kept in this browser only, until its site data is cleared. Export what matters.",
+        false => {
+            "Kept in this browser only, which may clear it: when space runs low, or after a week \
+                  without a visit. Export what matters."
+        }
+    };
+    let export = move || {
+        spawn_local(async move {
+            match glue::export_work().await.ok().and_then(|json| json.as_string()) {
+                Some(json) => glue::download("all.melon-work", &json),
+                None => app.notice.set(Some("This browser would not read your work.".to_owned())),
+            }
+        });
+    };
     let item = move |work: Work| {
         let title = if work.title.is_empty() { "Untitled" } else { &work.title };
         let open = choice(app, format!("work={}", work.id), title, &work.when, ().into_any());
@@ -85,9 +104,11 @@ pub fn work(app: App) -> AnyView {
         .into_any(),
     };
     view! {
-        <div class="heading">
-            <p class="muted">"Kept in this browser only. Download or share what matters."</p>
-            {button("new", "New model", move || app.create(Link::default()))}
+        <p class="muted">{warning}</p>
+        <div class="links">
+            {button("new", "New model", move || app.go("new"))}
+            {button("download", "Export all", export)}
+            {file_button(app, "Import", Some(".melon-work"))}
         </div>
         {list}
     }

@@ -1,13 +1,20 @@
-//! The page, part by part. A user's text only ever goes into text nodes and attribute values.
+//! The page, part by part. A user's text only ever goes into text nodes and attribute values, or
+//! through [`widgets::prose`].
 
 mod atoms;
+mod author;
 mod compare;
 mod controls;
+mod dial;
 mod editors;
 mod formulas;
 mod header;
+mod help;
+mod learn;
 mod lesson;
 mod library;
+mod probabilities;
+mod problems;
 mod result;
 mod settings;
 mod share;
@@ -20,27 +27,36 @@ use leptos::ev;
 use leptos::prelude::*;
 
 use self::widgets::icon_button;
+use crate::state::lesson::lesson_of;
 use crate::state::solving::Run;
 use crate::state::{App, Dialog, Tab};
 
-const TABS: [(Tab, &str); 3] =
-    [(Tab::Result, "Result"), (Tab::Steps, "Step through"), (Tab::Compare, "Compare")];
+const TABS: [(Tab, &str); 5] = [
+    (Tab::Result, "Result"),
+    (Tab::Probabilities, "Probabilities"),
+    (Tab::Learn, "Learn"),
+    (Tab::Steps, "Step through"),
+    (Tab::Compare, "Compare"),
+];
 
 pub fn page(app: App) -> AnyView {
     follow_preferences(app);
-    window_event_listener(ev::keydown, move |event| {
-        if event.key() == "Enter" && (event.ctrl_key() || event.meta_key()) {
-            event.prevent_default();
-            app.solve(Run::Requested);
-        }
-    });
-    let lesson = Memo::new(move |_| app.library.lesson_number(app.document.origin.get()?));
+    follow_keys(app);
+    let lesson = Memo::new(move |_| lesson_of(&app.document.link.read()));
     view! {
-        <div class="app" class:embedded=app.embedded class:teaching=move || lesson.get().is_some()>
+        <div
+            class="app"
+            class:embedded=app.embedded
+            class:teaching=move || lesson.read().is_some()
+            class:presenting=app.presenting
+        >
             {header::header(app)}
             {notice(app)}
             <main>
-                {move || lesson.get().map(|number| lesson::lesson(app, number))}
+                {move || {
+                    app.document.opened.track();
+                    lesson.get().map(|lesson| untrack(|| lesson::lesson(app, lesson)))
+                }}
                 {editors::editors(app)}
                 <section class="output" aria-label="Solver">
                     {controls::controls(app)}
@@ -55,13 +71,30 @@ pub fn page(app: App) -> AnyView {
     .into_any()
 }
 
+fn follow_keys(app: App) {
+    window_event_listener(ev::pointerdown, move |_| app.used_pointer.set_value(true));
+    window_event_listener(ev::keydown, move |event| match event.key().as_str() {
+        "Enter" if event.ctrl_key() || event.meta_key() => {
+            event.prevent_default();
+            app.solve(Run::Requested);
+        }
+        "Escape" if app.dialog.read_untracked().is_none() => app.presenting.set(false),
+        "Tab" => app.used_pointer.set_value(false),
+        _ => {}
+    });
+}
+
 fn follow_preferences(app: App) {
     Effect::new(move || {
         let Some(root) = document().document_element() else { return };
         let dark = app.preferences.dark.get();
-        let large = app.preferences.large.get();
+        let size = match (app.presenting.get(), app.preferences.large.get()) {
+            (true, _) => "presenting",
+            (false, true) => "large",
+            (false, false) => "",
+        };
         let theme = dark.map_or("system", |dark| if dark { "dark" } else { "light" });
-        root.set_class_name(&format!("{theme} {}", if large { "large" } else { "" }));
+        root.set_class_name(&format!("{theme} {size}"));
     });
     Effect::new(move || match app.document.link.read().title.as_str() {
         "" => document().set_title("Melon playground"),
@@ -86,12 +119,18 @@ fn tabs(app: App) -> AnyView {
     let active =
         Memo::new(move |_| TABS.iter().position(|tab| tab.0 == app.tab.get()).unwrap_or(0));
     let on_key = move |event: ev::KeyboardEvent| {
+        // The arrows are then a presenter's.
+        if app.used_pointer.get_value() && app.tab.get_untracked() == Tab::Steps {
+            return;
+        }
         let next = match event.key().as_str() {
             "ArrowRight" => (active.get_untracked() + 1) % TABS.len(),
             "ArrowLeft" => (active.get_untracked() + TABS.len() - 1) % TABS.len(),
             _ => return,
         };
         event.prevent_default();
+        event.stop_propagation();
+        app.used_pointer.set_value(false);
         app.show(TABS[next].0);
         _ = buttons[next].get_untracked().map(|button| button.focus());
     };
@@ -122,6 +161,8 @@ fn tabs(app: App) -> AnyView {
         >
             {move || match TABS[active.get()].0 {
                 Tab::Result => untrack(|| result::result(app)),
+                Tab::Probabilities => untrack(|| probabilities::probabilities(app)),
+                Tab::Learn => untrack(|| learn::learn(app)),
                 Tab::Steps => untrack(|| steps::steps(app)),
                 Tab::Compare => untrack(|| compare::compare(app)),
             }}
@@ -140,6 +181,9 @@ fn dialog(app: App) -> AnyView {
             Dialog::Download => ("Download", share::download(app)),
             Dialog::Share => ("Share", share::share(app)),
             Dialog::Settings => ("More settings", settings::settings(app)),
+            Dialog::Help => ("Help", help::help(app)),
+            Dialog::Term(name) => (name, help::definition(app, name)),
+            Dialog::Author => ("Write a lesson", author::author(app)),
         });
         // Opened once its content is there, so that the focus has somewhere to go.
         Effect::new(move || _ = element.get().map(|element| element.show_modal()));

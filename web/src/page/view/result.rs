@@ -1,14 +1,12 @@
 //! The Result tab.
 
-use std::sync::Arc;
-
 use leptos::prelude::*;
-use melon_core::{Cause, Status};
+use melon_core::{AtomValue, Cause, Status};
 
-use super::widgets::{causes, placeholder};
+use super::widgets::{causes, placeholder, prose, switch};
 use super::{atoms, formulas, why};
 use crate::draw::chart::{Sample, chart};
-use crate::draw::picture::picture;
+use crate::draw::picture::Scene;
 use crate::format;
 use crate::state::App;
 
@@ -40,17 +38,40 @@ pub fn result(app: App) -> AnyView {
 
 /// A lesson has a column of its own.
 fn introduction(app: App) -> Option<AnyView> {
-    let entry = app.document.origin.get().filter(|it| app.library.lesson_number(it).is_none())?;
-    Some(view! { <div class="introduction prose" inner_html=entry.html.as_str() /> }.into_any())
+    let entry = app.document.origin.get().filter(|entry| !entry.text.is_empty())?;
+    Some(view! { <div class="introduction">{prose(&entry.text)}</div> }.into_any())
+}
+
+/// The model's picture of the answer, or `in_shades` of the probabilities, once they are known.
+pub fn drawing(app: App, in_shades: bool) -> Option<AnyView> {
+    let answer = app.solving.answer.get()?;
+    let picture = answer.world.as_ref()?.picture.as_ref()?;
+    let chances = in_shades.then(|| app.distribution.chances()).flatten();
+    let strength = |atom: &AtomValue| {
+        let chance = chances.as_ref().and_then(|chances| chances.atoms.get(&atom.text));
+        chance.map_or(f64::from(atom.value), |&(probability, _)| probability)
+    };
+    let selected = app.solving.selected;
+    Some(Scene { picture, strength: &strength, is_shaded: chances.is_some(), selected }.draw())
 }
 
 fn world(app: App) -> AnyView {
-    let drawing = move || {
-        let answer: Arc<_> = app.solving.answer.get()?;
-        Some(picture(answer.world.as_ref()?.picture.as_ref()?, app.solving.selected))
+    let in_shades = RwSignal::new(false);
+    let shades = switch(
+        "Shade by probability",
+        "Show how probable each atom is, instead of the best world",
+        in_shades.into(),
+        Callback::new(move |on| in_shades.set(on)),
+    );
+    let has_picture = move || {
+        let answer = app.solving.answer.get();
+        answer.is_some_and(|answer| answer.world.as_ref().is_some_and(|own| own.picture.is_some()))
     };
     view! {
-        {drawing}
+        <div class="drawing" hidden=move || !has_picture()>
+            {move || drawing(app, in_shades.get())}
+            <div class="shades" hidden=move || app.distribution.chances().is_none()>{shades}</div>
+        </div>
         <div class="columns">{atoms::atoms(app)}{why::why(app)}</div>
         {formulas::formulas(app)}
     }

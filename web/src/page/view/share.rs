@@ -29,10 +29,14 @@ pub fn link_to_document(app: App, query: &str) -> Result<String, Diagnostics> {
     snapshot(app).to_url(&(site() + query))
 }
 
+pub fn download_document(app: App) {
+    glue::download("model.melon", &untrack(|| snapshot(app)).to_json());
+}
+
 pub fn share(app: App) -> AnyView {
     let (Ok(url), Ok(embedded)) = (link_to_document(app, ""), link_to_document(app, "?embed"))
     else {
-        let save = move || glue::download("model.melon", &snapshot(app).to_json());
+        let save = move || download_document(app);
         return view! {
             <p>
                 "This model is too large for a link. Send it as a file, which opens here and in "
@@ -54,8 +58,8 @@ pub fn share(app: App) -> AnyView {
     let named = app.document.origin.get().filter(unchanged);
     view! {
         <p class="muted">
-            "The link holds the model, the evidence, the settings and the current step. Nothing is \
-             sent to a server."
+            "The link holds the model, the evidence, the settings, any lesson and the current step. \
+             Nothing is sent to a server."
             {warning}
         </p>
         {copyable("Link", url)}
@@ -125,7 +129,7 @@ pub fn download(app: App) -> AnyView {
     });
     view! {
         <ul class="choices">
-            {file("model.melon", "Model, evidence and settings in one file", Some(link.to_json()))}
+            {file("model.melon", "Model, evidence, settings and any lesson in one file", Some(link.to_json()))}
             {file(Link::MODEL, "The model", Some(link.model))}
             {file(Link::EVIDENCE, "The evidence", Some(link.evidence))}
             {(!link.query.is_empty()).then(|| file(Link::QUERY, "The query", Some(link.query)))}

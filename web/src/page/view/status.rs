@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use leptos::prelude::*;
-use melon_core::{Severity, Status};
+use melon_core::{Method, Status};
 use melon_messages::Outcome;
 
+use super::help::term;
 use crate::format;
-use crate::state::App;
 use crate::state::solving::Answer;
+use crate::state::{App, Tab};
 
 #[derive(Clone, Default, PartialEq)]
 struct Summary {
@@ -34,10 +35,17 @@ pub fn status(app: App) -> AnyView {
     });
     let word = Memo::new(move |_| summary.read().word);
     let sentence = Memo::new(move |_| summary.read().sentence.clone());
-    let figure = move |name: &'static str, text: fn(&Summary) -> Option<String>| {
+    let figure = move |name: &'static str, label: AnyView, text: fn(&Summary) -> Option<String>| {
         let text = move || summary.with(text).unwrap_or_else(|| "–".to_owned());
-        view! { <div><dt>{name}</dt><dd data-testid=name>{text}</dd></div> }.into_any()
+        view! { <div><dt>{label}</dt><dd data-testid=name>{text}</dd></div> }.into_any()
     };
+    // The step-through is a run of its own. Only the same method, run to its end, has its rounds.
+    let has_other_rounds = Memo::new(move |_| {
+        let is_plain = app.document.link.read().options.method == Method::Plain;
+        app.tab.get() == Tab::Steps && !(is_plain && matches!(word.get(), "optimal" | "infeasible"))
+    });
+    let round =
+        move || figure("round", term(app, "Round"), |it| it.round.map(|own| own.to_string()));
     view! {
         <div class=move || format!("status {}", word.get())>
             <div class="verdict" role="status">
@@ -45,11 +53,11 @@ pub fn status(app: App) -> AnyView {
                 <p data-testid="statement">{sentence}</p>
             </div>
             <dl>
-                {figure("cost", |it| it.cost.map(format::number))}
-                {figure("bound", |it| it.bound.map(format::number))}
-                {figure("round", |it| it.round.map(|round| round.to_string()))}
-                {figure("time", |it| it.seconds.map(format::seconds))}
-                {figure("threads", |it| it.threads.map(|threads| threads.to_string()))}
+                {figure("cost", term(app, "Cost"), |it| it.cost.map(format::number))}
+                {figure("bound", term(app, "Bound"), |it| it.bound.map(format::number))}
+                {move || (!has_other_rounds.get()).then(round)}
+                {figure("time", "Time".into_any(), |it| it.seconds.map(format::seconds))}
+                {figure("threads", "Threads".into_any(), |it| it.threads.map(|own| own.to_string()))}
             </dl>
         </div>
     }
@@ -80,7 +88,7 @@ fn at_rest(app: App) -> Summary {
     if let Some(answer) = app.fresh_answer() {
         return answered(&answer);
     }
-    if app.diagnostics.read().iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
+    if app.has_errors() {
         return say("error", "The text has errors. They are listed under the editors.");
     }
     match app.solving.answer.read().is_some() {

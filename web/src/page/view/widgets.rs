@@ -3,8 +3,8 @@
 use leptos::prelude::*;
 use melon_core::{Capped, Cause, Link, Location};
 
-use crate::format;
 use crate::state::{App, Dialog};
+use crate::{format, glue};
 
 /// The style sheet has the shapes.
 pub fn icon(name: &str) -> AnyView {
@@ -166,6 +166,42 @@ pub fn changes<'a>(atoms: impl Iterator<Item = (&'a str, bool)>) -> AnyView {
         view! { <li>{ground(atom)}" → "{truth(value)}</li> }
     });
     view! { <ul class="chips">{items.collect_view()}</ul> }.into_any()
+}
+
+/// Markdown from anyone: see `web/glue/markdown.ts`.
+pub fn prose(markdown: &str) -> AnyView {
+    view! { <div class="prose" inner_html=glue::markdown(markdown) /> }.into_any()
+}
+
+/// A message that has names between backticks.
+pub fn code_spans(message: &str) -> AnyView {
+    let parts = message.split('`').map(str::to_owned).enumerate().map(|(index, part)| {
+        if index % 2 == 1 { view! { <code>{part}</code> }.into_any() } else { part.into_any() }
+    });
+    parts.collect_view().into_any()
+}
+
+/// A button that asks for files and opens them.
+pub fn file_button(app: App, label: &'static str, accept: Option<&'static str>) -> AnyView {
+    let picker = NodeRef::<leptos::html::Input>::new();
+    view! {
+        {button("open", label, move || _ = picker.get_untracked().map(|it| it.click()))}
+        <input
+            type="file"
+            accept=accept
+            multiple
+            hidden
+            node_ref=picker
+            on:cancel=|event: leptos::ev::Event| event.stop_propagation()
+            on:change:target=move |event| {
+                let input = event.target();
+                input.files().inspect(|files| app.open_files(files));
+                // So that the same files can be chosen again.
+                input.set_value("");
+            }
+        />
+    }
+    .into_any()
 }
 
 pub fn placeholder(text: impl Into<String>) -> AnyView {

@@ -1,18 +1,23 @@
 //! The step-through: the paper's algorithm, five stages to a round.
 
 mod aggregation;
+mod keys;
 mod rows;
 mod stages;
 
 use std::sync::Arc;
 
 use leptos::prelude::*;
+use melon_core::{AtomValue, Method};
 use melon_messages::Outcome;
 
 use super::widgets::{icon, placeholder};
 use crate::draw::chart::{Sample, chart};
 use crate::draw::network::{Moment, Network};
+use crate::draw::picture::Scene;
+use crate::format;
 use crate::state::App;
+use crate::state::solving::AUTOMATIC_LIMIT;
 
 /// Links store a position among these, so their number cannot change.
 const STAGES: [&str; 5] = ["World", "Violations", "Aggregation", "ILP rows", "Flips"];
@@ -29,7 +34,7 @@ pub fn steps(app: App) -> AnyView {
     let end = Memo::new(move |_| outcome().map_or(0, |outcome| end(&outcome)));
     let position = Memo::new(move |_| app.trace.position.get().min(end.get()));
     let body = move || match app.trace.outcome.get() {
-        None => placeholder("Running the paper’s algorithm…"),
+        None => preparing(app),
         Some(Err(failure)) => placeholder(failure.to_string()),
         Some(Ok(outcome)) => run(app, outcome, position),
     };
@@ -44,28 +49,18 @@ fn stepper(app: App, position: Memo<usize>, end: Memo<usize>) -> AnyView {
     let go = move |to: usize| app.trace.position.set(to.min(end.get_untracked()));
     let back = move || go(position.get_untracked().saturating_sub(1));
     let forward = move || go(position.get_untracked() + 1);
-    // A presenter's remote sends the page keys.
-    let keys = window_event_listener(leptos::ev::keydown, move |event| {
-        let target: web_sys::Element = event_target(&event);
-        let taken = "input, select, textarea, dialog, article, .editor, .scrolling, [role=tablist]";
-        if event.alt_key() || event.meta_key() || matches!(target.closest(taken), Ok(Some(_))) {
-            return;
-        }
-        match event.key().as_str() {
-            "ArrowLeft" | "PageUp" => back(),
-            "ArrowRight" | "PageDown" => forward(),
-            _ => return,
-        }
-        event.prevent_default();
-    });
-    on_cleanup(move || keys.remove());
+    keys::listen(app, move |by| go(position.get_untracked().saturating_add_signed(by)));
 
     let round = move || position.get() / STAGES.len();
     let rounds = move || end.get() / STAGES.len();
-    let heading = move || match position.get() < end.get() {
-        true => format!("Round {} of {}", round() + 1, rounds()),
-        false => "The end".to_owned(),
+    let heading = move || match app.trace.outcome.get() {
+        None => "Preparing…".to_owned(),
+        Some(Ok(outcome)) if position.get() < end.get() => {
+            format!("Round {} of {}", round() + 1, outcome.rounds.len())
+        }
+        Some(_) => "The end".to_owned(),
     };
+    let is_plain = move || app.document.link.read().options.method == Method::Plain;
     let stages = STAGES.into_iter().enumerate().map(|(stage, name)| {
         let here = move || position.get() < end.get() && position.get() % STAGES.len() == stage;
         let jump = move |_| go(round().min(rounds().saturating_sub(1)) * STAGES.len() + stage);
@@ -107,9 +102,45 @@ fn stepper(app: App, position: Memo<usize>, end: Memo<usize>) -> AnyView {
                 />
             </div>
             <ol class="stages">{stages.collect_view()}</ol>
+            <p class="muted" hidden=is_plain>
+                "These are the rounds of the paper’s algorithm. The answer above is from another method."
+            </p>
         </div>
     }
     .into_any()
+}
+
+/// What there is to see while the run is being recorded.
+fn preparing(app: App) -> AnyView {
+    let progress = move || {
+        let tick = app.trace.progress.get();
+        let bound = format::figure(tick.lower_bound);
+        format!("Round {} is under way, with the bound at {bound}.", tick.round.max(1))
+    };
+    view! {
+        <section class="card stage" data-testid="preparing">
+            <h3>"Running the paper’s algorithm"</h3>
+            <progress aria-label="Running" />
+            <p>{progress}</p>
+            <p class="muted">
+                {format!("It gets up to {AUTOMATIC_LIMIT} s. Stop shows the rounds so far.")}
+            </p>
+        </section>
+        <div class="figures">{move || picture(app, &Moment::default())}</div>
+    }
+    .into_any()
+}
+
+/// The model's picture of the world at a moment, if all of that world was recorded.
+fn picture(app: App, moment: &Moment<'_>) -> Option<AnyView> {
+    let answer = app.solving.answer.get()?;
+    let picture = answer.world.as_ref()?.picture.as_ref()?;
+    let trues = moment.trues()?;
+    let strength = |atom: &AtomValue| f64::from(trues.contains(atom.text.as_str()));
+    Some(
+        Scene { picture, strength: &strength, is_shaded: false, selected: app.solving.selected }
+            .draw(),
+    )
 }
 
 fn run(app: App, outcome: Arc<Outcome>, position: Memo<usize>) -> AnyView {
@@ -140,8 +171,9 @@ fn run(app: App, outcome: Arc<Outcome>, position: Memo<usize>) -> AnyView {
         let ticks = samples.iter().step_by(samples.len() / 12 + 1);
         let ticks = ticks.map(|sample| (sample.x, sample.x.to_string())).collect();
         view! {
-            <section class="card"><h3>"Ground network"</h3>{network.draw(&moment)}</section>
-            <section class="card">
+            {picture(app, &moment)}
+            <section class="card ground"><h3>"Ground network"</h3>{network.draw(&moment)}</section>
+            <section class="card progress">
                 <h3>"Cost and bound by round"</h3>
                 {chart(&samples, solved, ticks)}
             </section>

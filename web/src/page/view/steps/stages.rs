@@ -52,9 +52,9 @@ pub fn stage(app: App, outcome: &Outcome, index: usize, stage: usize) -> AnyView
 
 fn world(step: &Step, index: usize) -> Stage {
     let text = match (index, step.world.total) {
-        (0, 0) => "Only the evidence holds. Every atom that it leaves open is false for now. \
-             These steps are always the paper’s algorithm, whichever method is chosen above."
-            .into(),
+        (0, 0) => {
+            "Only the evidence holds. Every atom that it leaves open is false for now.".into()
+        }
         (_, 0) => "This is the last ILP’s answer. Every open atom is still false.".into(),
         (_, total) => format!(
             "This is the last ILP’s answer: beside the evidence, {} true and all others false.",

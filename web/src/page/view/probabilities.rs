@@ -1,0 +1,81 @@
+//! The Probabilities tab: the best worlds, the picture in shades, and a weight to drag.
+
+use leptos::prelude::*;
+use melon_core::{AtomValue, Capped};
+use melon_messages::{BestWorld, BestWorlds};
+
+use super::widgets::{ground, placeholder, scrolling, table_head};
+use super::{dial, result};
+use crate::format;
+use crate::state::App;
+
+pub fn probabilities(app: App) -> AnyView {
+    Effect::new(move || {
+        if app.fresh_answer().is_some() {
+            app.find_best_worlds();
+        }
+    });
+    let worlds = move || match app.distribution.worlds.get() {
+        None => placeholder("The most probable worlds will be listed here."),
+        Some(Err(failure)) => placeholder(failure.to_string()),
+        Some(Ok(None)) => placeholder("This model is too large to list its worlds here."),
+        Some(Ok(Some(best))) if best.worlds.is_empty() => placeholder("No valid world is known."),
+        Some(Ok(Some(best))) => table(&best),
+    };
+    let stale = move || app.fresh_answer().is_none() || app.distribution.worlds_lane.busy.get();
+    view! {
+        <div class="answer">
+            <section class="card" class:stale=stale><h3>"The best worlds"</h3>{worlds}</section>
+            {dial::dial(app)}
+            {move || result::drawing(app, true)}
+        </div>
+    }
+    .into_any()
+}
+
+fn table(best: &BestWorlds) -> AnyView {
+    // Long worlds differ in little, which is then easier to see by itself.
+    let in_full = best.worlds.iter().all(|own| own.trues.total <= 4);
+    let rows = best.worlds.iter().enumerate().map(|(index, world)| {
+        let BestWorld { cost, probability, is_tied, trues, changes } = world;
+        let relative = (best.worlds[0].cost - cost).exp();
+        let text = probability.map_or_else(|| format!("{relative:.3} × the first"), format::probability);
+        let description = match index {
+            1.. if !in_full => view! { "as the first, but "{atoms(changes)} }.into_any(),
+            _ if trues.total == 0 => "none".into_any(),
+            _ => atoms(trues),
+        };
+        view! {
+            <tr>
+                <td class="number">{index + 1}</td>
+                <td class="listed">{description}</td>
+                <td class="number">{is_tied.then(|| view! { <span class="pill">"tied"</span>" " })}{format::number(*cost)}</td>
+                <td class="number">
+                    {text}<i class="bar" style:width=format!("{:.1}%", 100.0 * probability.unwrap_or(relative)) />
+                </td>
+            </tr>
+        }
+    });
+    let together: Option<f64> = best.worlds.iter().map(|own| own.probability).sum();
+    let remark = match together {
+        _ if !best.is_proven => "There was no time to prove which worlds come next.".to_owned(),
+        Some(sum) => format!("Together these have probability {}.", format::probability(sum)),
+        None => "The sum over all worlds is out of reach, so only the ratios are known.".to_owned(),
+    };
+    let table = view! {
+        <table class="worlds" data-testid="worlds">
+            {table_head(&["#Rank", "True beside the evidence", "#Cost", "#Probability"])}
+            <tbody>{rows.collect_view()}</tbody>
+        </table>
+    };
+    view! { {scrolling("The best worlds", table.into_any())}<p class="left-out">{remark}</p> }
+        .into_any()
+}
+
+fn atoms(atoms: &Capped<AtomValue>) -> AnyView {
+    let items = atoms.items.iter().map(|atom| {
+        view! { {ground(&format!("{}{}", if atom.value { "" } else { "!" }, atom.text))}" " }
+    });
+    let rest = atoms.total - atoms.items.len() as u64;
+    view! { {items.collect_view()}{(rest > 0).then(|| format!("and {} more", format::count(rest)))} }.into_any()
+}

@@ -1,0 +1,73 @@
+//! The comment `// picture: graph EDGE LABEL...` or `// picture: grid CELL...`.
+
+use melon_core::{Diagnostic, Link, Location, Model, Severity};
+use melon_messages::Picture;
+
+use crate::world;
+
+const MAX_ATOMS: usize = 5_000;
+const KINDS: [&str; 2] = ["graph", "grid"];
+
+/// The words after the slashes of the first comment that is a request for a picture, or nearly one.
+fn request(model: &str) -> Option<Vec<&str>> {
+    let mut comments = model.lines().filter_map(|line| line.trim().strip_prefix("//"));
+    comments.find_map(|comment| {
+        let words = Vec::from_iter(comment.split_whitespace());
+        let first = words.first()?.to_lowercase();
+        let names_kind = words.get(1).is_some_and(|word| KINDS.contains(word));
+        let distance = strsim::damerau_levenshtein(first.trim_end_matches(':'), "picture");
+        (first.starts_with("picture:") || distance <= 2 && names_kind).then_some(words)
+    })
+}
+
+/// What is wrong with the request.
+pub fn warning(link: &Link, model: &Model) -> Option<Diagnostic> {
+    let (words, predicates) = (request(&link.model)?, model.predicates());
+    let names = Vec::from_iter(predicates.iter().map(|own| own.name.as_str()));
+    let expected = |place: usize| match place {
+        0 => (&["picture:"][..], "this comment draws nothing"),
+        1 => (&KINDS[..], "a picture is a `graph` or a `grid`"),
+        _ => (&names[..], "the picture names a predicate that is not declared"),
+    };
+    let wrong = words.iter().enumerate().find(|(place, word)| !expected(*place).0.contains(word));
+    let (word, message, near) = match wrong {
+        Some((place, word)) => {
+            let near =
+                expected(place).0.iter().map(|own| (strsim::damerau_levenshtein(own, word), *own));
+            (*word, expected(place).1, near.min().filter(|(distance, _)| *distance <= 3))
+        }
+        None if words.len() < 3 => (words[0], "the picture names no predicate", None),
+        None => return None,
+    };
+    let hint = match near {
+        Some((_, near)) => format!("did you mean `{near}`?"),
+        None => "write `// picture: graph EDGE LABEL` or `// picture: grid CELL`".to_owned(),
+    };
+    let mut location = Location::default();
+    location.start = word.as_ptr().addr() - link.model.as_ptr().addr();
+    (location.end, location.file) = (location.start + word.len(), Link::MODEL.to_owned());
+    location.line = 1 + link.model[..location.start].matches('\n').count();
+    let mut warning = Diagnostic::new(Severity::Warning, message).with_hint(hint);
+    warning.location = Some(location);
+    Some(warning)
+}
+
+/// `world` is the text of its true atoms.
+pub fn picture(link: &Link, model: &Model, world: &str) -> Option<Picture> {
+    let words = request(&link.model).filter(|_| warning(link, model).is_none())?;
+    let predicates = Vec::from_iter(words[2..].iter().map(|&name| name.to_owned()));
+
+    // Only query atoms can be listed, so ask for these, with every predicate as open or closed as
+    // it was.
+    let mut queried = link.clone();
+    queried.query = predicates.join("\n");
+    queried.dialect = Some(model.dialect());
+    let names = |closed: bool| {
+        model.predicates().into_iter().filter(|p| p.closed == closed).map(|p| p.name).collect()
+    };
+    (queried.closed_world, queried.open_world) = (names(true), names(false));
+    let model = Model::load(queried.input()).ok()?;
+    let (world, grid) = (world::read(&model, world).ok()?, words[1] == "grid");
+    let false_too = grid || model.atoms(&world, true, 0).total <= MAX_ATOMS as u64;
+    Some(Picture { grid, predicates, atoms: model.atoms(&world, false_too, MAX_ATOMS) })
+}
