@@ -12,8 +12,8 @@ use crate::{IlpSolver, LearnMethod, World};
 pub struct Hooks<'a> {
     /// Set it from any thread to end the run with the best world so far.
     pub stop: Option<&'a AtomicBool>,
-    /// Called from any of the pool's threads when the cost or the bound improves.
-    /// Calls never overlap.
+    /// Called from any of the pool's threads when the cost or the bound improves, and in a traced
+    /// run after each round. Calls never overlap.
     pub progress: Option<&'a (dyn Fn(Progress<'_>) + Sync)>,
     /// Called after each round of sampling, in marginal inference.
     pub sampling: Option<&'a (dyn Fn(Sampling) + Sync)>,

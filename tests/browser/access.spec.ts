@@ -42,7 +42,7 @@ for (const screen of SCREENS) {
       await scan("help");
       await melon.button("Close").click();
       await melon.open("#lesson=hard", "infeasible");
-      await melon.button("Edit the lesson").click();
+      await melon.button("For teachers: adapt this lesson").click();
       await scan("author");
       await melon.button("Close").click();
       await melon.append("Model", "1 fly(x)");

@@ -81,7 +81,7 @@ test("a slow step-through shows its progress and the picture while it is recorde
 test("Sudoku is stepped through on its board", async ({ melon, page }) => {
   await melon.open("#example=sudoku");
   await melon.tab("Step through");
-  await expect(melon.part("step")).toContainText("Round 1");
+  await expect(melon.part("step")).toContainText("Round 1 of");
   const digits = melon.part("picture").locator("text");
   const clues = await melon.part("picture").locator("g.given").count();
   await expect(digits).toHaveCount(clues);

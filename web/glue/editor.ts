@@ -1,7 +1,7 @@
 // CodeMirror, for the model and the evidence. Positions count UTF-16 units.
 
 import { acceptCompletion, autocompletion } from "@codemirror/autocomplete";
-import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { type Diagnostic, diagnosticCount, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
@@ -39,6 +39,7 @@ const revealed = new LineMarks("line-revealed");
 export class Editor {
   private readonly view: EditorView;
   private readonly extensions: Extension;
+  private wasTyped = false;
   private vocabulary: Vocabulary = { predicates: [], constants: {} };
 
   constructor(parent: HTMLElement, label: string, hint: string, onChange: (text: string) => void) {
@@ -67,7 +68,9 @@ export class Editor {
       // The page opens dropped files; CodeMirror would paste them into the text.
       EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
       EditorView.updateListener.of(({ transactions, state }) => {
-        if (transactions.some((own) => own.docChanged && !own.annotation(fromPage))) onChange(state.doc.toString());
+        if (!transactions.some((own) => own.docChanged && !own.annotation(fromPage))) return;
+        this.wasTyped = true;
+        onChange(state.doc.toString());
       }),
     ];
     this.view = new EditorView({ parent, extensions: this.extensions });
@@ -88,7 +91,10 @@ export class Editor {
     while (head < shorter && old[head] === text[head]) head++;
     while (head + tail < shorter && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
     const changes = { from: head, to: old.length - tail, insert: text.slice(head, text.length - tail) };
-    this.view.dispatch({ changes, annotations: fromPage.of(true) });
+    // The steps of a drag are undone together, but never with what was typed.
+    const apart = this.wasTyped ? [isolateHistory.of("before")] : [];
+    this.wasTyped = false;
+    this.view.dispatch({ changes, annotations: [fromPage.of(true), ...apart] });
   }
 
   // Even a transaction that changes nothing makes the browser lay the page out, so none is sent

@@ -208,6 +208,10 @@ impl<'a> Run<'a> {
         let seconds = now - std::mem::replace(&mut state.lap, now);
         let lower_bound = self.bound_and_gap(&state).0;
         state.rounds.push(Round { seconds, lower_bound, ..round });
+        // Under hard formulas alone, many rounds pass with no change in cost or bound.
+        if self.options.trace > 0 {
+            self.changed(state);
+        }
     }
 
     pub fn count(&self, used: &Techniques) {

@@ -56,7 +56,7 @@ pub fn author(app: App) -> AnyView {
     // The goals are drawn again only when one comes or goes, so that typing keeps its place.
     let count = Memo::new(move |_| current(app).goals.len());
     let goals = move || {
-        count.track();
+        count.get();
         untrack(|| {
             current(app).goals.into_iter().enumerate().map(|own| goal(app, own)).collect_view()
         })

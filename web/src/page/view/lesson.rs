@@ -24,6 +24,12 @@ pub fn lesson(app: App, lesson: Lesson) -> AnyView {
         .map_or("Lesson".to_owned(), |own| format!("Lesson {} of {}", own + 1, lessons.len()));
     let title =
         move || Some(app.document.link.read().title.clone()).filter(|title| !title.is_empty());
+    // The form shows what a student is not meant to see.
+    let is_own = lesson.start.is_none();
+    let edit = move |label: &'static str| {
+        let open = move |_| app.dialog.set(Some(Dialog::Author));
+        view! { <button class="source edit" on:click=open>{label}</button> }
+    };
     let article = NodeRef::<leptos::html::Article>::new();
     // The element may be the last lesson's, and scrolled to its end.
     article.on_load(|article| article.set_scroll_top(0));
@@ -31,9 +37,7 @@ pub fn lesson(app: App, lesson: Lesson) -> AnyView {
         <article class="lesson" tabindex="0" aria-labelledby="lesson-title" node_ref=article>
             <div class="heading">
                 <p class="eyebrow">{eyebrow}</p>
-                <button class="source edit" on:click=move |_| app.dialog.set(Some(Dialog::Author))>
-                    "Edit the lesson"
-                </button>
+                {is_own.then(|| edit("Edit the lesson"))}
             </div>
             <h2 id="lesson-title">{move || title().unwrap_or("Untitled".to_owned())}</h2>
             {prose(&lesson.text)}
@@ -42,6 +46,7 @@ pub fn lesson(app: App, lesson: Lesson) -> AnyView {
                 {neighbour(number.and_then(|own| lessons.get(own.checked_sub(1)?)), "previous", "Previous")}
                 {neighbour(number.and_then(|own| lessons.get(own + 1)), "next", "Next")}
             </nav>
+            {(!is_own).then(|| edit("For teachers: adapt this lesson"))}
         </article>
     }
     .into_any()

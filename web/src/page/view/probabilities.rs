@@ -24,10 +24,9 @@ pub fn probabilities(app: App) -> AnyView {
     };
     let stale = move || app.fresh_answer().is_none() || app.distribution.worlds_lane.busy.get();
     view! {
-        <div class="answer">
+        <div class="columns distribution">
             <section class="card" class:stale=stale><h3>"The best worlds"</h3>{worlds}</section>
-            {dial::dial(app)}
-            {move || result::drawing(app, true)}
+            <div class="answer">{move || result::drawing(app, true)}{dial::dial(app)}</div>
         </div>
     }
     .into_any()

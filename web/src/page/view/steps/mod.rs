@@ -114,7 +114,7 @@ fn stepper(app: App, position: Memo<usize>, end: Memo<usize>) -> AnyView {
 fn preparing(app: App) -> AnyView {
     let progress = move || {
         let tick = app.trace.progress.get();
-        let bound = format::figure(tick.lower_bound);
+        let bound = format::number(tick.lower_bound.unwrap_or(0.0));
         format!("Round {} is under way, with the bound at {bound}.", tick.round.max(1))
     };
     view! {
@@ -180,7 +180,7 @@ fn run(app: App, outcome: Arc<Outcome>, position: Memo<usize>) -> AnyView {
         }
     };
     view! {
-        <section class="card stage" data-testid="stage">{stage}</section>
+        <section class="card stage" data-testid="stage" tabindex="0" aria-label="This step">{stage}</section>
         <div class="figures">{figures}</div>
     }
     .into_any()
