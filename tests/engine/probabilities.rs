@@ -16,7 +16,8 @@ pub fn marginals(model: &Model, method: MarginalMethod, tolerance: f64, seed: u6
 /// One in four has its weights multiplied by 10.
 fn random_model(seed: u64) -> Mln {
     let rng = &mut Rng::with_seed(seed);
-    let mut mln = if seed % 3 == 0 { generate::shaped(rng) } else { generate::shapeless(rng) };
+    let mut mln =
+        if seed.is_multiple_of(3) { generate::shaped(rng) } else { generate::shapeless(rng) };
     for formula in mln.formulas.iter_mut().filter(|_| seed % 8 >= 6) {
         if let Formula::Clause { weight: Some(weight), .. } = formula {
             *weight *= 10.0;
