@@ -54,7 +54,9 @@ def random_clauses(rng: Random, atoms: int, count: int) -> list[Clause]:
 def smokers(people: int) -> list[Clause]:
     """Who smokes and who is friends with whom are both unknown."""
     pairs = enumerate(itertools.permutations(range(people), 2), people)
-    rule: list[Clause] = [(0.2, [(friends, False), (a, False), (b, True)]) for friends, (a, b) in pairs]
+    rule: list[Clause] = [
+        (0.2, [(friends, False), (a, False), (b, True)]) for friends, (a, b) in pairs
+    ]
     return rule + [(-0.3, [(person, True)]) for person in range(people)]
 
 
@@ -107,7 +109,9 @@ def run_melon(melon: str, clauses: list[Clause], method: str) -> tuple[float, di
         model.write_text("X(atom)\n" + "".join(f"{w} {text(own)}\n" for w, own in clauses))
         flags = ["--dialect=alchemy", "--threads=1", f"--method={method}", f"--time-limit={LIMIT}"]
         started = time.perf_counter()
-        ran = subprocess.run([melon, "marginals", model, "--json", *flags], capture_output=True, check=False)
+        ran = subprocess.run(
+            [melon, "marginals", model, "--json", *flags], capture_output=True, check=False
+        )
         seconds = time.perf_counter() - started
     answer: dict[str, Any] = json.loads(ran.stdout)
     answer.setdefault("marginals", []).sort(key=lambda own: int(own["atom"][2:-1]))
@@ -127,7 +131,9 @@ def distance(found: list[float], expected: list[float], form: str) -> str:
 
 
 def main() -> None:
-    print("| Problem | pyAgrum | Melon, exact | Largest difference | Melon, sampled | Largest error |")
+    print(
+        "| Problem | pyAgrum | Melon, exact | Largest difference | Melon, sampled | Largest error |"
+    )
     print("|---" * 6 + "|")
     for name, clauses in problems():
         exact_seconds, exact = run_melon(sys.argv[1], clauses, "exact")
