@@ -3,8 +3,6 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use melon_core::Severity;
-
 use crate::destination::Destination;
 use crate::exit::{Exit, Result};
 use crate::files::Files;
@@ -64,9 +62,7 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let learned = training::run(&input, &args.learning.options(args.seed), &watch)?;
     // Only now are the included files known, which must not be written over either.
     let destination = Destination::open(args.output.as_deref(), &files.paths())?;
-    terminal::diagnostics(
-        learned.warnings.iter().filter(|w| !args.quiet || w.severity != Severity::Note),
-    );
+    terminal::warnings(&learned.warnings, args.quiet);
     if !args.json || args.output.is_some() {
         destination.write(|out| training::write_model(out, &learned, destination.is_terminal()))?;
     }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use melon_core::{Marginal, MarginalStatus, Severity};
+use melon_core::{Marginal, MarginalStatus};
 
 use crate::destination::Destination;
 use crate::estimation::{Estimation, PrecisionArgs};
@@ -60,8 +60,7 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let watch = Watch::start(args.threads, options.time_limit, progress, started)?;
     let Loaded { model, files, .. } =
         watch.load(|| args.input.load(), || Estimation::give_up(&watch, args.json))?;
-    let warnings = model.warnings().iter();
-    terminal::diagnostics(warnings.filter(|w| !args.quiet || w.severity != Severity::Note));
+    terminal::warnings(model.warnings(), args.quiet);
     let truth = args.truth.as_deref().map(|path| files.read_truth(model, path)).transpose()?;
     let destination = Destination::open(args.output.as_deref(), &files.paths())?;
 

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use melon_core::{RankedWorld, Severity, Status};
+use melon_core::{RankedWorld, Status};
 
 use crate::answer::{self, Answer, Extras};
 use crate::destination::Destination;
@@ -53,8 +53,7 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let progress = args.progress.unless(args.quiet || args.input.is_typed_in());
     let mut run = Run::start(&args.search, progress, started)?;
     let Loaded { model, files, .. } = run.load(|| args.input.load(), args.json)?;
-    let warnings = model.warnings().iter();
-    terminal::diagnostics(warnings.filter(|w| !args.quiet || w.severity != Severity::Note));
+    terminal::warnings(model.warnings(), args.quiet);
     let truth = args.truth.as_deref().map(|path| files.read_truth(model, path)).transpose()?;
     let destination = Destination::open(args.output.as_deref(), &files.paths())?;
     if args.extras.all_atoms {

@@ -118,6 +118,11 @@ pub fn count(value: impl Into<u128>) -> String {
     text
 }
 
+/// Prints warnings, and notes too unless `quiet`.
+pub fn warnings(warnings: &[Diagnostic], quiet: bool) {
+    diagnostics(warnings.iter().filter(|own| !quiet || own.severity != Severity::Note));
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
