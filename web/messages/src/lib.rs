@@ -12,11 +12,20 @@ use std::sync::Arc;
 
 use melon_core::{
     AtomValue, Capped, Cause, ClauseSize, Diagnostic, Diagnostics, Dialect, FormulaScore, Link,
-    Round, Signature, Status,
+    Method, Round, Signature, Status,
 };
 use serde::{Deserialize, Serialize};
 
 pub use self::lesson::{Draft, Goal, Lesson, Range, Switches, Tab, Text};
+
+/// What the page calls a method.
+pub fn method_name(method: Method) -> &'static str {
+    match method {
+        Method::Plain => "Paper’s algorithm",
+        Method::MaxWalkSat => "MaxWalkSAT",
+        _ => "Full engine",
+    }
+}
 
 /// A [`Link`] on its way to a worker: a line of JSON, then the evidence as it is. To escape
 /// megabytes of evidence and read them back would take half as long as to load them.

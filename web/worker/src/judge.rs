@@ -1,7 +1,7 @@
 //! Checks an exercise's goals, and says why one is not met.
 
-use melon_core::{Hooks, Link, MarginalOptions, Method, Model, Options, Solution, Status};
-use melon_messages::{Goal, Lesson, Range, Text};
+use melon_core::{Hooks, Link, MarginalOptions, Model, Options, Solution, Status};
+use melon_messages::{Goal, Lesson, Range, Text, method_name};
 
 /// For each run that a goal needs.
 const SECONDS: f64 = 3.0;
@@ -73,10 +73,13 @@ fn check_answer(
         if needs_world {
             check_solution(goal, &model, &model.solve_with(&options, hooks).map_err(refused)?)?;
         }
+        if goal.probability.is_empty() {
+            return Ok(());
+        }
         let mut options = MarginalOptions::default();
         options.time_limit = Some(SECONDS);
+        let all = model.marginals_with(&options, hooks).map_err(refused)?.marginals;
         for (atom, &range) in &goal.probability {
-            let all = model.marginals_with(&options, hooks).map_err(refused)?.marginals;
             let own = all.iter().find(|own| essence(&own.atom) == essence(atom));
             let own = own.ok_or_else(|| format!("`{atom}` is not inferred"))?;
             within(&format!("the probability of `{atom}`"), own.probability, range)?;
@@ -129,13 +132,5 @@ fn within(name: &str, value: f64, (least, most): Range) -> Result<(), String> {
         Err(format!("{name} is {shown}, which is above {most}"))
     } else {
         Ok(())
-    }
-}
-
-fn method_name(method: Method) -> &'static str {
-    match method {
-        Method::Plain => "Paper’s algorithm",
-        Method::MaxWalkSat => "MaxWalkSAT",
-        _ => "Full engine",
     }
 }

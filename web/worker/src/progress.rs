@@ -14,6 +14,11 @@ const TICKS: f64 = 40.0;
 /// Writing out worlds may take this many seconds, and this share of the run.
 const WRITING: f64 = 0.02;
 
+pub fn tick(progress: &Progress<'_>, world: Option<String>) -> Tick {
+    let &Progress { seconds, round, cost, lower_bound, .. } = progress;
+    Tick { seconds, round, cost, lower_bound: Some(lower_bound), world }
+}
+
 pub struct Reporter<'a> {
     model: &'a Model,
     post: Post<'a>,
@@ -34,7 +39,7 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn report(&self, progress: Progress<'_>) {
-        let Progress { seconds, round, cost, lower_bound, .. } = progress;
+        let seconds = progress.seconds;
         let mut state = self.state.lock().expect("a panic ends the worker");
         if let Some(world) = progress.world {
             state.unsent = Some(world.clone());
@@ -52,7 +57,7 @@ impl<'a> Reporter<'a> {
 
         let began = Instant::now();
         let world = world.and_then(|world| world::text(self.model, &world).ok());
-        (self.post)(json(&Tick { seconds, round, cost, lower_bound: Some(lower_bound), world }));
+        (self.post)(json(&tick(&progress, world)));
         self.state.lock().expect("a panic ends the worker").seconds_writing +=
             began.elapsed().as_secs_f64();
     }

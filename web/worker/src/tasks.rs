@@ -4,10 +4,10 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use melon_core::{Capped, Diagnostics, Hooks, Link, Model, Progress, Round, Solution, World};
-use melon_messages::{Alternative, Checked, Formula, Outcome, Problem, Solved, Task, Tick};
+use melon_messages::{Alternative, Checked, Formula, Outcome, Problem, Solved, Task};
 use serde::Serialize;
 
-use crate::progress::Reporter;
+use crate::progress::{Reporter, tick};
 use crate::{distribution, judge, picture, world};
 
 // How much of each list is sent to the page, which says what was left out.
@@ -68,15 +68,7 @@ fn perform(
         }
         Task::Measure { trace } => {
             options.trace = if trace { TRACED_ATOMS } else { 0 };
-            let report = |Progress { seconds, round, cost, lower_bound, .. }: Progress<'_>| {
-                post(json(&Tick {
-                    seconds,
-                    round,
-                    cost,
-                    lower_bound: Some(lower_bound),
-                    world: None,
-                }));
-            };
+            let report = |progress: Progress<'_>| post(json(&tick(&progress, None)));
             if trace {
                 hooks.progress = Some(&report);
             }

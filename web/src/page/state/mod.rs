@@ -138,8 +138,8 @@ impl App {
         }
     }
 
-    /// Changes the text: saves it now, and checks it once the typing pauses.
-    pub fn edit(self, change: impl FnOnce(&mut Link)) {
+    /// Changes the text and saves it. Returns the new revision.
+    fn change_text(self, change: impl FnOnce(&mut Link)) -> u32 {
         let read_as = self.checked.read_untracked().as_ref().map(|checked| checked.dialect);
         let revision = self.document.change(|link| {
             // Detection is for what is opened. One typed character must not change what the rest means.
@@ -147,6 +147,12 @@ impl App {
             change(link);
         });
         self.save();
+        revision
+    }
+
+    /// Changes the text: saves it now, and checks it once the typing pauses.
+    pub fn edit(self, change: impl FnOnce(&mut Link)) {
+        let revision = self.change_text(change);
         let check = move || {
             if self.document.revision.get_untracked() == revision {
                 self.check();
@@ -157,7 +163,7 @@ impl App {
 
     /// Changes the text for the user, who can undo that in the editor.
     pub fn rewrite(self, change: impl FnOnce(&mut Link)) {
-        self.edit(change);
+        self.change_text(change);
         self.document.rewritten.notify();
         self.check();
     }

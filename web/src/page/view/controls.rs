@@ -2,6 +2,7 @@
 
 use leptos::prelude::*;
 use melon_core::{Method, Options};
+use melon_messages::method_name;
 
 use super::help::question;
 use super::widgets::{button, icon, icon_button, select, setting, switch};
@@ -9,11 +10,7 @@ use crate::state::preferences::most_threads;
 use crate::state::solving::Run;
 use crate::state::{App, Dialog};
 
-const METHODS: [(Method, &str); 3] = [
-    (Method::Full, "Full engine"),
-    (Method::Plain, "Paper’s algorithm"),
-    (Method::MaxWalkSat, "MaxWalkSAT"),
-];
+const METHODS: [Method; 3] = [Method::Full, Method::Plain, Method::MaxWalkSat];
 
 const CPI: &str = "Cutting plane inference: add only the violated groundings";
 const CPA: &str = "Cutting plane aggregation: let similar groundings share a row";
@@ -26,7 +23,7 @@ pub fn controls(app: App) -> AnyView {
     };
     let method = select(
         "Method",
-        METHODS.map(|(method, name)| (method, name.to_owned())).into(),
+        METHODS.map(|method| (method, method_name(method).to_owned())).into(),
         Signal::derive(move || options.read().method),
         Callback::new(move |method| app.configure(|link| link.options.method = method)),
     );
