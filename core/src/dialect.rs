@@ -1,9 +1,9 @@
 //! How the dialects differ, as one table.
 //!
-//! One grammar reads them all. A dialect is a row of [`Conventions`], which the loader and the
-//! writers consult, and a place in the lists of [`Construct::dialects`], from which the dialect of
-//! a text is detected. To add one, give it both, a rule in `model/load/detect.rs` and a name in
-//! `link/stored.rs`.
+//! A dialect is a row of [`Conventions`], which the loader and the writers consult. RockIt, Tuffy
+//! and Alchemy share one grammar, and are told apart by the lists of [`Construct::dialects`].
+//! pracmln and LoMRF have a variant each in `syntax/grammar.rs`, which `model/load/parse.rs` tries
+//! when the common grammar fails. A dialect also needs a name in `link/stored.rs`.
 
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +18,10 @@ pub enum Dialect {
     Tuffy,
     /// Alchemy: a predicate with evidence is closed unless it is queried.
     Alchemy,
+    /// pracmln and ProbCog: a weight is never divided among clauses.
+    Pracmln,
+    /// LoMRF: as Alchemy, with definite clauses and integer arithmetic.
+    Lomrf,
 }
 
 /// What a dialect makes of text that all of them accept, and how it writes results.
@@ -38,6 +42,10 @@ pub(crate) struct Conventions {
     pub queries_add_constants: bool,
     /// Whether a variable may have two types, and then ranges over the constants that they share.
     pub variables_join_types: bool,
+    /// Whether each grounding of a formula is one feature, as with `--whole-formulas`.
+    pub whole_formulas: bool,
+    /// Whether a clause that is always true takes its share of the formula's weight.
+    pub tautologies_share_weight: bool,
     /// Which constants of a type that is not numeric are written without quotes.
     pub unquoted: Unquoted,
     /// What is written between the arguments of an atom.
@@ -51,11 +59,28 @@ pub(crate) enum Unquoted {
     Numerals,
     /// Those that the input has without quotes.
     AsInInput,
+    /// All that pracmln reads as one word.
+    Words,
 }
+
+const ALCHEMY: Conventions = Conventions {
+    name: "Alchemy",
+    capitals_are_variables: false,
+    escapes: true,
+    quotes_matter: true,
+    evidence_closes: true,
+    false_atoms_add_constants: true,
+    queries_add_constants: false,
+    variables_join_types: false,
+    whole_formulas: false,
+    tautologies_share_weight: true,
+    unquoted: Unquoted::AsInInput,
+    separator: ",",
+};
 
 impl Dialect {
     pub(crate) fn named(name: &str) -> Option<Self> {
-        let all = [Self::Rockit, Self::Tuffy, Self::Alchemy];
+        let all = [Self::Rockit, Self::Tuffy, Self::Alchemy, Self::Pracmln, Self::Lomrf];
         all.into_iter().find(|own| own.conventions().name.eq_ignore_ascii_case(name))
     }
 
@@ -70,6 +95,8 @@ impl Dialect {
                 false_atoms_add_constants: false,
                 queries_add_constants: false,
                 variables_join_types: true,
+                whole_formulas: false,
+                tautologies_share_weight: true,
                 unquoted: Unquoted::None,
                 separator: ", ",
             },
@@ -81,37 +108,39 @@ impl Dialect {
                 evidence_closes: false,
                 false_atoms_add_constants: true,
                 queries_add_constants: true,
-                variables_join_types: false,
+                variables_join_types: true,
+                whole_formulas: false,
+                tautologies_share_weight: true,
                 unquoted: Unquoted::Numerals,
                 separator: ", ",
             },
-            Self::Alchemy => &Conventions {
-                name: "Alchemy",
-                capitals_are_variables: false,
-                escapes: true,
-                quotes_matter: true,
-                evidence_closes: true,
-                false_atoms_add_constants: true,
-                queries_add_constants: false,
-                variables_join_types: false,
-                unquoted: Unquoted::AsInInput,
-                separator: ",",
+            Self::Alchemy => &ALCHEMY,
+            Self::Pracmln => &Conventions {
+                name: "pracmln",
+                escapes: false,
+                quotes_matter: false,
+                evidence_closes: false,
+                whole_formulas: true,
+                unquoted: Unquoted::Words,
+                ..ALCHEMY
+            },
+            Self::Lomrf => &Conventions {
+                name: "LoMRF",
+                quotes_matter: false,
+                tautologies_share_weight: false,
+                ..ALCHEMY
             },
         }
     }
 }
 
-/// Whether strings are read with escapes. They are read before a dialect can be detected, so only
-/// one that is `given` turns escapes off.
-pub(crate) fn reads_escapes(given: Option<Dialect>) -> bool {
-    given.is_none_or(|dialect| dialect.conventions().escapes)
-}
-
-/// Syntax that some dialect lacks.
+/// Syntax that RockIt, Tuffy or Alchemy lacks.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Construct {
     /// `|x| p(x) <= 1`
     Cardinality,
+    /// `p(x) := [x < 3]` or `p([x + 1])`.
+    Numerical,
     /// `[Label] "name"` before a formula.
     Label,
     /// `@1.5`, a weight that learning leaves alone.
@@ -174,7 +203,7 @@ impl Construct {
         use Construct::*;
         use Dialect::*;
         match self {
-            Cardinality => &[Rockit],
+            Cardinality | Numerical => &[Rockit],
             Label | FixedWeight | RuleBody | StoredLiteral | Condition | DecoratedDeclaration
             | NamedParameter | SoftEvidence => &[Tuffy],
             Include | Domain | Function | Proposition | Conjunction | BracketedFormula

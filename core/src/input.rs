@@ -19,7 +19,7 @@ pub trait Resolver: Debug + Send + Sync {
 pub struct Input {
     /// Declarations and formulas.
     pub models: Vec<Source>,
-    /// Ground atoms.
+    /// Ground atoms, or [tables](Source::into_table) of them.
     pub evidence: Vec<Source>,
     /// Predicate names or partly bound atoms to report; with none, every open predicate.
     pub queries: Vec<Source>,

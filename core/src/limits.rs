@@ -27,6 +27,8 @@ pub struct Limits {
     pub max_clauses: usize,
     /// Constants in all declared ranges together (`--max-range`).
     pub max_range: usize,
+    /// Constants that arguments such as `[x + 1]` may add to their types (`--max-computed`).
+    pub max_computed: usize,
     /// Ground clauses held in memory (`--max-groundings`).
     pub max_groundings: usize,
 }
@@ -37,6 +39,7 @@ impl Default for Limits {
             max_file_size: 256 << 20,
             max_clauses: 100_000,
             max_range: 1_000_000,
+            max_computed: 10_000,
             max_groundings: 20_000_000,
         }
     }

@@ -8,7 +8,7 @@ use clap_complete::Shell;
 use crate::exit::{Exit, Failure};
 use crate::{bench, check, compat, export, learn, link, marginals, score, serve, solve, terminal};
 
-/// Inference and learning for Markov logic networks, from RockIt, Tuffy or Alchemy files
+/// Inference and learning for Markov logic networks, from RockIt, Tuffy, Alchemy, pracmln or LoMRF files
 #[derive(Parser)]
 #[command(name = "melon", version, max_term_width = 100, args_override_self = true)]
 #[command(after_help = "\
@@ -32,6 +32,7 @@ pub enum Command {
 Examples:
   melon solve smokers.mln smokers.db -q Cancer
   melon solve prog.mln evidence.db --time-limit 30 -o world.db
+  melon solve smokers.mln --table Friends=friends.csv --output-format csv
   melon solve prog.mln evidence.db --plain --rounds
   melon solve prog.mln evidence.db --best 5
   sort -u facts/*.db | melon solve prog.mln - --json")]

@@ -62,7 +62,7 @@ pub fn hooks(solver: Solver, stop: &AtomicBool) -> Hooks<'_> {
     hooks.stop = Some(stop);
     hooks.solver = match solver {
         #[cfg(feature = "highs")]
-        Solver::Highs => Some(&crate::highs::Highs),
+        Solver::Highs => Some(&melon_native::Highs),
         _ => None,
     };
     hooks

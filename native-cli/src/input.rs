@@ -2,23 +2,36 @@
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use melon_core::{Dialect, Input, Limits, Link, Model, Options, Source};
+use melon_native::Purpose;
 
-use crate::exit::Result;
+use crate::exit::{Failure, Result};
 use crate::files::Files;
 use crate::{engine, values};
 
 /// The files of a model, and how to read them.
 #[derive(Clone, Default, clap::Args)]
 pub struct InputArgs {
-    /// Declarations and formulas, a playground link or a .melon file; `-` is standard input
+    /// Declarations and formulas, a .pracmln project, a playground link or a .melon file; `-` is standard input
     pub model: PathBuf,
 
     /// Ground atoms, plain or gzipped; `-` is standard input
     pub evidence: Vec<PathBuf>,
+
+    /// Evidence for the predicate P: a CSV file with a column per argument, and perhaps one more
+    /// with a truth value or a probability
+    #[arg(long, value_name = "P=FILE", value_parser = table, help_heading = "Model")]
+    pub table: Vec<(String, PathBuf)>,
+
+    /// The first row of each table is data
+    #[arg(long, requires = "table", help_heading = "Model")]
+    pub no_header: bool,
+
+    /// Of the databases that lines of `---` separate in the evidence, take this one, from 1
+    #[arg(long, value_name = "N", value_parser = clap::builder::RangedU64ValueParser::<usize>::new().range(1..), help_heading = "Model")]
+    pub database: Option<usize>,
 
     /// Predicates or partly bound atoms to report [default: every open predicate]
     #[arg(short, long, value_name = "P,Q", help_heading = "Model")]
@@ -52,6 +65,10 @@ pub struct InputArgs {
     #[arg(long, help_heading = "Model")]
     pub query_evidence: bool,
 
+    /// RockIt's `simplify_negative_weight_and_conjunction`, for `compat`
+    #[arg(long, hide = true)]
+    split_negative: bool,
+
     #[command(flatten)]
     pub limits: LimitArgs,
 }
@@ -72,6 +89,10 @@ pub struct LimitArgs {
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_range)]
     max_range: usize,
 
+    /// Constants that arguments such as `[x + 1]` may add
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_computed)]
+    max_computed: usize,
+
     /// Ground clauses held in memory
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_groundings)]
     max_groundings: usize,
@@ -79,9 +100,9 @@ pub struct LimitArgs {
 
 impl Default for LimitArgs {
     fn default() -> Self {
-        let Limits { max_file_size, max_clauses, max_range, max_groundings, .. } =
+        let Limits { max_file_size, max_clauses, max_range, max_computed, max_groundings, .. } =
             Limits::default();
-        Self { max_file_size, max_clauses, max_range, max_groundings }
+        Self { max_file_size, max_clauses, max_range, max_computed, max_groundings }
     }
 }
 
@@ -91,18 +112,33 @@ impl LimitArgs {
         limits.max_file_size = self.max_file_size;
         limits.max_clauses = self.max_clauses;
         limits.max_range = self.max_range;
+        limits.max_computed = self.max_computed;
         limits.max_groundings = self.max_groundings;
         limits
     }
 }
 
-const DIALECTS: [(&str, Dialect); 3] =
-    [("rockit", Dialect::Rockit), ("tuffy", Dialect::Tuffy), ("alchemy", Dialect::Alchemy)];
+const DIALECTS: [(&str, Dialect); 5] = [
+    ("rockit", Dialect::Rockit),
+    ("tuffy", Dialect::Tuffy),
+    ("alchemy", Dialect::Alchemy),
+    ("pracmln", Dialect::Pracmln),
+    ("lomrf", Dialect::Lomrf),
+];
 
 fn dialect() -> impl TypedValueParser<Value = Dialect> {
     PossibleValuesParser::new(DIALECTS.map(|(name, _)| name)).try_map(|name| {
         DIALECTS.iter().find(|(known, _)| *known == name).map(|found| found.1).ok_or("unknown")
     })
+}
+
+fn table(text: &str) -> Result<(String, PathBuf), &'static str> {
+    match text.split_once('=') {
+        Some((predicate, path)) if !predicate.trim().is_empty() && !path.is_empty() => {
+            Ok((predicate.trim().to_owned(), path.into()))
+        }
+        _ => Err("give a predicate and a file, as in Friends=friends.csv"),
+    }
 }
 
 pub fn dialect_name(dialect: Dialect) -> &'static str {
@@ -145,13 +181,14 @@ impl Loaded {
 impl InputArgs {
     pub fn load(&self) -> Result<Loaded> {
         let files = Files::new(self.limits.get());
-        let (input, options, _) = self.read(&files)?;
+        let (input, options, _) = self.read(&files, Purpose::Inference)?;
         Loaded::new(input, options, files)
     }
 
     /// Whether the user types an input at the terminal, where a progress line would erase it.
     pub fn is_typed_in(&self) -> bool {
-        let mut paths = self.evidence.iter().chain([&self.model]);
+        let mut paths =
+            self.evidence.iter().chain([&self.model]).chain(self.table.iter().map(|own| &own.1));
         paths.any(|path| path.as_os_str() == "-") && io::stdin().is_terminal()
     }
 
@@ -169,7 +206,7 @@ impl InputArgs {
     }
 
     /// The input, with the options and the title that a link brings.
-    pub fn read(&self, files: &Files) -> Result<(Input, Options, String)> {
+    pub fn read(&self, files: &Files, purpose: Purpose) -> Result<(Input, Options, String)> {
         let read_all = |paths: &[PathBuf]| -> Result<Vec<Source>> {
             paths.iter().map(|path| files.read(path)).collect()
         };
@@ -177,9 +214,8 @@ impl InputArgs {
             // Links come from other people, so they get no way to read a file.
             Some(link) => (link.input(), link.options, link.title),
             None => {
-                let mut input = Input::new(files.read(&self.model)?);
-                input.resolver = Some(Arc::new(files.clone()));
-                (input, Options::default(), String::new())
+                let has_evidence = !self.evidence.is_empty() || !self.table.is_empty();
+                (files.open(&self.model, purpose, has_evidence)?, Options::default(), String::new())
             }
         };
         if !self.query.is_empty() || !self.query_file.is_empty() {
@@ -187,6 +223,15 @@ impl InputArgs {
         }
         input.models.extend(read_all(&self.more_models)?);
         input.evidence.extend(read_all(&self.evidence)?);
+        if let Some(number) = self.database {
+            input.evidence = chosen_database(&input.evidence, number)?;
+        }
+        for (predicate, path) in &self.table {
+            input.evidence.push(files.read(path)?.into_table(predicate, !self.no_header));
+        }
+        if self.split_negative {
+            input.models.push(Source::new("rockit.properties", "// melon: split-negative"));
+        }
         input.queries.extend(read_all(&self.query_file)?);
         input.queries.extend(self.query.iter().map(|list| Source::new("--query", list)));
         input.dialect = self.dialect.or(input.dialect);
@@ -197,4 +242,17 @@ impl InputArgs {
         input.limits = self.limits.get();
         Ok((input, options, title))
     }
+}
+
+/// Files without `---` are kept whole.
+fn chosen_database(evidence: &[Source], number: usize) -> Result<Vec<Source>> {
+    let databases = Vec::from_iter(evidence.iter().map(Source::databases));
+    let counts = databases.iter().map(Vec::len).filter(|&count| count > 1);
+    let count = counts.min().unwrap_or(1);
+    if number > count {
+        return Err(Failure::usage(format!(
+            "--database is {number}, but the last database is number {count}"
+        )));
+    }
+    Ok(databases.into_iter().map(|mut own| own.swap_remove(number.min(own.len()) - 1)).collect())
 }

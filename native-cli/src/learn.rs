@@ -1,12 +1,17 @@
 //! `melon learn`.
 
+use std::io;
 use std::path::PathBuf;
 use std::time::Instant;
+
+use melon_core::LearnedWeight;
+use melon_native::Purpose;
 
 use crate::destination::Destination;
 use crate::exit::{Exit, Result};
 use crate::files::Files;
 use crate::input::InputArgs;
+use crate::spreadsheet::{OutputFormat, Sheet};
 use crate::training::{self, LearningArgs};
 use crate::watch::Watch;
 use crate::{progress, terminal, values};
@@ -20,6 +25,10 @@ pub struct Args {
     /// Write the learned model here [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// Write the learned model, or a table of its weights
+    #[arg(long, value_enum, value_name = "FORMAT", default_value_t)]
+    output_format: OutputFormat,
 
     /// One JSON object on standard output; -o still writes the model
     #[arg(long)]
@@ -56,7 +65,8 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let progress = args.progress.unless(args.quiet || args.input.is_typed_in());
     let watch = Watch::start(args.threads, args.time_limit, progress, started)?;
     let files = Files::new(args.input.limits.get());
-    let (input, ..) = watch.load(|| args.input.read(&files), || training::give_up(args.json))?;
+    let (input, ..) = watch
+        .load(|| args.input.read(&files, Purpose::Learning), || training::give_up(args.json))?;
     Destination::open(args.output.as_deref(), &files.paths())?;
 
     let learned = training::run(&input, &args.learning.options(args.seed), &watch)?;
@@ -64,11 +74,26 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let destination = Destination::open(args.output.as_deref(), &files.paths())?;
     terminal::warnings(&learned.warnings, args.quiet);
     if !args.json || args.output.is_some() {
-        destination.write(|out| training::write_model(out, &learned, destination.is_terminal()))?;
+        let to_terminal = destination.is_terminal();
+        destination.write(|out| match args.output_format {
+            OutputFormat::Text => training::write_model(out, &learned, to_terminal),
+            OutputFormat::Csv => write_table(Sheet::new(out, to_terminal), &learned.weights),
+        })?;
     }
     if args.json {
         terminal::json(&learned)?;
     }
     training::tell(&learned, &watch, args.quiet);
     Ok(Exit::Success)
+}
+
+fn write_table(mut sheet: Sheet, weights: &[LearnedWeight]) -> io::Result<()> {
+    sheet.row(["formula", "weight", "count", "expected_count"])?;
+    for own in weights {
+        let figures = [Some(own.weight), own.count, own.expected_count];
+        let figures =
+            figures.map(|figure| figure.map(|value| value.to_string()).unwrap_or_default());
+        sheet.row([&own.formula].into_iter().chain(&figures).map(String::as_str))?;
+    }
+    sheet.finish()
 }

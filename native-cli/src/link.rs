@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use melon_core::{Link, Model};
+use melon_native::Purpose;
 
 use crate::destination::Destination;
 use crate::exit::{Exit, Failure, Result};
@@ -39,7 +40,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let files = Files::new(args.input.limits.get());
-    let (input, options, title) = args.input.read(&files)?;
+    let (mut input, options, title) = args.input.read(&files, Purpose::Inference)?;
+    let named = files.paths().len();
+    terminal::diagnostics(&input.write_out_tables()?);
     let mut link = Link::new(&input, &args.search.apply(options)?.0);
     link.title = args.title.clone().unwrap_or(title);
     for (is_given, flag) in
@@ -49,7 +52,6 @@ pub fn run(args: &Args) -> Result<Exit> {
             return Err(Failure::usage(format!("a link cannot hold {flag}")));
         }
     }
-    let named = files.paths().len();
     // Whoever opens the link should not be the one to find its errors.
     terminal::diagnostics(Model::load(input)?.warnings());
     if let Some(included) = files.paths().get(named) {

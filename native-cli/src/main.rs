@@ -11,18 +11,18 @@ mod estimation;
 mod exit;
 mod export;
 mod files;
-#[cfg(feature = "highs")]
-mod highs;
 mod input;
 mod learn;
 mod link;
 mod manual;
 mod marginals;
+mod memory;
 mod progress;
 mod run;
 mod score;
 mod serve;
 mod solve;
+mod spreadsheet;
 mod summary;
 mod table;
 mod terminal;
@@ -38,6 +38,8 @@ fn main() {
     let started = Instant::now();
     let command = cli::parse();
     let json = command.wants_json();
+    // A job leaves it to its server to say which limit that was.
+    memory::report_exhaustion(json && !matches!(command, Command::Job(_)));
     let outcome = match command {
         Command::Solve(args) => solve::run(&args, started),
         Command::Marginals(args) => marginals::run(&args, started),

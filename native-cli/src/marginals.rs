@@ -4,12 +4,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use melon_core::{Marginal, MarginalStatus};
+use melon_core::{Dialect, Marginal, MarginalStatus};
 
 use crate::destination::Destination;
 use crate::estimation::{Estimation, PrecisionArgs};
 use crate::exit::{Exit, Result};
 use crate::input::{InputArgs, Loaded};
+use crate::spreadsheet::{OutputFormat, Sheet};
 use crate::watch::Watch;
 use crate::{progress, terminal, values};
 
@@ -18,6 +19,10 @@ pub struct Args {
     /// Write a probability and an atom per line here [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// Write the probabilities as lines, or as a table
+    #[arg(long, value_enum, value_name = "FORMAT", default_value_t)]
+    output_format: OutputFormat,
 
     /// One JSON object on standard output, with each atom's standard error; -o still writes the lines
     #[arg(long)]
@@ -71,7 +76,13 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
         destination.leave_unwritten();
     } else if !args.json || args.output.is_some() {
         let marginals = &estimation.answer.marginals;
-        destination.write(|out| write_lines(out, marginals, destination.is_terminal()))?;
+        let to_terminal = destination.is_terminal();
+        destination.write(|out| match args.output_format {
+            OutputFormat::Text => write_lines(out, marginals, to_terminal),
+            OutputFormat::Csv => {
+                write_table(Sheet::new(out, to_terminal), model.dialect(), marginals)
+            }
+        })?;
     }
     if args.json {
         terminal::json(estimation)?;
@@ -87,7 +98,12 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
 
 fn write_lines(out: &mut dyn Write, marginals: &[Marginal], to_terminal: bool) -> io::Result<()> {
     marginals.iter().try_for_each(|Marginal { atom, probability, .. }| {
-        let atom = if to_terminal { terminal::inert(atom) } else { atom.into() };
+        let atom = terminal::inert_if(to_terminal, atom);
         writeln!(out, "{probability:.4} {atom}")
     })
+}
+
+fn write_table(sheet: Sheet, dialect: Dialect, marginals: &[Marginal]) -> io::Result<()> {
+    let atoms = marginals.iter().map(|own| (&*own.atom, format!("{:.6}", own.probability)));
+    sheet.atoms(dialect, "probability", &Vec::from_iter(atoms))
 }

@@ -4,13 +4,14 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use melon_core::{RankedWorld, Status};
+use melon_core::{Dialect, RankedWorld, Status};
 
 use crate::answer::{self, Answer, Extras};
 use crate::destination::Destination;
 use crate::exit::{Exit, Result};
 use crate::input::{InputArgs, Loaded};
 use crate::run::{Run, SearchArgs};
+use crate::spreadsheet::{OutputFormat, Sheet};
 use crate::{progress, score, summary, terminal};
 
 #[derive(clap::Args)]
@@ -18,6 +19,10 @@ pub struct Args {
     /// Write the true query atoms here, readable again as evidence [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// Write the atoms as lines of evidence, or as a table
+    #[arg(long, value_enum, value_name = "FORMAT", default_value_t)]
+    output_format: OutputFormat,
 
     /// One JSON object on standard output; -o still writes the atoms
     #[arg(long)]
@@ -66,15 +71,24 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     answer.compare(truth.as_ref());
     let solution = &answer.solution;
     let worlds = solution.worlds.as_deref().filter(|worlds| !worlds.is_empty() && !args.json);
+    let is_csv = args.output_format == OutputFormat::Csv;
     // On standard output, the JSON or the list of worlds takes the place of the atoms.
     let is_replaced = args.output.is_none() && (args.json || worlds.is_some());
     if solution.world.is_none() {
         destination.leave_unwritten();
+    } else if !is_replaced && is_csv {
+        destination.write(|out| {
+            write_table(Sheet::new(out, destination.is_terminal()), model.dialect(), answer)
+        })?;
     } else if !is_replaced {
         destination.write(|out| write_atoms(out, answer, destination.is_terminal()))?;
     }
     if let Some(worlds) = worlds {
-        terminal::stdout(|out| write_worlds(out, worlds, Destination::Stdout.is_terminal()))?;
+        let to_terminal = Destination::Stdout.is_terminal();
+        terminal::stdout(|out| match is_csv {
+            true => write_worlds_table(Sheet::new(out, to_terminal), model.dialect(), worlds),
+            false => write_worlds(out, worlds, to_terminal),
+        })?;
     }
     if args.json {
         terminal::json(answer)?;
@@ -93,7 +107,7 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
 
 fn write_atoms(out: &mut dyn Write, answer: &Answer, to_terminal: bool) -> io::Result<()> {
     let mut line = |value: bool, atom: &str| {
-        let atom = if to_terminal { terminal::inert(atom) } else { atom.into() };
+        let atom = terminal::inert_if(to_terminal, atom);
         writeln!(out, "{}{atom}", if value { "" } else { "!" })
     };
     match &answer.values {
@@ -102,13 +116,31 @@ fn write_atoms(out: &mut dyn Write, answer: &Answer, to_terminal: bool) -> io::R
     }
 }
 
+fn write_table(sheet: Sheet, dialect: Dialect, answer: &Answer) -> io::Result<()> {
+    let atoms = match &answer.values {
+        Some(values) => {
+            Vec::from_iter(values.iter().map(|atom| (&*atom.text, atom.value.to_string())))
+        }
+        None => answer.solution.atoms.iter().map(|atom| (&**atom, true.to_string())).collect(),
+    };
+    sheet.atoms(dialect, "value", &atoms)
+}
+
+fn write_worlds_table(sheet: Sheet, dialect: Dialect, worlds: &[RankedWorld]) -> io::Result<()> {
+    let ranked = worlds.iter().zip(1..);
+    let atoms = ranked.flat_map(|(world, rank): (_, u32)| {
+        world.atoms.iter().map(move |atom| (&**atom, rank.to_string()))
+    });
+    sheet.atoms(dialect, "world", &Vec::from_iter(atoms))
+}
+
 fn write_worlds(out: &mut dyn Write, worlds: &[RankedWorld], to_terminal: bool) -> io::Result<()> {
     for (index, RankedWorld { cost, open_cost, atoms, .. }) in worlds.iter().enumerate() {
         let (gap, open) =
             (if index > 0 { "\n" } else { "" }, summary::open_cost_if_hidden(*cost, *open_cost));
         writeln!(out, "{gap}// world {}: cost {}{open}", index + 1, terminal::number(*cost))?;
         for atom in atoms {
-            writeln!(out, "{}", if to_terminal { terminal::inert(atom) } else { atom.into() })?;
+            writeln!(out, "{}", terminal::inert_if(to_terminal, atom))?;
         }
     }
     Ok(())

@@ -139,3 +139,8 @@ mod tests {
         assert_eq!(percent(1e-9), "<0.01%");
     }
 }
+
+/// A file gets the user's text as it is, and a terminal gets it [`inert`].
+pub fn inert_if(to_terminal: bool, text: &str) -> Cow<'_, str> {
+    if to_terminal { inert(text) } else { text.into() }
+}

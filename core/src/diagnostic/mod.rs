@@ -66,7 +66,7 @@ impl Diagnostic {
     /// Gives it a place, and keeps the line there for rendering.
     pub(crate) fn at(mut self, sources: &Sources, span: Span) -> Self {
         let location = sources.locate(span);
-        self.excerpt = Some(Box::new(Excerpt::new(sources.get(span.source).text(), &location)));
+        self.excerpt = Some(Box::new(Excerpt::new(sources.file(span), &location)));
         self.location = Some(location);
         self
     }

@@ -89,8 +89,20 @@ impl Problems {
         result.map_err(|problem| self.add(problem)).ok()
     }
 
+    pub fn errors(&self) -> usize {
+        self.counts[Severity::Error as usize]
+    }
+
     pub fn failed(&self) -> bool {
-        self.counts[Severity::Error as usize] > 0
+        self.errors() > 0
+    }
+
+    pub fn extend(&mut self, other: Self) {
+        let unseen = other.counts;
+        other.kept.into_iter().for_each(|problem| self.add(problem));
+        for (own, other) in self.counts.iter_mut().zip(unseen) {
+            *own = other.max(*own);
+        }
     }
 
     /// Whether further messages of this severity would go unseen.

@@ -40,7 +40,7 @@ impl Database {
         halt: Halt<'_>,
     ) -> Result<Self, Stop> {
         halt.check()?;
-        let name = Vec::from_iter(files.iter().map(Source::name)).join(", ");
+        let name = Vec::from_iter(files.iter().map(Source::title)).join(", ");
         let (free, observed) = split(template, template.load(&blanked.text, files)?)?;
         halt.check()?;
         let data = observed.candidate(valid_world(template, &observed, &name, halt)?);

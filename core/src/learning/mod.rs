@@ -32,7 +32,8 @@ use text::{Sheet, Template};
 
 /// Learns the weights of `input`'s models. Each of its evidence sources is a *database*: one whole
 /// world with constants of its own, in which unlisted atoms are false. Its queries name the
-/// predicates to predict, by default all that are not closed.
+/// predicates to predict, by default all that are not closed. A line of `---` starts another
+/// database, and tables belong to every one.
 ///
 /// ```
 /// use melon_core::{Hooks, Input, LearnOptions, Source, learn};
@@ -50,9 +51,9 @@ pub fn learn(
     options: &LearnOptions,
     hooks: Hooks<'_>,
 ) -> Result<Learned, Diagnostics> {
-    check(input, options)?;
     let started = Instant::now();
     let databases = databases(input, options.join);
+    check(input, options, databases.len())?;
     // Folds come last, so that a stop keeps the weights. Each takes a run and a prediction.
     let runs = if options.cross_validate { 1 + 2 * databases.len() } else { 1 };
     let time_limit = options.time_limit.map(|limit| limit / runs as f64);
@@ -70,7 +71,7 @@ fn error(message: impl Into<String>) -> Diagnostic {
     Diagnostic::new(Severity::Error, message)
 }
 
-fn check(input: &Input, options: &LearnOptions) -> Result<(), Diagnostic> {
+fn check(input: &Input, options: &LearnOptions, databases: usize) -> Result<(), Diagnostic> {
     let is_sane = options.prior_sd.is_none_or(|sd| (1e-6..=1e6).contains(&sd))
         && options.prior_mean.abs() <= 1e6
         && options.time_limit.is_none_or(|limit| limit >= 0.0);
@@ -83,7 +84,7 @@ fn check(input: &Input, options: &LearnOptions) -> Result<(), Diagnostic> {
         return Err(error("there is no database to learn from")
             .with_hint("give the true atoms of a world, those to predict included"));
     }
-    if options.cross_validate && (options.join || input.evidence.len() < 2) {
+    if options.cross_validate && databases < 2 {
         return Err(error(
             "cross-validation leaves out each database in turn, so it needs two or more",
         ));
@@ -93,9 +94,14 @@ fn check(input: &Input, options: &LearnOptions) -> Result<(), Diagnostic> {
 
 /// The files of each database. They are sorted, so that their order changes no rounding.
 fn databases(input: &Input, join: bool) -> Vec<Vec<Source>> {
-    let mut sources = input.evidence.clone();
-    sources.sort_by_cached_key(|source| (source.text().lines().count(), source.text().to_owned()));
-    if join { vec![sources] } else { sources.into_iter().map(|source| vec![source]).collect() }
+    let sources = input.evidence.iter().flat_map(Source::databases);
+    let (tables, mut texts): (Vec<_>, Vec<_>) = sources.partition(Source::is_table);
+    let lines = |source: &Source| source.text().lines().count();
+    texts.sort_by(|a, b| lines(a).cmp(&lines(b)).then_with(|| a.text().cmp(b.text())));
+    if join || texts.is_empty() {
+        return vec![[texts, tables].concat()];
+    }
+    texts.into_iter().map(|text| [&[text], &tables[..]].concat()).collect()
 }
 
 #[derive(Clone, Copy)]

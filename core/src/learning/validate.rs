@@ -25,7 +25,7 @@ pub(super) fn cross_validate(
             let left = |limit: f64| (limit - run.started.elapsed().as_secs_f64()).max(0.0);
             run.options.time_limit.map(|limit| left(limit) / tasks as f64)
         };
-        let (tasks, name) = (2 * (databases.len() - index), held_out[0].name());
+        let (tasks, name) = (2 * (databases.len() - index), held_out[0].title());
         if Clock::new(run.hooks.stop, None).halt().now() || share(1) == Some(0.0) {
             let message =
                 format!("cross-validation ended after {index} of {} folds", databases.len());
@@ -45,7 +45,10 @@ pub(super) fn cross_validate(
             }
         }
     }
-    let place = |fold: &Fold| run.input.evidence.iter().position(|own| own.name() == fold.database);
+    let titles = Vec::from_iter(
+        run.input.evidence.iter().flat_map(Source::databases).map(|own| own.title()),
+    );
+    let place = |fold: &Fold| titles.iter().position(|own| *own == fold.database);
     learned.folds.sort_by_key(place);
     Ok(())
 }
@@ -73,5 +76,5 @@ fn predict(
         FxHashSet::from_iter(observed.store.open_atoms().map(|atom| observed.atom_text(atom)));
     let known = answer.marginals.iter().filter(|own| !hidden.contains(&own.atom));
     let fit = truth::fit(known.map(|own| (own.probability, trues.contains(&own.atom))).collect());
-    Ok(Fold { database: database[0].name().to_owned(), status: answer.status, fit })
+    Ok(Fold { database: database[0].title(), status: answer.status, fit })
 }

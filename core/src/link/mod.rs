@@ -67,6 +67,7 @@ impl Link {
     pub const QUERY: &str = "query.db";
 
     /// Joins the input's files of each kind. Its limits are left out: they are the reader's to set.
+    /// Tables must be [written out](Input::write_out_tables) first.
     pub fn new(input: &Input, options: &Options) -> Self {
         let join = |files: &[Source]| files.iter().map(Source::text).collect::<Vec<_>>().join("\n");
         Self {

@@ -52,6 +52,8 @@ enum StoredDialect {
     Rockit,
     Tuffy,
     Alchemy,
+    Pracmln,
+    Lomrf,
 }
 
 #[derive(Default, PartialEq, Serialize, Deserialize)]
@@ -96,6 +98,8 @@ impl From<Link> for Stored {
                 Dialect::Rockit => StoredDialect::Rockit,
                 Dialect::Tuffy => StoredDialect::Tuffy,
                 Dialect::Alchemy => StoredDialect::Alchemy,
+                Dialect::Pracmln => StoredDialect::Pracmln,
+                Dialect::Lomrf => StoredDialect::Lomrf,
             }),
             whole_formulas: link.whole_formulas,
             closed_world: link.closed_world,
@@ -129,6 +133,8 @@ impl From<Stored> for Link {
                 StoredDialect::Rockit => Dialect::Rockit,
                 StoredDialect::Tuffy => Dialect::Tuffy,
                 StoredDialect::Alchemy => Dialect::Alchemy,
+                StoredDialect::Pracmln => Dialect::Pracmln,
+                StoredDialect::Lomrf => Dialect::Lomrf,
             }),
             whole_formulas: stored.whole_formulas,
             closed_world: stored.closed_world,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Constant, Domain, Term, TypeId};
+use super::{Constant, Domain, Term, TypeId, Variable};
 use crate::syntax::Operator;
 
 /// A test that the names of the bound constants decide.
@@ -49,6 +49,15 @@ impl Expression {
             }
             Self::Number(_) | Self::Text(_) => {}
         }
+    }
+
+    /// Gives each variable its type, which is known only once the whole statement is typed.
+    pub fn set_types(&mut self, type_of: &impl Fn(Variable) -> TypeId) {
+        self.each_term_mut(&mut |term, domain| {
+            if let Term::Variable(variable) = *term {
+                *domain = type_of(variable);
+            }
+        });
     }
 
     pub fn size(&self) -> usize {

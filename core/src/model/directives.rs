@@ -2,9 +2,11 @@
 //!
 //! A learned model needs them to mean what its template did. Other tools pass over them.
 
+use super::Outline;
 use crate::Dialect;
 use crate::diagnostic::{Problem, Problems};
 use crate::source::{Sources, Span};
+use crate::syntax::Grammar;
 
 const MARK: &str = "// melon:";
 
@@ -12,7 +14,11 @@ const MARK: &str = "// melon:";
 pub(crate) struct Directives {
     /// Takes the place of detection.
     pub dialect: Option<Dialect>,
+    /// Which of pracmln's grammars, in place of a look at the variables.
+    pub grammar: Option<Grammar>,
     pub whole_formulas: bool,
+    /// RockIt's `simplify_negative_weight_and_conjunction`.
+    pub split_negative: bool,
     /// Predicates that are closed unless they are queried, or opened by a flag.
     pub given: Vec<(String, Span)>,
 }
@@ -26,7 +32,7 @@ impl Directives {
                 let span = Span { source, start: start as u32, end: (start + line.len()) as u32 };
                 if directives.add(line[MARK.len()..].trim(), span).is_none() {
                     let problem = Problem::warning(span, "Melon does not know this directive")
-                        .hint("it knows `dialect NAME`, `whole-formulas` and `given P, Q`");
+                        .hint("it knows `dialect NAME`, `grammar NAME`, `whole-formulas`, `split-negative` and `given P, Q`");
                     problems.add(problem);
                 }
             }
@@ -37,6 +43,9 @@ impl Directives {
     fn add(&mut self, line: &str, span: Span) -> Option<()> {
         match line.split_once(' ').unwrap_or((line, "")) {
             ("dialect", name) => self.dialect = Some(Dialect::named(name.trim())?),
+            ("grammar", "prac") => self.grammar = Some(Grammar::Prac),
+            ("grammar", "standard") => self.grammar = Some(Grammar::Standard),
+            ("split-negative", "") => self.split_negative = true,
             ("whole-formulas", "") => self.whole_formulas = true,
             ("given", names) => {
                 self.given.extend(names.split(',').map(|name| (name.trim().to_owned(), span)));
@@ -54,8 +63,11 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     starts.map(|start| (start, text[start..].split(['\n', '\r']).next().unwrap_or_default()))
 }
 
-pub(crate) fn write(dialect: Dialect, whole_formulas: bool, given: &[&str]) -> Vec<String> {
-    let mut lines = vec![format!("{MARK} dialect {}", dialect.conventions().name.to_lowercase())];
+pub(crate) fn write(dialect: Dialect, outline: &Outline, given: &[&str]) -> Vec<String> {
+    let conventions = dialect.conventions();
+    let mut lines = vec![format!("{MARK} dialect {}", conventions.name.to_lowercase())];
+    lines.extend((outline.grammar == Grammar::Prac).then(|| format!("{MARK} grammar prac")));
+    let whole_formulas = outline.whole_formulas && !conventions.whole_formulas;
     lines.extend(whole_formulas.then(|| format!("{MARK} whole-formulas")));
     lines.extend((!given.is_empty()).then(|| format!("{MARK} given {}", given.join(", "))));
     lines

@@ -50,6 +50,10 @@ impl Expression {
         }
     }
 
+    pub(super) fn number(&self, domains: &[Domain], binding: &[Constant]) -> Option<f64> {
+        self.value(domains, binding)?.number()
+    }
+
     fn value<'a>(&'a self, domains: &'a [Domain], binding: &[Constant]) -> Option<Value<'a>> {
         match self {
             Self::Number(value) => Some(Value::Number(*value)),
@@ -64,6 +68,16 @@ impl Expression {
                     true => number(text).map(Value::Number),
                     false => Some(Value::Text(text.into())),
                 }
+            }
+            Self::Apply(If, operands) => {
+                let branch = if operands[0].truth(domains, binding) { 1 } else { 2 };
+                operands[branch].value(domains, binding)
+            }
+            Self::Apply(operator @ (Min | Max), operands) => {
+                let pick = if *operator == Min { f64::min } else { f64::max };
+                let mut numbers = operands.iter().map(|operand| operand.number(domains, binding));
+                let first = numbers.next()??;
+                numbers.try_fold(first, |best, next| Some(pick(best, next?))).map(Value::Number)
             }
             Self::Apply(operator, operands) => {
                 let operand = |place: usize| operands[place].value(domains, binding);
@@ -105,6 +119,15 @@ fn integer(value: f64) -> Option<i64> {
     (value.fract() == 0.0 && value.abs() < 9e18).then_some(value as i64)
 }
 
+/// To 14 significant digits and 14 places, which removes what binary arithmetic got wrong.
+fn decimal(x: f64) -> Option<f64> {
+    match x {
+        _ if x.fract() == 0.0 => Some(x),
+        _ if x.abs() < 1.0 => format!("{x:.14}").parse().ok(),
+        _ => format!("{x:.13e}").parse().ok(),
+    }
+}
+
 fn on_numbers(operator: Operator, x: f64, second: Option<f64>) -> Option<f64> {
     let shift = |y: f64| u32::try_from(integer(y)?).ok();
     Some(match (operator, second) {
@@ -123,6 +146,16 @@ fn on_numbers(operator: Operator, x: f64, second: Option<f64>) -> Option<f64> {
         (Complement, _) => !integer(x)? as f64,
         (Negate, _) => -x,
         (Succ, _) => x + 1.0,
+        (Prec, _) => x - 1.0,
+        (Quotient, Some(y)) => (x / y).trunc(),
+        (Decimal, _) => decimal(x)?,
+        (RoundEven, places) => {
+            let scale = 10f64.powf(places.unwrap_or(0.0));
+            decimal(x * scale)?.round_ties_even() / scale
+        }
+        (Asin, _) => x.asin(),
+        (Acos, _) => x.acos(),
+        (Atan, _) => x.atan(),
         (Sign, _) if x == 0.0 => 0.0,
         (Sign, _) => x.signum(),
         (Abs, _) => x.abs(),

@@ -2,6 +2,7 @@
 
 use super::{PredicateId, TypeId};
 use crate::source::Span;
+use crate::syntax::Grammar;
 
 #[derive(Default)]
 pub(crate) struct Outline {
@@ -9,6 +10,7 @@ pub(crate) struct Outline {
     pub files: Vec<u32>,
     /// In that order.
     pub statements: Vec<(Span, Role)>,
+    pub grammar: Grammar,
     pub whole_formulas: bool,
     pub has_query: bool,
     /// The predicates that `:=` rules scope.
@@ -18,8 +20,8 @@ pub(crate) struct Outline {
 }
 
 pub(crate) enum Role {
-    /// Of a model file.
-    Include,
+    /// The `#include` of a model file, or a pragma. The learned file has its effect written out.
+    Applied,
     /// Of a predicate, a function or a domain.
     Declaration,
     Soft(Soft),
@@ -35,8 +37,10 @@ pub(crate) struct Soft {
     pub weight_span: Span,
     /// Per variable marked `+`, its type and all its occurrences.
     pub each: Vec<(TypeId, Vec<Span>)>,
-    /// The `*` of each literal that has one.
-    pub stars: Vec<Span>,
+    /// The members of `each` that `#unique` names: their constants are combined in one order only.
+    pub unordered: Vec<usize>,
+    /// Each `*` or `p|q`, and the texts that stand there in the copies.
+    pub alternatives: Vec<(Span, Vec<String>)>,
     pub is_quantified: bool,
     /// Its predicate, if it is one literal on distinct variables.
     pub unit_of: Option<PredicateId>,

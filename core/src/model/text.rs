@@ -8,7 +8,7 @@ use super::condition::Expression;
 use super::domain::can_be_bare;
 use super::{Constant, Disjunction, Literal, Node, PredicateId, Program, Term, TypeId};
 use crate::dialect::Unquoted;
-use crate::syntax::{is_word, quote};
+use crate::syntax::{is_pracmln_word, is_word, quote};
 
 impl Program {
     /// An atom as the dialect spells it, readable again as evidence.
@@ -29,6 +29,7 @@ impl Program {
             _ if domain.is_numeric() => true,
             Unquoted::None => false,
             Unquoted::Numerals => text.starts_with(|c: char| c.is_ascii_digit()) && is_word(text),
+            Unquoted::Words => is_pracmln_word(text),
             Unquoted::AsInInput => !domain.is_quoted(constant) && can_be_bare(text),
         };
         if bare { text.into() } else { self.quoted(text).into() }

@@ -4,14 +4,28 @@ use super::fact_index::FactIndex;
 use super::{Constant, Facts, PredicateId, Program};
 use crate::diagnostic::{Problem, Problems};
 use crate::source::{Sources, Span};
-use crate::syntax::{Claim, Fact, FactList, Parser};
-use crate::{Diagnostic, Diagnostics, Severity, Source};
+use crate::syntax::{Claim, Fact, FactList, Grammar, Parser};
+use crate::{Diagnostic, Diagnostics, Dialect, Severity, Source};
 
 /// An atom read from a world file.
 pub(crate) struct Listed {
     pub predicate: PredicateId,
     pub arguments: Vec<Constant>,
     pub value: bool,
+}
+
+impl Dialect {
+    /// The predicate and the constants of an atom in a result, without quotes or escapes. `None` if
+    /// `atom` is not one.
+    pub fn split_atom(self, atom: &str) -> Option<(String, Vec<String>)> {
+        let mut sources = Sources::default();
+        let id = sources.add(Source::new("", atom));
+        let (mut list, mut problems) = (FactList::default(), Problems::default());
+        Parser::new(&sources, id, Grammar::of(Some(self))).read_facts(&mut list, &mut problems);
+        let ([fact], false) = (&list.facts[..], problems.failed()) else { return None };
+        let constants = list.arguments(fact).iter().map(|constant| constant.text.to_string());
+        Some((fact.name.text.to_string(), constants.collect()))
+    }
 }
 
 impl Program {
@@ -72,7 +86,8 @@ impl Program {
         let mut sources = Sources::default();
         let id = sources.add(source.clone());
         let (mut list, mut problems) = (FactList::default(), Problems::default());
-        Parser::new(&sources, id, Some(self.dialect)).read_facts(&mut list, &mut problems);
+        Parser::new(&sources, id, Grammar::of(Some(self.dialect)))
+            .read_facts(&mut list, &mut problems);
         let mut atoms = Vec::with_capacity(list.facts.len());
         for fact in &list.facts {
             if let Some(atom) = problems.check(self.listed(fact, &list))

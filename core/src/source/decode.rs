@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::Read;
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use crate::{Diagnostic, Limits, Severity};
 
@@ -22,12 +22,16 @@ pub(super) fn decode<'a>(
     if !bytes.starts_with(&[0x1F, 0x8B]) {
         return text(name, bytes);
     }
-    let mut inflated = Vec::new();
-    let mut reader = MultiGzDecoder::new(bytes).take(limits.file_size() as u64 + 1);
-    reader.read_to_end(&mut inflated).map_err(|error| {
-        Diagnostic::new(Severity::Error, format!("{name} is a damaged gzip file: {error}"))
-    })?;
-    limits.check_file_size(name, inflated.len())?;
+    let (mut inflated, mut rest) = (Vec::new(), bytes);
+    // A file is a series of members. Tapes and some archivers pad it with zeros.
+    while rest.iter().any(|&byte| byte != 0) {
+        let room = limits.file_size() - inflated.len();
+        let mut member = GzDecoder::new(&mut rest).take(room as u64 + 1);
+        member.read_to_end(&mut inflated).map_err(|error| {
+            Diagnostic::new(Severity::Error, format!("{name} is a damaged gzip file: {error}"))
+        })?;
+        limits.check_file_size(name, inflated.len())?;
+    }
     Ok(text(name, &inflated)?.into_owned().into())
 }
 

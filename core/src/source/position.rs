@@ -65,9 +65,18 @@ impl Sources {
         &self.0[source as usize].source
     }
 
+    /// The text of the file that `span` is in.
+    pub fn file(&self, span: Span) -> &str {
+        self.get(span.source).in_file().0
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.file(span)[span.start as usize..span.end as usize]
+    }
+
     pub fn locate(&self, span: Span) -> Location {
         let Indexed { source, positions } = &self.0[span.source as usize];
-        let text = source.text().as_bytes();
+        let text = source.in_file().0.as_bytes();
         let positions = positions.get_or_init(|| {
             let mut positions = vec![Position { line: 1, column: 1 }];
             for step in 0..text.len() / STRIDE {

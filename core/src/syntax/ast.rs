@@ -12,7 +12,7 @@ pub(crate) struct Name<'a> {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Term<'a> {
     pub kind: TermKind<'a>,
     pub span: Span,
@@ -20,7 +20,7 @@ pub(crate) struct Term<'a> {
     pub height: u32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum TermKind<'a> {
     /// A variable or a constant, as the dialect has it.
     Name(Cow<'a, str>),
@@ -31,27 +31,57 @@ pub(crate) enum TermKind<'a> {
     String(Cow<'a, str>),
     Call(Box<Name<'a>>, Vec<Term<'a>>),
     Apply(Operator, Vec<Term<'a>>),
+    /// RockIt's `[x + 1]`: the value of its one term, which is added to the type if it is new.
+    NewConstant(Vec<Term<'a>>),
 }
 
-#[derive(Debug)]
+impl<'a> Term<'a> {
+    /// Visits each variable or bare constant in it.
+    pub fn each_name_mut(&mut self, visit: &mut impl FnMut(&mut Self)) {
+        match &mut self.kind {
+            TermKind::Name(_) | TermKind::Each(_) => visit(self),
+            TermKind::Call(_, parts) | TermKind::Apply(_, parts) | TermKind::NewConstant(parts) => {
+                parts.iter_mut().for_each(|part| part.each_name_mut(visit));
+            }
+            TermKind::Number(_) | TermKind::String(_) => {}
+        }
+    }
+
+    /// Its text, if it is a variable or a bare constant.
+    pub fn name(&self) -> Option<&Cow<'a, str>> {
+        match &self.kind {
+            TermKind::Name(text) | TermKind::Each(text) => Some(text),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Atom<'a> {
     pub name: Name<'a>,
     pub arguments: Vec<Term<'a>>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Formula<'a> {
     pub kind: FormulaKind<'a>,
     /// Levels of formulas below it.
     pub height: u32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum FormulaKind<'a> {
     Atom(Atom<'a>),
     /// Alchemy's `*P(x)`.
     EitherSign(Atom<'a>),
+    /// pracmln's `p|q(x)`: a copy of the formula for each of the `literals`. In its text, one of the
+    /// `heads` stands at `span`.
+    OneOf {
+        span: Span,
+        heads: Vec<String>,
+        literals: Vec<Formula<'a>>,
+    },
     /// A comparison, or a condition in square brackets.
     Test(Term<'a>),
     Not(Box<Formula<'a>>),
@@ -71,13 +101,42 @@ impl<'a> FormulaKind<'a> {
         match self {
             Self::Atom(_) | Self::EitherSign(_) | Self::Test(_) => &[],
             Self::Not(body) | Self::Quantified { body, .. } => std::slice::from_ref(body),
-            Self::And(parts) | Self::Or(parts) => parts,
+            Self::And(parts) | Self::Or(parts) | Self::OneOf { literals: parts, .. } => parts,
             Self::Implies(parts) | Self::Iff(parts) => &parts[..],
         }
     }
 }
 
 impl<'a> Formula<'a> {
+    /// Visits each atom and test, and may replace it.
+    pub fn each_leaf_mut(&mut self, visit: &mut impl FnMut(&mut FormulaKind<'a>)) {
+        use FormulaKind::*;
+        let parts: &mut [Self] = match &mut self.kind {
+            Atom(_) | EitherSign(_) | Test(_) => return visit(&mut self.kind),
+            Not(body) | Quantified { body, .. } => std::slice::from_mut(body),
+            And(parts) | Or(parts) | OneOf { literals: parts, .. } => parts,
+            Implies(parts) | Iff(parts) => &mut parts[..],
+        };
+        parts.iter_mut().for_each(|part| part.each_leaf_mut(visit));
+    }
+
+    /// Visits each variable or bare constant in its atoms and tests.
+    pub fn each_name_mut(&mut self, visit: &mut impl FnMut(&mut Term<'a>)) {
+        self.each_leaf_mut(&mut |leaf| match leaf {
+            FormulaKind::Atom(atom) | FormulaKind::EitherSign(atom) => {
+                atom.arguments.iter_mut().for_each(|term| term.each_name_mut(visit));
+            }
+            FormulaKind::Test(term) => term.each_name_mut(visit),
+            _ => {}
+        });
+    }
+
+    /// Wraps a formula that the loader makes.
+    pub fn of(kind: FormulaKind<'a>) -> Self {
+        let height = kind.parts().iter().map(|part| part.height + 1).max().unwrap_or(0);
+        Self { kind, height }
+    }
+
     pub fn each_atom<'s>(&'s self, visit: &mut impl FnMut(&'s Atom<'a>)) {
         match &self.kind {
             FormulaKind::Atom(atom) | FormulaKind::EitherSign(atom) => visit(atom),
@@ -94,6 +153,8 @@ pub(crate) enum Weight<'a> {
     Fixed(f64, Span),
     /// `w: ...`, where a literal binds `w`.
     Variable(Name<'a>),
+    /// pracmln's arithmetic, which the loader replaces by its value.
+    Computed(Span),
     /// With the empty span where it would be.
     Missing(Span),
 }
@@ -106,6 +167,8 @@ pub(crate) struct Declaration<'a> {
     pub types: Vec<Name<'a>>,
     /// The places marked `!`.
     pub exactly_one: Vec<usize>,
+    /// Whether the mark is pracmln's `?` instead, for at most one.
+    pub may_have_none: bool,
     pub closed: bool,
 }
 
@@ -132,6 +195,22 @@ pub(crate) struct Rule<'a> {
     pub scope: Option<f64>,
 }
 
+/// RockIt's `less(x, y) := [x < y]`.
+#[derive(Clone, Debug)]
+pub(crate) struct Definition<'a> {
+    pub name: Name<'a>,
+    pub parameters: Vec<Name<'a>>,
+    pub test: Term<'a>,
+}
+
+/// A line of pracmln's that applies to the next formula or declaration.
+#[derive(Debug)]
+pub(crate) enum Pragma<'a> {
+    FixWeight,
+    Fuzzy,
+    Unique(Vec<Name<'a>>),
+}
+
 #[derive(Debug)]
 pub(crate) struct Statement<'a> {
     pub kind: StatementKind<'a>,
@@ -147,6 +226,10 @@ pub(crate) enum StatementKind<'a> {
     Formula(Weight<'a>, Formula<'a>),
     Cardinality(Cardinality<'a>),
     Rule(Rule<'a>),
+    Definition(Definition<'a>),
+    Pragma(Pragma<'a>),
+    /// pracmln's `$name = arithmetic`.
+    Value(Name<'a>, Span),
 }
 
 impl<'a> Statement<'a> {

@@ -1,11 +1,12 @@
 //! Declarations of predicates, functions and domains.
 
 use super::Operator;
-use super::ast::{Declaration, Member, StatementKind};
+use super::ast::{Declaration, Member, Name};
 use super::parser::{Parsed, Parser};
 use super::token::Kind;
 use crate::diagnostic::Problem;
 use crate::dialect::Construct;
+use crate::limits::MAX_VARIABLES;
 
 impl<'a> Parser<'a> {
     /// A declaration, if the statement is one. Otherwise the parser stays where it is.
@@ -63,16 +64,22 @@ impl<'a> Parser<'a> {
         if self.at_quantifier().is_some() {
             return Err(self.expected("a predicate"));
         }
-        let (mut name, mut result) = (self.name("a predicate")?, None);
-        if !closed && self.at_in_line(Kind::Name) && !self.at_or() {
+        let (mut name, mut result) = (self.predicate_name("a predicate")?, None);
+        if !closed && self.at_in_line(Kind::Name) && !self.at_or() && !self.is_pracmln() {
             self.marks.record(Construct::Function);
             result = Some(std::mem::replace(&mut name, self.take()));
         }
         if self.touches() && self.eat_operator(Operator::Multiply) {
             self.marks.record(Construct::DecoratedDeclaration);
         }
-        let mut declaration =
-            Declaration { name, result, types: Vec::new(), exactly_one: Vec::new(), closed };
+        let mut declaration = Declaration {
+            name,
+            result,
+            types: Vec::new(),
+            exactly_one: Vec::new(),
+            may_have_none: false,
+            closed,
+        };
         if self.at_in_line(Kind::Open) || declaration.result.is_some() {
             self.expect(Kind::Open, "`(`")?;
             self.list(|parser| parser.parameter(&mut declaration))?;
@@ -84,16 +91,41 @@ impl<'a> Parser<'a> {
     }
 
     fn parameter(&mut self, declaration: &mut Declaration<'a>) -> Parsed<()> {
+        // Some learners leave a template's `+` in a declaration. Without a `!` in the list, the line
+        // could be a formula too, so the loader decides.
+        if self.at(Kind::Operator(Operator::Add))
+            && (!declaration.exactly_one.is_empty() || self.mark_follows())
+        {
+            self.advance();
+        }
+        // pracmln's `:type` only says when its constants are looked up.
+        if self.is_pracmln() {
+            self.eat(Kind::Colon);
+        }
         declaration.types.push(self.name("a type")?);
         if self.at_in_line(Kind::Name) {
             self.advance();
             self.marks.record(Construct::NamedParameter);
         }
-        if self.eat(Kind::Not) {
+        if self.is_pracmln() && self.at(Kind::Question) {
+            self.marks.tell(self.span());
+            declaration.may_have_none = true;
+        }
+        if self.eat(Kind::Not) || (self.is_pracmln() && self.eat(Kind::Question)) {
             self.marks.record(Construct::ExactlyOne);
             declaration.exactly_one.push(declaration.types.len() - 1);
         }
         Ok(())
+    }
+
+    /// Whether a `!` comes before the end of this list of types.
+    fn mark_follows(mut self) -> bool {
+        for _ in 0..3 * MAX_VARIABLES {
+            if matches!(self.token.kind, Kind::Name | Kind::Comma | Kind::Operator(Operator::Add)) {
+                self.advance();
+            }
+        }
+        self.at(Kind::Not)
     }
 
     pub(super) fn at_domain(&self) -> bool {
@@ -104,7 +136,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `t = {A, B}` or `n = {1, ..., 9}`.
-    pub(super) fn domain(&mut self) -> Parsed<StatementKind<'a>> {
+    pub(super) fn domain(&mut self) -> Parsed<(Name<'a>, Vec<Member<'a>>)> {
         self.marks.record(Construct::Domain);
         let name = self.take();
         *self = self.ahead().ahead();
@@ -120,7 +152,7 @@ impl<'a> Parser<'a> {
                 self.expect(Kind::Comma, "`,` or `}`")?;
             }
         }
-        Ok(StatementKind::Domain(name, members))
+        Ok((name, members))
     }
 
     /// The range from the last of `members`, which it replaces, to what follows the dots.

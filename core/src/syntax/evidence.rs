@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::ast::Name;
+use super::ast::{Member, Name};
 use super::parser::{Parsed, Parser};
 use super::token::Kind;
-use super::{Marks, Operator};
+use super::{Grammar, Marks, Operator};
 use crate::diagnostic::{Problem, Problems};
 use crate::dialect::Construct;
 use crate::source::Span;
@@ -30,12 +30,19 @@ pub(crate) enum Claim {
     Defines,
 }
 
+impl Claim {
+    pub(super) fn with_probability(probability: f64) -> Self {
+        let certain = probability == 0.0 || probability == 1.0;
+        if certain { Self::Known(probability == 1.0) } else { Self::Likely(probability) }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Fact<'a> {
     pub name: Name<'a>,
     pub claim: Claim,
     pub span: Span,
-    arguments: Range<usize>,
+    pub(super) arguments: Range<usize>,
 }
 
 #[derive(Debug, Default)]
@@ -43,6 +50,10 @@ pub(crate) struct FactList<'a> {
     pub facts: Vec<Fact<'a>>,
     /// The arguments of every fact, end to end.
     pub constants: Vec<Constant<'a>>,
+    /// pracmln's `t = {A, B}`.
+    pub domains: Vec<(Name<'a>, Vec<Member<'a>>)>,
+    /// The queries that are written `P/2`: each one's place in `facts`, and its arity.
+    pub arities: Vec<(usize, usize)>,
     pub marks: Marks,
 }
 
@@ -56,8 +67,12 @@ impl<'a> Parser<'a> {
     /// Reads evidence or a world.
     pub fn read_facts(mut self, list: &mut FactList<'a>, problems: &mut Problems) {
         self.each(problems, |parser| {
-            let fact = parser.fact(&mut list.constants)?;
-            list.facts.push(fact);
+            if parser.is_pracmln() && parser.at_domain() {
+                parser.marks.tell(parser.span());
+                list.domains.push(parser.domain()?);
+            } else {
+                list.facts.push(parser.fact(&mut list.constants)?);
+            }
             Ok(())
         });
         list.marks.merge(self.marks);
@@ -68,7 +83,12 @@ impl<'a> Parser<'a> {
         self.each(problems, |parser| {
             if !parser.eat(Kind::Comma) && !parser.eat(Kind::Period) {
                 let first = list.constants.len();
-                let name = parser.listed_atom(&mut list.constants)?;
+                let name = parser.listed_atom(&mut list.constants, Self::query_argument)?;
+                if first == list.constants.len() && parser.eat_operator(Operator::Divide) {
+                    let arity = parser.text().parse().map_err(|_| parser.expected("an arity"))?;
+                    parser.advance();
+                    list.arities.push((list.facts.len(), arity));
+                }
                 let (span, arguments) = (parser.since(name.span), first..list.constants.len());
                 list.facts.push(Fact { name, claim: Claim::Unknown, span, arguments });
             }
@@ -78,6 +98,10 @@ impl<'a> Parser<'a> {
 
     fn fact(&mut self, constants: &mut Vec<Constant<'a>>) -> Parsed<Fact<'a>> {
         let (start, first) = (self.span(), constants.len());
+        if self.at(Kind::Hash) && self.at_include() {
+            return Err(Problem::error(start, "`#include` in evidence is not supported")
+                .hint("give that file as further evidence"));
+        }
         let mut claim = if self.at_definition() {
             if self.at_domain() {
                 return Err(Problem::error(start, "a domain is declared in the model, not here"));
@@ -89,11 +113,11 @@ impl<'a> Parser<'a> {
         } else {
             self.claim()?
         };
-        let name = self.listed_atom(constants)?;
+        let name = self.listed_atom(constants, Self::constant)?;
         if self.at_in_line(Kind::Number) && self.ahead().token.first {
-            // Alchemy writes each atom's value after it.
-            claim = match (claim, self.text()) {
-                (Claim::Known(true), value @ ("0" | "1")) => Claim::Known(value == "1"),
+            // Alchemy and LoMRF write each atom's value after it.
+            claim = match (claim, super::number(self.text())) {
+                (Claim::Known(true), Some(value @ (0.0 | 1.0))) => Claim::Known(value == 1.0),
                 _ => {
                     return Err(Problem::error(self.span(), "only 0 or 1 can follow an atom")
                         .hint(
@@ -141,16 +165,26 @@ impl<'a> Parser<'a> {
         }
         self.marks.record(Construct::SoftEvidence);
         let probability = if self.eat(Kind::Not) { 1.0 - probability } else { probability };
-        let certain = probability == 0.0 || probability == 1.0;
-        Ok(if certain { Claim::Known(probability == 1.0) } else { Claim::Likely(probability) })
+        let claim = Claim::with_probability(probability);
+        if self.is_pracmln() && matches!(claim, Claim::Likely(_)) {
+            let message = "pracmln's fuzzy logic and soft evidence are not supported";
+            return Err(Problem::error(span, message).hint(
+                "there this is a degree of truth, or a posterior to reach; use 0 or 1, or give the atom a weight in the model",
+            ));
+        }
+        Ok(claim)
     }
 
-    fn listed_atom(&mut self, constants: &mut Vec<Constant<'a>>) -> Parsed<Name<'a>> {
-        let name = self.name("an atom")?;
+    fn listed_atom(
+        &mut self,
+        constants: &mut Vec<Constant<'a>>,
+        argument: impl Fn(&mut Self) -> Parsed<Constant<'a>>,
+    ) -> Parsed<Name<'a>> {
+        let name = self.predicate_name("an atom")?;
         if self.at_in_line(Kind::Open) {
             self.advance();
             self.list(|parser| {
-                constants.push(parser.constant()?);
+                constants.push(argument(parser)?);
                 if matches!(parser.token.kind, Kind::Comma | Kind::Close) || parser.token.first {
                     return Ok(());
                 }
@@ -159,6 +193,18 @@ impl<'a> Parser<'a> {
             })?;
         }
         Ok(name)
+    }
+
+    /// In a query, a bare name in lower case is a variable. In PRAC's grammar only `?x` is.
+    fn query_argument(&mut self) -> Parsed<Constant<'a>> {
+        if self.lexer.grammar != Grammar::Prac {
+            return self.constant();
+        }
+        if !self.at(Kind::Question) {
+            return self.constant().map(|constant| Constant { quoted: true, ..constant });
+        }
+        let Name { text, span } = self.word(self.token.end, "a variable")?;
+        Ok(Constant { text, span, quoted: false })
     }
 
     pub(super) fn constant(&mut self) -> Parsed<Constant<'a>> {

@@ -1,10 +1,10 @@
 //! Formulas. Tightest first: `!`, `^`, `v`, Tuffy's comma, `=>`, `<=>`, quantifiers.
 
-use super::Operator;
 use super::ast::{Atom, Formula, FormulaKind, Name, Term, TermKind};
 use super::parser::{Parsed, Parser};
 use super::term::Place;
 use super::token::Kind;
+use super::{Grammar, Operator};
 use crate::diagnostic::Problem;
 use crate::dialect::Construct;
 
@@ -23,8 +23,10 @@ impl<'a> Parser<'a> {
     fn formula(&mut self) -> Parsed<Formula<'a>> {
         let mut left = self.implication()?;
         while self.eat(Kind::Iff) {
-            let right = self.implication()?;
+            // In LoMRF, `=>` and `<=>` share a level.
+            let right = if self.is_lomrf() { self.disjunction()? } else { self.implication()? };
             left = self.make(FormulaKind::Iff(Box::new([left, right])))?;
+            left = self.implications_of(left)?;
         }
         Ok(left)
     }
@@ -39,6 +41,10 @@ impl<'a> Parser<'a> {
                     .hint("write \"and\" as `^`, and \"or\" as `v`"));
             }
         }
+        self.implications_of(left)
+    }
+
+    fn implications_of(&mut self, mut left: Formula<'a>) -> Parsed<Formula<'a>> {
         while self.eat(Kind::Implies) {
             let right = self.disjunction()?;
             left = self.make(FormulaKind::Implies(Box::new([left, right])))?;
@@ -61,28 +67,36 @@ impl<'a> Parser<'a> {
         self.make(FormulaKind::And(parts))
     }
 
+    /// Literals joined by `^` and `v`.
     fn disjunction(&mut self) -> Parsed<Formula<'a>> {
-        let first = self.conjunction()?;
+        if self.lexer.grammar == Grammar::Standard {
+            return self.joined_by_and(|parser| parser.joined_by_or(Self::unary));
+        }
+        self.joined_by_or(|parser| parser.joined_by_and(Self::unary))
+    }
+
+    fn joined_by_or(&mut self, part: fn(&mut Self) -> Parsed<Formula<'a>>) -> Parsed<Formula<'a>> {
+        let first = part(self)?;
         if !self.at_or() {
             return Ok(first);
         }
         let mut parts = vec![first];
         while self.at_or() {
             self.advance();
-            parts.push(self.conjunction()?);
+            parts.push(part(self)?);
         }
         self.make(FormulaKind::Or(parts))
     }
 
-    fn conjunction(&mut self) -> Parsed<Formula<'a>> {
-        let first = self.unary()?;
+    fn joined_by_and(&mut self, part: fn(&mut Self) -> Parsed<Formula<'a>>) -> Parsed<Formula<'a>> {
+        let first = part(self)?;
         if !matches!(self.token.kind, Kind::Caret | Kind::And) {
             return Ok(first);
         }
         self.marks.record(Construct::Conjunction);
         let mut parts = vec![first];
         while self.eat(Kind::Caret) || self.eat(Kind::And) {
-            parts.push(self.unary()?);
+            parts.push(part(self)?);
         }
         self.make(FormulaKind::And(parts))
     }
@@ -109,8 +123,15 @@ impl<'a> Parser<'a> {
     }
 
     fn unary(&mut self) -> Parsed<Formula<'a>> {
+        if self.is_pracmln() {
+            return self.pracmln_unary();
+        }
         if let Some(universal) = self.at_quantifier() {
+            let start = self.span();
             let variables = self.quantifier()?;
+            if self.at(Kind::Open) && self.after_brackets().at_connective() {
+                self.marks.open_scope.get_or_insert(start);
+            }
             return self.quantify(universal, variables);
         }
         let kind = match self.token.kind {
@@ -138,6 +159,18 @@ impl<'a> Parser<'a> {
             },
         };
         self.make(kind)
+    }
+
+    /// A copy that is past the bracket which closes the current one.
+    fn after_brackets(mut self) -> Self {
+        let mut open = 0;
+        loop {
+            open += i32::from(self.at(Kind::Open)) - i32::from(self.at(Kind::Close));
+            self.advance();
+            if open == 0 || self.token.first {
+                return self;
+            }
+        }
     }
 
     fn quantify(&mut self, universal: bool, variables: Vec<Name<'a>>) -> Parsed<Formula<'a>> {
@@ -184,7 +217,7 @@ impl<'a> Parser<'a> {
         self.enclosed(Kind::Close, "a connective or `)`")
     }
 
-    fn enclosed(&mut self, close: Kind, what: &str) -> Parsed<Formula<'a>> {
+    pub(super) fn enclosed(&mut self, close: Kind, what: &str) -> Parsed<Formula<'a>> {
         self.advance();
         self.marks.record(Construct::BracketedFormula);
         let formula = self.nested(Self::formula)?;
@@ -231,7 +264,7 @@ impl<'a> Parser<'a> {
         Ok(Atom { span: self.since(name.span), name, arguments })
     }
 
-    fn make(&self, kind: FormulaKind<'a>) -> Parsed<Formula<'a>> {
+    pub(super) fn make(&self, kind: FormulaKind<'a>) -> Parsed<Formula<'a>> {
         let height = self.above(kind.parts().iter().map(|part| part.height))?;
         Ok(Formula { kind, height })
     }
@@ -267,6 +300,13 @@ fn is_literal(formula: &Formula) -> bool {
     }
 }
 
+pub(super) fn is_conjunction(formula: &Formula) -> bool {
+    match &formula.kind {
+        FormulaKind::And(parts) => parts.iter().all(is_literal),
+        _ => is_literal(formula),
+    }
+}
+
 /// Whether it has the shape of RockIt's formulas.
 fn is_clause(formula: &Formula) -> bool {
     match &formula.kind {
@@ -281,9 +321,7 @@ fn is_rule(formula: &Formula) -> bool {
         FormulaKind::Quantified { universal: false, body, .. } => is_rule(body),
         FormulaKind::Implies(sides) => {
             let [body, head] = &**sides;
-            let listed =
-                matches!(&body.kind, FormulaKind::And(parts) if parts.iter().all(is_literal));
-            (listed || is_literal(body)) && is_clause(head)
+            is_conjunction(body) && is_clause(head)
         }
         _ => is_clause(formula),
     }

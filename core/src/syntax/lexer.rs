@@ -2,6 +2,7 @@
 
 use super::spelling::{continues_name, is_minus, is_space, starts_name};
 use super::token::{Kind, Token, symbol};
+use super::{Grammar, Operator};
 
 /// The ASCII letters and digits, which make up nearly all of a large file.
 const ALPHANUMERIC: [bool; 256] = {
@@ -17,13 +18,12 @@ const ALPHANUMERIC: [bool; 256] = {
 pub(super) struct Lexer<'a> {
     pub text: &'a str,
     pub position: usize,
-    /// Whether a backslash in a string escapes. In RockIt it does not.
-    pub escapes: bool,
+    pub grammar: Grammar,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(text: &'a str, escapes: bool) -> Self {
-        Self { text, position: 0, escapes }
+    pub fn new(text: &'a str, grammar: Grammar) -> Self {
+        Self { text, position: 0, grammar }
     }
 
     pub fn next(&mut self) -> Token {
@@ -52,12 +52,25 @@ impl<'a> Lexer<'a> {
                 return Token { kind: Kind::UnclosedComment, start, end: start + 2, first };
             }
             _ => {
-                let (kind, length) = symbol(&self.text[start..], c);
+                let rest = &self.text[start..];
+                let (kind, length) = self.own_symbol(rest).unwrap_or_else(|| symbol(rest, c));
                 (kind, start + length)
             }
         };
         self.position = end;
         Token { kind, start, end, first }
+    }
+
+    /// A symbol that only this grammar has, and its length.
+    fn own_symbol(&self, text: &str) -> Option<(Kind, usize)> {
+        let (operator, length) = match (self.grammar, text.as_bytes()) {
+            (Grammar::Standard | Grammar::Prac, [b'=', b'/', b'=', ..]) => (Operator::Unequal, 3),
+            (Grammar::Lomrf, [b'=', b'<', ..]) => (Operator::AtMost, 2),
+            (Grammar::Lomrf, [b'+', b'+', ..]) => (Operator::Succ, 2),
+            (Grammar::Lomrf, [b'-', b'-', ..]) => (Operator::Prec, 2),
+            _ => return None,
+        };
+        Some((Kind::Operator(operator), length))
     }
 
     #[inline]
@@ -133,6 +146,9 @@ impl<'a> Lexer<'a> {
         }
         self.run_end(start, |c, next| match c {
             '.' => next != '.',
+            ':' | ';' | '$' | '~' | '\\' => self.grammar.is_pracmln(),
+            '!' => self.grammar.is_pracmln() && next != '=',
+            '/' => self.grammar.is_pracmln() && !matches!(next, '/' | '*'),
             _ => c == '+' || is_minus(c),
         })
     }
@@ -164,7 +180,7 @@ impl<'a> Lexer<'a> {
                 }
                 _ => {}
             }
-            escaped = self.escapes && !escaped && c == '\\';
+            escaped = self.grammar.escapes() && !escaped && c == '\\';
         }
         (Kind::UnclosedString, self.text.len())
     }

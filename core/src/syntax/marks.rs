@@ -1,6 +1,7 @@
 //! What the syntax of a text says about its dialect.
 
 use crate::dialect::{Construct, Dialect};
+use crate::source::Span;
 
 /// The constructs met so far, summed up as sets of dialects with a bit for each.
 #[derive(Clone, Copy, Debug, Default)]
@@ -9,6 +10,10 @@ pub(crate) struct Marks {
     excluded: u8,
     /// The dialects that alone have some construct.
     required: u8,
+    /// In the grammar of pracmln or LoMRF, the first syntax that only that tool has.
+    pub telltale: Option<Span>,
+    /// The first quantifier whose brackets a connective follows, where pracmln would end it.
+    pub open_scope: Option<Span>,
 }
 
 fn bit(dialect: Dialect) -> u8 {
@@ -24,7 +29,13 @@ impl Marks {
         }
     }
 
+    pub fn tell(&mut self, span: Span) {
+        self.telltale.get_or_insert(span);
+    }
+
     pub fn merge(&mut self, other: Self) {
+        self.telltale = self.telltale.or(other.telltale);
+        self.open_scope = self.open_scope.or(other.open_scope);
         self.excluded |= other.excluded;
         self.required |= other.required;
     }

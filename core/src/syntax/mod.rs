@@ -1,22 +1,30 @@
-//! From text to syntax trees. One grammar covers all dialects, and records the constructs that
+//! From text to syntax trees. One parser covers all dialects, and records the constructs that
 //! tell them apart.
 
 pub(crate) mod ast;
+mod databases;
 mod declaration;
 mod evidence;
 mod formula;
+mod grammar;
 mod lexer;
 mod marks;
+mod numerical;
 mod operator;
 mod parser;
+mod pracmln;
 mod spelling;
 mod statement;
+mod table;
 mod term;
 mod token;
 
 pub(crate) use evidence::{Claim, Constant, Fact, FactList};
+pub(crate) use grammar::Grammar;
 pub(crate) use marks::Marks;
 pub(crate) use operator::Operator;
 pub(crate) use parser::Parser;
-pub(crate) use spelling::{is_variable, is_word, number, one_line, quote};
+pub(crate) use pracmln::{Values, evaluate_weight};
+pub(crate) use spelling::{is_pracmln_word, is_variable, is_word, number, one_line, quote};
 pub(crate) use statement::Document;
+pub(crate) use table::{Table, resembles_table};

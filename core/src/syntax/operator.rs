@@ -55,11 +55,24 @@ pub(crate) enum Operator {
     Tan,
     Factorial,
     Succ,
+    Prec,
+    /// Division that drops the remainder.
+    Quotient,
+    Min,
+    Max,
+    If,
+    /// To some decimal places, with halves to the even digit.
+    RoundEven,
+    Asin,
+    Acos,
+    Atan,
+    /// Its operand as a number, without the error of binary arithmetic.
+    Decimal,
 }
 
 use Operator::*;
 
-const FUNCTIONS: [(&str, Operator, RangeInclusive<usize>); 32] = [
+const FUNCTIONS: [(&str, Operator, RangeInclusive<usize>); 44] = [
     ("contains", Contains, 2..=2),
     ("startsWith", StartsWith, 2..=2),
     ("endsWith", EndsWith, 2..=2),
@@ -92,6 +105,18 @@ const FUNCTIONS: [(&str, Operator, RangeInclusive<usize>); 32] = [
     ("factorial", Factorial, 1..=1),
     ("mod", Remainder, 2..=2),
     ("succ", Succ, 1..=1),
+    ("prec", Prec, 1..=1),
+    ("plus", Add, 2..=2),
+    ("minus", Subtract, 2..=2),
+    ("times", Multiply, 2..=2),
+    ("dividedBy", Quotient, 2..=2),
+    ("min", Min, 1..=usize::MAX),
+    ("max", Max, 1..=usize::MAX),
+    ("round_even", RoundEven, 1..=2),
+    ("asin", Asin, 1..=1),
+    ("acos", Acos, 1..=1),
+    ("atan", Atan, 1..=1),
+    ("decimal", Decimal, 1..=1),
 ];
 
 impl Operator {
@@ -139,6 +164,7 @@ impl Operator {
     pub fn prefix(self) -> &'static str {
         match self {
             Not => "NOT ",
+            If => "if",
             Negate => "-",
             Complement => "~",
             _ => FUNCTIONS.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0),
@@ -162,6 +188,11 @@ impl Operator {
         self.is_connective()
             || self.is_comparison()
             || matches!(self, Contains | StartsWith | EndsWith)
+    }
+
+    /// Whether the operand at this place must be a test.
+    pub fn takes_test(self, place: usize) -> bool {
+        self.is_connective() || (self == If && place == 0)
     }
 
     /// Whether the operand at this place must be a number.

@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use super::ast::Name;
 use super::lexer::Lexer;
 use super::token::{Kind, Token};
-use super::{Marks, Operator, spelling};
+use super::{Grammar, Marks, Operator, spelling};
 use crate::diagnostic::{Problem, Problems};
-use crate::dialect::{Construct, Dialect, reads_escapes};
+use crate::dialect::Construct;
 use crate::limits::MAX_NESTING;
 use crate::source::{Sources, Span};
 
@@ -27,9 +27,10 @@ pub(crate) struct Parser<'a> {
 const NEGATION: &str = "write \"not\" as `!`";
 
 impl<'a> Parser<'a> {
-    pub fn new(sources: &'a Sources, source: u32, dialect: Option<Dialect>) -> Self {
-        let mut lexer = Lexer::new(sources.get(source).text(), reads_escapes(dialect));
-        let previous = Token { kind: Kind::End, start: 0, end: 0, first: true };
+    pub fn new(sources: &'a Sources, source: u32, grammar: Grammar) -> Self {
+        let (text, position) = sources.get(source).in_file();
+        let mut lexer = Lexer { text, position, grammar };
+        let previous = Token { kind: Kind::End, start: position, end: position, first: true };
         let token = lexer.next();
         Self { lexer, token, previous, marks: Marks::default(), source, depth: 0 }
     }
@@ -112,9 +113,25 @@ impl<'a> Parser<'a> {
         if self.at(Kind::Name) { Ok(self.take()) } else { Err(self.expected(what)) }
     }
 
+    /// pracmln's names of predicates may hold what its constants do.
+    pub(super) fn predicate_name(&mut self, what: &str) -> Parsed<Name<'a>> {
+        if self.is_pracmln() && self.at(Kind::Name) {
+            return self.word(self.token.start, what);
+        }
+        self.name(what)
+    }
+
+    pub(super) fn is_pracmln(&self) -> bool {
+        self.lexer.grammar.is_pracmln()
+    }
+
+    pub(super) fn is_lomrf(&self) -> bool {
+        self.lexer.grammar == Grammar::Lomrf
+    }
+
     /// Takes the current token as a string.
     pub(super) fn string(&mut self) -> Cow<'a, str> {
-        let (text, escaped) = spelling::unquote(self.text(), self.lexer.escapes);
+        let (text, escaped) = spelling::unquote(self.text(), self.lexer.grammar.escapes());
         if escaped {
             self.marks.record(Construct::Escape);
         }

@@ -6,6 +6,7 @@ use std::fmt::Write;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use super::Grammar;
 use super::lexer::Lexer;
 use super::token::Kind;
 
@@ -34,15 +35,24 @@ pub(super) fn continues_name(c: char) -> bool {
         || matches!(c, '’' | '′' | '·' | '・' | '\u{200C}' | '\u{200D}')
 }
 
-/// Whether Tuffy and Alchemy take a bare name for a variable. In a script without case, it is a
+/// Whether a bare name is a variable, other than in RockIt. In a script without case, it is a
 /// constant.
 pub(crate) fn is_variable(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_lowercase() || c == '_')
+    name.starts_with(|c: char| c.is_lowercase() || matches!(c, '_' | '?'))
 }
 
 /// Whether evidence can give this constant without quotes.
 pub(crate) fn is_word(text: &str) -> bool {
-    !text.is_empty() && Lexer::new(text, true).word_end(0) == text.len() && bare(text) == text
+    is_word_in(Grammar::Common, text)
+}
+
+/// The same in pracmln, whose words may hold more punctuation.
+pub(crate) fn is_pracmln_word(text: &str) -> bool {
+    is_word_in(Grammar::Prac, text) && !text.starts_with('+')
+}
+
+fn is_word_in(grammar: Grammar, text: &str) -> bool {
+    !text.is_empty() && Lexer::new(text, grammar).word_end(0) == text.len() && bare(text) == text
 }
 
 /// The value of a finite number in decimal notation.
@@ -74,15 +84,17 @@ fn as_typed(c: char) -> char {
     }
 }
 
+/// The text of a string or a cell in its one spelling.
+pub(super) fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() { text.into() } else { text.nfc().map(as_typed).collect() }
+}
+
 /// The constant that a string token stands for, and whether an escape was read.
 pub(super) fn unquote(token: &str, escapes: bool) -> (Cow<'_, str>, bool) {
     let mut inner = token.chars();
     inner.next();
     inner.next_back();
-    let mut text = Cow::from(inner.as_str());
-    if !text.is_ascii() {
-        text = text.nfc().map(as_typed).collect();
-    }
+    let text = composed(inner.as_str());
     if !escapes || !text.contains('\\') {
         return (text, false);
     }
@@ -134,7 +146,7 @@ pub(crate) fn quote(text: &str, escapes: bool) -> String {
         };
         return [open, text, close].concat();
     }
-    let composed = text.is_ascii() || unicode_normalization::is_nfc(text);
+    let is_composed = text.is_ascii() || unicode_normalization::is_nfc(text);
     let mut quoted = String::with_capacity(text.len() + 2);
     quoted.push('"');
     for c in text.chars() {
@@ -143,7 +155,7 @@ pub(crate) fn quote(text: &str, escapes: bool) -> String {
             '\n' => quoted.push_str("\\n"),
             '\r' => quoted.push_str("\\r"),
             '\t' => quoted.push_str("\\t"),
-            _ if c.is_control() || as_typed(c) != c || !(composed || c.is_ascii()) => {
+            _ if c.is_control() || as_typed(c) != c || !(is_composed || c.is_ascii()) => {
                 for unit in c.encode_utf16(&mut [0; 2]) {
                     let _ = write!(quoted, "\\u{unit:04X}");
                 }
@@ -155,8 +167,8 @@ pub(crate) fn quote(text: &str, escapes: bool) -> String {
 }
 
 /// A statement without its comments, each run of space made one blank.
-pub(crate) fn one_line(statement: &str, escapes: bool) -> String {
-    let mut lexer = Lexer::new(statement, escapes);
+pub(crate) fn one_line(statement: &str, grammar: Grammar) -> String {
+    let mut lexer = Lexer::new(statement, grammar);
     let mut line = String::with_capacity(statement.len());
     let mut end = 0;
     loop {

@@ -1,10 +1,12 @@
 //! The statements of a model file.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
-use super::ast::{Cardinality, Name, Rule, Statement, StatementKind, Weight};
+use super::ast::{
+    Atom, Cardinality, Formula, FormulaKind, Name, Rule, Statement, StatementKind, Weight,
+};
 use super::parser::{Parsed, Parser};
-use super::term::numerical_extension;
 use super::token::Kind;
 use super::{Marks, Operator, spelling};
 use crate::diagnostic::{Problem, Problems};
@@ -18,6 +20,8 @@ pub(crate) struct Document<'a> {
     pub statements: Vec<Statement<'a>>,
     /// What statements with syntax errors may have meant to declare.
     pub broken: Vec<Cow<'a, str>>,
+    /// LoMRF's definite clauses, as head and body. Each is also a statement, as an implication.
+    pub definite_clauses: Vec<(Atom<'a>, Formula<'a>)>,
     pub marks: Marks,
 }
 
@@ -25,7 +29,7 @@ impl<'a> Parser<'a> {
     pub fn read_model(mut self, document: &mut Document<'a>, problems: &mut Problems) {
         self.each(problems, |parser| {
             let mut start = *parser;
-            let kind = parser.statement().inspect_err(|_| {
+            let kind = parser.statement(&mut document.definite_clauses).inspect_err(|_| {
                 start.eat_operator(Operator::Multiply);
                 document.broken.extend(start.name("a predicate").map(|name| name.text));
             })?;
@@ -35,29 +39,35 @@ impl<'a> Parser<'a> {
         document.marks.merge(self.marks);
     }
 
-    fn statement(&mut self) -> Parsed<StatementKind<'a>> {
-        if self.at(Kind::Hash) && self.ahead().at_word("include") {
-            *self = self.ahead().ahead();
-            self.marks.record(Construct::Include);
-            if !self.at_in_line(Kind::String) {
-                return Err(self.expected("a file name in quotes"));
-            }
-            // A backslash in a path is no escape.
-            let path = spelling::unquote(self.text(), false).0;
-            self.advance();
-            return Ok(StatementKind::Include(path));
+    fn statement(
+        &mut self,
+        definite_clauses: &mut Vec<(Atom<'a>, Formula<'a>)>,
+    ) -> Parsed<StatementKind<'a>> {
+        if self.at_include() {
+            return self.include().map(StatementKind::Include);
         }
         if self.at_domain() {
-            return self.domain();
+            return self.domain().map(|(name, members)| StatementKind::Domain(name, members));
+        }
+        if self.is_pracmln() {
+            return self.pracmln_statement();
         }
         if matches!(self.token.kind, Kind::Operator(Operator::BitOr | Operator::Or)) {
             return self.cardinality().map(StatementKind::Cardinality);
         }
         let prior = self.annotations()?;
         if prior.is_some() {
-            return self.rule(prior).map(StatementKind::Rule);
+            return self.rule(prior);
         }
         let weight = self.weight()?;
+        if self.is_lomrf()
+            && let Some((head, body)) = self.definite_clause(&weight)?
+        {
+            definite_clauses.push((head.clone(), body.clone()));
+            let sides = [body, self.make(FormulaKind::Atom(head))?];
+            let implication = self.make(FormulaKind::Implies(Box::new(sides)))?;
+            return self.end_formula(weight, implication);
+        }
         if matches!(weight, Weight::Missing(_)) {
             if let Some(declaration) = self.declaration()? {
                 return Ok(StatementKind::Declaration(declaration));
@@ -65,10 +75,53 @@ impl<'a> Parser<'a> {
             let mut after = *self;
             after.eat_operator(Operator::Add);
             if after.atom().is_ok() && matches!(after.token.kind, Kind::Scopes | Kind::Derives) {
-                return self.rule(None).map(StatementKind::Rule);
+                return self.rule(None);
             }
         }
         self.weighted_formula(weight)
+    }
+
+    pub(super) fn at_include(&self) -> bool {
+        self.at(Kind::Hash) && self.ahead().at_word("include")
+    }
+
+    /// The path. pracmln's `<file>` keeps its angle brackets, for the resolver to see.
+    fn include(&mut self) -> Parsed<Cow<'a, str>> {
+        *self = self.ahead().ahead();
+        self.marks.record(Construct::Include);
+        let line = self.lexer.text[self.token.start..].split(['\n', '\r']).next();
+        let path = match line.and_then(|line| line.find('>')) {
+            Some(last) if self.at_in_line(Kind::Operator(Operator::Less)) => {
+                self.extend_to(self.token.start + last + 1);
+                self.text().into()
+            }
+            // A backslash in a path is no escape.
+            _ if self.at_in_line(Kind::String) => spelling::unquote(self.text(), false).0,
+            _ => return Err(self.expected("a file name in quotes")),
+        };
+        self.advance();
+        Ok(path)
+    }
+
+    /// LoMRF's `head :- body`, if one starts here.
+    fn definite_clause(&mut self, weight: &Weight<'a>) -> Parsed<Option<(Atom<'a>, Formula<'a>)>> {
+        let mut after = *self;
+        let Some(head) = after.atom().ok().filter(|_| after.at(Kind::Derives)) else {
+            return Ok(None);
+        };
+        *self = after;
+        // Without a weight it could be Tuffy's rule.
+        if !matches!(weight, Weight::Missing(_)) {
+            self.marks.tell(self.span());
+        }
+        self.advance();
+        let start = self.span();
+        let body = self.whole_formula()?;
+        if !super::formula::is_conjunction(&body) {
+            let message = "the body of a definite clause is literals joined by `^`";
+            return Err(Problem::error(self.since(start), message));
+        }
+        Ok(Some((head, body)))
     }
 
     /// Skips Tuffy's `[Label] "name"`, and reads its `[priorProb = p]`.
@@ -92,7 +145,7 @@ impl<'a> Parser<'a> {
         Ok(None)
     }
 
-    fn weight(&mut self) -> Parsed<Weight<'a>> {
+    pub(super) fn weight(&mut self) -> Parsed<Weight<'a>> {
         let start = self.span();
         let mut is_fixed = self.at(Kind::At) && self.ahead().at_number();
         if is_fixed {
@@ -168,8 +221,16 @@ impl<'a> Parser<'a> {
         Ok((if negative { 0.0 - magnitude } else { magnitude }, self.since(start)))
     }
 
-    fn weighted_formula(&mut self, weight: Weight<'a>) -> Parsed<StatementKind<'a>> {
+    pub(super) fn weighted_formula(&mut self, weight: Weight<'a>) -> Parsed<StatementKind<'a>> {
         let formula = self.whole_formula()?;
+        self.end_formula(weight, formula)
+    }
+
+    fn end_formula(
+        &mut self,
+        weight: Weight<'a>,
+        formula: Formula<'a>,
+    ) -> Parsed<StatementKind<'a>> {
         let end = self.span();
         if self.eat(Kind::Period) {
             return match weight {
@@ -191,29 +252,30 @@ impl<'a> Parser<'a> {
         Ok(StatementKind::Formula(weight, formula))
     }
 
-    fn rule(&mut self, prior: Option<f64>) -> Parsed<Rule<'a>> {
+    fn rule(&mut self, prior: Option<f64>) -> Parsed<StatementKind<'a>> {
         self.eat_operator(Operator::Add);
         let head = self.atom()?;
-        let arrow = self.span();
         if prior.is_none() && self.eat(Kind::Derives) {
             let body = self.body()?;
             self.eat(Kind::Period);
-            return Ok(Rule { head, body, scope: None });
+            return Ok(StatementKind::Rule(Rule { head, body, scope: None }));
         }
         self.expect(Kind::Scopes, "`:=`")?;
         // RockIt's `:=` defines a predicate by an expression, where Tuffy's has literals.
-        let mut has_literal = false;
+        let mut as_definition = *self;
         let starts_with_literal = self.at(Kind::Not) || self.ahead().at(Kind::Open);
-        match self.body() {
-            Err(problem) if starts_with_literal => Err(problem),
-            Err(_) => Err(numerical_extension(arrow)),
-            Ok(body) => {
-                body.each_atom(&mut |_| has_literal = true);
-                self.eat(Kind::Period);
-                let rule = Rule { head, body, scope: Some(prior.unwrap_or(0.5)) };
-                if has_literal { Ok(rule) } else { Err(numerical_extension(arrow)) }
+        let (body, mut has_literal) = (self.body(), false);
+        body.iter().for_each(|body| body.each_atom(&mut |_| has_literal = true));
+        if has_literal && (self.token.first || self.at(Kind::Period)) {
+            self.eat(Kind::Period);
+        } else {
+            let definition = as_definition.definition(head.clone());
+            if definition.is_ok() || !(has_literal || starts_with_literal && body.is_err()) {
+                *self = as_definition;
+                return definition.map(StatementKind::Definition);
             }
         }
+        Ok(StatementKind::Rule(Rule { head, body: body?, scope: Some(prior.unwrap_or(0.5)) }))
     }
 
     fn cardinality(&mut self) -> Parsed<Cardinality<'a>> {
@@ -234,20 +296,25 @@ impl<'a> Parser<'a> {
             self.advance();
             literals.push((!self.eat(Kind::Not), self.atom()?));
         }
+        let bounds = self.bounds("`v`, `<=`, `>=` or `=`")?;
+        Ok(Cardinality { counted, literals, bounds })
+    }
+
+    /// The `<= k` that ends a constraint.
+    pub(super) fn bounds(&mut self, expected: &str) -> Parsed<RangeInclusive<u32>> {
         let Kind::Operator(relation @ (Operator::AtMost | Operator::AtLeast | Operator::Equal)) =
             self.token.kind
         else {
-            return Err(self.expected("`v`, `<=`, `>=` or `=`"));
+            return Err(self.expected(expected));
         };
         self.advance();
         let Ok(bound) = self.text().parse() else { return Err(self.expected("a whole number")) };
         self.advance();
         self.eat(Kind::Period);
-        let bounds = match relation {
+        Ok(match relation {
             Operator::AtMost => 0..=bound,
             Operator::AtLeast => bound..=u32::MAX,
             _ => bound..=bound,
-        };
-        Ok(Cardinality { counted, literals, bounds })
+        })
     }
 }

@@ -18,11 +18,6 @@ pub(super) enum Place {
     Condition,
 }
 
-pub(super) fn numerical_extension(span: Span) -> Problem {
-    Problem::error(span, "RockIt's numerical extension is not supported")
-        .hint("list the computed atoms as evidence, or test numbers in a condition: `[x + y = z]`")
-}
-
 impl<'a> Parser<'a> {
     /// `left < right`, outside square brackets.
     pub(super) fn comparison(&mut self) -> Parsed<Term<'a>> {
@@ -32,6 +27,9 @@ impl<'a> Parser<'a> {
             Kind::Operator(operator) if operator.is_comparison() => operator,
             _ => return Err(self.expected("a comparison")),
         };
+        if self.text() == "=<" {
+            self.marks.tell(self.span());
+        }
         self.advance();
         let right = self.term(Place::Formula, Operator::SUM)?;
         self.marks.record(Construct::Comparison);
@@ -55,6 +53,9 @@ impl<'a> Parser<'a> {
                 operands.push(self.nested(|parser| parser.term(place, precedence + 1))?);
             }
             self.marks.record(Construct::ComputedTerm);
+            // LoMRF computes with integers.
+            let truncates = operator == Operator::Divide && self.is_lomrf();
+            let operator = if truncates { Operator::Quotient } else { operator };
             left = self.make_term(TermKind::Apply(operator, operands), start)?;
         }
         Ok(left)
@@ -95,6 +96,11 @@ impl<'a> Parser<'a> {
         while in_condition && self.eat(Kind::Not) {
             term = self.make_term(TermKind::Apply(Operator::Factorial, vec![term]), start)?;
         }
+        while let Kind::Operator(step @ (Operator::Succ | Operator::Prec)) = self.token.kind {
+            self.advance();
+            self.marks.tell(self.since(start));
+            term = self.make_term(TermKind::Apply(step, vec![term]), start)?;
+        }
         Ok(term)
     }
 
@@ -102,8 +108,8 @@ impl<'a> Parser<'a> {
         let start = self.span();
         let kind = match self.token.kind {
             Kind::Name => {
-                // In a condition, `x-1` is a difference and `New-York` still a constant.
-                if place == Place::Condition
+                // Here `x-1` is a difference, and `New-York` still a constant.
+                if (place == Place::Condition || self.is_lomrf())
                     && is_variable(self.text())
                     && let Some(hyphen) = self.text().find(is_minus)
                 {
@@ -140,7 +146,6 @@ impl<'a> Parser<'a> {
                 self.expect(Kind::Close, "`)`")?;
                 return Ok(term);
             }
-            Kind::OpenBracket if !self.token.first => return Err(numerical_extension(start)),
             Kind::Not if self.ahead().at(Kind::String) => {
                 return Err(Problem::error(start, "an argument cannot be negated")
                     .hint("use a variable and compare it: `x != \"A\"`"));
@@ -158,16 +163,20 @@ impl<'a> Parser<'a> {
             // Most atoms have two, and a model may have a million atoms.
             arguments.reserve_exact(2);
             self.list(|parser| {
-                arguments.push(parser.term(place, Operator::SUM)?);
+                let start = parser.span();
+                arguments.push(match parser.new_constant()? {
+                    Some(kind) => parser.make_term(kind, start)?,
+                    None => parser.term(place, Operator::SUM)?,
+                });
                 Ok(())
             })?;
         }
         Ok(arguments)
     }
 
-    fn make_term(&self, kind: TermKind<'a>, start: Span) -> Parsed<Term<'a>> {
+    pub(super) fn make_term(&self, kind: TermKind<'a>, start: Span) -> Parsed<Term<'a>> {
         let height = match &kind {
-            TermKind::Call(_, parts) | TermKind::Apply(_, parts) => {
+            TermKind::Call(_, parts) | TermKind::Apply(_, parts) | TermKind::NewConstant(parts) => {
                 self.above(parts.iter().map(|part| part.height))?
             }
             _ => 0,

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use clap::Parser;
+use melon_native::Purpose;
 
 use super::ResultFile;
 use super::flags::Tool;
@@ -45,7 +46,8 @@ pub fn run(tool: Tool, translation: &Translation, started: Instant) -> Result<Ex
 
     let watch = Watch::start(native.threads, native.time_limit, progress::Mode::Auto, started)?;
     let files = Files::new(native.input.limits.get());
-    let (input, ..) = watch.load(|| native.input.read(&files), || training::give_up(false))?;
+    let (input, ..) =
+        watch.load(|| native.input.read(&files, Purpose::Learning), || training::give_up(false))?;
     if tool == Tool::Alchemy && !translation.is_generative && input.queries.is_empty() {
         return Err(Failure::usage("discriminative learning needs the predicates to predict")
             .with_hint("name them with -ne, or learn generatively with -g"));

@@ -106,6 +106,7 @@ impl Translation {
                 }
             }
         }
+        this.gzip |= tool == Tool::Tuffy && this.output.extension().is_some_and(|own| own == "gz");
         this.settle_task(tool)?;
         for (flag, native) in for_marginals {
             if this.wants_marginals {
@@ -184,6 +185,9 @@ impl Translation {
                 "number_of_threads" => if_positive("--threads", value),
                 "use_cutting_plane_inference" => (!on).then(|| "--no-cpi".to_owned()),
                 "use_cutting_plane_aggregation" => (!on).then(|| "--no-cpa".to_owned()),
+                "simplify_negative_weight_and_conjunction" => {
+                    on.then(|| "--split-negative".to_owned())
+                }
                 other => {
                     self.ignored.push(other.to_owned());
                     None
@@ -208,12 +212,12 @@ impl Translation {
 
 /// Takes the truth value that may follow a switch.
 fn is_on(arguments: &mut Peekable<Iter<'_, String>>) -> bool {
-    let mut takes = |words: [&str; 3]| {
+    let mut takes = |words: [&str; 5]| {
         arguments
             .next_if(|value| words.iter().any(|word| value.eq_ignore_ascii_case(word)))
             .is_some()
     };
-    takes(["1", "true", "yes"]) || !takes(["0", "false", "no"])
+    takes(["1", "true", "yes", "t", "y"]) || !takes(["0", "false", "no", "f", "n"])
 }
 
 /// A comma-separated list of files, unless the whole of it names one.

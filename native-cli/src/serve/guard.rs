@@ -6,7 +6,7 @@
 use std::net::IpAddr;
 
 use axum::http::uri::Authority;
-use axum::http::{HeaderMap, HeaderName, StatusCode, header};
+use axum::http::{HeaderMap, HeaderName, StatusCode, Uri, header};
 use subtle::ConstantTimeEq;
 
 use super::reply::Reply;
@@ -16,10 +16,37 @@ pub struct Guard {
     bound: IpAddr,
     token: Option<String>,
     names: Vec<String>,
+    origins: Vec<Origin>,
+}
+
+/// A site, as the `Origin` header names it.
+#[derive(Clone, PartialEq)]
+pub struct Origin {
+    scheme: String,
+    host: String,
+    port: u16,
+}
+
+pub fn origin(text: &str) -> Result<Origin, &'static str> {
+    const FORM: &str = "give a scheme and a host, and no path, as in https://lab.example.org:8443";
+    let uri: Uri = text.to_lowercase().parse().map_err(|_| FORM)?;
+    let (scheme, default_port) = match uri.scheme_str() {
+        Some("http") => ("http", 80),
+        Some("https") => ("https", 443),
+        _ => return Err(FORM),
+    };
+    let is_bare = uri.path() == "/" && uri.query().is_none() && !text.contains(['@', '*']);
+    let host = uri.host().filter(|_| is_bare).ok_or(FORM)?.to_owned();
+    Ok(Origin { scheme: scheme.to_owned(), host, port: uri.port_u16().unwrap_or(default_port) })
 }
 
 impl Guard {
-    pub fn new(bound: IpAddr, token: Option<String>, mut names: Vec<String>) -> Result<Self> {
+    pub fn new(
+        bound: IpAddr,
+        token: Option<String>,
+        mut names: Vec<String>,
+        origins: Vec<Origin>,
+    ) -> Result<Self> {
         match &token {
             None if !bound.is_loopback() => {
                 return Err(Failure::usage(format!("listening on {bound} needs a token"))
@@ -33,7 +60,8 @@ impl Guard {
             _ => {}
         }
         names.push("localhost".to_owned());
-        Ok(Self { bound, token, names })
+        names.extend(origins.iter().map(|origin| origin.host.clone()));
+        Ok(Self { bound, token, names, origins })
     }
 
     pub fn admit(&self, headers: &HeaderMap, needs_token: bool) -> Result<(), Reply> {
@@ -41,16 +69,17 @@ impl Guard {
             let message = "the Host header does not name this server (see --allow-host)";
             return Err(Reply::error(StatusCode::FORBIDDEN, message));
         };
-        let is_same = |origin: &str| {
-            let site = origin.strip_prefix("http://").or(origin.strip_prefix("https://"));
+        let is_same = |given: &str| {
+            let site = given.strip_prefix("http://").or(given.strip_prefix("https://"));
             site.is_some_and(|site| site.eq_ignore_ascii_case(host))
+                || origin(given).is_ok_and(|given| self.origins.contains(&given))
         };
         if headers.contains_key(header::ORIGIN)
             && !only(headers, header::ORIGIN).is_some_and(is_same)
         {
             return Err(Reply::error(
                 StatusCode::FORBIDDEN,
-                "the Origin header names another site",
+                "the Origin header names another site (behind a proxy, see --public-origin)",
             ));
         }
         if needs_token && !self.has_token(headers) {

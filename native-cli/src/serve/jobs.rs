@@ -18,6 +18,7 @@ use super::reply::Reply;
 use super::worker::{self, Task};
 use super::{Budget, PATIENCE};
 use crate::exit::{Exit, Failure, Result};
+use crate::memory;
 use crate::progress::Sample;
 
 pub enum Event {
@@ -172,9 +173,10 @@ async fn converse(
     Ok(verdict(child.wait().await?, json, out_of_memory))
 }
 
-/// Passes progress on. Returns whether Rust's or C++'s runtime complained of memory.
+/// Passes progress on. Returns whether the job complained of memory.
 async fn relay(stderr: ChildStderr, events: &mpsc::Sender<Event>) -> io::Result<bool> {
-    const COMPLAINTS: [&str; 3] = ["memory allocation of", "bad_alloc", "Cannot allocate memory"];
+    const COMPLAINTS: [&str; 3] =
+        ["memory allocation of", "Cannot allocate memory", memory::EXHAUSTED];
     let mut lines = BufReader::new(stderr).split(b'\n');
     let mut out_of_memory = false;
     while let Some(line) = lines.next_segment().await? {

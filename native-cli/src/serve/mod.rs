@@ -27,7 +27,7 @@ use tokio::time::{sleep, timeout};
 use crate::exit::{Exit, Failure, Result};
 use crate::input::LimitArgs;
 use crate::{terminal, values};
-use guard::Guard;
+use guard::{Guard, Origin};
 use jobs::Jobs;
 use playground::Playground;
 
@@ -54,7 +54,11 @@ pub struct Args {
     #[arg(long, value_name = "NAME")]
     allow_host: Vec<String>,
 
-    /// A built playground to serve [default: ./dist, if it is one]
+    /// The address at which browsers reach the server through a proxy: scheme, host and any port
+    #[arg(long, alias = "origin", value_name = "URL", value_parser = guard::origin)]
+    public_origin: Vec<Origin>,
+
+    /// A built playground to serve [default: the one in this binary, or ./dist]
     #[arg(long, value_name = "DIR")]
     playground: Option<PathBuf>,
 
@@ -98,7 +102,7 @@ impl Budget {
 }
 
 pub fn run(args: Args) -> Result<Exit> {
-    let guard = Guard::new(args.bind, args.token, args.allow_host)?;
+    let guard = Guard::new(args.bind, args.token, args.allow_host, args.public_origin)?;
     let playground = Playground::find(args.playground.as_deref())?;
     let offer = if playground.is_empty() { "the API" } else { "the playground and the API" };
     let lifetime = args.budget.deadline() + 4 * PATIENCE;

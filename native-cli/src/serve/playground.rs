@@ -11,13 +11,22 @@ use crate::exit::{Failure, Result};
 /// Every build of the playground has this file, which tells the page that there is no API.
 pub const MARKER: &str = "service.json";
 
+/// The playground in this binary, if `build.rs` put one there.
+const EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/playground.rs"));
+
 /// Files by their path in a URL.
 #[derive(Default)]
 pub struct Playground(HashMap<String, Bytes>);
 
 impl Playground {
-    /// Reads the folder given, or else `dist` if that holds a playground.
+    /// Reads the folder given, or else takes the one in this binary, or else `dist` if that holds one.
     pub fn find(given: Option<&Path>) -> Result<Self> {
+        let embedded =
+            EMBEDDED.iter().map(|&(path, content)| (path.to_owned(), Bytes::from_static(content)));
+        let embedded = Self(embedded.collect());
+        if given.is_none() && !embedded.is_empty() {
+            return Ok(embedded);
+        }
         let folder = given.unwrap_or(Path::new("dist"));
         let mut playground = Self::default();
         if ["index.html", MARKER].iter().all(|name| folder.join(name).is_file()) {

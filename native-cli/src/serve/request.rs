@@ -15,6 +15,8 @@ use crate::exit::{Failure, Result};
 pub struct Request {
     model: Texts,
     evidence: Option<Texts>,
+    #[serde(default)]
+    tables: Vec<Table>,
     query: Option<Texts>,
     dialect: Option<Dialect>,
     #[serde(default)]
@@ -48,6 +50,15 @@ enum Texts {
     // First, or a list of two strings would pass for a name and a text.
     Many(Vec<Text>),
     One(Text),
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Table {
+    predicate: String,
+    text: String,
+    name: Option<String>,
+    header: Option<bool>,
 }
 
 impl Text {
@@ -86,6 +97,11 @@ impl Request {
             return Err(malformed("`model` is an empty list"));
         }
         input.evidence = sources(self.evidence.as_ref(), "evidence.db", limits)?;
+        for Table { predicate, text, name, header } in &self.tables {
+            let name = name.clone().unwrap_or_else(|| format!("{predicate}.csv"));
+            let table = Source::decode(&name, text.as_bytes(), limits)?;
+            input.evidence.push(table.into_table(predicate, header.unwrap_or(true)));
+        }
         input.queries = sources(self.query.as_ref(), "query.db", limits)?;
         input.queries.retain(|query| !query.text().trim().is_empty());
         input.dialect = self.dialect;

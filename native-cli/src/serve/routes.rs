@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::body::Body;
+use axum::extract::rejection::PathRejection;
 use axum::extract::{Path, Request, State};
 use axum::http::{HeaderValue, Method, StatusCode, header};
 use axum::middleware::{self, Next};
@@ -122,11 +123,10 @@ async fn streamed(State(jobs): Shared, task: Task, body: Body) -> Result<Respons
     Ok(([(header::CONTENT_TYPE, "application/x-ndjson")], Body::from_stream(lines)).into_response())
 }
 
-async fn stop(State(jobs): Shared, Path(job): Path<String>, body: Body) -> Reply {
-    let reply = if jobs.stop(&job) {
-        Reply::new(StatusCode::OK, &json!({ "job": job }))
-    } else {
-        Reply::error(StatusCode::NOT_FOUND, "no such job is running")
+async fn stop(State(jobs): Shared, job: Result<Path<String>, PathRejection>, body: Body) -> Reply {
+    let reply = match job {
+        Ok(Path(job)) if jobs.stop(&job) => Reply::new(StatusCode::OK, &json!({ "job": job })),
+        _ => Reply::error(StatusCode::NOT_FOUND, "no such job is running"),
     };
     reply.after(body).await
 }

@@ -22,7 +22,7 @@ use crate::input::Loaded;
 use crate::run::{Run, SearchArgs};
 use crate::score::Scored;
 use crate::watch::Watch;
-use crate::{engine, progress, terminal, training};
+use crate::{engine, memory, progress, terminal, training};
 
 /// How long a job may take to answer once it is told to stop.
 const GRACE: Duration = Duration::from_secs(10);
@@ -57,6 +57,7 @@ pub(super) fn arguments(task: Task, length: usize, budget: &Budget) -> Vec<Strin
         format!("--max-file-size={}", limits.max_file_size),
         format!("--max-clauses={}", limits.max_clauses),
         format!("--max-range={}", limits.max_range),
+        format!("--max-computed={}", limits.max_computed),
         format!("--max-groundings={}", limits.max_groundings),
     ];
     arguments.extend(budget.threads.map(|threads| format!("--threads={threads}")));
@@ -65,14 +66,14 @@ pub(super) fn arguments(task: Task, length: usize, budget: &Budget) -> Vec<Strin
 
 pub fn run(Args { task, length, budget }: &Args, started: Instant) -> Result<Exit> {
     let failed = |error| Failure::input(format!("cannot start the job: {error}"));
-    cap_memory(budget.max_memory).map_err(failed)?;
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let most = budget.threads.unwrap_or(cores);
+    memory::cap(budget.max_memory, most).map_err(failed)?;
     let mut body = vec![0; *length];
     io::stdin().read_exact(&mut body).map_err(failed)?;
     let request = Request::parse(&body)?;
     drop(body);
 
-    let cores = thread::available_parallelism().map_or(1, usize::from);
-    let most = budget.threads.unwrap_or(cores);
     let threads = Some(request.threads.map_or(most, |threads| threads.clamp(1, most)));
     let limits = budget.limits.get();
     let load = || -> Result<Model> {
@@ -161,23 +162,4 @@ fn stop_at_end_of_input(stop: Arc<AtomicBool>) {
         thread::sleep(GRACE);
         Exit::NoWorld.leave()
     });
-}
-
-/// Caps the heap and the stacks. A cap on address space would also count what malloc only reserves.
-#[cfg(target_os = "linux")]
-fn cap_memory(bytes: usize) -> io::Result<()> {
-    use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
-
-    let lower = |resource, to: u64| {
-        let cap = Some(getrlimit(resource).current.map_or(to, |inherited| inherited.min(to)));
-        setrlimit(resource, Rlimit { current: cap, maximum: cap })
-    };
-    // Running out of memory aborts, and must not leave a core file each time.
-    lower(Resource::Core, 0)?;
-    Ok(lower(Resource::Data, bytes as u64)?)
-}
-
-#[cfg(not(target_os = "linux"))]
-fn cap_memory(_: usize) -> io::Result<()> {
-    Ok(())
 }

@@ -7,7 +7,7 @@ use crate::Diagnostics;
 use crate::diagnostic::Problem;
 use crate::model::{Role, Soft, directives};
 use crate::source::Span;
-use crate::syntax::one_line;
+use crate::syntax::{Grammar, one_line};
 
 /// `unweighted` is where a formula with no weight starts.
 pub(super) fn write(template: &Template, unweighted: f64) -> Result<Sheet, Diagnostics> {
@@ -21,10 +21,8 @@ pub(super) fn write(template: &Template, unweighted: f64) -> Result<Sheet, Diagn
             copied = span.end as usize;
             match role {
                 Role::Soft(soft) => add_formula(&mut sheet, template, *span, soft, unweighted)?,
-                // That file's text stands above.
-                Role::Include => {
-                    sheet.add_text(&format!("// {}", one_line(template.text(*span), false)))
-                }
+                Role::Applied => sheet
+                    .add_text(&format!("// {}", one_line(template.text(*span), Grammar::Rockit))),
                 Role::Declaration | Role::Other => sheet.add_text(template.text(*span)),
             }
         }
@@ -41,11 +39,11 @@ fn add_formula(
     unweighted: f64,
 ) -> Result<(), Diagnostics> {
     // Each set of places, with the texts that may stand there.
-    let signs = [String::new(), "!".to_owned()];
     let each =
         soft.each.iter().map(|(domain, places)| (&places[..], &template.constants[*domain][..]));
-    let stars = soft.stars.iter().map(|star| (std::slice::from_ref(star), &signs[..]));
-    let choices = Vec::from_iter(each.chain(stars));
+    let others =
+        soft.alternatives.iter().map(|(own, texts)| (std::slice::from_ref(own), &texts[..]));
+    let choices = Vec::from_iter(each.chain(others));
     let copies =
         choices.iter().fold(1, |copies: usize, (_, texts)| copies.saturating_mul(texts.len()));
     if copies.saturating_add(sheet.blanks.len()) > template.max_weights() {
@@ -57,26 +55,31 @@ fn add_formula(
         return Err(problem.locate(&template.program.sources).into());
     }
 
-    let escapes = template.program.dialect.conventions().escapes;
+    let grammar = template.outline.grammar;
     let label = template.text(Span { end: soft.weight_span.start, ..span });
     let body = Span { start: soft.weight_span.end, ..span };
     if !choices.is_empty() {
-        sheet.add_text(&format!("// {}", one_line(template.text(span), escapes)));
+        sheet.add_text(&format!("// {}", one_line(template.text(span), grammar)));
     }
     for copy in 0..copies {
-        let (mut rest, mut edits) = (copy, Vec::new());
-        for (places, texts) in choices.iter().rev() {
-            edits.extend(places.iter().map(|&place| (place, &*texts[rest % texts.len()])));
-            rest /= texts.len();
+        let (mut rest, mut chosen) = (copy, vec![0; choices.len()]);
+        for (choice, (_, texts)) in chosen.iter_mut().zip(&choices).rev() {
+            (*choice, rest) = (rest % texts.len(), rest / texts.len());
         }
-        let formula = edited(template, body, edits);
+        if !soft.unordered.iter().map(|&place| chosen[place]).is_sorted() {
+            continue;
+        }
+        let edits = choices.iter().zip(chosen).flat_map(|((places, texts), choice)| {
+            places.iter().map(move |&place| (place, &*texts[choice]))
+        });
+        let formula = edited(template, body, edits.collect());
         if !choices.is_empty() {
             sheet.add_line("");
         }
         let (mean, is_copy) = (soft.weight.unwrap_or(unweighted), !soft.each.is_empty());
         let parameter = sheet.add_parameter(Parameter { mean, is_fixed: soft.is_fixed, is_copy });
         sheet.add_text(label);
-        sheet.add_blank(parameter, one_line(formula.trim(), escapes), Some(span));
+        sheet.add_blank(parameter, one_line(formula.trim(), grammar), Some(span));
         let gap = if formula.starts_with(char::is_whitespace) { "" } else { " " };
         sheet.add_text(&format!("{gap}{formula}"));
     }

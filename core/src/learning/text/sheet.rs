@@ -3,6 +3,7 @@
 use super::{Template, as_written, by_clause};
 use crate::model::{PredicateId, Role, directives};
 use crate::source::Span;
+use crate::syntax::Grammar;
 use crate::{Diagnostics, LearnOptions, Source};
 
 /// Far finer than data can tell, and coarse enough for inference to hold the weights exactly.
@@ -15,6 +16,8 @@ pub(in crate::learning) struct Sheet {
     /// What is learned. The last is fixed at 1, and counts the weights that have no blank.
     pub parameters: Vec<Parameter>,
     pub(super) newline: &'static str,
+    /// What stands before a weight that learning leaves alone.
+    fixed_mark: String,
 }
 
 enum Piece {
@@ -75,11 +78,20 @@ impl Sheet {
         let (program, outline) = (&template.program, &template.outline);
         let has_crlf = |&file: &u32| program.sources.get(file).text().contains("\r\n");
         let newline = if outline.files.iter().any(has_crlf) { "\r\n" } else { "\n" };
-        let mut sheet =
-            Self { pieces: Vec::new(), blanks: Vec::new(), parameters: Vec::new(), newline };
+        let fixed_mark = match outline.grammar.is_pracmln() {
+            true => format!("#fixweight{newline}"),
+            false => "@".to_owned(),
+        };
+        let mut sheet = Self {
+            pieces: Vec::new(),
+            blanks: Vec::new(),
+            parameters: Vec::new(),
+            newline,
+            fixed_mark,
+        };
         let givens = template.givens().filter(|id| !outline.starred.contains(id));
         let givens = Vec::from_iter(givens.map(|id| &*program.predicates[id].name));
-        for line in directives::write(program.dialect, outline.whole_formulas, &givens) {
+        for line in directives::write(program.dialect, outline, &givens) {
             sheet.add_line(&line);
         }
         sheet
@@ -111,7 +123,7 @@ impl Sheet {
 
     pub(super) fn add_blank(&mut self, parameter: usize, formula: String, origin: Option<Span>) {
         if self.parameters[parameter].is_fixed {
-            self.add_text("@");
+            self.add_text(&self.fixed_mark.clone());
         }
         self.pieces.push(Piece::Blank(self.blanks.len()));
         self.blanks.push(Blank { parameter, share: 1.0, formula, origin });
@@ -131,8 +143,9 @@ impl Sheet {
             return;
         }
         let predicate = &template.program.predicates[id];
+        let mark = if template.outline.grammar == Grammar::Prac { "?" } else { "" };
         let variables =
-            Vec::from_iter((1..=predicate.types.len()).map(|place| format!("a{place}")));
+            Vec::from_iter((1..=predicate.types.len()).map(|place| format!("{mark}a{place}")));
         let formula = match variables.join(template.program.dialect.conventions().separator) {
             arguments if arguments.is_empty() => predicate.name.clone(),
             arguments => format!("{}({arguments})", predicate.name),

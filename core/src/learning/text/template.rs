@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::learning::error;
 use crate::model::{Outline, PredicateId, Program};
 use crate::source::Span;
+use crate::syntax::{Grammar, is_variable, quote};
 use crate::{Diagnostic, Diagnostics, Input, Location, Source};
 
 pub(in crate::learning) struct Template {
@@ -33,7 +34,13 @@ impl Template {
             let mut seen = FxHashSet::default();
             for (program, _) in &read {
                 let own = 0..program.domains[domain].constants.len() as u32;
-                let texts = own.map(|constant| program.constant_text(domain, constant));
+                let texts = own.map(|constant| match program.constant_text(domain, constant) {
+                    // pracmln's results have no quotes, which a formula may need.
+                    text if read[0].1.grammar == Grammar::Standard && is_variable(&text) => {
+                        quote(&text, false)
+                    }
+                    text => text,
+                });
                 constants[domain].extend(texts.filter(|text| seen.insert(text.clone())));
             }
         }
@@ -74,7 +81,7 @@ impl Template {
     }
 
     pub fn text(&self, span: Span) -> &str {
-        &self.program.sources.get(span.source).text()[span.start as usize..span.end as usize]
+        self.program.sources.text(span)
     }
 
     pub fn locate(&self, span: Span) -> Location {

@@ -120,7 +120,7 @@ impl Loader<'_> {
             keys,
             guards,
             counted,
-            min: 1,
+            min: u32::from(!self.may_have_none.contains(&predicate)),
             max: 1,
         });
     }

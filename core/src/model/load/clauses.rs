@@ -1,5 +1,7 @@
 //! From typed statements to clauses, with each formula's weight divided as Alchemy does.
 
+use rustc_hash::FxHashSet;
+
 use super::Loader;
 use super::budget::Size;
 use super::cnf::{Converter, Depth, Disjuncts};
@@ -8,7 +10,7 @@ use super::tree::{Tree, disjunction};
 use crate::diagnostic::Problem;
 use crate::limits::{MAX_VARIABLES, MAX_WEIGHT};
 use crate::model::{
-    Clause, Derivation, Derives, Disjunction, FormulaId, Literal, Node, Program, Term,
+    Clause, Derivation, Derives, Disjunction, Formula, FormulaId, Literal, Node, Program, Term,
     TypedVariable, Variable, Weight,
 };
 use crate::source::Span;
@@ -29,6 +31,14 @@ impl Loader<'_> {
                         let made = self.program.clauses.len() - first;
                         self.add_clauses(formula, &strength, tree, made)
                     })
+                }
+                Typed::Completion(predicate, tree) => {
+                    let (formula, name) =
+                        (self.program.formulas.len(), &self.program.predicates[predicate].name);
+                    self.program
+                        .formulas
+                        .push(Formula { span, text: format!("the completion of {name}") });
+                    self.add_clauses(formula, &Strength::Hard, tree, 0)
                 }
                 Typed::Rule { head, unless, derives } => {
                     self.add_derivation(span, head, unless, derives)
@@ -53,10 +63,10 @@ impl Loader<'_> {
     ) -> Result<(), Problem> {
         let span = self.program.formulas[formula].span;
         tree.settle_conditions(&self.program.domains, span, &mut self.problems);
-        let Tree { body, variables, free, each: mut kept } = tree;
+        let Tree { body, variables, free, each: mut kept, .. } = tree;
         let mut converter = Converter::new(&self.program.domains, variables);
         let mut clauses = Vec::new();
-        let mut whole = self.input.whole_formulas;
+        let mut whole = self.whole_formulas;
         if !whole && matches!(strength, Strength::Hard) {
             // With an empty type the formula has no groundings, so none of its clauses may have.
             kept.extend(free.iter().filter(|&&variable| converter.range(variable) == 0));
@@ -85,11 +95,19 @@ impl Loader<'_> {
             }
         }
         if whole {
-            (clauses, kept) = (converter.clauses(&body, Depth::Whole), free);
+            (clauses, kept) = (converter.clauses(&body, Depth::Whole), free.clone());
+        } else if !self.conventions().tautologies_share_weight {
+            clauses.retain(|clause| !is_tautology(clause));
         }
         let variables = converter.variables;
         let merged =
             if matches!(strength, Strength::Hard) { None } else { merge_units(&mut clauses) };
+        if self.split_negative
+            && matches!(strength, Strength::Soft(..0.0))
+            && let [only] = &clauses[..]
+        {
+            (clauses, kept) = (self.split(only), free);
+        }
         let count = clauses.len() as i32;
         let values = match strength {
             Strength::PerGrounding(variable, source) => weights(&self.program, source, *variable)?,
@@ -119,6 +137,16 @@ impl Loader<'_> {
             self.program.clauses.push(Clause { formula, weight, body });
         }
         Ok(())
+    }
+
+    /// RockIt's `simplify_negative_weight_and_conjunction`: a clause for each open literal.
+    fn split(&self, clause: &Disjuncts) -> Vec<Disjuncts> {
+        let is_open = |node: &Node| matches!(node, Node::Literal(own) if !self.program.predicates[own.predicate].closed);
+        let (open, rest): (Vec<_>, Vec<_>) = clause.iter().cloned().partition(is_open);
+        if open.is_empty() {
+            return vec![rest];
+        }
+        open.into_iter().map(|literal| [&rest[..], &[literal]].concat()).collect()
     }
 
     fn add_derivation(
@@ -158,6 +186,16 @@ fn conjuncts(node: &Node) -> Vec<&Node> {
         Node::And(parts) => parts.iter().flat_map(conjuncts).collect(),
         _ => vec![node],
     }
+}
+
+fn is_tautology(clause: &Disjuncts) -> bool {
+    let literals = clause.iter().filter_map(|node| match node {
+        Node::Literal(literal) => Some(literal),
+        _ => None,
+    });
+    let (positive, negative): (Vec<_>, Vec<_>) = literals.partition(|literal| literal.positive);
+    let atoms = FxHashSet::from_iter(positive.iter().map(|own| (own.predicate, &own.arguments)));
+    negative.iter().any(|own| atoms.contains(&(own.predicate, &own.arguments)))
 }
 
 /// Replaces two or more unit clauses by one clause of their negations, and returns its place.

@@ -7,7 +7,7 @@ use crate::limits::MAX_VARIABLES;
 use crate::model::{Domain, Facts, Predicate, PredicateId, TypeId};
 use crate::source::Span;
 use crate::syntax::ast::{Declaration, Member, Statement, StatementKind};
-use crate::syntax::{Document, is_variable};
+use crate::syntax::{Document, FactList, Grammar, is_variable};
 
 pub(super) fn missing_weight(span: Span) -> Problem {
     Problem::error(span, "this formula has neither a weight nor a final period")
@@ -29,7 +29,7 @@ pub(super) fn require_predicates(document: &Document, models: &[Source]) -> Resu
 }
 
 impl Loader<'_> {
-    pub(super) fn declare(&mut self, document: &Document) {
+    pub(super) fn declare(&mut self, document: &Document, evidence: &FactList) {
         let mut range_budget = self.input.limits.max_range;
         for statement in &document.statements {
             let result = match &statement.kind {
@@ -44,6 +44,16 @@ impl Loader<'_> {
                         .try_for_each(|member| self.add_member(domain, member, &mut range_budget))
                 }
                 _ => Ok(()),
+            };
+            self.problems.check(result);
+        }
+        for (name, members) in &evidence.domains {
+            let unknown = Problem::error(name.span, format!("unknown type `{}`", name.text));
+            let result = match self.types.get(&*name.text) {
+                Some(&domain) => members
+                    .iter()
+                    .try_for_each(|own| self.add_member(domain, own, &mut range_budget)),
+                None => Err(unknown.suggest(&name.text, self.types.keys().map(String::as_str))),
             };
             self.problems.check(result);
         }
@@ -105,6 +115,7 @@ impl Loader<'_> {
         self.program.names.insert(name.to_owned(), id);
         if !declaration.exactly_one.is_empty() && !function {
             self.exactly_one.insert(id, declaration.exactly_one.clone());
+            self.may_have_none.extend(declaration.may_have_none.then_some(id));
         }
         Ok(())
     }
@@ -142,6 +153,10 @@ impl Loader<'_> {
             Some(weight) if !predicate.function => {
                 Problem::error(weight.span, format!("`{}` is not a weight", weight.text))
                     .hint("a weight is a finite number; for a hard formula, give none and end with `.`")
+            }
+            _ if self.grammar == Grammar::Lomrf && again.result.is_none() && again.types.len() != predicate.types.len() => {
+                Problem::error(span, format!("`{name}` is declared at {place} with another arity"))
+                    .hint("LoMRF's predicates that share a name are not supported: rename one")
             }
             // Files that are loaded together may well repeat their declarations.
             _ if same && (self.declared_at[first].source != span.source || !again.types.is_empty()) => {

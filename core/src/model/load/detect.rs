@@ -22,6 +22,8 @@ pub(super) struct Reading {
     pub alchemy_in_doubt: bool,
     /// Whether it is open between RockIt and Tuffy.
     pub could_be_either: bool,
+    /// Whether that engine would surely read the files too.
+    pub is_own: bool,
 }
 
 impl Reading {
@@ -70,7 +72,7 @@ struct Spellings<'a> {
     weight_variable: bool,
 }
 
-/// `stated` is the dialect that a directive names.
+/// `stated` is the dialect that a directive names, or that the grammar implies.
 pub(super) fn detect(
     input: &Input,
     stated: Option<Dialect>,
@@ -83,10 +85,12 @@ pub(super) fn detect(
         given: input.dialect.is_some(),
         alchemy_in_doubt: false,
         could_be_either: false,
+        is_own: true,
     };
     if let Some(dialect) = input.dialect.or(stated) {
         return decided(dialect);
     }
+    super::resemblance::notes(input, document).into_iter().for_each(|note| problems.add(note));
     let model = document.marks;
     let mut all = model;
     all.merge(evidence.marks);
@@ -102,6 +106,7 @@ pub(super) fn detect(
     let mut reading = decided(Tuffy);
     reading.alchemy_in_doubt = !starred
         && (all.requires(Alchemy) || (all.allows(Alchemy) && !has_lower_case_constant(evidence)));
+    reading.is_own = !all.allows(Alchemy) && (all.allows(Tuffy) || all.allows(Rockit));
     if reading.alchemy_in_doubt && all.allows(Alchemy) && input.models.iter().any(is_learned) {
         return Reading { dialect: Alchemy, ..reading };
     }
@@ -121,7 +126,11 @@ pub(super) fn detect(
             variables
         }
     };
-    Reading { dialect: if rockit { Rockit } else { Tuffy }, ..reading }
+    Reading {
+        dialect: if rockit { Rockit } else { Tuffy },
+        is_own: reading.is_own || rockit,
+        ..reading
+    }
 }
 
 /// Whether it has the layout that Alchemy's weight learner writes: a fixed heading, then plain

@@ -6,7 +6,7 @@ use crate::diagnostic::{Problem, Problems};
 use crate::limits::MAX_INCLUDE_DEPTH;
 use crate::source::{Sources, Span};
 use crate::syntax::ast::StatementKind;
-use crate::syntax::{Document, Parser};
+use crate::syntax::{Document, Grammar, Parser};
 use crate::{Diagnostics, Input, Source};
 
 /// What Alchemy would compile and run.
@@ -14,7 +14,7 @@ const CODE: [&str; 8] = [".cpp", ".cc", ".cxx", ".c", ".h", ".hpp", ".so", ".dll
 const EVIDENCE: [&str; 2] = [".db", ".db.gz"];
 
 fn has_ending(path: &str, endings: &[&str]) -> bool {
-    endings.iter().any(|ending| path.to_lowercase().ends_with(ending))
+    endings.iter().any(|ending| path.to_lowercase().trim_end_matches('>').ends_with(ending))
 }
 
 /// Whether an included file is evidence, and not a model.
@@ -51,14 +51,12 @@ impl Files {
         let mut gatherer =
             Gatherer { input, problems, files: Self::default(), read, chain: Vec::new() };
         input.models.iter().for_each(|source| gatherer.add_model(source));
+        input.evidence.iter().for_each(|source| gatherer.add_evidence(source));
         let Gatherer { mut files, problems, .. } = gatherer;
         if problems.failed() {
             // Without the missing declarations, everything else would look wrong too.
             std::mem::take(problems).finish(&files.sources)?;
         }
-        files
-            .evidence
-            .extend(input.evidence.iter().map(|source| files.sources.add(source.clone())));
         files.queries.extend(input.queries.iter().map(|source| files.sources.add(source.clone())));
         Ok(files)
     }
@@ -78,11 +76,29 @@ impl Gatherer<'_> {
         self.files.models.push(id);
     }
 
+    fn add_evidence(&mut self, source: &Source) {
+        let mut databases = source.databases();
+        let count = databases.len();
+        self.files.evidence.push(self.files.sources.add(databases.swap_remove(0)));
+        if let Some(&first) = self.files.evidence.last().filter(|_| count > 1) {
+            let end = self.files.sources.get(first).in_file().0.len() as u32;
+            // The whole file, for the message to show the line.
+            let span =
+                Span { source: self.files.sources.add(source.clone()), start: end, end: end + 3 };
+            let message =
+                format!("{} holds {count} databases, and one must be chosen", source.name());
+            let hint = format!(
+                "pass --database with a number from 1 to {count}; `melon learn` takes them all"
+            );
+            self.problems.add(Problem::error(span, message).hint(hint));
+        }
+    }
+
     fn includes(&self, source: u32) -> Vec<(String, Span)> {
         let mut document = Document::default();
         if self.files.sources.get(source).text().contains('#') {
             // Syntax errors are reported when all files are parsed together.
-            Parser::new(&self.files.sources, source, self.input.dialect)
+            Parser::new(&self.files.sources, source, Grammar::of(self.input.dialect))
                 .read_model(&mut document, &mut Problems::default());
         }
         let paths = document.statements.into_iter().filter_map(|statement| match statement.kind {
@@ -121,7 +137,7 @@ impl Gatherer<'_> {
             return Ok(());
         }
         if is_evidence(path) {
-            self.files.evidence.push(self.files.sources.add(source));
+            self.add_evidence(&source);
         } else {
             self.add_model(&source);
         }

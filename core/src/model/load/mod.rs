@@ -1,18 +1,27 @@
-//! The loader. [`Program::load_as`] lists its steps, and each has a file here.
+//! The loader. [`Program::run_steps`] lists its steps, and each has a file here.
 
 mod budget;
+mod built_ins;
 mod cardinality;
 mod clauses;
 mod cnf;
+mod completion;
 mod constants;
 mod declare;
+mod definitions;
 mod detect;
 mod evidence;
 mod files;
+mod growth;
+mod misplaced;
 mod openness;
+mod parse;
+mod pragmas;
 mod query;
+mod resemblance;
 mod scope;
 mod statement;
+mod tables;
 mod template;
 mod terms;
 mod tree;
@@ -22,18 +31,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::directives::Directives;
 use super::{Formula, FormulaId, Outline, PredicateId, Program, TypeId, Weights};
 use crate::diagnostic::{Problem, Problems};
-use crate::dialect::{Conventions, reads_escapes};
+use crate::dialect::Conventions;
 use crate::source::Span;
-use crate::syntax::{Document, FactList, Parser, one_line};
+use crate::syntax::{Grammar, one_line};
 use crate::{Diagnostics, Input};
 use budget::Budget;
 use detect::Reading;
 use files::Files;
+use parse::Texts;
 pub(crate) use query::every_atom;
 
 struct Loader<'a> {
     input: &'a Input,
     reading: Reading,
+    grammar: Grammar,
+    whole_formulas: bool,
+    /// Whether a clause of negative weight becomes one for each of its open literals.
+    split_negative: bool,
     program: Program,
     problems: Problems,
     types: FxHashMap<String, TypeId>,
@@ -43,12 +57,16 @@ struct Loader<'a> {
     listed: Vec<usize>,
     /// The places marked `!`, for the predicates that have any.
     exactly_one: FxHashMap<PredicateId, Vec<usize>>,
+    /// Those of them that are marked `?` instead.
+    may_have_none: FxHashSet<PredicateId>,
     /// Names that already caused an error, so that their other uses need none.
     reported: FxHashSet<String>,
     /// The predicates that formulas mention.
     used: FxHashSet<PredicateId>,
     /// The predicates that `:=` rules scope.
     scoped: FxHashSet<PredicateId>,
+    /// The heads of definite clauses, which evidence does not close.
+    completed: FxHashSet<PredicateId>,
     /// The internal predicates that pair the constants of two types by name.
     joins: FxHashMap<[TypeId; 2], PredicateId>,
     /// Whether a constant has been seen both with and without quotes.
@@ -68,17 +86,17 @@ impl Program {
         Self::load_as(input, true)
     }
 
-    fn load_as(mut input: Input, is_template: bool) -> Result<(Self, Outline), Diagnostics> {
+    fn load_as(input: Input, is_template: bool) -> Result<(Self, Outline), Diagnostics> {
+        Self::run_steps(&input, is_template).map_err(|errors| misplaced::explain(&input, errors))
+    }
+
+    fn run_steps(input: &Input, is_template: bool) -> Result<(Self, Outline), Diagnostics> {
         let mut problems = Problems::default();
-        let files = Files::gather(&input, &mut problems)?;
+        let files = Files::gather(input, &mut problems)?;
         let directives = Directives::read(&files.sources, &files.models, &mut problems);
-        input.whole_formulas |= directives.whole_formulas;
-        let parser = |&source: &u32| Parser::new(&files.sources, source, input.dialect);
-        let mut document = Document::default();
-        let [mut evidence, mut queries] = <[FactList; 2]>::default();
-        files.models.iter().map(parser).for_each(|p| p.read_model(&mut document, &mut problems));
-        files.evidence.iter().map(parser).for_each(|p| p.read_facts(&mut evidence, &mut problems));
-        files.queries.iter().map(parser).for_each(|p| p.read_queries(&mut queries, &mut problems));
+        let texts = Texts::read(input, &directives, &files);
+        let Texts { grammar, mut document, evidence, queries, .. } = texts;
+        problems.extend(texts.problems);
 
         if !problems.failed()
             && let Err(problem) = declare::require_predicates(&document, &input.models)
@@ -89,38 +107,58 @@ impl Program {
         if is_template {
             template::read_unit_formulas(&mut document);
         }
-        let reading =
-            detect::detect(&input, directives.dialect, &document, &evidence, &mut problems);
-        let mut loader = Loader::new(&input, &files, reading, problems);
+        let stated = directives.dialect.or(grammar.foreign_dialect());
+        let reading = detect::detect(input, stated, &document, &evidence, &mut problems);
+        let mut loader = Loader::new(input, &files, reading, problems);
+        loader.grammar = grammar;
+        loader.whole_formulas |= directives.whole_formulas;
+        loader.split_negative = directives.split_negative;
         loader.outline = is_template.then(Outline::default);
         loader.reported.extend(document.broken.iter().map(|name| name.to_string()));
 
+        pragmas::close_fuzzy_predicates(&mut document);
+        if grammar == Grammar::Lomrf {
+            built_ins::replace(&mut document);
+        }
+
         // These steps add constants.
-        loader.declare(&document);
+        loader.declare(&document, &evidence);
+        let defined = loader.expand_definitions(&mut document);
         let predicates = &loader.program.predicates;
         let starred = (0..predicates.len()).filter(|&id| predicates[id].closed).collect();
         document.statements.retain(|statement| loader.knows_predicates(statement));
         loader.apply_world_flags();
         let evidence = loader.read_evidence(&evidence);
-        let statements = loader.type_statements(document);
+        let used_sizes = loader.compute_weights(&mut document);
+        let definite_clauses = std::mem::take(&mut document.definite_clauses);
+        let mut statements = loader.type_statements(document);
+        statements.extend(loader.complete(definite_clauses));
         let priors = loader.finish_evidence(evidence);
+        let defined = loader.declare_listed(defined, &queries);
         loader.read_queries(&queries);
+
+        if !loader.problems.failed() {
+            loader.close_given(&directives.given, !queries.facts.is_empty());
+            loader.decide_openness(&statements, !queries.facts.is_empty());
+            loader.grow_types(&statements);
+        }
 
         // These need the final domains.
         if !loader.problems.failed() {
-            loader.close_given(&directives.given);
-            loader.decide_openness(&statements, !queries.facts.is_empty());
+            loader.fill_listed(defined);
+            loader.check_used_sizes(&used_sizes);
             loader.fill_joins();
             loader.convert(statements);
             loader.add_priors(priors);
             loader.warn_of_empty_types();
             loader.warn_of_empty_queries(&queries);
         }
-        let Loader { mut program, problems, outline, scoped, .. } = loader;
+        let Loader { mut program, problems, outline, scoped, whole_formulas, .. } = loader;
         program.warnings = problems.finish(&program.sources)?;
         let outline = Outline {
             files: files.models.clone(),
-            whole_formulas: input.whole_formulas,
+            grammar,
+            whole_formulas,
             has_query: !queries.facts.is_empty(),
             scoped: scoped.into_iter().collect(),
             starred,
@@ -149,6 +187,10 @@ impl<'a> Loader<'a> {
         Self {
             input,
             reading,
+            grammar: Grammar::default(),
+            whole_formulas: input.whole_formulas || reading.dialect.conventions().whole_formulas,
+            split_negative: false,
+            may_have_none: FxHashSet::default(),
             program,
             problems,
             types: FxHashMap::default(),
@@ -158,6 +200,7 @@ impl<'a> Loader<'a> {
             reported: FxHashSet::default(),
             used: FxHashSet::default(),
             scoped: FxHashSet::default(),
+            completed: FxHashSet::default(),
             joins: FxHashMap::default(),
             mixed_quotes: false,
             budget: Budget::new(&input.limits),
@@ -187,9 +230,7 @@ impl<'a> Loader<'a> {
     }
 
     fn add_formula(&mut self, span: Span) -> FormulaId {
-        let source = self.program.sources.get(span.source).text();
-        let escapes = reads_escapes(self.input.dialect);
-        let text = one_line(&source[span.start as usize..span.end as usize], escapes);
+        let text = one_line(self.program.sources.text(span), self.grammar);
         self.program.formulas.push(Formula { span, text });
         self.program.formulas.len() - 1
     }

@@ -16,14 +16,15 @@ impl Loader<'_> {
             ("--open-world: ", &input.open_world, false),
         ];
         for (flag, names, closed) in flags {
-            for name in names {
+            // LoMRF's `P/2` names the arity too.
+            for name in names.iter().map(|name| without_arity(name)) {
                 let lookup = self.check_name(name, |program| {
                     program.predicate(name, None).map_err(|problem| problem.prefixed(flag))
                 });
                 if let Some(id) = lookup {
                     self.program.predicates[id].closed = closed;
                 }
-                if closed && input.open_world.contains(name) {
+                if closed && self.is_opened(name) {
                     let message =
                         format!("`{name}` is given to both --closed-world and --open-world");
                     self.problems.add(Problem::error(None, message));
@@ -32,14 +33,27 @@ impl Loader<'_> {
         }
     }
 
-    /// Closes the predicates that a directive calls given, unless the user asks about them.
-    pub(super) fn close_given(&mut self, names: &[(String, Span)]) {
+    fn is_opened(&self, name: &str) -> bool {
+        self.input.open_world.iter().any(|own| without_arity(own) == name)
+    }
+
+    /// Closes the predicates that a directive calls given, unless the user asks about them. `*` is
+    /// pracmln's `cw`: all that are outside the query and have no `!` or `?`.
+    pub(super) fn close_given(&mut self, names: &[(String, Span)], has_query: bool) {
         for (name, span) in names {
-            if let Some(id) = self.check_name(name, |program| program.predicate(name, Some(*span)))
-            {
+            let ids = match &**name {
+                "*" => Vec::from_iter(
+                    (0..self.program.predicates.len())
+                        .filter(|id| has_query && !self.exactly_one.contains_key(id)),
+                ),
+                _ => Vec::from_iter(
+                    self.check_name(name, |program| program.predicate(name, Some(*span))),
+                ),
+            };
+            for id in ids {
+                let is_opened = self.is_opened(&self.program.predicates[id].name);
                 let predicate = &mut self.program.predicates[id];
-                predicate.closed |=
-                    predicate.queries.is_empty() && !self.input.open_world.contains(name);
+                predicate.closed |= predicate.queries.is_empty() && !is_opened;
             }
         }
     }
@@ -128,7 +142,8 @@ impl Loader<'_> {
         let predicate = &self.program.predicates[id];
         !predicate.facts.values.is_empty()
             && predicate.queries.is_empty()
-            && !self.input.open_world.contains(&predicate.name)
+            && !self.is_opened(&predicate.name)
+            && !self.completed.contains(&id)
             // Closing would leave a key of a `!` declaration without its value.
             && (!self.exactly_one.contains_key(&id) || self.evidence_settles(id))
     }
@@ -148,4 +163,9 @@ impl Loader<'_> {
         values.len() >= tuples(&[])
             || self.exactly_one.get(&id).is_some_and(|marked| true_atoms() >= tuples(marked))
     }
+}
+
+fn without_arity(name: &str) -> &str {
+    let split = name.rsplit_once('/').filter(|(_, arity)| arity.parse::<usize>().is_ok());
+    split.map_or(name, |(name, _)| name)
 }

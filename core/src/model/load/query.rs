@@ -13,6 +13,12 @@ pub(crate) fn every_atom(arity: usize) -> Vec<Term> {
 
 impl Loader<'_> {
     pub(super) fn read_queries(&mut self, list: &FactList) {
+        for &(query, arity) in &list.arities {
+            let query = &list.facts[query];
+            if let Some(&id) = self.program.names.get(&*query.name.text) {
+                self.problems.check(self.program.check_arity(id, arity, query.span));
+            }
+        }
         for query in &list.facts {
             let written = list.arguments(query);
             let found = self.check_name(&query.name.text, |program| match written {

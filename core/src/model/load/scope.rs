@@ -4,6 +4,7 @@ use super::Loader;
 use super::tree::Tree;
 use crate::diagnostic::Problem;
 use crate::limits::MAX_VARIABLES;
+use crate::model::condition::Expression;
 use crate::model::{Literal, Node, TypeId, TypedVariable, Variable};
 use crate::source::Span;
 use crate::syntax::ast::{Atom, Formula, FormulaKind, Name};
@@ -45,15 +46,36 @@ pub(super) struct Scope<'l, 'a> {
     /// Variables that are compared, and so have one type if nothing else says.
     pub compared: Vec<[Variable; 2]>,
     level: usize,
-    /// Bit by bit, whether the `*` literals still to come are negated.
-    signs: u64,
+    /// As [`Tree::new_constants`].
+    pub new_constants: Vec<(Variable, Expression)>,
+    /// Which copy of the formula this is. Its digits choose for each `*` and `p|q` still to come.
+    copy: u64,
 }
 
 impl<'l, 'a> Scope<'l, 'a> {
-    pub fn new(loader: &'l mut Loader<'a>, signs: u64) -> Self {
+    pub fn new(loader: &'l mut Loader<'a>, copy: u64) -> Self {
         let [free, bound, each] = Default::default();
-        let (slots, occurrences, helpers, compared) = Default::default();
-        Self { loader, slots, free, bound, each, occurrences, helpers, compared, level: 0, signs }
+        let (slots, occurrences, helpers, compared, new_constants) = Default::default();
+        Self {
+            loader,
+            slots,
+            free,
+            bound,
+            each,
+            occurrences,
+            helpers,
+            compared,
+            new_constants,
+            level: 0,
+            copy,
+        }
+    }
+
+    /// Which of so many alternatives this copy has at the next place that has some.
+    fn choose(&mut self, alternatives: usize) -> usize {
+        let choice = self.copy % alternatives as u64;
+        self.copy /= alternatives as u64;
+        choice as usize
     }
 
     pub fn add_slot(&mut self, name: &str, span: Span, level: usize) -> Result<Variable, Problem> {
@@ -130,9 +152,12 @@ impl<'l, 'a> Scope<'l, 'a> {
             FormulaKind::Test(term) => self.condition(term)?,
             FormulaKind::Atom(atom) => self.atom(atom)?,
             FormulaKind::EitherSign(atom) => {
-                let (negated, atom) = (self.signs & 1 == 1, self.atom(atom)?);
-                self.signs >>= 1;
+                let (negated, atom) = (self.choose(2) == 1, self.atom(atom)?);
                 if negated { atom.negated() } else { atom }
+            }
+            FormulaKind::OneOf { literals, .. } => {
+                let choice = self.choose(literals.len());
+                self.formula(&literals[choice])?
             }
         })
     }
@@ -189,6 +214,22 @@ impl<'l, 'a> Scope<'l, 'a> {
         (if universal { Node::Or(parts) } else { Node::And(parts) }, helpers)
     }
 
+    /// `t-1` and `t--` are names, which look like arithmetic on `t`.
+    fn warn_of_dashes(&mut self) {
+        let is_variable_here = |name: &str| self.slots.iter().any(|slot| slot.name == name);
+        for Slot { name, span, domain, .. } in &self.slots {
+            let Some((stem, rest)) = name.split_once('-').filter(|_| domain.is_some()) else {
+                continue;
+            };
+            let is_operand = rest == "-" || rest.parse::<u32>().is_ok() || is_variable_here(rest);
+            if is_operand && is_variable_here(stem) && !self.loader.grammar.is_pracmln() {
+                let message = format!("`{name}` is a variable of its own, with no tie to `{stem}`");
+                let hint = "to subtract, put spaces around the `-`, or pass --dialect lomrf";
+                self.loader.problems.add(Problem::warning(*span, message).hint(hint));
+            }
+        }
+    }
+
     /// With `hide_helpers`, computed arguments add no groundings of their own.
     pub fn finish(mut self, body: Node, hide_helpers: bool) -> Result<Tree, Problem> {
         let (mut body, helpers) = self.guarded(body, true);
@@ -204,6 +245,7 @@ impl<'l, 'a> Scope<'l, 'a> {
         } else {
             free.extend(helpers);
         }
+        self.warn_of_dashes();
         for _ in 0..self.compared.len().min(self.slots.len()) {
             for &[left, right] in &self.compared {
                 let domain = self.slots[left].domain.or(self.slots[right].domain);
@@ -227,7 +269,8 @@ impl<'l, 'a> Scope<'l, 'a> {
             }
             variables.push(TypedVariable { name, domain: domain.unwrap_or_default() });
         }
-        Ok(Tree { body, variables, free, each: self.each })
+        Ok(Tree { body, variables, free, each: self.each, new_constants: self.new_constants }
+            .typed())
     }
 }
 

@@ -21,10 +21,12 @@ pub(super) struct Pending {
 }
 
 pub(super) enum Typed {
-    /// One copy for each choice of signs for its `*` literals.
+    /// One copy for each choice among its `*` literals and `p|q` groups.
     Formula(Vec<(Strength, Tree)>),
     Cardinality(Counting),
     ExactlyOne(PredicateId),
+    /// Of the definite clauses for this predicate.
+    Completion(PredicateId, Tree),
     Rule {
         head: Literal,
         unless: Tree,
@@ -51,13 +53,18 @@ impl Strength {
 impl Loader<'_> {
     /// Each syntax tree is dropped as it is typed, so that its memory serves again.
     pub(super) fn type_statements(&mut self, document: Document) -> Vec<Pending> {
-        let mut pending = Vec::new();
+        let (mut pending, mut unique) = (Vec::new(), Vec::new());
         for statement in document.statements {
             if !self.problems.is_full() {
                 if let Some(outline) = &mut self.outline {
                     outline.statements.push((statement.span, template::role(&statement.kind)));
                 }
-                let typed = self.type_statement(&statement);
+                let typed = self.type_statement(&statement, &unique);
+                match &statement.kind {
+                    StatementKind::Pragma(ast::Pragma::Unique(names)) => unique.clone_from(names),
+                    StatementKind::Formula(..) => unique.clear(),
+                    _ => {}
+                }
                 let typed = self.problems.check(typed).flatten();
                 pending.extend(typed.map(|typed| Pending { span: statement.span, typed }));
             }
@@ -91,10 +98,19 @@ impl Loader<'_> {
         known
     }
 
-    fn type_statement(&mut self, statement: &Statement) -> Result<Option<Typed>, Problem> {
+    /// `unique` has the variables of a `#unique` before it.
+    fn type_statement(
+        &mut self,
+        statement: &Statement,
+        unique: &[ast::Name],
+    ) -> Result<Option<Typed>, Problem> {
         let span = statement.span;
         Ok(Some(match &statement.kind {
-            StatementKind::Include(_) | StatementKind::Domain(..) => return Ok(None),
+            StatementKind::Include(_)
+            | StatementKind::Domain(..)
+            | StatementKind::Definition(_)
+            | StatementKind::Pragma(_)
+            | StatementKind::Value(..) => return Ok(None),
             StatementKind::Declaration(declaration) => {
                 let id = self.program.names.get(&*declaration.name.text).copied();
                 let marked = id.filter(|id| {
@@ -119,17 +135,21 @@ impl Loader<'_> {
             }
             StatementKind::Formula(weight, formula) => {
                 let copies = (0..self.copies(formula, span)?)
-                    .map(|signs| self.type_formula(weight, formula, signs, span));
+                    .map(|copy| self.type_formula(weight, formula, copy, unique, span));
                 Typed::Formula(copies.collect::<Result<_, _>>()?)
             }
         }))
     }
 
-    /// How many copies the `*` literals ask for, if they and the expansion of `<=>` are affordable.
+    /// How many copies `*` and `p|q` ask for, if they and the expansion of `<=>` are affordable.
     fn copies(&mut self, formula: &ast::Formula, span: Span) -> Result<u64, Problem> {
-        fn measure(formula: &ast::Formula, stars: &mut i32) -> f64 {
-            let parts: f64 = formula.kind.parts().iter().map(|part| measure(part, stars)).sum();
-            *stars += i32::from(matches!(formula.kind, FormulaKind::EitherSign(_)));
+        fn measure(formula: &ast::Formula, copies: &mut f64) -> f64 {
+            let parts: f64 = formula.kind.parts().iter().map(|part| measure(part, copies)).sum();
+            *copies *= match &formula.kind {
+                FormulaKind::EitherSign(_) => 2.0,
+                FormulaKind::OneOf { literals, .. } => literals.len() as f64,
+                _ => 1.0,
+            };
             match &formula.kind {
                 FormulaKind::Atom(atom) | FormulaKind::EitherSign(atom) => {
                     1.0 + atom.arguments.len() as f64
@@ -140,9 +160,8 @@ impl Loader<'_> {
                 _ => 1.0 + parts,
             }
         }
-        let mut stars = 0;
-        let symbols = measure(formula, &mut stars);
-        let copies = 2f64.powi(stars);
+        let mut copies = 1.0;
+        let symbols = measure(formula, &mut copies);
         self.budget.spend(Size { clauses: copies, symbols: copies * symbols }, span)?;
         Ok(copies as u64)
     }
@@ -151,24 +170,36 @@ impl Loader<'_> {
         &mut self,
         weight: &ast::Weight,
         formula: &ast::Formula,
-        signs: u64,
+        copy: u64,
+        unique: &[ast::Name],
         span: Span,
     ) -> Result<(Strength, Tree), Problem> {
-        let whole = self.input.whole_formulas;
-        let mut scope = Scope::new(self, signs);
+        let whole = self.whole_formulas;
+        let mut scope = Scope::new(self, copy);
         if let ast::Weight::Variable(name) = weight {
             scope.add_free(&name.text, name.span)?;
         }
         let body = scope.outermost(formula)?;
-        let soft =
-            scope.loader.outline.as_ref().and_then(|_| scope.describe(weight, formula, &body));
+        let soft = scope
+            .loader
+            .outline
+            .as_ref()
+            .and_then(|_| scope.describe(weight, formula, &body, unique));
         if let Some((soft, outline)) = soft.zip(scope.loader.outline.as_mut()) {
             outline.statements.pop();
             outline.statements.push((span, Role::Soft(soft)));
             return Ok((Strength::Soft(1.0), scope.finish(body, whole)?));
         }
+        if let Some(name) = unique.first().filter(|_| !matches!(weight, ast::Weight::Soft(0.0, _)))
+        {
+            return Err(Problem::error(
+                name.span,
+                "`#unique` is supported only in a template for learning",
+            )
+            .hint("write out the copies that you want"));
+        }
         let strength = match weight {
-            ast::Weight::Missing(_) => return Err(missing_weight(span)),
+            ast::Weight::Missing(_) | ast::Weight::Computed(_) => return Err(missing_weight(span)),
             ast::Weight::Hard => Strength::Hard,
             ast::Weight::Soft(weight, _) | ast::Weight::Fixed(weight, _) => Strength::Soft(*weight),
             ast::Weight::Variable(name) => {

@@ -105,12 +105,12 @@ impl Scope<'_, '_> {
         let message =
             format!("variable `{}` has two types: `{here}` here, and `{before}` before", slot.name);
         let conventions = self.loader.conventions();
-        if !conventions.variables_join_types {
+        if !conventions.variables_join_types || !self.loader.reading.is_own {
             return Err(Problem::error(span, message)
                 .hint("check the order of the arguments, or use two variables"));
         }
         let hint = format!(
-            "as in {}, it ranges over the constants that both types have",
+            "as in {}, it ranges over the constants that both types have; check the order of the arguments",
             conventions.name
         );
         self.loader.problems.add(Problem::warning(span, message).hint(hint));
@@ -146,6 +146,9 @@ impl Scope<'_, '_> {
     /// A variable for an argument such as `x + 1`.
     fn computed(&mut self, term: &ast::Term, domain: TypeId) -> Result<Variable, Problem> {
         let value = self.expression(term, false)?;
+        if matches!(term.kind, TermKind::NewConstant(_)) {
+            self.new_constants.push((self.slots.len(), value.clone()));
+        }
         let sides = vec![Expression::Term(Term::Variable(self.slots.len()), domain), value];
         let test = Expression::Apply(Operator::Equal, sides);
         self.add_helper(domain, Node::Condition(Condition { positive: false, test }), term.span)
@@ -178,6 +181,7 @@ impl Scope<'_, '_> {
             (Some(variable), _) => Expression::Term(Term::Variable(variable), 0),
             (_, TermKind::Call(name, operands)) => self.call(name, operands, term.span)?,
             (_, TermKind::Apply(operator, operands)) => self.apply(*operator, operands)?,
+            (_, TermKind::NewConstant(value)) => self.expression(&value[0], false)?,
             (_, TermKind::Number(text)) => {
                 number(text).map_or_else(|| Expression::Text((**text).into()), Expression::Number)
             }
@@ -219,8 +223,9 @@ impl Scope<'_, '_> {
     }
 
     fn apply(&mut self, operator: Operator, written: &[ast::Term]) -> Result<Expression, Problem> {
+        let operands = written.iter().enumerate();
         let operands =
-            written.iter().map(|operand| self.expression(operand, operator.is_connective()));
+            operands.map(|(place, own)| self.expression(own, operator.takes_test(place)));
         let operands: Vec<_> = operands.collect::<Result<_, _>>()?;
         for (place, operand) in operands.iter().enumerate() {
             if let Expression::Text(text) = operand

@@ -14,18 +14,27 @@ pub(super) struct Tree {
     /// The variables marked `+`. A copy of the formula per constant is the same as keeping the
     /// variable free in every clause.
     pub each: Vec<Variable>,
+    /// The variables that stand for RockIt's `[x + 1]`, and their values.
+    pub new_constants: Vec<(Variable, Expression)>,
 }
 
 impl Tree {
-    /// Gives conditions their types, and turns those that test identity into [`Node::Equal`].
+    /// Gives the variables in expressions their types.
+    pub fn typed(mut self) -> Self {
+        let type_of = |variable: Variable| self.variables[variable].domain;
+        self.new_constants.iter_mut().for_each(|(_, value)| value.set_types(&type_of));
+        self.body.walk_mut(&mut |node| {
+            if let Node::Condition(condition) = node {
+                condition.test.set_types(&type_of);
+            }
+        });
+        self
+    }
+
+    /// Turns the conditions that test identity into [`Node::Equal`].
     pub fn settle_conditions(&mut self, domains: &[Domain], span: Span, problems: &mut Problems) {
         self.body.walk_mut(&mut |node| {
             let Node::Condition(condition) = node else { return };
-            condition.test.each_term_mut(&mut |term, domain| {
-                if let Term::Variable(variable) = *term {
-                    *domain = self.variables[variable].domain;
-                }
-            });
             each_numeric_term(&condition.test, &mut |domain| {
                 if let Some(word) = domains[domain].first_word() {
                     let name = &domains[domain].name;

@@ -10,7 +10,26 @@ use melon_core::{Ilp, IlpSolver, Monitor, Verdict};
 const IMPROVING_SOLUTION: c_int = 4;
 const MIP_INTERRUPT: c_int = 6;
 
+/// The ILP solver HiGHS, on one thread.
 pub struct Highs;
+
+/// Has C++ call `handler`, which must not return, when it cannot allocate. It would otherwise throw
+/// an exception, which Rust cannot catch. This holds for the whole process.
+#[cfg_attr(not(target_env = "msvc"), expect(unsafe_code, reason = "a call into the C++ runtime"))]
+pub fn on_exhausted_memory(
+    #[cfg_attr(target_env = "msvc", expect(unused))] handler: extern "C" fn(),
+) {
+    #[cfg(not(target_env = "msvc"))]
+    {
+        // SAFETY: this is `std::set_new_handler` in the Itanium ABI, which GCC and Clang share. It
+        // only stores the pointer.
+        unsafe extern "C" {
+            #[link_name = "_ZSt15set_new_handlerPFvvE"]
+            safe fn set_new_handler(handler: extern "C" fn()) -> Option<extern "C" fn()>;
+        }
+        set_new_handler(handler);
+    }
+}
 
 impl IlpSolver for Highs {
     fn solve(&self, ilp: &Ilp, mut monitor: &mut dyn Monitor) -> Result<Verdict, String> {
@@ -48,6 +67,7 @@ impl IlpSolver for Highs {
             HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => {
                 Verdict::Stopped
             }
+            HighsModelStatus::ReachedMemoryLimit => return Err("HiGHS ran out of memory".into()),
             status => return Err(failed(&status)),
         };
         if solved.primal_solution_status() == HighsSolutionStatus::Feasible {

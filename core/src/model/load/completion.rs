@@ -1,0 +1,77 @@
+//! The completion of LoMRF's definite clauses (Clark, "Negation as failure", 1978).
+//!
+//! Each clause `H :- B` is the formula `B => H`. The completion is the converse, and is hard: an
+//! atom of `H`'s predicate is true only if it matches some head whose body holds.
+
+use super::Loader;
+use super::scope::Scope;
+use super::statement::{Pending, Typed};
+use crate::diagnostic::Problem;
+use crate::source::Span;
+use crate::syntax::Operator;
+use crate::syntax::ast::{Atom, Formula, FormulaKind, Name, Term, TermKind};
+
+impl Loader<'_> {
+    pub(super) fn complete(&mut self, mut clauses: Vec<(Atom, Formula)>) -> Vec<Pending> {
+        let mut pending = Vec::new();
+        while let Some((first, _)) = clauses.first().filter(|_| !self.problems.failed()) {
+            let first = first.clone();
+            let own = clauses.extract_if(.., |(head, _)| head.name.text == first.name.text);
+            let cases = own.map(|(head, body)| case(head, body)).collect();
+            let typed = self.type_completion(&first, cases);
+            let typed = self.problems.check(typed);
+            pending.extend(typed.map(|typed| Pending { span: first.span, typed }));
+        }
+        pending
+    }
+
+    fn type_completion(&mut self, first: &Atom, cases: Vec<Formula>) -> Result<Typed, Problem> {
+        let predicate = self.program.predicate(&first.name.text, Some(first.name.span))?;
+        self.completed.insert(predicate);
+        let arguments = (0..first.arguments.len()).map(|place| argument(place, first.span));
+        let head = Atom { arguments: arguments.collect(), ..first.clone() };
+        let sides = [Formula::of(FormulaKind::Atom(head)), Formula::of(FormulaKind::Or(cases))];
+        let mut scope = Scope::new(self, 0);
+        let body = scope.formula(&Formula::of(FormulaKind::Implies(Box::new(sides))))?;
+        Ok(Typed::Completion(predicate, scope.finish(body, false)?))
+    }
+}
+
+/// The variable for one place of the head. LoMRF's own cannot start with `_`.
+fn argument<'a>(place: usize, span: Span) -> Term<'a> {
+    Term { kind: TermKind::Name(format!("_x{}", place + 1).into()), span, height: 0 }
+}
+
+/// That the atom of the completion matches `head`, and `body` holds.
+fn case<'a>(head: Atom<'a>, body: Formula<'a>) -> Formula<'a> {
+    // A variable that is an argument by itself needs no equation: it is renamed.
+    let (mut renamed, mut parts) = (Vec::new(), Vec::new());
+    for (place, term) in head.arguments.into_iter().enumerate() {
+        let own = argument(place, term.span);
+        match term.name().filter(|name| crate::syntax::is_variable(name)) {
+            Some(name) if renamed.iter().all(|(old, _)| old != name) => {
+                renamed.push((name.clone(), own.kind));
+            }
+            _ => {
+                let (span, height) = (term.span, term.height + 1);
+                let kind = TermKind::Apply(Operator::Equal, vec![own, term]);
+                parts.push(Formula::of(FormulaKind::Test(Term { kind, span, height })));
+            }
+        }
+    }
+    parts.push(body);
+    let mut body = Formula::of(FormulaKind::And(parts));
+    let mut variables: Vec<Name> = Vec::new();
+    body.each_name_mut(&mut |term| {
+        let Some(name) = term.name().cloned() else { return };
+        if let Some((_, new)) = renamed.iter().find(|(old, _)| *old == name) {
+            term.kind = new.clone();
+        } else if crate::syntax::is_variable(&name) && !name.starts_with("_x") {
+            term.kind = TermKind::Name(name.clone());
+            if variables.iter().all(|known| known.text != name) {
+                variables.push(Name { text: name, span: term.span });
+            }
+        }
+    });
+    Formula::of(FormulaKind::Quantified { universal: false, variables, body: Box::new(body) })
+}
