@@ -82,6 +82,8 @@ pub(crate) struct Rule {
     pub(super) equalities: Vec<Equality>,
     /// The other disjuncts, each with its free variables.
     pub(super) nested: Vec<(Node, Vec<Variable>)>,
+    /// For each of `nested` that is tabulated, the values of these terms that make it false.
+    pub(super) counterexamples: Vec<Option<(Relation, Vec<Term>)>>,
     /// Whether `nested` mentions a predicate with open atoms.
     pub nested_varies: bool,
     pub(super) selector: Option<Selector>,
@@ -114,9 +116,12 @@ impl Rule {
             }
         }
         let literals = body.literals.clone();
+        let sizes = Vec::from_iter(body.variables.iter().map(|variable| size(variable.domain)));
+        let counterexamples =
+            nested.iter().map(|(node, _)| tabulate(node, program, &sizes)).collect();
         Self {
             kind,
-            sizes: body.variables.iter().map(|variable| size(variable.domain)).collect(),
+            sizes,
             identity: (0..body.free).collect(),
             lifted: 0..0,
             varying: (0..literals.len()).filter(|&l| store.varies(literals[l].predicate)).collect(),
@@ -124,6 +129,7 @@ impl Rule {
             unifiers: None,
             equalities,
             nested,
+            counterexamples,
             nested_varies,
             selector: None,
             source: None,
@@ -206,6 +212,14 @@ impl Rule {
         self.lifted = variable + 1..self.sizes.len();
         self.selector = Some(Selector { variable, table, arguments });
     }
+}
+
+fn tabulate(node: &Node, program: &Program, sizes: &[u32]) -> Option<(Relation, Vec<Term>)> {
+    let Node::Condition(condition) = node else { return None };
+    let (variables, rows) = condition.counterexamples(&program.domains, sizes)?;
+    let columns = Vec::from_iter(variables.iter().map(|&variable| sizes[variable]));
+    let table = Relation::new(&columns, rows.chunks(columns.len()));
+    Some((table, variables.into_iter().map(Term::Variable).collect()))
 }
 
 /// The rules of all clauses whose weight is not zero.

@@ -51,7 +51,11 @@ impl Grounder {
                 ..self.store.equal(e.domain, e.left, e.right)
             }),
         );
-        for (node, variables) in &rule.nested {
+        for ((node, variables), table) in rule.nested.iter().zip(&rule.counterexamples) {
+            if let Some((table, terms)) = table {
+                query.tests.push(Test::new(table, true, terms));
+                continue;
+            }
             let nested = Nested::new([node], &rule.sizes, self, Some(view), halt);
             query = query.filter(variables.clone(), move |binding| !nested.holds(binding));
         }

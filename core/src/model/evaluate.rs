@@ -14,7 +14,7 @@ use crate::syntax::number;
 /// Bytes in a computed string. Nested calls could otherwise fill the memory.
 const LONGEST_TEXT: usize = 1 << 16;
 
-enum Value<'a> {
+pub(super) enum Value<'a> {
     Number(f64),
     Text(Cow<'a, str>),
 }
@@ -54,7 +54,11 @@ impl Expression {
         self.value(domains, binding)?.number()
     }
 
-    fn value<'a>(&'a self, domains: &'a [Domain], binding: &[Constant]) -> Option<Value<'a>> {
+    pub(super) fn value<'a>(
+        &'a self,
+        domains: &'a [Domain],
+        binding: &[Constant],
+    ) -> Option<Value<'a>> {
         match self {
             Self::Number(value) => Some(Value::Number(*value)),
             Self::Text(text) => Some(Value::Text(Cow::Borrowed(text))),

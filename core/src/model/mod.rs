@@ -3,6 +3,7 @@
 mod condition;
 pub(crate) mod directives;
 mod domain;
+mod equation;
 mod evaluate;
 mod fact_index;
 mod load;

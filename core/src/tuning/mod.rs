@@ -71,6 +71,10 @@ pub(crate) mod joins {
     /// A clause with more constants shares no rule: each could become a variable, and the time to plan
     /// a join grows with the cube of their number.
     pub const MAX_LIFTED: usize = 16;
+    /// The fewest values of `y` for which `y = f(x)` gets a table.
+    pub const MIN_TABULATED: u32 = 8;
+    /// The most rows in such a table, if `f` has several variables.
+    pub const MAX_TABULATED: u64 = 1 << 18;
     /// The slots of the filter for repeated atoms.
     pub const RECENT_ATOMS: usize = 1024;
     /// Results that a task counts before it tells the others.
