@@ -62,7 +62,7 @@ pub use api::Model;
 pub use control::{Hooks, Learning, Progress, Sampling};
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
 pub use dialect::Dialect;
-pub use ilp::{Ilp, IlpSolver, Monitor, Verdict};
+pub use ilp::{Ilp, IlpSolver, Microlp, Monitor, Verdict};
 pub use input::{Input, Resolver};
 pub use learning::learn;
 pub use limits::Limits;

@@ -9,6 +9,8 @@ use crate::{Diagnostic, Severity};
 pub(crate) const MAX_NESTING: u32 = 100;
 /// Variables in one formula or clause.
 pub(crate) const MAX_VARIABLES: usize = 100;
+/// The same in the completion of a predicate, which has those of all its definite clauses.
+pub(crate) const MAX_COMPLETION_VARIABLES: usize = 1000;
 /// Files in one chain of `#include`s.
 pub(crate) const MAX_INCLUDE_DEPTH: usize = 32;
 /// The largest magnitude of a weight. Past it, adding 1 to a cost would soon change nothing.

@@ -1,9 +1,6 @@
 //! The engine against brute-force enumeration by separate code.
 
 mod generate;
-#[cfg(feature = "highs")]
-#[path = "../../native-cli/src/highs.rs"]
-mod highs;
 mod mln;
 mod oracle;
 
@@ -24,7 +21,7 @@ type Solver = Option<&'static dyn IlpSolver>;
 const SOLVERS: &[(&str, Solver)] = &[
     ("microlp", None),
     #[cfg(feature = "highs")]
-    ("HiGHS", Some(&highs::Highs)),
+    ("HiGHS", Some(&melon_native::Highs)),
 ];
 
 fn options(method: Method, cpi: bool, cpa: bool) -> Options {

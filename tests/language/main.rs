@@ -3,7 +3,9 @@
 //! To add a test, add a `.case` file under `tests/models`; `case.rs` describes the format.
 
 mod case;
+mod completion;
 mod docs;
+mod equations;
 mod limits;
 mod long;
 mod messages;
@@ -11,6 +13,7 @@ mod models;
 mod random;
 mod saved;
 mod shared;
+mod tables;
 mod wide;
 mod worlds;
 

@@ -15,11 +15,12 @@ pub(crate) struct Problem {
     span: Option<Span>,
     message: String,
     hint: Option<String>,
+    is_said_once: bool,
 }
 
 impl Problem {
     fn new(severity: Severity, span: Option<Span>, message: String) -> Self {
-        Self { severity, span, message, hint: None }
+        Self { severity, span, message, hint: None, is_said_once: false }
     }
 
     pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
@@ -41,6 +42,11 @@ impl Problem {
     /// Adds a hint unless it has a better one.
     pub fn or_hint(self, hint: String) -> Self {
         Self { hint: self.hint.or(Some(hint)), ..self }
+    }
+
+    /// For what a file has on every line or on none: only its first place is shown.
+    pub fn once(self) -> Self {
+        Self { is_said_once: true, ..self }
     }
 
     pub fn prefixed(self, prefix: &str) -> Self {
@@ -74,7 +80,9 @@ pub(crate) struct Problems {
 
 impl Problems {
     pub fn add(&mut self, problem: Problem) {
-        let same = |kept: &Problem| kept.span == problem.span && kept.message == problem.message;
+        let same = |kept: &Problem| {
+            (problem.is_said_once || kept.span == problem.span) && kept.message == problem.message
+        };
         if self.kept.iter().any(same) {
             return;
         }

@@ -8,10 +8,11 @@ use super::{Ilp, IlpSolver, Monitor, Verdict};
 use crate::graph::Lit;
 use crate::tuning::ilp::{MICROLP_NODES, MICROLP_SLICE};
 
-/// It has no callback, so it runs in slices. A slice of nodes ends at a checkpoint. A slice of time
-/// is there so that it hears a stop during a relaxation that takes long on its own.
-pub(crate) struct Microlp;
+/// The ILP solver that is built in, for a host that wraps it.
+pub struct Microlp;
 
+// It has no callback, so it runs in slices. A slice of nodes ends at a checkpoint. A slice of time
+// is there so that it hears a stop during a relaxation that takes long on its own.
 impl IlpSolver for Microlp {
     fn solve(&self, ilp: &Ilp, monitor: &mut dyn Monitor) -> Result<Verdict, String> {
         let model = tightened(ilp).model(good_lp::microlp);

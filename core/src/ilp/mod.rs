@@ -9,7 +9,7 @@ mod session;
 mod strengthen;
 mod trust;
 
-pub(crate) use self::microlp::Microlp;
+pub use self::microlp::Microlp;
 pub(crate) use aggregate::{Aggregate, Aggregation, Table};
 pub(crate) use paper::{Row, Side};
 pub(crate) use program::Column;

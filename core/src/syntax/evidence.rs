@@ -168,7 +168,7 @@ impl<'a> Parser<'a> {
         let claim = Claim::with_probability(probability);
         if self.is_pracmln() && matches!(claim, Claim::Likely(_)) {
             let message = "pracmln's fuzzy logic and soft evidence are not supported";
-            return Err(Problem::error(span, message).hint(
+            return Err(Problem::error(span, message).once().hint(
                 "there this is a degree of truth, or a posterior to reach; use 0 or 1, or give the atom a weight in the model",
             ));
         }

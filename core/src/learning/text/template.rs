@@ -7,7 +7,7 @@ use crate::learning::error;
 use crate::model::{Outline, PredicateId, Program};
 use crate::source::Span;
 use crate::syntax::{Grammar, is_variable, quote};
-use crate::{Diagnostic, Diagnostics, Input, Location, Source};
+use crate::{Diagnostic, Diagnostics, Input, Location, Severity, Source};
 
 pub(in crate::learning) struct Template {
     /// The user's input, without evidence and queries.
@@ -46,7 +46,10 @@ impl Template {
         }
         let mut warnings = Vec::new();
         for warning in read.iter().flat_map(|(program, _)| &program.warnings) {
-            if !warnings.contains(warning) {
+            // A note on the dialect points at each database in turn.
+            let is_same_note =
+                |own: &Diagnostic| own.severity == Severity::Note && own.message == warning.message;
+            if !warnings.contains(warning) && !warnings.iter().any(is_same_note) {
                 warnings.push(warning.clone());
             }
         }

@@ -64,6 +64,8 @@ impl Loader<'_> {
         let span = self.program.formulas[formula].span;
         tree.settle_conditions(&self.program.domains, span, &mut self.problems);
         let Tree { body, variables, free, each: mut kept, .. } = tree;
+        // Only a completion has more than the limit to begin with.
+        let most = variables.len().max(MAX_VARIABLES);
         let mut converter = Converter::new(&self.program.domains, variables);
         let mut clauses = Vec::new();
         let mut whole = self.whole_formulas;
@@ -122,7 +124,7 @@ impl Loader<'_> {
                 literals
                     .position(|part| matches!(part, Node::Literal(literal) if literal == source))
             });
-            let (body, order) = build(disjuncts, &variables, &kept, span)?;
+            let (body, order) = build(disjuncts, &variables, &kept, most, span)?;
             let share = self.program.weights.divide(whole_weights.clone(), divisor);
             let weight = match strength {
                 Strength::Hard => Weight::Hard,
@@ -161,7 +163,8 @@ impl Loader<'_> {
         // The head goes along, to be renumbered with the rest.
         let mut disjuncts = vec![Node::Literal(head)];
         disjuncts.extend(converter.clauses(&tree.body, Depth::Prenex).into_iter().flatten());
-        let (mut unless, _) = build(disjuncts, &converter.variables, &tree.free, span)?;
+        let (mut unless, _) =
+            build(disjuncts, &converter.variables, &tree.free, MAX_VARIABLES, span)?;
         let (head, formula) = (unless.literals.remove(0), self.add_formula(span));
         self.program.derivations.push(Derivation { formula, head, unless, derives });
         Ok(())
@@ -172,11 +175,11 @@ fn build(
     disjuncts: Disjuncts,
     variables: &[TypedVariable],
     kept: &[Variable],
+    most: usize,
     span: Span,
 ) -> Result<(Disjunction, Vec<Variable>), Problem> {
-    disjunction(disjuncts, variables, kept).ok_or_else(|| {
-        let message =
-            format!("this formula turns into a clause of more than {MAX_VARIABLES} variables");
+    disjunction(disjuncts, variables, kept, most).ok_or_else(|| {
+        let message = format!("this formula turns into a clause of more than {most} variables");
         Problem::error(span, message).hint(KEEP_WHOLE)
     })
 }

@@ -7,6 +7,7 @@ use super::Loader;
 use super::scope::Scope;
 use super::statement::{Pending, Typed};
 use crate::diagnostic::Problem;
+use crate::limits::MAX_COMPLETION_VARIABLES;
 use crate::source::Span;
 use crate::syntax::Operator;
 use crate::syntax::ast::{Atom, Formula, FormulaKind, Name, Term, TermKind};
@@ -32,6 +33,7 @@ impl Loader<'_> {
         let head = Atom { arguments: arguments.collect(), ..first.clone() };
         let sides = [Formula::of(FormulaKind::Atom(head)), Formula::of(FormulaKind::Or(cases))];
         let mut scope = Scope::new(self, 0);
+        scope.max_variables = MAX_COMPLETION_VARIABLES;
         let body = scope.formula(&Formula::of(FormulaKind::Implies(Box::new(sides))))?;
         Ok(Typed::Completion(predicate, scope.finish(body, false)?))
     }
@@ -59,19 +61,40 @@ fn case<'a>(head: Atom<'a>, body: Formula<'a>) -> Formula<'a> {
             }
         }
     }
-    parts.push(body);
-    let mut body = Formula::of(FormulaKind::And(parts));
-    let mut variables: Vec<Name> = Vec::new();
-    body.each_name_mut(&mut |term| {
-        let Some(name) = term.name().cloned() else { return };
-        if let Some((_, new)) = renamed.iter().find(|(old, _)| *old == name) {
-            term.kind = new.clone();
-        } else if crate::syntax::is_variable(&name) && !name.starts_with("_x") {
-            term.kind = TermKind::Name(name.clone());
-            if variables.iter().all(|known| known.text != name) {
-                variables.push(Name { text: name, span: term.span });
+    match body.kind {
+        FormulaKind::And(literals) => parts.extend(literals),
+        _ => parts.push(body),
+    }
+    let with_variables = parts.into_iter().map(|mut part| {
+        let mut variables: Vec<Name> = Vec::new();
+        part.each_name_mut(&mut |term| {
+            let Some(name) = term.name().cloned() else { return };
+            if let Some((_, new)) = renamed.iter().find(|(old, _)| *old == name) {
+                term.kind = new.clone();
+            } else if crate::syntax::is_variable(&name) && !name.starts_with("_x") {
+                term.kind = TermKind::Name(name.clone());
+                if variables.iter().all(|known| known.text != name) {
+                    variables.push(Name { text: name, span: term.span });
+                }
             }
-        }
+        });
+        (part, variables)
     });
-    Formula::of(FormulaKind::Quantified { universal: false, variables, body: Box::new(body) })
+    quantified(with_variables.collect())
+}
+
+/// The conjunction of `parts`, each with its variables that are not yet bound. A variable is bound
+/// only around the parts that wait for it, so that the others are not tried for each of its values.
+fn quantified<'a>(mut parts: Vec<(Formula<'a>, Vec<Name<'a>>)>) -> Formula<'a> {
+    let ready = parts.extract_if(.., |(_, variables)| variables.is_empty());
+    let mut conjuncts = Vec::from_iter(ready.map(|(part, _)| part));
+    if let Some((_, first)) = parts.first_mut() {
+        let variables = std::mem::take(first);
+        for (_, own) in &mut parts {
+            own.retain(|name| variables.iter().all(|bound| bound.text != name.text));
+        }
+        let body = Box::new(quantified(parts));
+        conjuncts.push(Formula::of(FormulaKind::Quantified { universal: false, variables, body }));
+    }
+    Formula::of(FormulaKind::And(conjuncts))
 }

@@ -15,8 +15,11 @@ pub(super) fn explain(input: &Input, errors: Diagnostics) -> Diagnostics {
         let mut places = errors.0.iter().filter_map(|error| error.location.as_ref());
         !source.is_table() && places.any(|place| place.file == source.name())
     };
-    let mut blamed = input.evidence.iter().chain(&input.models).filter(is_blamed);
-    if let Some(table) = blamed.find(|source| is_table(source)) {
+    // A model may be one long list of constants, so only its name can make it a table.
+    let in_evidence =
+        input.evidence.iter().filter(|own| is_named_as_table(own) || resembles_table(own.text()));
+    let in_models = input.models.iter().filter(|own| is_named_as_table(own));
+    if let Some(table) = in_evidence.chain(in_models).find(is_blamed) {
         let name = table.name();
         let hint = format!("name its predicate, as in `--table Friends={name}`");
         return at_start(
@@ -45,10 +48,9 @@ fn at_start(source: &Source, message: String, hint: String) -> Diagnostics {
     Problem::error(span, message).hint(hint).locate(&sources).into()
 }
 
-fn is_table(source: &Source) -> bool {
+fn is_named_as_table(source: &Source) -> bool {
     let name = source.name().to_lowercase();
-    let is_named_so = TABLE_ENDINGS.iter().any(|ending| name.ends_with(ending));
-    (is_named_so && !source.text().contains('(')) || resembles_table(source.text())
+    TABLE_ENDINGS.iter().any(|ending| name.ends_with(ending)) && !source.text().contains('(')
 }
 
 /// Whether every line is a ground atom, and none a declaration.

@@ -46,6 +46,7 @@ pub(super) struct Scope<'l, 'a> {
     /// Variables that are compared, and so have one type if nothing else says.
     pub compared: Vec<[Variable; 2]>,
     level: usize,
+    pub max_variables: usize,
     /// As [`Tree::new_constants`].
     pub new_constants: Vec<(Variable, Expression)>,
     /// Which copy of the formula this is. Its digits choose for each `*` and `p|q` still to come.
@@ -67,6 +68,7 @@ impl<'l, 'a> Scope<'l, 'a> {
             compared,
             new_constants,
             level: 0,
+            max_variables: MAX_VARIABLES,
             copy,
         }
     }
@@ -79,10 +81,10 @@ impl<'l, 'a> Scope<'l, 'a> {
     }
 
     pub fn add_slot(&mut self, name: &str, span: Span, level: usize) -> Result<Variable, Problem> {
-        if self.slots.len() == MAX_VARIABLES {
+        if self.slots.len() == self.max_variables {
             return Err(Problem::error(
                 span,
-                format!("a formula has at most {MAX_VARIABLES} variables"),
+                format!("a formula has at most {} variables", self.max_variables),
             ));
         }
         if name.len() > LONGEST_NAME {

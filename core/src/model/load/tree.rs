@@ -1,7 +1,6 @@
 //! A typed formula, and the disjunctions that are cut from it.
 
 use crate::diagnostic::{Problem, Problems};
-use crate::limits::MAX_VARIABLES;
 use crate::model::condition::Expression;
 use crate::model::{Condition, Disjunction, Domain, Node, Term, TypeId, TypedVariable, Variable};
 use crate::source::Span;
@@ -93,11 +92,12 @@ fn identity(condition: &Condition, domains: &[Domain]) -> Option<Node> {
 }
 
 /// Makes a disjunction of its own out of `disjuncts`, in which `kept` is free whether or not it
-/// occurs. Also returns what each of its variables was before. `None` if it has too many.
+/// occurs. Also returns what each of its variables was before. `None` if it has more than `most`.
 pub(super) fn disjunction(
     disjuncts: Vec<Node>,
     variables: &[TypedVariable],
     kept: &[Variable],
+    most: usize,
 ) -> Option<(Disjunction, Vec<Variable>)> {
     let (mut order, mut bound) = (Vec::with_capacity(16), Vec::new());
     order.extend_from_slice(kept);
@@ -116,7 +116,7 @@ pub(super) fn disjunction(
     order.retain(|variable| bound.binary_search(variable).is_err());
     let free = order.len();
     order.extend(bound);
-    if order.len() > MAX_VARIABLES {
+    if order.len() > most {
         return None;
     }
     let literals = Vec::with_capacity(disjuncts.len());

@@ -130,11 +130,13 @@ impl<'a> Parser<'a> {
             return None;
         }
         let mut as_formula = *self;
-        if as_formula.weight().is_ok()
-            && as_formula.whole_formula().is_ok()
-            && (as_formula.token.first || as_formula.at(Kind::Period))
-        {
-            return None;
+        if as_formula.weight().is_ok() && as_formula.whole_formula().is_ok() {
+            // In `f(x).g()` the period ends no formula.
+            let next = as_formula.ahead();
+            let is_ended = as_formula.at(Kind::Period) && (next.token.first || !next.touches());
+            if as_formula.token.first || is_ended {
+                return None;
+            }
         }
         *self = after;
         // Two atoms with no connective between them are a slip, and tell nothing of the dialect.

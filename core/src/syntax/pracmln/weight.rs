@@ -4,6 +4,7 @@
 use crate::diagnostic::Problem;
 use crate::limits::MAX_NESTING;
 use crate::source::Span;
+use crate::syntax::spelling::is_minus;
 
 type Function = fn(f64) -> f64;
 
@@ -29,7 +30,7 @@ pub(crate) trait Values {
 
 /// Whether `text` starts as only a weight can.
 pub(super) fn looks_like_one(text: &str) -> bool {
-    let text = text.trim_start_matches(['(', '-', '+']);
+    let text = text.trim_start_matches(|c| matches!(c, '(' | '+') || is_minus(c));
     let function = text.split('(').next().unwrap_or_default();
     text.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '.' | '$'))
         || function == "domSize"
@@ -42,7 +43,8 @@ pub(crate) fn evaluate_weight(
     span: Span,
     values: &mut dyn Values,
 ) -> Result<f64, Problem> {
-    let mut reader = Reader { rest: text, span, values, depth: 0 };
+    let plain = text.replace(is_minus, "-");
+    let mut reader = Reader { rest: &plain, span, values, depth: 0 };
     let value = reader.sum()?;
     if !reader.rest.trim_start().is_empty() {
         return Err(reader.not_arithmetic());

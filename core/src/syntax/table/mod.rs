@@ -20,11 +20,12 @@ pub(crate) struct Table<'a> {
     pub has_header: bool,
 }
 
-/// Whether `text` has the columns of a table, and nothing like an atom's brackets.
+/// Whether `text` has the columns of a table, and few lines like atoms, domains or comments.
 pub(crate) fn resembles_table(text: &str) -> bool {
     let lines = || text.lines().filter(|line| !line.trim().is_empty()).take(100);
-    let with_brackets = lines().filter(|line| line.contains('(')).count();
-    2 * with_brackets < lines().count() && rows::delimiter(text).is_some()
+    let is_logic =
+        |line: &&str| line.contains(['(', '{', '}']) || line.trim_start().starts_with(['/', '*']);
+    2 * lines().filter(is_logic).count() < lines().count() && rows::delimiter(text).is_some()
 }
 
 impl Table<'_> {
