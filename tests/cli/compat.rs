@@ -81,3 +81,40 @@ fn what_is_not_offered_is_refused() {
     }
     sandbox.run("melon compat tuffy -help").exits(0).shows("query files -queryFile");
 }
+
+#[test]
+fn alchemys_switches_take_an_optional_value() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.mln", "t = {A}\nP(t)\n1 P(x)\n").write("e.db", "");
+    let result = |flags: &str| {
+        sandbox.run(&format!("melon compat alchemy -i m.mln -e e.db -q P -r out {flags}")).exits(0);
+        sandbox.read("out")
+    };
+    for flags in ["-m", "-m 1", "-m yes -lazy yes", "-lazy no -m true"] {
+        assert_eq!(result(flags), "P(A)\n", "{flags}");
+    }
+    for flags in ["-m 0 -ms", "-p 1 -numChains 5"] {
+        assert!(result(flags).starts_with("P(A) 0.731"), "{flags}");
+    }
+}
+
+#[test]
+fn tuffy_gzips_a_result_by_its_name() {
+    let line = "melon compat tuffy -i s.mln -e s.db -q smokes,cancer -gp -innerPara 2 -r out.gz";
+    let ran = Sandbox::new().run(&format!("{line} > /dev/null && gunzip < out.gz | LC_ALL=C sort"));
+    ran.exits(0).prints(&models::smokers_output());
+}
+
+#[test]
+fn rockit_splits_a_negative_clause_when_its_property_says_so() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("m.mln", "p(t)\nq(t)\n*d(t)\n-2 p(x) v q(x)\n1.5 p(x)\n")
+        .write("m.db", "d(\"A\")");
+    for (value, expected) in [("false", ""), ("true", "p(\"A\")\n")] {
+        let property = format!("simplify_negative_weight_and_conjunction = {value}\n");
+        sandbox.write("rockit.properties", property);
+        sandbox.run("melon compat rockit -input m.mln -data m.db -output out").exits(0);
+        assert_eq!(sandbox.read("out"), expected);
+    }
+}

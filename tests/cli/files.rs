@@ -104,3 +104,9 @@ fn an_unwritable_output_fails_before_solving() {
         assert!(!ran.exits(1).says("cannot write").stderr.contains("progress"));
     }
 }
+
+#[test]
+fn gzip_may_end_in_zeros() {
+    let line = "(gzip < s.db; head -c 700 /dev/zero) > padded.gz; melon solve s.mln padded.gz";
+    Sandbox::new().run(line).exits(0).prints(&crate::models::smokers_output());
+}

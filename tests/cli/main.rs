@@ -4,6 +4,7 @@
 
 mod bench;
 mod compat;
+mod dialects;
 mod export;
 mod families;
 mod faults;
@@ -21,4 +22,5 @@ mod sandbox;
 mod serve;
 mod solve;
 mod stopping;
+mod tables;
 mod terminal;

@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::sandbox::{Sandbox, assert_near, skip};
 
 /// A sandbox in which `shared` is the folder.
-fn with_shared() -> Option<Sandbox> {
+pub fn with_shared() -> Option<Sandbox> {
     let shared = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared");
     if !shared.join("benchmarks/README.md").exists() {
         skip("there is no ../shared beside the checkout");

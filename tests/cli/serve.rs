@@ -152,6 +152,55 @@ fn foreign_hosts_and_origins_are_refused() {
 }
 
 #[test]
+fn behind_a_proxy_the_public_origin_is_let_in() {
+    let server = Server::start(&Sandbox::new(), "--public-origin https://lab.test:8443");
+    let status = |host: &str, origin: &str| {
+        let headers = [format!("Host: {host}"), format!("Origin: {origin}")];
+        server.request("GET /api/v1/info", &[&headers[0], &headers[1]], "").status
+    };
+    // A proxy passes the Host on, drops its port, or writes its own.
+    for host in ["lab.test:8443", "lab.test", &server.address] {
+        assert_eq!(status(host, "https://lab.test:8443"), 200, "{host}");
+    }
+    for origin in ["https://lab.test", "http://lab.test:8443", "https://other.test:8443"] {
+        assert_eq!(status(&server.address, origin), 403, "{origin}");
+    }
+    Sandbox::new().run("melon serve --public-origin lab.test/melon").exits(2).says("a scheme");
+}
+
+#[test]
+fn every_error_is_json() {
+    let server = Server::start(&Sandbox::new(), "");
+    for route in
+        ["POST /api/v1/jobs/%ff/stop", "POST /api/v1/jobs//stop", "GET /api/v1/%ff", "GET /%ff"]
+    {
+        server.request(route, &[], "").refusal(404);
+    }
+    server.request("PUT /api/v1/solve", &[], "").refusal(405);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn thread_stacks_leave_a_job_its_memory() {
+    let server = Server::start(&Sandbox::new(), "--max-memory 100M --threads 64");
+    let request = with(smokers(), "options", json!({ "method": "plain" }));
+    let solution = server.post("solve", &with(request, "threads", json!(64))).json(200);
+    assert_eq!(solution["status"], "optimal");
+    assert_eq!(solution["threads"], 64);
+}
+
+#[test]
+fn a_request_takes_tables() {
+    let server = Server::start(&Sandbox::new(), "");
+    let tables = json!([
+        { "predicate": "friends", "text": "from;to\nAnna;Bob\nChris;Bob\n" },
+        { "predicate": "smokes", "text": "Anna", "header": false },
+    ]);
+    let solution = server.post("solve", &json!({ "model": SMOKERS, "tables": tables })).json(200);
+    assert_eq!(solution["atoms"], json!(SMOKERS_WORLD));
+}
+
+#[test]
 fn a_token_guards_the_api_and_any_other_address() {
     let sandbox = Sandbox::new();
     sandbox.run("melon serve --bind 192.0.2.1 --port 0").exits(2).says("needs a token");
