@@ -85,6 +85,17 @@ pub enum Task {
     Learn,
     /// Replies, for each goal, with the reason why it is not met, if it is not.
     Judge { lesson: Box<Lesson> },
+    /// Reads the evidence as the CSV file of this name. Replies with [`TableAtoms`].
+    Table { name: String, predicate: String, has_header: bool },
+}
+
+/// A table as evidence.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct TableAtoms {
+    /// An atom per line.
+    pub text: String,
+    /// Doubts about how it was read.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// What the editors need to know about a model that loads.

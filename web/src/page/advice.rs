@@ -7,11 +7,14 @@ const PHRASES: &[(&str, &str)] = &[
     (", or raise the limit with --max-groundings", ""),
     (", or raise the limit with --max-clauses", ""),
     (", or raise the limit with --max-file-size", ""),
+    ("; or raise the limit with --max-computed", ""),
+    ("pass --database with a number", "keep only one of those"),
     (", or raise --max-clauses", ""),
     ("; --max-clauses raises the limit", ""),
     ("--method pseudo needs none; --max-groundings raises the limit", "use the command line"),
     ("; if hard formulas tie atoms together, try --method auto", ""),
     ("raise it with --max-range", "the command line can raise it"),
+    ("pass --no-header", "switch the header off"),
     ("raise --time-limit or --tolerance", "give it a longer Time limit"),
     ("another --solver or --plain", "another Method"),
     ("pass --dialect", "set Dialect to"),
@@ -22,6 +25,8 @@ const PHRASES: &[(&str, &str)] = &[
     ("to rockit", "to RockIt"),
     ("to tuffy", "to Tuffy"),
     ("to alchemy", "to Alchemy"),
+    ("to lomrf", "to LoMRF"),
+    ("dialect lomrf", "dialect LoMRF"),
     ("dialect rockit", "dialect RockIt"),
     ("dialect tuffy", "dialect Tuffy"),
     ("dialect alchemy", "dialect Alchemy"),
@@ -41,6 +46,8 @@ const FILES: [(&str, &str); 3] =
 /// between backticks, stays as it is.
 pub fn reworded(text: &str) -> String {
     let text = text.replace("`melon learn`", "the Learn tab");
+    let table = format!("name its predicate, as in `--table Friends={}`", Link::EVIDENCE);
+    let text = text.replace(&table, "drop it on the page as a .csv file");
     let parts = text.split('`').enumerate().map(|(index, part)| match index % 2 {
         0 => without_files(
             PHRASES.iter().fold(part.to_owned(), |part, (from, to)| part.replace(from, to)),
@@ -90,6 +97,8 @@ pub fn fix(diagnostic: &Diagnostic) -> Option<Fix> {
         ("--dialect rockit", Fix::Dialect(Dialect::Rockit)),
         ("--dialect tuffy", Fix::Dialect(Dialect::Tuffy)),
         ("--dialect alchemy", Fix::Dialect(Dialect::Alchemy)),
+        ("--dialect pracmln", Fix::Dialect(Dialect::Pracmln)),
+        ("--dialect lomrf", Fix::Dialect(Dialect::Lomrf)),
         ("--whole-formulas", Fix::WholeFormulas),
         ("`melon learn`", Fix::Learn),
         ("--query", Fix::Settings),

@@ -5,6 +5,7 @@ mod judge;
 mod memory;
 mod picture;
 mod progress;
+mod table;
 mod tasks;
 mod world;
 

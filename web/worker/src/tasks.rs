@@ -8,7 +8,7 @@ use melon_messages::{Alternative, Checked, Formula, Outcome, Problem, Solved, Ta
 use serde::Serialize;
 
 use crate::progress::{Reporter, tick};
-use crate::{distribution, judge, picture, world};
+use crate::{distribution, judge, picture, table, world};
 
 // How much of each list is sent to the page, which says what was left out.
 const CONSTANTS: usize = 2_000;
@@ -52,10 +52,13 @@ fn perform(
     if let Task::Learn = task {
         return Ok(reply(distribution::learn(&link, &options, hooks, post)?));
     }
+    if let Task::Table { name, predicate, has_header } = &task {
+        return Ok(reply(table::atoms(&link, name, predicate, *has_header)?));
+    }
     let model = load(&link)?;
 
     Ok(match task {
-        Task::Learn => unreachable!("it is answered above"),
+        Task::Learn | Task::Table { .. } => unreachable!("it is answered above"),
         Task::Check => reply(checked(&link, &model)),
         Task::Solve => {
             let reporter = Reporter::new(&model, post);

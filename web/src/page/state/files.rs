@@ -6,6 +6,7 @@ use melon_core::{Limits, Link, Options, Source};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{File, FileList};
 
+use super::tables::is_table;
 use super::{App, Dialog};
 use crate::{format, glue};
 
@@ -43,14 +44,17 @@ impl App {
             self.dialog.set(Some(Dialog::Work));
             self.document.imported.notify();
         }
-        if !others.is_empty() {
-            self.create(combine(&read_all(&others).await?, self.base())?);
+        let (tables, texts): (Vec<_>, Vec<_>) =
+            read_all(&others).await?.into_iter().partition(is_table);
+        if !texts.is_empty() {
+            self.create(combine(&texts, self.base())?);
         }
+        self.open_tables(tables);
         Ok(())
     }
 
     /// What the files are added to, so that a model and its evidence can come one after the other.
-    fn base(self) -> Link {
+    pub(super) fn base(self) -> Link {
         let mut link = self.document.link.get_untracked();
         // An example's own evidence and switches are of no use to the user's files.
         if let Some(entry) = self.document.origin.get_untracked() {

@@ -11,6 +11,7 @@ mod native;
 pub mod preferences;
 mod routing;
 pub mod solving;
+mod tables;
 pub mod training;
 
 use std::time::Duration;
@@ -28,6 +29,7 @@ use self::library::Library;
 use self::native::Service;
 use self::preferences::Preferences;
 use self::solving::{Run, Solving};
+use self::tables::Tables;
 use self::training::Training;
 
 /// The pause in typing after which the text is checked.
@@ -47,6 +49,7 @@ pub enum Dialog {
     /// An entry of the glossary.
     Term(&'static str),
     Author,
+    Table,
 }
 
 #[derive(Clone, Copy)]
@@ -61,6 +64,7 @@ pub struct App {
     pub comparison: Comparison,
     pub distribution: Distribution,
     pub training: Training,
+    pub tables: Tables,
     /// The pool, for all that searches.
     pub solver: Worker,
     /// One thread for quick questions, which must not wait behind a search.
@@ -99,6 +103,7 @@ impl App {
             comparison: Comparison::new(),
             distribution: Distribution::new(),
             training: Training::new(),
+            tables: Tables::new(),
             solver: Worker::new(preferences.threads.get_untracked(), move || one_thread.set(true)),
             reader: Worker::new(0, || ()),
             one_thread,

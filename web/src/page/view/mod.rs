@@ -20,6 +20,7 @@ mod settings;
 mod share;
 mod status;
 mod steps;
+mod table;
 mod why;
 mod widgets;
 
@@ -184,6 +185,7 @@ fn dialog(app: App) -> AnyView {
             Dialog::Help => ("Help", help::help(app)),
             Dialog::Term(name) => (name, help::definition(app, name)),
             Dialog::Author => ("Write a lesson", author::author(app)),
+            Dialog::Table => ("Add a table", table::table(app)),
         });
         // Opened once its content is there, so that the focus has somewhere to go.
         Effect::new(move || _ = element.get().map(|element| element.show_modal()));
@@ -243,7 +245,7 @@ fn drop_target(app: App) -> AnyView {
     });
     view! {
         <div class="drop" hidden=move || !hovering.get()>
-            <p>"Drop a model (.mln), evidence (.db) or a .melon file"</p>
+            <p>"Drop a model (.mln), evidence (.db), a table (.csv) or a .melon file"</p>
         </div>
     }
     .into_any()

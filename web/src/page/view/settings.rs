@@ -11,6 +11,8 @@ pub fn dialect_name(dialect: Option<Dialect>) -> &'static str {
         Some(Dialect::Rockit) => "RockIt",
         Some(Dialect::Tuffy) => "Tuffy",
         Some(Dialect::Alchemy) => "Alchemy",
+        Some(Dialect::Pracmln) => "pracmln",
+        Some(Dialect::Lomrf) => "LoMRF",
         _ => "Detect",
     }
 }
@@ -39,7 +41,14 @@ pub fn settings(app: App) -> AnyView {
         |link| link.options.seed.to_string(),
         |link, text| text.parse().map(|seed| link.options.seed = seed).is_ok(),
     );
-    let dialects = [None, Some(Dialect::Rockit), Some(Dialect::Tuffy), Some(Dialect::Alchemy)];
+    let dialects = [
+        None,
+        Some(Dialect::Rockit),
+        Some(Dialect::Tuffy),
+        Some(Dialect::Alchemy),
+        Some(Dialect::Pracmln),
+        Some(Dialect::Lomrf),
+    ];
     let dialect = select(
         "Dialect",
         dialects.map(|dialect| (dialect, dialect_name(dialect).to_owned())).into(),

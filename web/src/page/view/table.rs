@@ -1,0 +1,56 @@
+//! The questions about a CSV file that its name and its rows leave open.
+
+use leptos::prelude::*;
+
+use super::widgets::{button, code_spans, switch};
+use crate::format;
+use crate::state::App;
+
+const SHOWN_ATOMS: usize = 5;
+
+pub fn table(app: App) -> AnyView {
+    let tables = app.tables;
+    let header = switch(
+        "The first row is a header",
+        "Otherwise it is data",
+        tables.has_header.into(),
+        Callback::new(move |on| {
+            tables.has_header.set(on);
+            app.read_table(false);
+        }),
+    );
+    let reading = move || {
+        let reading = tables.reading.read();
+        let (message, text) = match reading.as_ref()? {
+            Ok(atoms) => (format::diagnostics(&atoms.warnings), Some(&atoms.text)),
+            Err(message) => (message.clone(), None),
+        };
+        let preview = text.map(|text| {
+            let first = Vec::from_iter(text.lines().take(SHOWN_ATOMS)).join("\n");
+            let more = if text.lines().nth(SHOWN_ATOMS).is_some() { "\n…" } else { "" };
+            view! { <pre>{first + more}</pre> {button("check", "Add to the evidence", move || app.add_table())} }
+        });
+        Some(view! { <p>{code_spans(&message)}</p> {preview} })
+    };
+    view! {
+        <div class="form">
+            <h3>{tables.name.get_untracked()}</h3>
+            <label class="field">
+                <span>"Predicate"</span>
+                <input
+                    type="text"
+                    spellcheck="false"
+                    prop:value=tables.predicate.get_untracked()
+                    on:input:target=move |event| {
+                        tables.predicate.set(event.target().value());
+                        app.read_table(false);
+                    }
+                />
+            </label>
+            {header}
+            <div data-testid="table" aria-live="polite">{reading}</div>
+            {button("close", "Leave this file out", move || app.skip_table())}
+        </div>
+    }
+    .into_any()
+}
