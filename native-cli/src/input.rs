@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use melon_core::{Dialect, Input, Limits, Link, Model, Options, Source};
-use melon_native::Purpose;
+use melon_native::{Purpose, chosen_database};
 
 use crate::exit::{Failure, Result};
 use crate::files::Files;
@@ -224,7 +224,11 @@ impl InputArgs {
         input.models.extend(read_all(&self.more_models)?);
         input.evidence.extend(read_all(&self.evidence)?);
         if let Some(number) = self.database {
-            input.evidence = chosen_database(&input.evidence, number)?;
+            input.evidence = chosen_database(&input.evidence, number).map_err(|last| {
+                Failure::usage(format!(
+                    "--database is {number}, but the last database is number {last}"
+                ))
+            })?;
         }
         for (predicate, path) in &self.table {
             input.evidence.push(files.read(path)?.into_table(predicate, !self.no_header));
@@ -242,17 +246,4 @@ impl InputArgs {
         input.limits = self.limits.get();
         Ok((input, options, title))
     }
-}
-
-/// Files without `---` are kept whole.
-fn chosen_database(evidence: &[Source], number: usize) -> Result<Vec<Source>> {
-    let databases = Vec::from_iter(evidence.iter().map(Source::databases));
-    let counts = databases.iter().map(Vec::len).filter(|&count| count > 1);
-    let count = counts.min().unwrap_or(1);
-    if number > count {
-        return Err(Failure::usage(format!(
-            "--database is {number}, but the last database is number {count}"
-        )));
-    }
-    Ok(databases.into_iter().map(|mut own| own.swap_remove(number.min(own.len()) - 1)).collect())
 }

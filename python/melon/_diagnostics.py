@@ -1,0 +1,103 @@
+"""Errors and warnings about a model."""
+
+from __future__ import annotations
+
+import inspect
+import json
+import re
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from . import _engine
+
+T = TypeVar("T")
+
+# The engine's hints speak of the command line.
+_PYTHON_WORDS = [
+    (r"`melon learn`", "`Model.learn`"),
+    (r"`?--table (\w+)=([^\s`]+)`?", r'`Model.from_files(..., tables={"\1": "\2"})`'),
+    (r"`?--(dialect|method) ([a-z]+)`?", r'`\1="\2"`'),
+    (r"`?--no-header`?", "`header=False`"),
+    (r"`?--plain`?", '`method="plain"`'),
+    (r"`?--max-file-size`?", '`limits={"max_file_size": ...}`'),
+    (r"`?--max-([a-z]+)`?", r'`limits={"max_\1": ...}`'),
+    (r"`?--(open|closed|time|whole)-(world|limit|formulas)`?", r"`\1_\2`"),
+    (r"`?--(database|dialect|query|solver|tolerance)`?", r"`\1`"),
+]
+
+
+@dataclass(frozen=True)
+class Location:
+    """A place in a text. Lines and columns count from 1."""
+
+    file: str
+    line: int
+    column: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """An error, a warning or a note. `text` has all of it, with the line that it points at."""
+
+    severity: str
+    message: str
+    location: Location | None
+    hint: str | None
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Error(ValueError):
+    """Melon cannot use a model, its evidence or a setting."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = list(diagnostics)
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
+
+
+class ModelWarning(UserWarning):
+    """The model loads or the run ends, but perhaps not as was meant."""
+
+
+def read(entries: list[dict[str, Any]]) -> list[Diagnostic]:
+    return [_diagnostic(entry) for entry in entries]
+
+
+def _diagnostic(entry: dict[str, Any]) -> Diagnostic:
+    place, hint, text = entry["location"], entry["hint"], entry["text"]
+    if hint is not None:
+        for pattern, words in _PYTHON_WORDS:
+            hint = re.sub(pattern, words, hint)
+        text = hint.join(text.rsplit(entry["hint"], 1))
+    location = place and Location(place["file"], place["line"], place["column"])
+    return Diagnostic(entry["severity"], entry["message"], location, hint, text)
+
+
+def call(function: Callable[..., T], *arguments: object) -> T:
+    """Calls the engine, and raises what it refuses as an `Error`."""
+    try:
+        return function(*arguments)
+    except _engine.Refused as refused:
+        diagnostics = read(json.loads(refused.args[0]))
+    raise Error(diagnostics)
+
+
+def warn(diagnostics: Iterable[Diagnostic]) -> None:
+    """Issues the warnings, but not the notes, at the user's own line."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    for diagnostic in diagnostics:
+        if diagnostic.severity == "warning":
+            text = diagnostic.text.removeprefix("warning: ")
+            warnings.warn(text, ModelWarning, stacklevel=level)
