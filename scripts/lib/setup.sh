@@ -12,6 +12,7 @@ export PATH=$tools/bin:$tools/node/bin:${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
 rust_version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
 bindgen_version=$(sed -n 's/^wasm-bindgen = "=\(.*\)"/\1/p' web/Cargo.toml)
 trunk_version=0.21.14
+maturin_version=1.16.0
 node_version=20
 
 say() { printf '==> %s\n' "$*" >&2; }
@@ -26,6 +27,8 @@ at_least() {
     [[ $(printf '%s\n' "$2" "$found" | sort -V | head -n 1) == "$2" ]]
 }
 
+# Only dpkg can say whether a package is there. Elsewhere this always fails with its advice, so call
+# it only after looking for the file or command that is needed.
 need_packages() {
     local missing=() sudo=() package
     for package; do installed "$package" || missing+=("$package"); done
@@ -50,6 +53,7 @@ rustup_add() {
 }
 
 use_debian_rust() {
+    have apt-get || fail "Rust $rust_version or later is needed, with rustfmt and clippy: see https://rustup.rs"
     need_packages rustc-web cargo-web "$@"
     export PATH=$tools/bin:$tools/node/bin:/usr/bin:$PATH
     at_least rustc "$rust_version" || fail "Rust $rust_version or later is needed: see https://rustup.rs"
@@ -121,26 +125,36 @@ need_wasm() {
     local sysroot wasm_linker wasm_path wasm_target
     sysroot=$(rustc --print sysroot)
     wasm_linker=$sysroot/lib/rustlib/$(rustc --print host-tuple)/bin/rust-lld
-    if [[ $sysroot != /usr && -d $sysroot/lib/rustlib/src/rust/library ]] ||
+    if [[ -d $sysroot/lib/rustlib/src/rust/library ]] && { [[ $sysroot != /usr ]] || ! installed rustc-web; } ||
         { [[ $sysroot != /usr ]] && ! installed rust-web-src && rustup_add rust-src; }; then
         # Two compilers must not share a target directory.
         wasm_path=$PATH wasm_target=$cache/wasm-rustup
     else
+        have apt-get || fail "install Rust's source: rustup component add rust-src, or your system's rust-src package"
         need_packages rustc-web cargo-web rust-web-src rust-web-clippy
         wasm_path=$tools/bin:$tools/node/bin:/usr/bin:$PATH wasm_target=$cache/wasm
     fi
     if [[ ! -x $wasm_linker ]]; then
         local llvm
         llvm=$(PATH=$wasm_path rustc -vV | sed -n 's/^LLVM version: \([0-9]*\).*/\1/p')
-        need_packages "lld-$llvm"
         wasm_linker=wasm-ld-$llvm
+        if have dpkg-query; then need_packages "lld-$llvm"; else
+            have "$wasm_linker" || wasm_linker=wasm-ld
+            need_command "$wasm_linker" lld
+        fi
     fi
-    need_tool wasm-bindgen "$bindgen_version" wasm-bindgen-cli
-    need_tool trunk "$trunk_version" trunk --locked
+    # Their default features are for downloads, which nothing here makes.
+    need_tool wasm-bindgen "$bindgen_version" wasm-bindgen-cli --no-default-features
+    need_tool trunk "$trunk_version" trunk --locked --no-default-features
     # RUSTFLAGS would replace the flags in .cargo/config.toml, and trunk rejects NO_COLOR=1.
     wasm=(env -u RUSTFLAGS -u CARGO_ENCODED_RUSTFLAGS -u NO_COLOR PATH="$wasm_path"
         CARGO_TARGET_DIR="$wasm_target" RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort
         CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER="$wasm_linker" TRUNK_SKIP_VERSION_CHECK=true)
 }
 
-need_browser() { [[ -n ${CHROMIUM:-} ]] || need_command chromium chromium; }
+need_browser() {
+    [[ -n ${CHROMIUM:-} ]] || have chromium || have apt-get || fail "set CHROMIUM to the path of Chromium or Chrome"
+    [[ -n ${FIREFOX:-} ]] || have firefox-esr || have apt-get || fail "set FIREFOX to the path of Firefox"
+    [[ -n ${CHROMIUM:-} ]] || need_command chromium chromium
+    [[ -n ${FIREFOX:-} ]] || need_command firefox-esr firefox-esr
+}
