@@ -8,6 +8,7 @@ pub fn limits() -> Limits {
     limits.max_file_size = 1 << 16;
     limits.max_clauses = 200;
     limits.max_range = 20;
+    limits.max_computed = 20;
     limits
 }
 
@@ -35,4 +36,32 @@ pub fn load(mut input: Input) -> Option<Model> {
     let model = Model::load(input).map_err(|errors| render(&errors.0)).ok()?;
     render(model.warnings());
     Some(model)
+}
+
+/// Reads any text as a model. Lines that start with `--- ` set off its evidence and its query, so
+/// the cases under `tests/models` serve as seeds.
+pub fn load_case(source: &Source, mut input: Input) {
+    let mut sections = source.text().split("\n--- ");
+    input.models.extend(sections.next().map(|text| Source::new("model", text)));
+    for section in sections {
+        match section.split_once('\n') {
+            Some(("evidence", text)) => input.evidence.push(Source::new("evidence", text)),
+            Some(("query", text)) => input.queries.push(Source::new("query", text)),
+            _ => {}
+        }
+    }
+    let Some(model) = load(input) else { return };
+    // Counting prints every clause and evaluates every condition, but may take exponential time.
+    let constants = model.predicates().into_iter().flat_map(|predicate| predicate.types);
+    let largest = constants.map(|name| model.constants(&name).len()).max();
+    if largest < Some(4) && source.text().len() < 200 {
+        render(&model.check().warnings);
+    }
+}
+
+/// Reads any bytes as a case in `dialect`, or now and then in the one that is detected.
+pub fn load_case_in(dialect: Dialect, bytes: &[u8]) {
+    let Some((source, mut input)) = decode(bytes) else { return };
+    input.dialect = Some(dialect).filter(|_| !bytes.len().is_multiple_of(4));
+    load_case(&source, input);
 }

@@ -16,11 +16,21 @@ fn ripeness() -> Sandbox {
     sandbox
 }
 
-/// Each line of each `console` block is run, and prints what follows it but for the times.
 #[test]
 fn the_tutorial_holds() {
-    let (sandbox, text) =
-        (ripeness(), std::fs::read_to_string(format!("{ROOT}/docs/learning.md")).unwrap());
+    assert_sessions(&ripeness(), "docs/learning.md");
+}
+
+#[test]
+fn the_readmes_examples_hold() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("cp -R {ROOT}/examples .")).exits(0);
+    assert_sessions(&sandbox, "README.md");
+}
+
+/// Each line of each `console` block is run, and prints what follows it but for the times.
+fn assert_sessions(sandbox: &Sandbox, page: &str) {
+    let text = std::fs::read_to_string(format!("{ROOT}/{page}")).unwrap();
     let timeless = |text: &str| {
         let lines = text
             .trim()
@@ -30,7 +40,7 @@ fn the_tutorial_holds() {
     };
     let blocks = text.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
     let steps = Vec::from_iter(blocks.flat_map(|block| block.split("$ ").skip(1)));
-    assert!(steps.len() >= 4);
+    assert!(steps.len() >= 3);
     for (line, expected) in steps.iter().map(|step| step.split_once('\n').unwrap()) {
         assert_eq!(
             timeless(&sandbox.run(&format!("{line} 2>&1")).exits(0).stdout),

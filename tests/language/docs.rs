@@ -6,7 +6,8 @@ use crate::root;
 
 #[test]
 fn the_examples_in_the_language_reference_hold() {
-    let text = std::fs::read_to_string(root().join("docs/language.md")).unwrap();
+    let pages = ["docs/language.md", "docs/dialects.md"];
+    let text = pages.map(|page| std::fs::read_to_string(root().join(page)).unwrap()).concat();
     let mut cases: Vec<Case> = Vec::new();
     for block in text.split("```").skip(1).step_by(2) {
         let (kind, body) = block.split_once('\n').unwrap();

@@ -105,3 +105,16 @@ fn a_first_row_that_is_no_header_is_pointed_out() {
         assert!(warnings[0].message.contains("looks like data"), "{text:?}");
     }
 }
+
+#[test]
+fn columns_out_of_order_and_totals_are_pointed_out() {
+    let cases = [
+        ("Knows", "to,probability\nAnna,0.5\n", "`probability` is read as an argument"),
+        ("Score", "score,person\n3,4\n", "`person` is read as an argument of the type `float_`"),
+        ("Score", "name,score\nAnna,3\nBob,4\nTotal,7\n", "looks like a total"),
+    ];
+    for (predicate, text, doubt) in cases {
+        let (_, warnings) = read(predicate, text.as_bytes()).unwrap();
+        assert!(warnings[0].message.contains(doubt), "{text:?}: {warnings:?}");
+    }
+}

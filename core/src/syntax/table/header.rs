@@ -1,6 +1,6 @@
 //! Telling a table's title, its header and its data apart.
 
-use super::rows::Row;
+use super::rows::{Cell, Row};
 use super::{Table, cells};
 use crate::diagnostic::{Problem, Problems};
 use crate::syntax::number;
@@ -12,6 +12,8 @@ const COLUMN_NAMES: [&str; 22] = [
     "name", "id", "from", "to", "source", "target", "first", "second", "left", "right", "arg",
     "col", "column", "value", "label", "subject", "object", "who", "whom", "key", "node", "item",
 ];
+/// What they call the column after the arguments.
+const VALUE_NAMES: [&str; 3] = ["probability", "prob", "truth"];
 
 impl Table<'_> {
     /// Removes the header from `rows`, with any title above it. Returns its width.
@@ -51,7 +53,22 @@ impl Table<'_> {
                 .hint("if the header comes below it, remove this row"),
             );
         }
+        self.misplaced_column(&header).into_iter().for_each(|warning| problems.add(warning));
         Ok(header.cells.len())
+    }
+
+    /// Columns go by their order, so a name that belongs to another place deserves a warning.
+    fn misplaced_column(&self, header: &Row) -> Option<Problem> {
+        let is_misplaced = |(cell, own): &(&Cell, &&str)| {
+            let is_called = |name: &&str| name.eq_ignore_ascii_case(&cell.text);
+            !is_called(own)
+                && (self.types.iter().any(is_called)
+                    || VALUE_NAMES.iter().any(is_called) && **own != "float_")
+        };
+        let (cell, own) = header.cells.iter().zip(&self.types).find(is_misplaced)?;
+        let message =
+            format!("the column `{}` is read as an argument of the type `{own}`", cell.text);
+        Some(Problem::warning(cell.span, message).hint(self.expected_columns()))
     }
 
     /// A title has fewer cells than the table. Where it has as many, the header's names tell.

@@ -12,6 +12,9 @@ use crate::dialect::Construct;
 use crate::source::Span;
 use rows::Row;
 
+/// What a spreadsheet's last row may start with.
+const TOTALS: [&str; 3] = ["total", "grand total", "sum"];
+
 /// How to read one table.
 pub(crate) struct Table<'a> {
     pub predicate: &'a str,
@@ -36,6 +39,12 @@ impl Table<'_> {
         if rows.is_empty() {
             let start = Span { source, start: 0, end: 0 };
             problems.add(Problem::warning(start, "this table has no rows of data"));
+        }
+        if let Some(last) = rows.last().filter(|_| self.has_header)
+            && TOTALS.iter().any(|word| word.eq_ignore_ascii_case(&last.cells[0].text))
+        {
+            let message = "this row is read as an atom, but looks like a total";
+            problems.add(Problem::warning(last.span, message).hint("if it is one, remove it"));
         }
         for row in rows {
             let added = self.check_width(&row, width, delimiter).and_then(|()| self.add(row, list));
@@ -102,13 +111,17 @@ impl Table<'_> {
             b',' if found > width => {
                 "a cell with a comma in it, such as a decimal comma, needs quotes".to_owned()
             }
-            _ => format!(
-                "the columns are those of `{}({})`, and perhaps one more with a truth value or a probability",
-                self.predicate,
-                self.types.join(", ")
-            ),
+            _ => self.expected_columns(),
         };
         Err(Problem::error(row.span, message).hint(hint))
+    }
+
+    fn expected_columns(&self) -> String {
+        format!(
+            "the columns are those of `{}({})` in order, and perhaps one more with a truth value or a probability",
+            self.predicate,
+            self.types.join(", ")
+        )
     }
 
     fn add(&self, mut row: Row, list: &mut FactList) -> Result<(), Problem> {
