@@ -77,3 +77,15 @@ fn groundings() {
     capped(&sandbox, 3072, "export -f wcnf m.mln m.db").says("--max-groundings");
     capped(&sandbox, 128, "solve m.mln m.db --all-atoms --max-groundings 1000").says("640,000");
 }
+
+#[test]
+#[cfg(all(feature = "highs", target_os = "linux"))]
+fn highs_says_when_it_runs_out_of_memory() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.mln", "n = {1, ..., 60}\nR(n, n)\n1 R(x, y) v R(y, z) v R(z, x)\n-1 R(x, y)");
+    // Under the lowest caps Melon runs out first, and which those are depends on the allocator.
+    let line = "solve m.mln --plain --no-cpi --no-cpa --threads 1 --time-limit 20 --json";
+    let mut runs = (160..320).step_by(30).map(|mebibytes| capped(&sandbox, mebibytes, line));
+    let ran = runs.find(|ran| ran.stderr.contains("HiGHS")).unwrap();
+    assert_eq!(ran.exits(1).json()["diagnostics"][0]["message"], "HiGHS ran out of memory");
+}

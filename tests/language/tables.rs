@@ -80,6 +80,8 @@ fn a_fault_gets_one_message_with_its_place() {
         ("Knows", "a,b\n,Bob\nAnna,Bob\n", (2, 1), "empty"),
         ("Knows", "a,b\nAnna,\"Bob\nBob,Anna\n", (2, 7), "closing quote"),
         ("Knows", ",a,b\n0,Anna,Bob\n", (1, 1), "index"),
+        ("Smokes", "name\nAn\u{8d}na\n", (2, 1), "control character"),
+        ("Smokes", "name\nit's «a\"b»\n", (2, 1), "both kinds of plain quote"),
         ("Score", "name;score\nAnna;1,500\n", (2, 6), "thousands"),
     ];
     for (predicate, text, place, cause) in cases {

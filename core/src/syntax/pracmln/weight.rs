@@ -43,8 +43,7 @@ pub(crate) fn evaluate_weight(
     span: Span,
     values: &mut dyn Values,
 ) -> Result<f64, Problem> {
-    let plain = text.replace(is_minus, "-");
-    let mut reader = Reader { rest: &plain, span, values, depth: 0 };
+    let mut reader = Reader { rest: text, span, values, depth: 0 };
     let value = reader.sum()?;
     if !reader.rest.trim_start().is_empty() {
         return Err(reader.not_arithmetic());
@@ -163,7 +162,12 @@ impl<'a> Reader<'a> {
 
     fn eat(&mut self, symbol: &str) -> bool {
         self.rest = self.rest.trim_start();
-        self.rest.strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
+        let rest = if symbol == "-" {
+            self.rest.strip_prefix(is_minus)
+        } else {
+            self.rest.strip_prefix(symbol)
+        };
+        rest.map(|rest| self.rest = rest).is_some()
     }
 
     fn close(&mut self, value: f64) -> Result<f64, Problem> {

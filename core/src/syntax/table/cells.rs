@@ -15,6 +15,18 @@ pub(super) fn unguarded(mut text: String) -> String {
     text
 }
 
+/// Every dialect must be able to print a constant, and some have no escapes.
+pub(super) fn check_spelling(cell: &Cell) -> Result<(), Problem> {
+    let fault = if cell.text.contains(|c: char| c.is_control() && c != '\t') {
+        "a control character"
+    } else if ['"', '\'', '»'].iter().all(|&quote| cell.text.contains(quote)) {
+        "a `»` beside both kinds of plain quote"
+    } else {
+        return Ok(());
+    };
+    Err(Problem::error(cell.span, format!("this cell holds {fault}")).hint("remove it"))
+}
+
 /// The last column.
 pub(super) fn claim(cell: &Cell) -> Result<Claim, Problem> {
     let text = cell.text.to_lowercase();

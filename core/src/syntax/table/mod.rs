@@ -140,6 +140,7 @@ impl Table<'_> {
             _ => {}
         }
         let first = list.constants.len();
+        row.cells.iter().try_for_each(cells::check_spelling)?;
         for cell in row.cells {
             let text = cells::unguarded(cell.text);
             list.constants.push(Constant {
