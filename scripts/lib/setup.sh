@@ -119,6 +119,12 @@ need_tool() {
     hash -r
 }
 
+need_bundlers() {
+    # Their default features are for downloads, which nothing here makes.
+    need_tool wasm-bindgen "$bindgen_version" wasm-bindgen-cli --no-default-features
+    need_tool trunk "$trunk_version" trunk --locked --no-default-features
+}
+
 # Threads need a standard library rebuilt with atomics, and so its source. Sets `wasm`, the
 # words to put before a cargo or trunk command.
 need_wasm() {
@@ -143,9 +149,6 @@ need_wasm() {
             need_command "$wasm_linker" lld
         fi
     fi
-    # Their default features are for downloads, which nothing here makes.
-    need_tool wasm-bindgen "$bindgen_version" wasm-bindgen-cli --no-default-features
-    need_tool trunk "$trunk_version" trunk --locked --no-default-features
     # RUSTFLAGS would replace the flags in .cargo/config.toml, and trunk rejects NO_COLOR=1.
     wasm=(env -u RUSTFLAGS -u CARGO_ENCODED_RUSTFLAGS -u NO_COLOR PATH="$wasm_path"
         CARGO_TARGET_DIR="$wasm_target" RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_abort
