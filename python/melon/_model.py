@@ -41,7 +41,7 @@ class Model(Displayed):
     def __init__(
         self,
         model: str,
-        evidence: Evidence = (),
+        evidence: Evidence | None = None,
         *more_evidence: Evidence,
         query: Names = (),
         dialect: Dialect | None = None,
@@ -54,7 +54,7 @@ class Model(Displayed):
         for text in (model, evidence, *more_evidence):
             if isinstance(text, str) and "(" not in text and os.path.isfile(text):
                 raise TypeError(f"{text!r} is a path, and this takes text: use Model.from_files")
-        parts = texts("<evidence>", evidence)
+        parts = [] if evidence is None else texts("<evidence>", evidence)
         for number, more in enumerate(more_evidence, 2):
             parts += texts(f"<evidence {number}>", more)
         recipe = {"models": [main], "evidence": parts, "includes": [], "limits": _limits(limits)}
