@@ -49,6 +49,8 @@ fn control_characters_never_reach_the_terminal() {
     let text = Model::load(Input::new(source)).unwrap_err().to_string();
     assert!(text.contains("U+001B") && text.contains("holds a control character"), "{text}");
     assert!(!text.contains(['\x1B', '\x07', '\u{202E}']), "{text:?}");
+    let text = load("p(t)", "p(\"a\tb\")\n!p(\"a\tb\")").unwrap_err().to_string();
+    assert!(!text.contains('\t'), "{text:?}");
 }
 
 #[test]

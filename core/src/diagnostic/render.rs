@@ -50,7 +50,7 @@ fn harmless(c: char) -> char {
 }
 
 fn harmless_lines(text: &str) -> String {
-    text.chars().map(|c| if c == '\n' { c } else { harmless(c) }).collect()
+    text.replace('\t', " ").chars().map(|c| if c == '\n' { c } else { harmless(c) }).collect()
 }
 
 pub(super) fn render(diagnostic: &Diagnostic, styled: bool) -> String {
