@@ -123,6 +123,11 @@ pub fn warnings(warnings: &[Diagnostic], quiet: bool) {
     diagnostics(warnings.iter().filter(|own| !quiet || own.severity != Severity::Note));
 }
 
+/// A file gets the user's text as it is, and a terminal gets it [`inert`].
+pub fn inert_if(to_terminal: bool, text: &str) -> Cow<'_, str> {
+    if to_terminal { inert(text) } else { text.into() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -138,9 +143,4 @@ mod tests {
         assert_eq!(count(1_234_567_u32), "1,234,567");
         assert_eq!(percent(1e-9), "<0.01%");
     }
-}
-
-/// A file gets the user's text as it is, and a terminal gets it [`inert`].
-pub fn inert_if(to_terminal: bool, text: &str) -> Cow<'_, str> {
-    if to_terminal { inert(text) } else { text.into() }
 }
