@@ -3,9 +3,11 @@
 use fastrand::Rng;
 use melon_core::{Model, Source};
 
+type Function = fn(i32, i32) -> i32;
+
 #[test]
 fn violated_groundings_are_those_that_loops_find() {
-    let terms: [(&str, fn(i32, i32) -> i32); 5] = [
+    let terms: [(&str, Function); 5] = [
         ("x + 1", |x, _| x + 1),
         ("x - y", |x, y| x - y),
         ("x * y", |x, y| x * y),
