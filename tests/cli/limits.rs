@@ -85,7 +85,8 @@ fn highs_says_when_it_runs_out_of_memory() {
     sandbox.write("m.mln", "n = {1, ..., 60}\nR(n, n)\n1 R(x, y) v R(y, z) v R(z, x)\n-1 R(x, y)");
     // Under the lowest caps Melon runs out first, and which those are depends on the allocator.
     let line = "solve m.mln --plain --no-cpi --no-cpa --threads 1 --time-limit 20 --json";
-    let mut runs = (160..320).step_by(30).map(|mebibytes| capped(&sandbox, mebibytes, line));
+    let run = |cap: usize| sandbox.run(&format!("ulimit -c 0 -d {}; melon {line}", cap << 10));
+    let mut runs = (160..320).step_by(30).map(run);
     let ran = runs.find(|ran| ran.stderr.contains("HiGHS")).unwrap();
     assert_eq!(ran.exits(1).json()["diagnostics"][0]["message"], "HiGHS ran out of memory");
 }
