@@ -31,7 +31,7 @@ test("any other table gets its questions asked", async ({ melon, page }) => {
 test("a table that is left out changes nothing", async ({ melon }) => {
   await melon.open();
   await melon.drop({ "friends.csv": "a,b,c,d\n1,2,3,4\n" });
-  await expect(melon.part("table")).toContainText("This row has 4 cells");
+  await expect(melon.part("table")).toContainText("Line 2: This row has 4 cells");
   await melon.button("Leave this file out").click();
   await melon.expectStatus("optimal", 4.7);
 });

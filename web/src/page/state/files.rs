@@ -54,7 +54,7 @@ impl App {
     }
 
     /// What the files are added to, so that a model and its evidence can come one after the other.
-    pub(super) fn base(self) -> Link {
+    fn base(self) -> Link {
         let mut link = self.document.link.get_untracked();
         // An example's own evidence and switches are of no use to the user's files.
         if let Some(entry) = self.document.origin.get_untracked() {

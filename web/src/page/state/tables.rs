@@ -4,7 +4,7 @@ use leptos::prelude::*;
 use melon_core::Source;
 use melon_messages::{Problem, TableAtoms, Task};
 
-use super::lane::Lane;
+use super::lane::{Failure, Lane};
 use super::{App, Dialog};
 
 #[derive(Clone, Copy)]
@@ -15,7 +15,7 @@ pub struct Tables {
     pub predicate: RwSignal<String>,
     pub has_header: RwSignal<bool>,
     /// What it gives with these two settings.
-    pub reading: RwSignal<Option<Result<TableAtoms, String>>>,
+    pub reading: RwSignal<Option<Result<TableAtoms, Failure>>>,
     lane: Lane,
 }
 
@@ -67,7 +67,7 @@ impl App {
         tables.reading.set(None);
         tables.lane.ask::<TableAtoms>(self.reader, &Problem::new(link), &task, move |reply| {
             let is_clear = reply.as_ref().is_ok_and(|atoms| atoms.warnings.is_empty());
-            tables.reading.set(Some(reply.map_err(|failure| failure.to_string())));
+            tables.reading.set(Some(reply));
             match (is_first_try, is_clear) {
                 (true, true) => self.add_table(),
                 (true, false) => self.dialog.set(Some(Dialog::Table)),
@@ -79,13 +79,7 @@ impl App {
     pub fn add_table(self) {
         let Some(Ok(atoms)) = self.tables.reading.get_untracked() else { return };
         let name = self.tables.name.get_untracked();
-        if self.document.origin.get_untracked().is_some() {
-            let mut link = self.base();
-            link.evidence = with_table(&link.evidence, &name, &atoms.text);
-            self.create(link);
-        } else {
-            self.rewrite(|link| link.evidence = with_table(&link.evidence, &name, &atoms.text));
-        }
+        self.rewrite(|link| link.evidence = with_table(&link.evidence, &name, &atoms.text));
         self.skip_table();
     }
 

@@ -1,10 +1,12 @@
 //! The questions about a CSV file that its name and its rows leave open.
 
 use leptos::prelude::*;
+use melon_core::{Diagnostic, Link};
 
 use super::widgets::{button, code_spans, switch};
 use crate::format;
 use crate::state::App;
+use crate::state::lane::Failure;
 
 const SHOWN_ATOMS: usize = 5;
 
@@ -22,8 +24,9 @@ pub fn table(app: App) -> AnyView {
     let reading = move || {
         let reading = tables.reading.read();
         let (message, text) = match reading.as_ref()? {
-            Ok(atoms) => (format::diagnostics(&atoms.warnings), Some(&atoms.text)),
-            Err(message) => (message.clone(), None),
+            Ok(atoms) => (first_message(&atoms.warnings), Some(&atoms.text)),
+            Err(Failure::Refused(errors)) => (first_message(&errors.0), None),
+            Err(failure) => (failure.to_string(), None),
         };
         let preview = text.map(|text| {
             let first = Vec::from_iter(text.lines().take(SHOWN_ATOMS)).join("\n");
@@ -49,8 +52,20 @@ pub fn table(app: App) -> AnyView {
             </label>
             {header}
             <div data-testid="table" aria-live="polite">{reading}</div>
-            {button("close", "Leave this file out", move || app.skip_table())}
+            <div>{button("close", "Leave this file out", move || app.skip_table())}</div>
         </div>
     }
     .into_any()
+}
+
+/// With its line, since no editor shows the file.
+fn first_message(diagnostics: &[Diagnostic]) -> String {
+    let message = format::diagnostics(diagnostics);
+    match diagnostics.first().and_then(|first| first.location.as_ref()) {
+        Some(place) if place.file == Link::MODEL => {
+            format!("Line {} of the model: {message}", place.line)
+        }
+        Some(place) => format!("Line {}: {message}", place.line),
+        None => message,
+    }
 }
