@@ -12,6 +12,14 @@ import pytest
 PATIENCE = 120
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 def threads():
     return set(os.listdir("/proc/self/task"))
 
