@@ -96,8 +96,7 @@ fn check(input: &Input, options: &LearnOptions, databases: usize) -> Result<(), 
 fn databases(input: &Input, join: bool) -> Vec<Vec<Source>> {
     let sources = input.evidence.iter().flat_map(Source::databases);
     let (tables, mut texts): (Vec<_>, Vec<_>) = sources.partition(Source::is_table);
-    let lines = |source: &Source| source.text().lines().count();
-    texts.sort_by(|a, b| lines(a).cmp(&lines(b)).then_with(|| a.text().cmp(b.text())));
+    texts.sort_by_cached_key(|source| (source.text().lines().count(), source.text().to_owned()));
     if join || texts.is_empty() {
         return vec![[texts, tables].concat()];
     }
