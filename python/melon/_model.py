@@ -115,7 +115,7 @@ class Model(Displayed):
         recipe["open_world"] = recipe.get("open_world", []) + _names(open_world)
         self.__setstate__({"recipe": recipe, "warnings": []})
         try:
-            self.warnings = _diagnostics.read(json.loads(self._loaded().describe())["warnings"])
+            self.warnings = _diagnostics.read(json.loads(self._loaded().warnings()))
         except Error as error:
             # A template, or several databases, can be learned from. The error is for `solve`.
             errors = [own for own in error.diagnostics if own.severity == "error"]
@@ -139,7 +139,7 @@ class Model(Displayed):
     @property
     def dialect(self) -> Dialect:
         """The dialect that the texts are read in."""
-        dialect: Dialect = json.loads(self._loaded().describe())["result"]["dialect"]
+        dialect: Dialect = json.loads(self._loaded().dialect())
         return dialect
 
     def solve(
@@ -259,14 +259,14 @@ class Model(Displayed):
     def _sheet(self) -> Sheet:
         heading = f"Model {self._recipe['models'][0]['name']}"
         try:
-            facts = json.loads(self._loaded().describe())["result"]
+            predicates = json.loads(self._loaded().predicates())
         except Error:
             return Sheet(f"{heading}, to learn weights with", [], [], 0)
         rows = [
             [f"{own['name']}({', '.join(own['types'])})", "false" if own["closed"] else "unknown"]
-            for own in facts["predicates"]
+            for own in predicates
         ]
-        heading += f", in the dialect {facts['dialect']}"
+        heading += f", in the dialect {self.dialect}"
         return Sheet(heading, ["predicate", "unlisted atoms"], rows, len(rows))
 
 

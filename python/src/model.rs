@@ -3,11 +3,10 @@
 use melon_core::{Diagnostics, Model, Options, Solution, Source, World};
 use pyo3::prelude::*;
 use serde::Serialize;
-use serde_json::json;
 
 use crate::recipe::Recipe;
 use crate::task::Task;
-use crate::{parse, text, with_warnings};
+use crate::{parse, rendered, text, with_warnings};
 
 #[pyclass(frozen)]
 pub struct Loaded(Model);
@@ -28,9 +27,16 @@ impl Loaded {
         task.run(|_| Model::load(input).map(Self))
     }
 
-    fn describe(&self) -> String {
-        let facts = json!({ "dialect": self.0.dialect(), "predicates": self.0.predicates() });
-        with_warnings(&facts, self.0.warnings())
+    fn dialect(&self) -> String {
+        text(&self.0.dialect())
+    }
+
+    fn predicates(&self) -> String {
+        text(&self.0.predicates())
+    }
+
+    fn warnings(&self) -> String {
+        rendered(self.0.warnings()).to_string()
     }
 
     /// Returns the result, and the exception that cut the run short if one did.

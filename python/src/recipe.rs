@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::task::Task;
 use crate::{error, parse, refused, text, with_warnings};
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Recipe {
     models: Vec<Text>,
     evidence: Vec<Text>,

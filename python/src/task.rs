@@ -56,10 +56,11 @@ impl Task<'_> {
         work: impl FnOnce(Hooks<'_>) -> Result<T, Diagnostics> + Send,
     ) -> PyResult<(T, Option<PyErr>)> {
         let (shared, solver) = (Shared::default(), Watched::leak(self.wants_highs));
-        let (threads, caller) = (self.threads, thread::current());
+        let (threads, has_listener) = (self.threads, !self.report.is_none());
+        let caller = thread::current();
         let (outcome, interruption) = thread::scope(|scope| {
             let worker = thread::Builder::new().spawn_scoped(scope, || {
-                let outcome = in_pool(threads, || with_hooks(&shared, solver, work));
+                let outcome = in_pool(threads, || with_hooks(&shared, solver, has_listener, work));
                 shared.done.store(true, Relaxed);
                 caller.unpark();
                 outcome
@@ -97,7 +98,7 @@ impl Task<'_> {
 
     fn report_state(&self, shared: &Shared) -> PyResult<()> {
         let state = shared.state.lock().expect("no holder panics").take();
-        match state.filter(|_| !self.report.is_none()) {
+        match state {
             Some(state) => self.report.call1((state,)).map(drop),
             None => Ok(()),
         }
@@ -129,6 +130,7 @@ fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> PyResult
 fn with_hooks<T>(
     shared: &Shared,
     solver: &'static Watched,
+    has_listener: bool,
     work: impl FnOnce(Hooks<'_>) -> T,
 ) -> T {
     let keep = |state: String| *shared.state.lock().expect("no holder panics") = Some(state);
@@ -138,8 +140,10 @@ fn with_hooks<T>(
     let mut hooks = Hooks::default();
     hooks.stop = Some(&shared.stop);
     hooks.solver = Some(solver);
-    hooks.progress = Some(&progress);
-    hooks.sampling = Some(&sampling);
-    hooks.learning = Some(&learning);
+    if has_listener {
+        hooks.progress = Some(&progress);
+        hooks.sampling = Some(&sampling);
+        hooks.learning = Some(&learning);
+    }
     work(hooks)
 }
