@@ -16,59 +16,42 @@
 //! Text goes in and data comes out: the crate touches no file, terminal or DOM. Work runs on the
 //! current rayon pool, so wrap a call in [`rayon::ThreadPool::install`] to choose the threads.
 
-mod diagnostic;
-mod dialect;
-mod input;
-mod limits;
-mod source;
+// The layers. Each imports only those above it, as `tests/layers` checks.
+mod common;
 
-mod syntax;
-
-mod model;
-
-mod halt;
-mod numeric;
-mod store;
-mod tuning;
-mod world;
+mod lang;
 
 mod graph;
-mod ground;
 
-mod ilp;
-mod lp;
+mod relational;
+
 mod presolve;
-mod sat;
-mod solve;
 
-mod control;
-mod export;
-mod inference;
-mod inspect;
-mod learning;
-mod marginal;
-mod options;
-mod ranking;
-mod report;
-mod truth;
+mod engines;
+
+mod tasks;
+
+mod formats;
+
+mod api;
 
 #[cfg(test)]
 mod testing;
 
-mod api;
-mod link;
-
-pub use api::Model;
-pub use control::{Hooks, Learning, Progress, Sampling};
-pub use diagnostic::{Diagnostic, Diagnostics, Location, Severity};
-pub use dialect::Dialect;
-pub use ilp::{Ilp, IlpSolver, Microlp, Monitor, Verdict};
-pub use input::{Input, Resolver};
-pub use learning::learn;
-pub use limits::Limits;
-pub use link::Link;
-pub use options::{LearnMethod, LearnOptions, MarginalMethod, MarginalOptions, Method, Options};
-pub use report::*;
-pub use source::Source;
-pub use truth::Truth;
-pub use world::World;
+pub use api::*;
+pub use common::techniques::Techniques;
+pub use common::world::World;
+pub use engines::map::ilp::{Ilp, IlpSolver, Microlp, Monitor, Verdict};
+pub use formats::link::Link;
+pub use lang::diagnostic::{Diagnostic, Diagnostics, Location, Severity};
+pub use lang::dialect::Dialect;
+pub use lang::input::{Input, Resolver};
+pub use lang::limits::Limits;
+pub use lang::source::Source;
+pub use tasks::control::{Hooks, Learning, Progress, Sampling};
+pub use tasks::learning::learn;
+pub use tasks::options::{
+    LearnMethod, LearnOptions, MarginalMethod, MarginalOptions, Method, Options,
+};
+pub use tasks::report::*;
+pub use tasks::truth::Truth;

@@ -1,6 +1,6 @@
 //! The three kinds of factor.
 
-use crate::model::ShareId;
+use crate::lang::model::ShareId;
 
 /// A cost in the units of some [`Scale`](super::Scale).
 pub(crate) type Cost = i64;

@@ -1,7 +1,7 @@
 //! The neutral factor graph, as the grounders make it.
 
 use super::{Charge, Factor, Lit, Prices, Scale};
-use crate::store::Atom;
+use crate::relational::store::Atom;
 
 /// Ground factors on open atoms. Its cost in a world is the world's open cost, or if the grounding
 /// was lazy, at most that.

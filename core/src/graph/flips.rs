@@ -8,7 +8,7 @@
 //! Kaufmann, 2004, section 6.2.
 
 use super::{Adjacency, Assignment, Cost, Factor, IndexSet, Problem};
-use crate::tuning::LONG_TERM;
+use crate::common::tuning::LONG_TERM;
 
 pub(crate) struct Flips<'a> {
     pub problem: &'a Problem,

@@ -5,8 +5,8 @@
 //! way no assignment costs more on the scale than it really does, so a bound stays a bound.
 
 use super::{Charge, Cost};
-use crate::model::{ShareId, Weights};
-use crate::numeric::{Exact, Weight, gcd};
+use crate::common::numeric::{Exact, Weight, gcd};
+use crate::lang::model::{ShareId, Weights};
 
 /// The most that all weights of one problem may add up to, in its units. It leaves room below
 /// `INFEASIBLE` for rewriting clauses as a polynomial.

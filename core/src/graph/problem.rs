@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use super::{Cost, Factor, Lit, Var};
-use crate::numeric::gcd;
+use crate::common::numeric::gcd;
 
 /// Costs `weight` if both variables are true. `a < b`.
 #[derive(Clone, Copy, Debug)]

@@ -7,12 +7,12 @@ use super::lossless::{
 use super::map_only::{Reduced, reduce};
 use super::partition::Partition;
 use crate::Techniques;
+use crate::common::halt::{Halt, Halted};
+use crate::common::numeric::Exact;
+use crate::common::tuning::presolve::{FINE_UNIT, NEGLIGIBLE_COST};
 use crate::graph::{
     Adjacency, Charge, Cost, Factor, FactorGraph, Flips, Lit, Prices, Problem, Scale, Var,
 };
-use crate::halt::{Halt, Halted};
-use crate::numeric::Exact;
-use crate::tuning::presolve::{FINE_UNIT, NEGLIGIBLE_COST};
 
 /// Some whole components of the graph, on one scale, and the way back from their parts.
 pub(super) struct Block {

@@ -18,9 +18,9 @@ use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use crate::Techniques;
+use crate::common::halt::{Halt, Halted};
+use crate::common::numeric::Exact;
 use crate::graph::{Cost, FactorGraph, Lit, Problem, Var};
-use crate::halt::{Halt, Halted};
-use crate::numeric::Exact;
 use block::Block;
 use lossless::Part;
 use partition::Partition;

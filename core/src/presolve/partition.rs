@@ -5,9 +5,9 @@
 
 use rayon::prelude::*;
 
+use crate::common::halt::{Halt, Halted};
+use crate::common::tuning::presolve::BLOCK_FACTORS;
 use crate::graph::{Charge, Connected, Factor, FactorGraph, Lists, Lit, Var};
-use crate::halt::{Halt, Halted};
-use crate::tuning::presolve::BLOCK_FACTORS;
 
 pub(super) struct Partition {
     pub blocks: Vec<Members>,

@@ -4,8 +4,8 @@ use fastrand::Rng;
 
 use super::lossless::{Part, Partial, drop_excluded_pairs, find_cliques, merge_equivalent};
 use super::map_only::reduce;
+use crate::common::halt::Clock;
 use crate::graph::{Adjacency, Cost, Factor, Lit};
-use crate::halt::Clock;
 use crate::testing::{costs, least, random_builder};
 
 #[test]

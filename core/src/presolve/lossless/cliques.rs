@@ -10,8 +10,8 @@
 use rustc_hash::FxHashMap;
 
 use super::Builder;
+use crate::common::halt::{Halted, Pace};
 use crate::graph::{Cost, Factor, Lists, Lit, Term};
-use crate::halt::{Halted, Pace};
 
 /// Replaces pairs by cliques, and returns how many cliques it made.
 pub(crate) fn find_cliques(builder: &mut Builder, pace: &mut Pace<'_>) -> Result<u64, Halted> {

@@ -7,8 +7,8 @@ use std::collections::hash_map::Entry;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use crate::common::halt::{Halt, Halted};
 use crate::graph::{Charge, Cost, Factor, FactorGraph, Lit, Pair, Prices, Problem, Scale, Term};
-use crate::halt::{Halt, Halted};
 
 #[derive(Default)]
 pub(crate) struct Builder {

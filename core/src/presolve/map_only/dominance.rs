@@ -9,9 +9,9 @@
 
 use std::collections::VecDeque;
 
+use crate::common::tuning::presolve::WAKE_LENGTH;
 use crate::graph::{Adjacency, Cost, Factor, Lit, Problem, Var};
 use crate::presolve::lossless::{Partial, Split};
-use crate::tuning::presolve::WAKE_LENGTH;
 
 pub(crate) struct Reduced {
     pub split: Split,

@@ -1,0 +1,5 @@
+//! The ways in.
+
+mod model;
+
+pub use model::Model;

@@ -1,0 +1,34 @@
+//! Solving the problems that presolve leaves: one [`Solver`](solver::Solver) trait, a file per
+//! solver, and a [`Portfolio`] that says when each one runs.
+
+pub(crate) mod ilp;
+mod lp;
+pub(crate) mod sat;
+
+mod solver;
+
+mod annealing;
+mod branch_and_bound;
+mod branch_and_cut;
+mod combilp;
+mod core_guided;
+mod dual_ascent;
+mod elimination;
+mod focused;
+mod integer_program;
+mod linearise;
+mod neighbourhoods;
+mod relaxation;
+mod walk;
+
+mod component;
+mod decomposition;
+mod portfolio;
+mod search;
+#[cfg(test)]
+pub(crate) mod tests;
+
+pub(crate) use decomposition::Decomposition;
+pub(crate) use portfolio::{PORTFOLIO, Portfolio};
+pub(crate) use search::{Goal, search};
+pub(crate) use solver::{Settings, Unsound};

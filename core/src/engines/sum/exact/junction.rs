@@ -1,0 +1,168 @@
+//! All marginals from two passes over a junction tree, whose cliques are the buckets of elimination.
+//!
+//! The way up sums the nodes out one by one. A bucket's tables then give the distribution of its node
+//! given the scope of its message. On the way down, the distribution of that scope is known from the
+//! bucket that received the message. Their product is the distribution of the whole clique, which
+//! gives the node's marginal and the distribution of each incoming message's scope.
+//!
+//! S. L. Lauritzen and D. J. Spiegelhalter, "Local computations with probabilities on graphical
+//! structures and their application to expert systems", Journal of the Royal Statistical Society B
+//! 50(2), 1988.
+
+use super::Sum;
+use crate::common::halt::{Halt, Halted};
+use crate::common::tuning::marginals::{MAX_FILL_NODES, QUICK};
+use crate::engines::eliminate::{Buckets, Nodes, Order};
+use crate::engines::sum::mass::SumProduct;
+use crate::graph::{Lit, Problem};
+
+pub(crate) struct Junction {
+    nodes: Nodes,
+    order: Order,
+}
+
+impl Junction {
+    /// `None` if the way up would take more than `max_steps`, or too much memory.
+    pub fn new(problem: &Problem, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
+        let nodes = Nodes::new(problem);
+        Some(Self { order: Order::new(problem, &nodes, max_steps, halt)?, nodes })
+    }
+
+    /// The same, with more effort to find a small tree if the first is slow.
+    pub fn thorough(problem: &Problem, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
+        let nodes = Nodes::new(problem);
+        let first = Order::new(problem, &nodes, max_steps, halt);
+        let steps = first.as_ref().map_or(max_steps, |order| order.steps);
+        let is_worth_it = nodes.len <= MAX_FILL_NODES && steps > QUICK.steps(problem.size());
+        let second = is_worth_it.then(|| Order::by_least_fill(problem, &nodes, steps, halt));
+        Some(Self { order: second.flatten().or(first)?, nodes })
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.order.steps
+    }
+
+    pub fn sum(
+        &self,
+        problem: &Problem,
+        semiring: SumProduct,
+        halt: Halt<'_>,
+    ) -> Result<Sum, Halted> {
+        let buckets = Buckets::eliminate(semiring, problem, &self.nodes, &self.order, halt)?;
+        let mut beliefs = Beliefs::new(&self.nodes, &self.order);
+        beliefs.descend(&buckets, semiring, halt)?;
+        Ok(Sum { mass: buckets.total, probabilities: beliefs.of_variables() })
+    }
+
+    /// Also the probability that each of `clauses` is false. The problem must have a pair or a term on
+    /// the variables of each.
+    pub fn sum_with_clauses<'c>(
+        &self,
+        problem: &Problem,
+        clauses: impl Iterator<Item = &'c [Lit]>,
+        semiring: SumProduct,
+        halt: Halt<'_>,
+    ) -> Result<(Sum, Vec<f64>), Halted> {
+        let buckets = Buckets::eliminate(semiring, problem, &self.nodes, &self.order, halt)?;
+        let mut beliefs = Beliefs::new(&self.nodes, &self.order);
+        // The problem's own tables come first in each bucket.
+        let own_tables =
+            |place| buckets.tables(place).iter().take_while(|table| table.sender.is_none());
+        let zeros = |place| own_tables(place).map(|table| vec![0.0; table.values.len()]).collect();
+        beliefs.tables = (0..self.nodes.len).map(zeros).collect();
+        beliefs.descend(&buckets, semiring, halt)?;
+        let falses = clauses.map(|clause| {
+            let (place, table, entries) = buckets.falsifying(clause);
+            entries.iter().map(|&entry| beliefs.tables[place][table][entry]).sum()
+        });
+        Ok((Sum { mass: buckets.total, probabilities: beliefs.of_variables() }, falses.collect()))
+    }
+
+    /// An assignment drawn from the problem's distribution; `None` if it has no valid one.
+    pub fn draw(
+        &self,
+        problem: &Problem,
+        semiring: SumProduct,
+        mut pick: impl FnMut(&[f64]) -> usize,
+        halt: Halt<'_>,
+    ) -> Result<Option<Vec<bool>>, Halted> {
+        let buckets = Buckets::eliminate(semiring, problem, &self.nodes, &self.order, halt)?;
+        let mut shares = Vec::new();
+        Ok((!buckets.total.is_zero()).then(|| {
+            buckets.trace_back(|masses| {
+                semiring.shares(masses, &mut shares);
+                pick(&shares)
+            })
+        }))
+    }
+}
+
+/// What the way down has found, by place in the order.
+pub(super) struct Beliefs<'a> {
+    nodes: &'a Nodes,
+    order: &'a Order,
+    /// The distribution of each node's states.
+    pub states: Vec<Vec<f64>>,
+    /// The distribution of the scope of each node's message.
+    pub scopes: Vec<Vec<f64>>,
+    /// That of the scope of each of the problem's own tables, if those are wanted.
+    tables: Vec<Vec<Vec<f64>>>,
+}
+
+impl<'a> Beliefs<'a> {
+    pub fn new(nodes: &'a Nodes, order: &'a Order) -> Self {
+        let states = order.nodes.iter().map(|&node| vec![0.0; nodes.size(node)]).collect();
+        // A message on no node has one entry, which is certain.
+        Self { nodes, order, states, scopes: vec![vec![1.0]; nodes.len], tables: Vec::new() }
+    }
+
+    /// Goes down through the nodes that were eliminated. Those of the core must be filled in.
+    pub fn descend(
+        &mut self,
+        buckets: &Buckets<'_, SumProduct>,
+        semiring: SumProduct,
+        halt: Halt<'_>,
+    ) -> Result<(), Halted> {
+        let (mut shares, mut pace) = (Vec::new(), halt.pace());
+        for place in (0..self.order.eliminated).rev() {
+            let tables = buckets.tables(place).iter().enumerate();
+            let messages = Vec::from_iter(tables.filter_map(|(index, table)| {
+                let sender = table.sender? as usize;
+                self.scopes[sender] = vec![0.0; table.values.len()];
+                Some((index, sender))
+            }));
+            let mut outside = std::mem::take(&mut self.scopes[place]).into_iter();
+            buckets.each_product(place, &mut pace, |masses, offsets| {
+                let Some(outside) = outside.next().filter(|&chance| chance > 0.0) else { return };
+                semiring.shares(masses, &mut shares);
+                let add = |sums: &mut [f64]| {
+                    sums.iter_mut().zip(&shares).for_each(|(sum, share)| *sum += outside * share);
+                };
+                add(&mut self.states[place]);
+                for (table, &offset) in
+                    self.tables.get_mut(place).into_iter().flatten().zip(offsets)
+                {
+                    add(&mut table[offset..]);
+                }
+                for &(index, sender) in &messages {
+                    add(&mut self.scopes[sender][offsets[index]..]);
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The probability that each variable is true.
+    pub fn of_variables(&self) -> Vec<f64> {
+        let mut probabilities = vec![0.0; self.nodes.of.len()];
+        for (&node, states) in self.order.nodes.iter().zip(&self.states) {
+            for (literal, &chance) in self.nodes.states[node as usize].iter().zip(states) {
+                if let Some(literal) = literal {
+                    probabilities[literal.index()] =
+                        if literal.positive() { chance } else { 1.0 - chance };
+                }
+            }
+        }
+        probabilities
+    }
+}

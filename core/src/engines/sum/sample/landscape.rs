@@ -1,0 +1,81 @@
+//! A problem as the sampler's moves see it.
+
+use fastrand::Rng;
+
+use crate::common::tuning::sampling::EXCLUSIVE_CLIQUE;
+use crate::engines::eliminate::Nodes;
+use crate::graph::{Adjacency, Cost, Factor, Problem};
+
+pub(super) struct Landscape<'a> {
+    pub problem: &'a Problem,
+    pub adjacency: Adjacency,
+    /// The real cost that a cost of 1 stands for.
+    pub unit: f64,
+    /// At-most-one groups, and cliques that are nearly as strict, as many-valued variables.
+    pub nodes: Nodes,
+    /// The nodes, in lists of those with equally many states.
+    pub alike: Vec<Vec<u32>>,
+    /// Per node, its term if that is a clique. Only there can two literals be true.
+    pub cliques: Vec<Option<u32>>,
+    /// The hard terms that no node stands for. They can block every change of one node.
+    pub barriers: Vec<u32>,
+}
+
+impl<'a> Landscape<'a> {
+    pub fn new(problem: &'a Problem, unit: f64) -> Self {
+        let nodes = Nodes::with_cliques(problem, (EXCLUSIVE_CLIQUE / unit).ceil() as Cost);
+        let (mut cliques, mut barriers) = (vec![None; nodes.len], Vec::new());
+        for ((term, &absorbed), index) in problem.terms.iter().zip(&nodes.absorbed).zip(0..) {
+            match term.factor {
+                Factor::Clique(_) if absorbed => {
+                    cliques[nodes.of[problem.literals_of(term)[0].index()] as usize] = Some(index);
+                }
+                Factor::Between(..) if !absorbed => barriers.push(index),
+                _ => {}
+            }
+        }
+        let mut by_size = Vec::from_iter(0..nodes.len as u32);
+        by_size.sort_by_key(|&node| nodes.size(node));
+        let alike =
+            by_size.chunk_by(|&a, &b| nodes.size(a) == nodes.size(b)).map(Vec::from).collect();
+        Self { problem, adjacency: Adjacency::new(problem), unit, nodes, alike, cliques, barriers }
+    }
+}
+
+/// How a chain weighs costs and broken hard terms. The model itself is [`COLD`](Self::COLD).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Temperature {
+    /// The share of the real costs that counts.
+    pub soft: f64,
+    /// The energy of each flip by which a hard term is broken.
+    pub hard: f64,
+}
+
+impl Temperature {
+    pub const COLD: Self = Self { soft: 1.0, hard: f64::INFINITY };
+
+    /// A state's probability is proportional to `exp(-energy)`.
+    #[inline]
+    pub fn energy(self, cost: f64, breaks: i64) -> f64 {
+        self.soft * cost + if breaks == 0 { 0.0 } else { self.hard * breaks as f64 }
+    }
+}
+
+/// The chance of the second of two states, which has this much more energy than the first.
+#[inline]
+pub(super) fn chance_of(energy: f64) -> f64 {
+    1.0 / (1.0 + energy.exp())
+}
+
+/// An index drawn with these chances, which add up to 1. It is never one of chance 0.
+#[inline]
+pub(super) fn pick(chances: &[f64], rng: &mut Rng) -> usize {
+    let (mut left, mut picked) = (rng.f64(), 0);
+    for (index, &chance) in chances.iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
+        (left, picked) = (left - chance, index);
+        if left < 0.0 {
+            break;
+        }
+    }
+    picked
+}

@@ -1,0 +1,237 @@
+//! The loader. [`Program::run_steps`] lists its steps, and each has a file here.
+
+mod budget;
+mod built_ins;
+mod cardinality;
+mod clauses;
+mod cnf;
+mod completion;
+mod constants;
+mod declare;
+mod definitions;
+mod detect;
+mod evidence;
+mod files;
+mod growth;
+mod misplaced;
+mod openness;
+mod parse;
+mod pragmas;
+mod query;
+mod resemblance;
+mod scope;
+mod statement;
+mod tables;
+mod template;
+mod terms;
+mod tree;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::directives::Directives;
+use super::{Formula, FormulaId, Outline, PredicateId, Program, TypeId, Weights};
+use crate::lang::diagnostic::{Draft, Drafts};
+use crate::lang::dialect::Conventions;
+use crate::lang::source::Span;
+use crate::lang::syntax::{Grammar, one_line};
+use crate::{Diagnostics, Input};
+use budget::Budget;
+use detect::Reading;
+use files::Files;
+use parse::Texts;
+pub(crate) use query::every_atom;
+
+struct Loader<'a> {
+    input: &'a Input,
+    reading: Reading,
+    grammar: Grammar,
+    whole_formulas: bool,
+    /// Whether a clause of negative weight becomes one for each of its open literals.
+    split_negative: bool,
+    program: Program,
+    problems: Drafts,
+    types: FxHashMap<String, TypeId>,
+    /// Where each predicate is declared.
+    declared_at: Vec<Span>,
+    /// How many constants of each type its domain declarations list.
+    listed: Vec<usize>,
+    /// The places marked `!`, for the predicates that have any.
+    exactly_one: FxHashMap<PredicateId, Vec<usize>>,
+    /// Those of them that are marked `?` instead.
+    may_have_none: FxHashSet<PredicateId>,
+    /// Names that already caused an error, so that their other uses need none.
+    reported: FxHashSet<String>,
+    /// The predicates that formulas mention.
+    used: FxHashSet<PredicateId>,
+    /// The predicates that `:=` rules scope.
+    scoped: FxHashSet<PredicateId>,
+    /// The heads of definite clauses, which evidence does not close.
+    completed: FxHashSet<PredicateId>,
+    /// The internal predicates that pair the constants of two types by name.
+    joins: FxHashMap<[TypeId; 2], PredicateId>,
+    /// Whether a constant has been seen both with and without quotes.
+    mixed_quotes: bool,
+    budget: Budget,
+    /// Only for a template, in which a soft formula needs no weight.
+    outline: Option<Outline>,
+}
+
+impl Program {
+    pub fn load(input: Input) -> Result<Self, Diagnostics> {
+        Ok(Self::load_as(input, false)?.0)
+    }
+
+    /// Loads a model for learning. Evidence closes no predicate, and every soft formula has weight 1.
+    pub fn load_template(input: Input) -> Result<(Self, Outline), Diagnostics> {
+        Self::load_as(input, true)
+    }
+
+    fn load_as(input: Input, is_template: bool) -> Result<(Self, Outline), Diagnostics> {
+        Self::run_steps(&input, is_template).map_err(|errors| misplaced::explain(&input, errors))
+    }
+
+    fn run_steps(input: &Input, is_template: bool) -> Result<(Self, Outline), Diagnostics> {
+        let mut problems = Drafts::default();
+        let files = Files::gather(input, &mut problems)?;
+        let directives = Directives::read(&files.sources, &files.models, &mut problems);
+        let texts = Texts::read(input, &directives, &files);
+        let Texts { grammar, mut document, evidence, queries, .. } = texts;
+        problems.extend(texts.problems);
+
+        if !problems.failed()
+            && let Err(problem) = declare::require_predicates(&document, &input.models)
+        {
+            return Err(problem.locate(&files.sources).into());
+        }
+
+        if is_template {
+            template::read_unit_formulas(&mut document);
+        }
+        let stated = directives.dialect.or(grammar.foreign_dialect());
+        let reading = detect::detect(input, stated, &document, &evidence, &mut problems);
+        let mut loader = Loader::new(input, &files, reading, problems);
+        loader.grammar = grammar;
+        loader.whole_formulas |= directives.whole_formulas;
+        loader.split_negative = directives.split_negative;
+        loader.outline = is_template.then(Outline::default);
+        loader.reported.extend(document.broken.iter().map(|name| name.to_string()));
+
+        pragmas::close_fuzzy_predicates(&mut document);
+        if grammar == Grammar::Lomrf {
+            built_ins::replace(&mut document);
+        }
+
+        // These steps add constants.
+        loader.declare(&document, &evidence);
+        let defined = loader.expand_definitions(&mut document);
+        let predicates = &loader.program.predicates;
+        let starred = (0..predicates.len()).filter(|&id| predicates[id].closed).collect();
+        document.statements.retain(|statement| loader.knows_predicates(statement));
+        loader.apply_world_flags();
+        let evidence = loader.read_evidence(&evidence);
+        let used_sizes = loader.compute_weights(&mut document);
+        let definite_clauses = std::mem::take(&mut document.definite_clauses);
+        let mut statements = loader.type_statements(document);
+        statements.extend(loader.complete(definite_clauses));
+        let priors = loader.finish_evidence(evidence);
+        let defined = loader.declare_listed(defined, &queries);
+        loader.read_queries(&queries);
+
+        if !loader.problems.failed() {
+            loader.close_given(&directives.given, !queries.facts.is_empty());
+            loader.decide_openness(&statements, !queries.facts.is_empty());
+            loader.grow_types(&statements);
+        }
+
+        // These need the final domains.
+        if !loader.problems.failed() {
+            loader.fill_listed(defined);
+            loader.check_used_sizes(&used_sizes);
+            loader.fill_joins();
+            loader.convert(statements);
+            loader.add_priors(priors);
+            loader.warn_of_empty_types();
+            loader.warn_of_empty_queries(&queries);
+        }
+        let Loader { mut program, problems, outline, scoped, whole_formulas, .. } = loader;
+        program.warnings = problems.finish(&program.sources)?;
+        let outline = Outline {
+            files: files.models.clone(),
+            grammar,
+            whole_formulas,
+            has_query: !queries.facts.is_empty(),
+            scoped: scoped.into_iter().collect(),
+            starred,
+            ..outline.unwrap_or_default()
+        };
+        Ok((program, outline))
+    }
+}
+
+impl<'a> Loader<'a> {
+    fn new(input: &'a Input, files: &Files, reading: Reading, problems: Drafts) -> Self {
+        let program = Program {
+            sources: files.sources.clone(),
+            dialect: reading.dialect,
+            limits: input.limits.clone(),
+            domains: Vec::new(),
+            predicates: Vec::new(),
+            names: FxHashMap::default(),
+            formulas: Vec::new(),
+            weights: Weights::default(),
+            clauses: Vec::new(),
+            cardinalities: Vec::new(),
+            derivations: Vec::new(),
+            warnings: Vec::new(),
+        };
+        Self {
+            input,
+            reading,
+            grammar: Grammar::default(),
+            whole_formulas: input.whole_formulas || reading.dialect.conventions().whole_formulas,
+            split_negative: false,
+            may_have_none: FxHashSet::default(),
+            program,
+            problems,
+            types: FxHashMap::default(),
+            declared_at: Vec::new(),
+            listed: Vec::new(),
+            exactly_one: FxHashMap::default(),
+            reported: FxHashSet::default(),
+            used: FxHashSet::default(),
+            scoped: FxHashSet::default(),
+            completed: FxHashSet::default(),
+            joins: FxHashMap::default(),
+            mixed_quotes: false,
+            budget: Budget::new(&input.limits),
+            outline: None,
+        }
+    }
+
+    fn conventions(&self) -> &'static Conventions {
+        self.program.dialect.conventions()
+    }
+
+    /// Keeps the result of looking `name` up. An unknown name is reported only once.
+    fn check_name<T>(
+        &mut self,
+        name: &str,
+        lookup: impl FnOnce(&Program) -> Result<T, Draft>,
+    ) -> Option<T> {
+        let is_unknown = |program: &Program| !program.names.contains_key(name);
+        if self.problems.is_full() || (self.reported.contains(name) && is_unknown(&self.program)) {
+            return None;
+        }
+        let found = self.problems.check(lookup(&self.program));
+        if found.is_none() && is_unknown(&self.program) {
+            self.reported.insert(name.to_owned());
+        }
+        found
+    }
+
+    fn add_formula(&mut self, span: Span) -> FormulaId {
+        let text = one_line(self.program.sources.text(span), self.grammar);
+        self.program.formulas.push(Formula { span, text });
+        self.program.formulas.len() - 1
+    }
+}

@@ -1,0 +1,120 @@
+//! What pracmln says beside its formulas: computed weights, `$name` values, and the lines that
+//! apply to the next statement.
+
+use rustc_hash::FxHashMap;
+
+use super::Loader;
+use crate::lang::diagnostic::Draft;
+use crate::lang::limits::MAX_WEIGHT;
+use crate::lang::model::TypeId;
+use crate::lang::source::Span;
+use crate::lang::syntax::ast::{Formula, FormulaKind, Pragma, StatementKind, Weight};
+use crate::lang::syntax::{Document, Values, evaluate_weight};
+
+/// A type's size as some weight used it.
+pub(super) struct UsedSize {
+    domain: TypeId,
+    size: usize,
+    span: Span,
+}
+
+/// The atoms of a fuzzy predicate are always evidence, so it is closed.
+pub(super) fn close_fuzzy_predicates(document: &mut Document) {
+    let mut is_fuzzy = false;
+    for statement in &mut document.statements {
+        match &mut statement.kind {
+            StatementKind::Pragma(Pragma::Fuzzy) => is_fuzzy = true,
+            StatementKind::Declaration(own) => own.closed |= std::mem::take(&mut is_fuzzy),
+            _ => {}
+        }
+    }
+}
+
+struct Names<'l, 'a> {
+    loader: &'l Loader<'a>,
+    defined: FxHashMap<String, f64>,
+    sizes: Vec<UsedSize>,
+    /// The weight that is being computed.
+    span: Span,
+}
+
+impl Values for Names<'_, '_> {
+    fn defined(&self, name: &str) -> Option<f64> {
+        self.defined.get(name).copied()
+    }
+
+    fn type_size(&mut self, name: &str) -> Option<f64> {
+        let domain = *self.loader.types.get(name)?;
+        let size = self.loader.program.domains[domain].constants.len();
+        self.sizes.push(UsedSize { domain, size, span: self.span });
+        Some(size as f64)
+    }
+}
+
+impl Names<'_, '_> {
+    fn evaluate(&mut self, span: Span) -> Result<f64, Draft> {
+        self.span = span;
+        let loader = self.loader;
+        evaluate_weight(loader.program.sources.text(span), span, self)
+    }
+
+    fn compute(&mut self, weight: &mut Weight, formula: &mut Formula) -> Result<(), Draft> {
+        let Weight::Computed(span) = *weight else { return Ok(()) };
+        // A weight that fails is reported once.
+        *weight = Weight::Soft(0.0, span);
+        let value = self.evaluate(span)?;
+        if value == f64::NEG_INFINITY {
+            *formula = Formula::of(FormulaKind::Not(Box::new(formula.clone())));
+        }
+        if value.is_finite() && value.abs() > MAX_WEIGHT {
+            let message = format!("this weight is past the limit of {MAX_WEIGHT:e} in magnitude");
+            return Err(Draft::error(span, message));
+        }
+        *weight = if value.is_finite() { Weight::Soft(value + 0.0, span) } else { Weight::Hard };
+        Ok(())
+    }
+}
+
+impl Loader<'_> {
+    /// Replaces computed weights by their values, and applies `#fixweight`.
+    pub(super) fn compute_weights(&mut self, document: &mut Document) -> Vec<UsedSize> {
+        let (defined, sizes, span) = Default::default();
+        let mut names = Names { loader: self, defined, sizes, span };
+        let (mut errors, mut is_fixed) = (Vec::new(), false);
+        for statement in &mut document.statements {
+            match &mut statement.kind {
+                StatementKind::Value(name, span) => {
+                    let value = names.evaluate(*span).map_err(|error| errors.push(error));
+                    names.defined.insert(name.text.to_string(), value.unwrap_or(1.0));
+                }
+                StatementKind::Pragma(Pragma::FixWeight) => is_fixed = true,
+                StatementKind::Formula(weight, formula) => {
+                    errors.extend(names.compute(weight, formula).err());
+                    if let (true, Weight::Soft(value, span)) =
+                        (std::mem::take(&mut is_fixed), &weight)
+                    {
+                        *weight = Weight::Fixed(*value, *span);
+                    }
+                }
+                _ => {}
+            }
+        }
+        let sizes = names.sizes;
+        errors.into_iter().for_each(|error| self.problems.add(error));
+        sizes
+    }
+
+    /// Formulas add their constants only after the weights are computed.
+    pub(super) fn check_used_sizes(&mut self, sizes: &[UsedSize]) {
+        for &UsedSize { domain, size, span } in sizes {
+            let domain = &self.program.domains[domain];
+            if domain.constants.len() != size {
+                let name = &domain.name;
+                let message =
+                    format!("`domSize({name})` misses the constants that only formulas have");
+                let hint = format!("declare them all: `{name} = {{...}}`");
+                self.problems.add(Draft::error(span, message).hint(hint));
+            }
+        }
+    }
+}

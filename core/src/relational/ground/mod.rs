@@ -1,0 +1,157 @@
+//! From clauses to groundings, by joins over the store.
+
+mod any_of;
+mod candidate;
+mod clique;
+mod count;
+mod counted;
+mod cuts;
+mod derive;
+mod differences;
+mod eager;
+mod groups;
+mod join;
+mod nested;
+mod network;
+mod order;
+mod plan;
+mod query;
+mod rule;
+mod select;
+mod spelled;
+mod symmetry;
+mod tally;
+mod tautology;
+mod text;
+mod variables;
+
+pub(crate) use candidate::Candidate;
+pub(crate) use clique::Clique;
+pub(crate) use cuts::{Cells, Cuts, Found};
+pub(crate) use differences::Differences;
+pub(crate) use groups::{Counter, Group};
+pub(crate) use join::{Cut, Fuel};
+pub(crate) use nested::Reduction;
+pub(crate) use network::Network;
+pub(crate) use plan::{Head, Join};
+pub(crate) use query::Query;
+pub(crate) use rule::{ClauseId, HARD, Kind, Rule};
+pub(crate) use select::Scope;
+pub(crate) use symmetry::Lifted;
+pub(crate) use tally::Tally;
+pub(crate) use variables::Variables;
+
+use crate::common::halt::Halted;
+use crate::graph::Prices;
+use crate::lang::model::{FormulaId, Program, ShareId, TypedVariable, Weight};
+use crate::relational::store::Store;
+use crate::{Diagnostic, Severity};
+
+/// Counts are exact integers, and must stay clear of `u128::MAX` when a few are added.
+const MAX_COUNT: f64 = (1_u128 << 100) as f64;
+
+/// Why grounding or solving gave up.
+#[derive(Clone, Debug)]
+pub(crate) enum Abort {
+    Halted,
+    /// The groundings of this formula do not fit in `Limits::max_groundings`.
+    TooLarge(FormulaId),
+}
+
+impl From<Halted> for Abort {
+    fn from(_: Halted) -> Self {
+        Self::Halted
+    }
+}
+
+impl Cut {
+    fn blame(self, formula: FormulaId) -> Abort {
+        match self {
+            Self::Halted => Abort::Halted,
+            Self::Exhausted => Abort::TooLarge(formula),
+        }
+    }
+}
+
+/// A program with its evidence indexed and its clauses compiled.
+#[derive(Debug)]
+pub(crate) struct Grounder {
+    pub program: Program,
+    pub store: Store,
+    pub prices: Prices,
+    pub rules: Vec<Rule>,
+    /// One per cardinality constraint.
+    pub counters: Vec<Counter>,
+    /// In a [softened](Self::softened) model, what a violated group of a counter costs.
+    pub penalty: Option<ShareId>,
+}
+
+impl Grounder {
+    pub fn new(mut program: Program) -> Result<Self, Diagnostic> {
+        let clauses = program.clauses.iter().map(|c| (c.formula, &c.body.variables[..c.body.free]));
+        let cardinalities = program.cardinalities.iter().map(|c| (c.formula, &c.variables[..]));
+        let derivations = program.derivations.iter().map(|d| (d.formula, &d.unless.variables[..]));
+        for (formula, variables) in clauses.chain(cardinalities).chain(derivations) {
+            let size = |v: &TypedVariable| program.domains[v.domain].constants.len().max(1) as f64;
+            if variables.iter().map(size).product::<f64>() > MAX_COUNT {
+                let message = "this formula has more than 2^100 groundings".to_owned();
+                let span = program.formulas[formula].span;
+                let error = program.diagnostic(Severity::Error, span, message);
+                return Err(error.with_hint("split it into formulas with fewer variables"));
+            }
+        }
+        for derivation in std::mem::take(&mut program.derivations) {
+            program = derive::apply(Self::bare(program)?, &derivation)?;
+        }
+        let bare = Self::bare(program)?;
+        let rules = rule::compile(&bare.program, &bare.store);
+        let counters = bare.program.cardinalities.iter().map(|c| Counter::new(c, &bare.program));
+        let prices = Prices::new(&bare.program.weights);
+        Ok(Self { rules, counters: counters.collect(), prices, ..bare })
+    }
+
+    fn bare(program: Program) -> Result<Self, Diagnostic> {
+        let (prices, rules, counters) = Default::default();
+        Ok(Self { store: Store::new(&program)?, program, prices, rules, counters, penalty: None })
+    }
+
+    /// The same model, in which breaking a hard grounding costs `penalty`. Its soft formulas are
+    /// dropped unless it `keeps_soft`. Worlds carry over between the two.
+    pub fn softened(&self, penalty: f64, keeps_soft: bool) -> Result<Self, Diagnostic> {
+        let mut program = self.program.clone();
+        let share = program.weights.add_undivided(penalty);
+        program.clauses.retain(|clause| keeps_soft || matches!(clause.weight, Weight::Hard));
+        for clause in program.clauses.iter_mut().filter(|c| matches!(c.weight, Weight::Hard)) {
+            clause.weight = Weight::Soft(share);
+        }
+        Ok(Self { penalty: Some(share), ..Self::new(program)? })
+    }
+
+    /// The formula of one member of `rule`.
+    pub fn formula(&self, rule: &Rule, member: usize) -> FormulaId {
+        self.program.clauses[rule.members[member].clause].formula
+    }
+
+    pub fn too_large(&self, formula: FormulaId) -> Diagnostic {
+        let limit = self.program.limits.max_groundings;
+        let message =
+            format!("this formula takes the groundings in memory past the limit of {limit}");
+        self.refusal(formula, message)
+    }
+
+    /// The same for a task that cannot be lazy. `task` is a subject and its verb, as "marginals need".
+    pub fn too_large_to_ground(&self, formula: FormulaId, task: &str) -> Diagnostic {
+        let limit = self.program.limits.max_groundings;
+        let message = format!(
+            "{task} every grounding, and this formula takes them past the limit of {limit}"
+        );
+        self.refusal(formula, message)
+    }
+
+    fn refusal(&self, formula: FormulaId, message: String) -> Diagnostic {
+        let span = self.program.formulas[formula].span;
+        self.program.diagnostic(Severity::Error, span, message).with_hint(
+            "narrow it with an observed predicate, or raise the limit with --max-groundings",
+        )
+    }
+}

@@ -1,0 +1,44 @@
+//! A feasibility heuristic: cutting plane inference on the hard formulas alone.
+//!
+//! Soft formulas can keep the main rounds breaking new hard groundings for a long time. Without
+//! them few atoms become true, so a valid world comes far sooner. It only offers worlds and bounds.
+
+use super::engine::Engine;
+use super::run::Run;
+use crate::common::tuning::grounding::ROUNDS_BEFORE_FEASIBILITY;
+use crate::relational::ground::{Abort, Candidate, Network};
+
+pub(super) struct FeasibilityHeuristic<'a> {
+    run: &'a Run<'a>,
+    /// The world to start from, until it starts.
+    evidence: Option<Candidate>,
+    /// While it is at work.
+    engine: Option<Engine<'a>>,
+}
+
+impl<'a> FeasibilityHeuristic<'a> {
+    pub fn new(run: &'a Run<'a>, evidence: &Candidate) -> Self {
+        Self { run, evidence: Some(evidence.clone()), engine: None }
+    }
+
+    /// Runs two rounds, if the main loop has long been without a valid world.
+    pub fn take_turn(&mut self) -> Result<(), Abort> {
+        let run = self.run;
+        if run.has_world() {
+            self.engine = None;
+        } else if let Some(evidence) =
+            self.evidence.take_if(|_| run.rounds() >= ROUNDS_BEFORE_FEASIBILITY)
+        {
+            let network = Network::new(run.grounder, true, true).hard_only();
+            self.engine = Some(Engine::new(run, network, evidence));
+        }
+        for _ in 0..2 {
+            let Some(engine) = &mut self.engine else { break };
+            let moved = matches!(engine.add_cutting_planes(), Ok(Some(_))) && engine.adopt()?;
+            if !moved {
+                self.engine = None;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,68 @@
+//! The RockIt paper's algorithm: find the violated groundings, aggregate them, solve, repeat.
+//!
+//! The ILP holds only some of the groundings, so each round's optimum is a lower bound. When its
+//! world violates nothing new, the ILP prices that world in full, and it is a true optimum.
+//!
+//! J. Noessner, M. Niepert and H. Stuckenschmidt, "RockIt: Exploiting parallelism and symmetry for
+//! MAP inference in statistical relational models", AAAI 2013.
+
+use super::rows::Rows;
+use super::run::{End, Run};
+use super::trace;
+use crate::engines::map::ilp::{Answer, Session, Verdict};
+use crate::relational::ground::{Abort, Candidate};
+use crate::{Round, World};
+
+pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort> {
+    let options = run.options;
+    let mut rows = Rows::new(run.grounder, options.cpa);
+    loop {
+        // Cutting plane inference and aggregation.
+        let added = rows.add(options.cpi.then_some(&current.snapshot), run.halt())?;
+        if added.is_empty() {
+            return Ok(End::Finished);
+        }
+        let (world, infeasible) = solve_ilp(run, &rows);
+
+        let mut round = rows.round(&added);
+        if options.trace > 0 {
+            round.step =
+                Some(trace::step(&rows, &added, &current.world, world.as_ref(), options.trace));
+        }
+        let Some(world) = world else {
+            run.record(round);
+            return Ok(if infeasible { End::Infeasible } else { End::Finished });
+        };
+        current = run.grounder.candidate(world);
+        run.record(Round { cost: run.offer(&current)?, ..round });
+        if !options.cpi {
+            return Ok(End::Finished);
+        }
+    }
+}
+
+/// The best world that the ILP solver finds, and whether it proved that there is none.
+fn solve_ilp(run: &Run<'_>, rows: &Rows<'_>) -> (Option<World>, bool) {
+    let world = |values: &Vec<bool>| World::new(rows.cuts.variables.atoms_where(|var| values[var]));
+    let mut ilp = rows.ilp();
+    ilp.strengthen(&rows.aggregates, run.halt());
+    let mut session = Session::new(run.settings().ilp, ilp);
+    let mut offered = f64::INFINITY;
+    let verdict = session.advance(u64::MAX, run.halt(), &mut |answer: &Answer| {
+        run.raise(rows.proven(answer.bound));
+        // A step-through ends on the world of its last round, so it keeps no other.
+        if let Some(values) = &answer.values
+            && answer.objective < offered
+            && run.options.trace == 0
+        {
+            offered = answer.objective;
+            _ = run.offer(&run.grounder.candidate(world(values)));
+        }
+        // With a gap, a round need not be solved any closer than the run.
+        let gap = run.options.gap.min(0.999);
+        gap == 0.0 || answer.objective * (1.0 - gap) > answer.bound
+    });
+    let infeasible = verdict == Ok(Verdict::Infeasible);
+    verdict.err().into_iter().for_each(|message| run.solver_failed(message));
+    (session.answer().values.as_ref().map(world), infeasible)
+}

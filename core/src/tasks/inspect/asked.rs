@@ -1,0 +1,120 @@
+//! Which atoms of a predicate the query asks for.
+
+use std::sync::OnceLock;
+
+use super::to_the_end;
+use crate::common::halt::Halted;
+use crate::lang::model::{Constant, PredicateId, Term};
+use crate::relational::ground::{Grounder, Head, Join, Query};
+use crate::relational::store::{Relation, Tuple, bind};
+use crate::{Capped, Diagnostic, Severity};
+
+pub(crate) struct Asked<'a> {
+    grounder: &'a Grounder,
+    id: PredicateId,
+    /// The ground queries, of which a file may list thousands.
+    ground: Relation,
+    patterns: Vec<&'a [Term]>,
+    /// The atoms to which the evidence gives a value.
+    listed: OnceLock<Relation>,
+}
+
+impl<'a> Asked<'a> {
+    pub fn new(grounder: &'a Grounder, id: PredicateId) -> Self {
+        let predicate = &grounder.program.predicates[id];
+        let queries = predicate.queries.iter().filter(|_| !predicate.internal).map(Vec::as_slice);
+        let (ground, patterns): (Vec<&[Term]>, _) =
+            queries.partition(|query| query.iter().all(|term| matches!(term, Term::Constant(_))));
+        let tuples = ground.iter().map(|query| bind(query, &[]));
+        let ground = Relation::new(grounder.store.numbering.sizes(id), tuples);
+        Self { grounder, id, ground, patterns, listed: OnceLock::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ground.len() == 0 && self.patterns.is_empty()
+    }
+
+    pub fn has(&self, tuple: &[Constant]) -> bool {
+        self.matches(tuple) || self.ground.contains(tuple)
+    }
+
+    /// Whether the atom is asked for, and the evidence does not list it.
+    pub fn wants(&self, tuple: &[Constant]) -> bool {
+        self.has(tuple) && !self.listed().contains(tuple)
+    }
+
+    /// The first `cap` atoms that are asked for.
+    pub fn all(&self, cap: usize) -> Capped<Tuple> {
+        let only_ground = self.ground.iter().filter(|tuple| !self.matches(tuple));
+        let mut all = Capped::of(only_ground, cap, Tuple::from_slice);
+        for (index, pattern) in self.patterns.iter().enumerate() {
+            let room = cap - all.items.len();
+            let more = instances(self.ground.sizes(), pattern, &self.patterns[..index], room);
+            all.total = all.total.saturating_add(more.total);
+            all.items.extend(more.items);
+        }
+        all
+    }
+
+    /// All that it [wants](Self::wants), unless they and so many `others` are too many to hold.
+    pub fn unlisted(&self, others: usize) -> Result<Vec<Tuple>, Diagnostic> {
+        let total = self.all(0).total.saturating_add(others as u64);
+        if total > self.grounder.program.limits.max_groundings as u64 {
+            let message = format!("the query has {total} atoms or more, too many to list");
+            return Err(Diagnostic::new(Severity::Error, message)
+                .with_hint("narrow it with --query, or raise the limit with --max-groundings"));
+        }
+        let mut tuples = self.all(usize::MAX).items;
+        tuples.retain(|tuple| !self.listed().contains(tuple));
+        Ok(tuples)
+    }
+
+    fn matches(&self, tuple: &[Constant]) -> bool {
+        self.patterns.iter().any(|pattern| matches(pattern, tuple))
+    }
+
+    fn listed(&self) -> &Relation {
+        self.listed.get_or_init(|| {
+            let (facts, sizes) =
+                (&self.grounder.program.predicates[self.id].facts, self.ground.sizes());
+            let rows = (0..facts.values.len()).filter(|&row| facts.values[row].is_some());
+            Relation::new(
+                sizes,
+                rows.map(|row| &facts.arguments[row * sizes.len()..][..sizes.len()]),
+            )
+        })
+    }
+}
+
+fn matches(pattern: &[Term], tuple: &[Constant]) -> bool {
+    pattern.iter().zip(tuple).enumerate().all(|(place, (term, &value))| match term {
+        Term::Constant(constant) => *constant == value,
+        Term::Variable(_) => {
+            (0..place).all(|other| pattern[other] != *term || tuple[other] == value)
+        }
+    })
+}
+
+/// The tuples that match `pattern` and none of `earlier`.
+fn instances(sizes: &[u32], pattern: &[Term], earlier: &[&[Term]], cap: usize) -> Capped<Tuple> {
+    // A variable is renamed to the first place that it has.
+    let terms = Vec::from_iter(pattern.iter().map(|term| match term {
+        Term::Variable(_) => Term::Variable(pattern.iter().position(|t| t == term).unwrap_or(0)),
+        constant => *constant,
+    }));
+    let variables =
+        Vec::from_iter((0..terms.len()).filter(|&place| terms[place] == Term::Variable(place)));
+    let query = || {
+        let query = Query::new(sizes, variables.clone());
+        let unseen = |binding: &mut [Constant]| {
+            !earlier.iter().any(|other| matches(other, &bind(&terms, binding)))
+        };
+        if earlier.is_empty() { query } else { query.filter(variables.clone(), unseen) }
+    };
+    to_the_end(|halt| {
+        let total = Join::new(query(), Head::Count(None)).total(halt)?;
+        let bindings = Join::new(query(), Head::All).first(cap, halt)?;
+        let items = bindings.iter().map(|binding| bind(&terms, binding)).collect();
+        Ok::<_, Halted>(Capped { items, total: total.try_into().unwrap_or(u64::MAX) })
+    })
+}

@@ -1,0 +1,100 @@
+//! How large a model is, before anything is grounded.
+
+use std::time::Duration;
+
+use web_time::Instant;
+
+use crate::common::halt::{Clock, Halt};
+use crate::lang::model::{Clause, Weight};
+use crate::relational::ground::{Abort, Grounder};
+use crate::relational::store::View;
+use crate::{Check, ClauseSize, Diagnostic, FormulaSize, Severity};
+
+/// Counting multiplies where it can, but a dense cyclic formula must be enumerated.
+const PATIENCE: Duration = Duration::from_secs(20);
+
+pub(crate) fn check(grounder: &Grounder) -> Check {
+    let program = &grounder.program;
+    let clock = Clock::new(None, Some(Instant::now() + PATIENCE));
+    let mut warnings = program.warnings.clone();
+    let mut sizes = Vec::from_iter(program.clauses.iter().map(|clause| {
+        let groundings = if matches!(clause.weight, Weight::PerGrounding { .. }) {
+            0
+        } else {
+            grounder.groundings(clause)
+        };
+        ClauseSize { clause: text(grounder, clause), groundings, open: 0 }
+    }));
+    let mut groups = Vec::new();
+    if count(grounder, &mut sizes, &mut groups, clock.halt()).is_err() {
+        sizes.iter_mut().for_each(|size| size.open = size.groundings);
+        let message = "counting the open groundings took too long, so all are shown as open";
+        warnings.push(Diagnostic::new(Severity::Warning, message));
+    }
+
+    let mut formulas =
+        Vec::from_iter(program.formulas.iter().enumerate().map(|(id, formula)| FormulaSize {
+            formula: formula.text.clone(),
+            location: grounder.location(id),
+            clauses: Vec::new(),
+        }));
+    let owners = program
+        .clauses
+        .iter()
+        .map(|clause| clause.formula)
+        .chain(grounder.counters.iter().map(|c| c.formula));
+    for (id, size) in owners.zip(sizes.into_iter().chain(groups)) {
+        formulas[id].clauses.push(size);
+    }
+    let limit = program.limits.max_groundings;
+    for (formula, size) in program.formulas.iter().zip(&formulas) {
+        let open: u128 = size.clauses.iter().map(|clause| clause.open).sum();
+        if open > limit as u128 {
+            let message = format!(
+                "the evidence leaves {open} groundings of this formula open, more than the {limit} that may be held"
+            );
+            warnings.push(program.diagnostic(Severity::Warning, formula.span, message).with_hint(
+                "cutting planes ground only what gets violated, which may be far less; for --no-cpi \
+                 or an export, narrow the formula or raise --max-groundings",
+            ));
+        }
+    }
+    Check { dialect: program.dialect, formulas, warnings }
+}
+
+fn count(
+    grounder: &Grounder,
+    sizes: &mut [ClauseSize],
+    groups: &mut Vec<ClauseSize>,
+    halt: Halt<'_>,
+) -> Result<(), Abort> {
+    for counter in &grounder.counters {
+        let groundings = counter.size(grounder, halt)?;
+        let open = counter.groups(grounder, View::Possible, halt).map_or(groundings, |groups| {
+            groups.iter().filter(|group| !group.open.is_empty()).count() as u128
+        });
+        groups.push(ClauseSize {
+            clause: grounder.program.formulas[counter.formula].text.clone(),
+            groundings,
+            open,
+        });
+    }
+    for count in grounder.open(halt)? {
+        sizes[count.clause].open += count.violated;
+        if matches!(grounder.program.clauses[count.clause].weight, Weight::PerGrounding { .. }) {
+            sizes[count.clause].groundings += count.groundings;
+        }
+    }
+    Ok(())
+}
+
+fn text(grounder: &Grounder, clause: &Clause) -> String {
+    let body = grounder.program.disjunction_text(&clause.body, None);
+    match &clause.weight {
+        Weight::Hard => format!("{body}."),
+        Weight::Soft(share) => format!("{} {body}", grounder.program.weights.value(*share)),
+        Weight::PerGrounding { variable, .. } => {
+            format!("{}: {body}", clause.body.variables[*variable].name)
+        }
+    }
+}

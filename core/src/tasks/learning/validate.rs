@@ -1,0 +1,83 @@
+//! Cross-validation: each database is predicted by a model that has seen nothing of it, not even its
+//! constants.
+
+use rustc_hash::FxHashSet;
+
+use super::text::Template;
+use super::{Run, database};
+use crate::common::halt::Clock;
+use crate::lang::model::every_atom;
+use crate::tasks::inspect;
+use crate::tasks::marginals;
+use crate::tasks::truth;
+use crate::{
+    Diagnostic, Diagnostics, Fold, Hooks, Learned, MarginalOptions, MarginalStatus, Severity,
+    Source,
+};
+
+/// Adds a fold per database to `learned`, as far as the run gets.
+pub(super) fn cross_validate(
+    run: &Run<'_>,
+    template: &Template,
+    databases: &[Vec<Source>],
+    learned: &mut Learned,
+) -> Result<(), Diagnostics> {
+    for (index, held_out) in databases.iter().enumerate() {
+        // What is left of the time, shared among the runs and predictions to come.
+        let share = |tasks: usize| {
+            let left = |limit: f64| (limit - run.started.elapsed().as_secs_f64()).max(0.0);
+            run.options.time_limit.map(|limit| left(limit) / tasks as f64)
+        };
+        let (tasks, name) = (2 * (databases.len() - index), held_out[0].title());
+        if Clock::new(run.hooks.stop, None).halt().now() || share(1) == Some(0.0) {
+            let message =
+                format!("cross-validation ended after {index} of {} folds", databases.len());
+            learned.warnings.push(Diagnostic::new(Severity::Warning, message));
+            break;
+        }
+        let (trained, _) =
+            run.train(&[&databases[..index], &databases[index + 1..]].concat(), share(tasks))?;
+        let mut options = MarginalOptions { seed: run.options.seed, ..MarginalOptions::default() };
+        options.time_limit = share(tasks - 1).or(options.time_limit);
+        match predict(template, &trained.model, held_out, &options, run.hooks) {
+            Ok(fold) => learned.folds.push(fold),
+            Err(mut why) => {
+                (why.severity, why.message) =
+                    (Severity::Warning, format!("{name} is not scored: {}", why.message));
+                learned.warnings.push(why);
+            }
+        }
+    }
+    let titles = Vec::from_iter(
+        run.input.evidence.iter().flat_map(Source::databases).map(|own| own.title()),
+    );
+    let place = |fold: &Fold| titles.iter().position(|own| *own == fold.database);
+    learned.folds.sort_by_key(place);
+    Ok(())
+}
+
+fn predict(
+    template: &Template,
+    model: &str,
+    database: &[Source],
+    options: &MarginalOptions,
+    hooks: Hooks<'_>,
+) -> Result<Fold, Diagnostic> {
+    let mut program =
+        template.load(model, database).map_err(|mut errors| errors.0.swap_remove(0))?;
+    for (id, predicate) in program.predicates.iter_mut().enumerate() {
+        let every_atom = template.targets.contains(&id).then(|| every_atom(predicate.types.len()));
+        predicate.queries = Vec::from_iter(every_atom);
+    }
+    let (free, observed) = database::split(template, program)?;
+    let answer = marginals::marginals(&free, options, hooks)?;
+    if matches!(answer.status, MarginalStatus::Unknown | MarginalStatus::Infeasible) {
+        return Err(Diagnostic::new(Severity::Warning, "no probabilities were found"));
+    }
+    let trues = FxHashSet::from_iter(inspect::true_atoms(&observed, &Default::default()));
+    let hidden =
+        FxHashSet::from_iter(observed.store.open_atoms().map(|atom| observed.atom_text(atom)));
+    let known = answer.marginals.iter().filter(|own| !hidden.contains(&own.atom));
+    let fit = truth::fit(known.map(|own| (own.probability, trues.contains(&own.atom))).collect());
+    Ok(Fold { database: database[0].title(), status: answer.status, fit })
+}

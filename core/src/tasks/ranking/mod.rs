@@ -1,0 +1,230 @@
+//! The K cheapest worlds, given a proven optimum.
+//!
+//! Components are independent, so a world is the optimum with some of them changed, and their extra
+//! costs add up. A list of the K cheapest such changes takes in one component after the other. Its
+//! last entry tells the next component which of its assignments can still matter.
+
+mod component;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+use web_time::Instant;
+
+use crate::common::halt::{Clock, Halted, deadline};
+use crate::common::numeric::Exact;
+use crate::engines::map::Settings;
+use crate::engines::map::ilp::Microlp;
+use crate::graph::{Assignment, INFEASIBLE, Lists, Lit};
+use crate::presolve::{Distinct, Keep, Presolved, Source};
+use crate::relational::ground::{Abort, Grounder, Network};
+use crate::relational::store::Atom;
+use crate::tasks::inspect;
+use crate::{
+    Diagnostic, Hooks, Options, RankedWorld, Severity, Solution, Status, Techniques, World,
+};
+use component::Ranking;
+
+/// Costs this near each other are a tie, as they are for the status `optimal`.
+const TIE: f64 = 1e-6;
+
+/// Fills in the `worlds` that `options.best` asks for, and whether the best is `tied`. If that fails,
+/// only the solution's own world is listed, and a warning says why.
+pub(crate) fn add_worlds(
+    grounder: &Grounder,
+    options: &Options,
+    hooks: Hooks<'_>,
+    solution: &mut Solution,
+) {
+    let Some(best) = solution.world.clone().filter(|_| solution.status != Status::Infeasible)
+    else {
+        solution.worlds = Some(Vec::new());
+        return;
+    };
+    let started = Instant::now();
+    let time_left = options.time_limit.map(|limit| (limit - solution.seconds).max(0.0));
+    let clock = Clock::new(hooks.stop, deadline(started, time_left));
+    let settings =
+        Settings { seed: options.seed, ilp: hooks.solver.unwrap_or(&Microlp), halt: clock.halt() };
+    let worlds = match solution.status {
+        // The second is needed to know of a tie.
+        Status::Optimal => {
+            rank(grounder, &best, options.best.max(2), settings, &mut solution.warnings)
+        }
+        _ => Err(Abort::Halted),
+    };
+    let mut worlds = match worlds {
+        Ok(worlds) => {
+            solution.tied =
+                Some(worlds.get(1).is_some_and(|next| next.open_cost - worlds[0].open_cost <= TIE));
+            worlds
+        }
+        Err(abort) => {
+            let message =
+                "only one world is listed: the run ended before the next best were proven";
+            solution.warnings.push(match abort {
+                Abort::Halted => Diagnostic::new(Severity::Warning, message),
+                Abort::TooLarge(formula) => {
+                    let mut refusal =
+                        grounder.too_large_to_ground(formula, "the next best worlds need");
+                    refusal.severity = Severity::Warning;
+                    refusal
+                }
+            });
+            let (cost, open_cost) =
+                (solution.cost.unwrap_or(0.0), solution.open_cost.unwrap_or(0.0));
+            vec![RankedWorld { cost, open_cost, atoms: solution.atoms.clone(), world: best }]
+        }
+    };
+    worlds.truncate(options.best);
+    solution.worlds = Some(worlds);
+    solution.seconds += started.elapsed().as_secs_f64();
+}
+
+/// Atoms to flip in the optimum, and what that adds to its cost.
+#[derive(Clone, Default)]
+struct Change {
+    extra: Exact,
+    atoms: Vec<Atom>,
+}
+
+/// The cheapest changes to the components that it has taken in, by rising cost.
+struct Cheapest {
+    changes: Vec<Change>,
+    count: usize,
+}
+
+impl Cheapest {
+    /// What a change must cost less than to be of use.
+    fn cutoff(&self) -> Option<Exact> {
+        self.changes.get(self.count - 1).map(|last| last.extra)
+    }
+
+    /// Takes in a component with these changes, by rising cost.
+    fn combine(&mut self, own: &[Change]) {
+        let mut sums = Vec::new();
+        for (rank, change) in own.iter().enumerate() {
+            // A pair of the `i`-th and the `j`-th has `i * j` pairs that cost no more.
+            let partners = self.changes.iter().enumerate().take(self.count / (rank + 2));
+            sums.extend(partners.map(|(index, old)| (old.extra + change.extra, index, rank)));
+        }
+        sums.sort_unstable();
+        let combined = sums.into_iter().take(self.count).map(|(extra, index, rank)| Change {
+            extra,
+            atoms: [&self.changes[index].atoms[..], &own[rank].atoms].concat(),
+        });
+        self.changes.extend(Vec::from_iter(combined));
+        self.changes.sort_by_key(|change| change.extra);
+        self.changes.truncate(self.count);
+    }
+}
+
+fn rank(
+    grounder: &Grounder,
+    best: &World,
+    count: usize,
+    settings: Settings<'_>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Vec<RankedWorld>, Abort> {
+    let halt = settings.halt;
+    let network = Network::with_everything(grounder, halt)?;
+    let mut cheapest = Cheapest { changes: vec![Change::default()], count };
+    // An atom in no factor doubles the optima.
+    let is_free = |&atom: &Atom| network.variables().get(atom).is_none();
+    for atom in grounder.store.open_atoms().filter(is_free).take(count.ilog2() as usize + 1) {
+        cheapest.combine(&[Change { extra: Exact::ZERO, atoms: vec![atom] }]);
+    }
+
+    let (graph, values) = (network.graph(), network.variables().values(&best.trues));
+    let presolved = Presolved::new(&graph, &values, Keep::Costs, halt, &mut Techniques::default())?;
+    let (presolved, problems) = presolved.expect("a valid world is known");
+    if presolved.loss() > 0.0 {
+        let message =
+            "the weights differ so much in size that a cheaper world may have been missed";
+        warnings.push(Diagnostic::new(Severity::Warning, message));
+    }
+    let copies = Copies::new(&presolved, graph.atoms, &values);
+    // Searches are slow, so they come last, when the cutoff is lowest.
+    let mut hard = Vec::new();
+    for copy in 0..copies.problems.len() {
+        let problem = &problems[copies.problems[copy]];
+        if !copies.take_in(copy, problem, &mut cheapest, settings, |own| own.by_elimination())? {
+            hard.push((copy, problem));
+        }
+    }
+    for (copy, problem) in hard {
+        copies.take_in(copy, problem, &mut cheapest, settings, |own| own.by_search().map(Some))?;
+    }
+
+    let fixed = grounder.fixed(halt)?.cost(&grounder.prices);
+    let worlds = cheapest.changes.into_par_iter().map(|Change { mut atoms, .. }| {
+        atoms.sort_unstable();
+        let candidate = grounder.candidate(World::new(best.differences(&World::new(atoms))));
+        let tally = grounder.tally(&candidate.snapshot, halt)?;
+        assert_eq!(tally.hard_violated(), 0, "the whole network allows only valid worlds");
+        let (cost, world) = (tally.cost(&grounder.prices), candidate.world);
+        let atoms = inspect::true_atoms(grounder, &world);
+        Ok(RankedWorld { cost: cost.to_f64(), open_cost: (cost - fixed).to_f64(), atoms, world })
+    });
+    let mut worlds: Vec<RankedWorld> = worlds.collect::<Result<_, Abort>>()?;
+    worlds.sort_by(|a, b| a.open_cost.total_cmp(&b.open_cost));
+    Ok(worlds)
+}
+
+/// The components of the network, each a copy of a distinct problem.
+struct Copies {
+    problems: Vec<usize>,
+    /// Per copy, each variable of the network that it has: its atom, and the problem's literal that
+    /// holds in the optimum.
+    members: Lists<(Option<Atom>, Lit)>,
+}
+
+impl Copies {
+    fn new(presolved: &Presolved, atoms: &[Option<Atom>], optimum: &[bool]) -> Self {
+        let (mut problems, mut members) = (Vec::new(), Vec::new());
+        for (var, source) in presolved.sources().into_iter().enumerate() {
+            if let Source::Free { problem, copy, literal } = source {
+                problems.resize(problems.len().max(copy as usize + 1), 0);
+                problems[copy as usize] = problem as usize;
+                members.push((
+                    copy as usize,
+                    (atoms[var], if optimum[var] { literal } else { !literal }),
+                ));
+            }
+        }
+        Self { members: Lists::new(problems.len(), members.iter().copied()), problems }
+    }
+
+    /// Combines `cheapest` with what `method` finds for one copy. Returns false if it does not apply.
+    fn take_in(
+        &self,
+        copy: usize,
+        Distinct { problem, unit, .. }: &Distinct,
+        cheapest: &mut Cheapest,
+        settings: Settings<'_>,
+        method: impl Fn(&Ranking<'_>) -> Result<Option<Vec<Assignment>>, Halted>,
+    ) -> Result<bool, Halted> {
+        if cheapest.cutoff().is_some_and(|cutoff| cutoff <= Exact::ZERO) {
+            return Ok(true);
+        }
+        let (members, mut values) = (&self.members[copy], vec![false; problem.len()]);
+        members.iter().for_each(|(_, holds)| values[holds.index()] = holds.positive());
+        let optimum = &problem.assignment(values).expect("the optimum is valid");
+        let limit = cheapest.cutoff().map_or(f64::INFINITY, |cutoff| cutoff.ratio(*unit));
+        // Rounded up, so that nothing below the real cutoff is lost.
+        let extra = if limit < 1e15 { limit.ceil() } else { limit.next_up().next_up() };
+        let cutoff = optimum.cost.saturating_add(extra as i64).min(INFEASIBLE);
+        let count = cheapest.count - 1;
+        let ranking = Ranking { problem, unit: unit.to_f64(), optimum, count, cutoff, settings };
+        let Some(ranked) = method(&ranking)? else { return Ok(false) };
+        let changes = Vec::from_iter(ranked.iter().map(|other| {
+            let flipped = members.iter().filter(|(_, holds)| !holds.holds(&other.values));
+            let atoms = flipped.filter_map(|&(atom, _)| atom).collect();
+            Change { extra: unit.times(other.cost - optimum.cost), atoms }
+        }));
+        if !changes.is_empty() {
+            cheapest.combine(&changes);
+        }
+        Ok(true)
+    }
+}
