@@ -43,7 +43,7 @@ pub use common::techniques::Techniques;
 pub use common::world::World;
 pub use engines::map::ilp::{Ilp, IlpSolver, Microlp, Monitor, Verdict};
 pub use formats::link::Link;
-pub use lang::diagnostic::{Diagnostic, Diagnostics, Location, Severity};
+pub use lang::diagnostic::{Diagnostic, Diagnostics, Fix, Location, Phrase, Setting, Severity};
 pub use lang::dialect::Dialect;
 pub use lang::input::{Input, Resolver};
 pub use lang::limits::Limits;

@@ -13,8 +13,8 @@ use crate::tasks::marginals;
 use crate::tasks::ranking;
 use crate::{
     AtomValue, Capped, Check, Diagnostic, Diagnostics, Dialect, Explanation, ExportMap, Format,
-    Hooks, Input, MarginalOptions, Marginals, Options, Score, Severity, Signature, Solution,
-    Source, Truth, World,
+    Hooks, Input, MarginalOptions, Marginals, Options, Score, Signature, Solution, Source, Truth,
+    World,
 };
 
 /// Formulas and evidence, ready to solve. Cloning one is cheap.
@@ -126,7 +126,7 @@ impl Model {
                     let message = format!(
                         "{file} says that `{atom}` is {value}, but the model's `:-` and `:=` rules decide otherwise"
                     );
-                    return Err(Diagnostic::new(Severity::Error, message).into());
+                    return Err(Diagnostic::error("impossible-world", message).into());
                 }
             }
         }

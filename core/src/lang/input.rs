@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use crate::{Dialect, Limits, Source};
+use crate::{Diagnostic, Dialect, Limits, Source};
 
 /// Fetches the files that `#include` names.
 pub trait Resolver: Debug + Send + Sync {
@@ -11,6 +11,11 @@ pub trait Resolver: Debug + Send + Sync {
     ///
     /// Sources of one name count as one file, which is read once and may not include itself.
     fn resolve(&self, including: &str, path: &str) -> Result<Source, String>;
+
+    /// What loading calls. Override it to fail with a code, or with a hint that names a setting.
+    fn resolve_or_diagnose(&self, including: &str, path: &str) -> Result<Source, Diagnostic> {
+        self.resolve(including, path).map_err(|why| Diagnostic::error("include-failed", why))
+    }
 }
 
 /// The texts of a model, and how to read them.

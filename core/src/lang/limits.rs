@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Diagnostic, Severity};
+use crate::Diagnostic;
 
 /// Levels of brackets, negations, quantifiers and implications. It bounds every recursion over a
 /// formula, so that the small stacks of WebAssembly suffice.
@@ -58,7 +58,7 @@ impl Limits {
             return Ok(());
         }
         let message = format!("{name} is larger than the limit of {} bytes", self.file_size());
-        Err(Diagnostic::new(Severity::Error, message)
-            .with_hint("split the file, or raise the limit with --max-file-size"))
+        Err(Diagnostic::error("file-too-large", message)
+            .with_advice("split the file, or raise the limit with {max_file_size}"))
     }
 }

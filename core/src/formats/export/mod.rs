@@ -9,7 +9,7 @@ use crate::graph::Factor;
 use crate::relational::ground::{Abort, Grounder, Network, Variables};
 use crate::relational::store::View;
 use crate::tasks::best_world::Rows;
-use crate::{Diagnostic, ExportMap, Format, Severity, Techniques, World};
+use crate::{Diagnostic, ExportMap, Format, Techniques, World};
 
 pub(crate) fn export(
     grounder: &Grounder,
@@ -18,7 +18,7 @@ pub(crate) fn export(
 ) -> Result<(String, ExportMap), Diagnostic> {
     write(grounder, format, cpa, Clock::default().halt()).map_err(|abort| match abort {
         Abort::TooLarge(formula) => grounder.too_large(formula),
-        Abort::Halted => Diagnostic::new(Severity::Error, "the export was stopped"),
+        Abort::Halted => Diagnostic::error("stopped", "the export was stopped"),
     })
 }
 
@@ -64,7 +64,7 @@ fn add_fixed(grounder: &Grounder, map: &mut ExportMap, halt: Halt<'_>) -> Result
     if fixed.hard_violated() > 0 {
         let message =
             "the evidence alone breaks a hard formula, so the exported problem has no solution";
-        map.warnings.push(Diagnostic::new(Severity::Warning, message));
+        map.warnings.push(Diagnostic::warning("infeasible-evidence", message));
     }
     Ok(fixed.hard_violated() > 0)
 }

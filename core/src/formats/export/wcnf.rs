@@ -5,7 +5,7 @@ use crate::common::halt::Halt;
 use crate::common::numeric::{Exact, gcd};
 use crate::graph::{Cost, Factor, FactorGraph, Lit, Scale};
 use crate::presolve::lossless::Builder;
-use crate::{Diagnostic, ExportMap, Severity};
+use crate::{Diagnostic, ExportMap};
 
 /// The most that the weights may add up to. toulbar2 reports no solution from about twice this.
 const MAX_TOTAL: Cost = 10_i64.pow(17);
@@ -82,7 +82,7 @@ fn scale(graph: &FactorGraph<'_>, map: &mut ExportMap) -> Scale {
     if lost > NEGLIGIBLE {
         let message =
             format!("weights were rounded to integers, which changes a cost by up to {lost:.1e}");
-        map.warnings.push(Diagnostic::new(Severity::Warning, message));
+        map.warnings.push(Diagnostic::warning("rounded-weights", message));
     }
     scale
 }

@@ -13,7 +13,7 @@ use flate2::write::ZlibEncoder;
 use flate2::{Compression, Decompress, FlushDecompress};
 
 use self::stored::{Stored, VERSION};
-use crate::{Diagnostic, Diagnostics, Dialect, Input, Options, Severity, Source};
+use crate::{Diagnostic, Diagnostics, Dialect, Input, Options, Source};
 
 /// A problem and a way to solve it, as the playground shares and saves them.
 ///
@@ -103,7 +103,13 @@ impl Link {
     /// The link to the playground at `base`, whose own fragment is dropped. Fails past
     /// [`MAX_LENGTH`](Self::MAX_LENGTH) or [`MAX_SIZE`](Self::MAX_SIZE).
     pub fn to_url(&self, base: &str) -> Result<String, Diagnostics> {
-        let too_large = || error("the model is too large for a link", "share it as a file instead");
+        let too_large = || {
+            error(
+                "link-too-large",
+                "the model is too large for a link",
+                "share it as a file instead",
+            )
+        };
         let json = self.to_json();
         if json.len() > Self::MAX_SIZE {
             return Err(too_large());
@@ -126,6 +132,7 @@ impl Link {
         let Some((Ok(version), payload)) = parts.map(|(version, rest)| (version.parse(), rest))
         else {
             return Err(error(
+                "not-a-link",
                 "the link holds no model",
                 "a link made by the playground's Share button or by `melon link` has `#v1.` in it",
             ));
@@ -169,24 +176,33 @@ fn check_version(version: u64, what: &str) -> Result<(), Diagnostics> {
         VERSION => Ok(()),
         0 => Err(damaged(what, "there is no version 0")),
         _ => Err(error(
+            "newer-format",
             format!("the {what} was made by a newer version of Melon (format {version})"),
             "update Melon, or reload the playground while online",
         )),
     }
 }
 
-fn error(message: impl Into<String>, hint: &str) -> Diagnostics {
-    Diagnostic::new(Severity::Error, message).with_hint(hint).into()
+fn error(code: &'static str, message: impl Into<String>, hint: &str) -> Diagnostics {
+    Diagnostic::error(code, message.into()).with_hint(hint).into()
 }
 
 fn cut_off() -> Diagnostics {
-    error("the link is cut off or damaged", "copy all of it: mail and chat programs cut long links")
+    error(
+        "damaged-link",
+        "the link is cut off or damaged",
+        "copy all of it: mail and chat programs cut long links",
+    )
 }
 
 fn oversized(reason: String) -> Diagnostics {
-    error(format!("the link is too large: {reason}"), "ask for the model as a file instead")
+    error(
+        "link-too-large",
+        format!("the link is too large: {reason}"),
+        "ask for the model as a file instead",
+    )
 }
 
 fn damaged(what: &str, reason: impl std::fmt::Display) -> Diagnostics {
-    error(format!("the {what} is damaged: {reason}"), "ask for a new copy")
+    error("damaged-link", format!("the {what} is damaged: {reason}"), "ask for a new copy")
 }

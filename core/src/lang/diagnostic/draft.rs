@@ -1,6 +1,6 @@
 //! Collecting what is wrong with an input, up to a cap.
 
-use super::{Diagnostic, Diagnostics, Severity};
+use super::{Diagnostic, Diagnostics, Fix, Phrase, Setting, Severity};
 use crate::lang::source::{Sources, Span};
 
 /// Messages of one severity that a run reports.
@@ -8,63 +8,135 @@ const CAP: usize = 20;
 /// Characters in a message, which may quote a name of any length.
 const LONGEST: usize = 600;
 
-/// A diagnostic whose line and column are not yet looked up.
+/// A diagnostic whose line and column are not yet looked up. It is boxed, since every step of the
+/// parser returns a `Result` with room for one.
 #[derive(Debug)]
-pub(crate) struct Draft {
+pub(crate) struct Draft(Box<Content>);
+
+#[derive(Debug)]
+struct Content {
     severity: Severity,
+    code: String,
     span: Option<Span>,
-    message: String,
-    hint: Option<String>,
+    message: Phrase,
+    hint: Option<Phrase>,
+    replacements: Vec<(Span, String)>,
+    offered: Option<Setting>,
     is_said_once: bool,
 }
 
 impl Draft {
-    fn new(severity: Severity, span: Option<Span>, message: String) -> Self {
-        Self { severity, span, message, hint: None, is_said_once: false }
+    fn new(severity: Severity, code: &str, span: Option<Span>, message: Phrase) -> Self {
+        Self(Box::new(Content {
+            severity,
+            code: code.to_owned(),
+            span,
+            message,
+            hint: None,
+            replacements: Vec::new(),
+            offered: None,
+            is_said_once: false,
+        }))
     }
 
-    pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        Self::new(Severity::Error, span.into(), message.into())
+    pub fn error(
+        code: &'static str,
+        span: impl Into<Option<Span>>,
+        message: impl Into<Phrase>,
+    ) -> Self {
+        Self::new(Severity::Error, code, span.into(), message.into())
     }
 
-    pub fn warning(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        Self::new(Severity::Warning, span.into(), message.into())
+    pub fn warning(
+        code: &'static str,
+        span: impl Into<Option<Span>>,
+        message: impl Into<Phrase>,
+    ) -> Self {
+        Self::new(Severity::Warning, code, span.into(), message.into())
     }
 
-    pub fn note(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        Self::new(Severity::Note, span.into(), message.into())
+    pub fn note(
+        code: &'static str,
+        span: impl Into<Option<Span>>,
+        message: impl Into<Phrase>,
+    ) -> Self {
+        Self::new(Severity::Note, code, span.into(), message.into())
     }
 
-    pub fn hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: Some(hint.into()), ..self }
+    /// Says at `span` what a diagnostic without a place says.
+    pub fn relaying(diagnostic: Diagnostic, span: Span) -> Self {
+        let message = diagnostic.message_pieces.or_plain(diagnostic.message);
+        let mut draft = Self::new(diagnostic.severity, &diagnostic.code, Some(span), message);
+        draft.0.hint = diagnostic.hint.map(|hint| diagnostic.hint_pieces.or_plain(hint));
+        draft
+    }
+
+    pub fn hint(mut self, hint: impl Into<Phrase>) -> Self {
+        self.0.hint = Some(hint.into());
+        self
+    }
+
+    /// Adds a hint that names settings, in the form that [`Phrase::naming`] reads.
+    pub fn advice(self, template: &'static str) -> Self {
+        self.hint(Phrase::naming(template))
     }
 
     /// Adds a hint unless it has a better one.
-    pub fn or_hint(self, hint: String) -> Self {
-        Self { hint: self.hint.or(Some(hint)), ..self }
+    pub fn or_hint(self, hint: impl Into<Phrase>) -> Self {
+        if self.0.hint.is_some() { self } else { self.hint(hint) }
+    }
+
+    /// Offers to put `text` in the place of `span`.
+    pub fn replace(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.0.replacements.push((span, text.into()));
+        self
+    }
+
+    /// Offers a setting that the hint does not name.
+    pub fn offer(mut self, setting: Setting) -> Self {
+        self.0.offered = Some(setting);
+        self
     }
 
     /// For what a file has on every line or on none: only its first place is shown.
-    pub fn once(self) -> Self {
-        Self { is_said_once: true, ..self }
+    pub fn once(mut self) -> Self {
+        self.0.is_said_once = true;
+        self
     }
 
-    pub fn prefixed(self, prefix: &str) -> Self {
-        Self { message: format!("{prefix}{}", self.message), ..self }
+    pub fn prefixed(mut self, prefix: impl Into<Phrase>) -> Self {
+        self.0.message = prefix.into() + self.0.message;
+        self
     }
 
     /// Hints at the candidate that `name` may be a slip for, if there is one.
     pub fn suggest<'a>(self, name: &str, candidates: impl Iterator<Item = &'a str>) -> Self {
         match nearest(name, candidates) {
-            Some(near) => self.hint(format!("did you mean `{near}`?")),
+            Some(near) => self.did_you_mean(near),
             None => self,
         }
     }
 
+    /// Hints at `meant`, and offers it in place of what the diagnostic points at.
+    pub fn did_you_mean(self, meant: &str) -> Self {
+        let hinted = self.hint(format!("did you mean `{meant}`?"));
+        match hinted.0.span {
+            Some(span) => hinted.replace(span, meant),
+            None => hinted,
+        }
+    }
+
     pub fn locate(self, sources: &Sources) -> Diagnostic {
-        let mut diagnostic = Diagnostic::new(self.severity, clip(self.message));
-        diagnostic.hint = self.hint.map(clip);
-        match self.span {
+        let Content { severity, code, span, message, hint, replacements, offered, .. } = *self.0;
+        let mut diagnostic = Diagnostic::coded(severity, &code, message.clipped(LONGEST));
+        for (span, text) in replacements {
+            diagnostic.fixes.push(Fix::Replace { location: sources.locate(span), text });
+        }
+        if let Some(hint) = hint {
+            diagnostic = diagnostic.with_hint_phrase(hint.clipped(LONGEST));
+        }
+        diagnostic.fixes.extend(offered.map(Fix::Set));
+        match span {
             Some(span) => diagnostic.at(sources, span),
             None => diagnostic,
         }
@@ -80,14 +152,15 @@ pub(crate) struct Drafts {
 
 impl Drafts {
     pub fn add(&mut self, problem: Draft) {
-        let same = |kept: &Draft| {
-            (problem.is_said_once || kept.span == problem.span) && kept.message == problem.message
+        let same = |Draft(kept): &Draft| {
+            (problem.0.is_said_once || kept.span == problem.0.span)
+                && kept.message == problem.0.message
         };
         if self.kept.iter().any(same) {
             return;
         }
-        self.counts[problem.severity as usize] += 1;
-        if !self.overflows(problem.severity) {
+        self.counts[problem.0.severity as usize] += 1;
+        if !self.overflows(problem.0.severity) {
             self.kept.push(problem);
         }
     }
@@ -108,8 +181,8 @@ impl Drafts {
     pub fn extend(&mut self, other: Self) {
         let unseen = other.counts;
         other.kept.into_iter().for_each(|problem| self.add(problem));
-        for (own, other) in self.counts.iter_mut().zip(unseen) {
-            *own = other.max(*own);
+        for (count, other) in self.counts.iter_mut().zip(unseen) {
+            *count = other.max(*count);
         }
     }
 
@@ -125,25 +198,20 @@ impl Drafts {
 
     /// The warnings and notes, or everything if there is an error: errors first, in file order.
     pub fn finish(mut self, sources: &Sources) -> Result<Vec<Diagnostic>, Diagnostics> {
-        self.kept.sort_by_key(|problem| (problem.severity as usize, problem.span));
+        self.kept.sort_by_key(|problem| (problem.0.severity as usize, problem.0.span));
         for (severity, plural) in [(Severity::Error, "errors"), (Severity::Warning, "warnings")] {
             if self.overflows(severity) {
-                self.kept.push(Draft::note(None, format!("only {CAP} {plural} are shown")));
+                self.kept.push(Draft::note(
+                    "too-many-messages",
+                    None,
+                    format!("only {CAP} {plural} are shown"),
+                ));
             }
         }
         let failed = self.failed();
         let diagnostics = self.kept.into_iter().map(|problem| problem.locate(sources)).collect();
         if failed { Err(Diagnostics(diagnostics)) } else { Ok(diagnostics) }
     }
-}
-
-fn clip(mut text: String) -> String {
-    if text.len() > LONGEST {
-        let head = text.floor_char_boundary(LONGEST / 2);
-        let tail = text.floor_char_boundary(text.len() - LONGEST / 2);
-        text.replace_range(head..tail, "...");
-    }
-    text
 }
 
 /// The candidate within a few keystrokes of `name`, ignoring case.

@@ -31,7 +31,7 @@ impl Directives {
             for (start, line) in lines(text) {
                 let span = Span { source, start: start as u32, end: (start + line.len()) as u32 };
                 if directives.add(line[MARK.len()..].trim(), span).is_none() {
-                    let problem = Draft::warning(span, "Melon does not know this directive")
+                    let problem = Draft::warning("unknown-directive", span, "Melon does not know this directive")
                         .hint("it knows `dialect NAME`, `grammar NAME`, `whole-formulas`, `split-negative` and `given P, Q`");
                     problems.add(problem);
                 }

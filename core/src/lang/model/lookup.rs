@@ -18,13 +18,17 @@ pub(super) fn declaration_hint(name: &str, arity: usize) -> String {
 impl Program {
     pub(super) fn predicate(&self, name: &str, span: Option<Span>) -> Result<PredicateId, Draft> {
         match self.names.get(name) {
-            Some(&found) if self.predicates[found].function => {
-                Err(Draft::error(span, format!("`{name}` is a function, not a predicate"))
-                    .hint(format!("use it as an argument, or equate it: `A = {name}(B)`")))
-            }
+            Some(&found) if self.predicates[found].function => Err(Draft::error(
+                "not-a-predicate",
+                span,
+                format!("`{name}` is a function, not a predicate"),
+            )
+            .hint(format!("use it as an argument, or equate it: `A = {name}(B)`"))),
             Some(&found) => Ok(found),
-            None => Err(Draft::error(span, format!("unknown predicate `{name}`"))
-                .suggest(name, self.names.keys().map(String::as_str))),
+            None => {
+                Err(Draft::error("unknown-predicate", span, format!("unknown predicate `{name}`"))
+                    .suggest(name, self.names.keys().map(String::as_str)))
+            }
         }
     }
 
@@ -33,22 +37,29 @@ impl Program {
         match self.names.get(text) {
             Some(&found) if self.predicates[found].function => Ok(found),
             Some(_) => Err(Draft::error(
+                "not-a-function",
                 name.span,
                 format!("`{text}` is a predicate, not a function"),
             )
             .hint("an atom has no value; to bound how many are true, write `|y| p(x, y) <= 1`")),
-            None if ["md5", "regex_replace"].contains(&text) => {
-                Err(Draft::error(name.span, format!("Tuffy's function `{text}` is not supported")))
-            }
+            None if ["md5", "regex_replace"].contains(&text) => Err(Draft::error(
+                "unsupported",
+                name.span,
+                format!("Tuffy's function `{text}` is not supported"),
+            )),
             None => {
                 let declared = self.predicates.iter().filter(|known| known.function);
                 let mut known: Vec<&str> = syntax::Operator::function_names().collect();
                 known.extend(declared.map(|function| &*function.name));
-                Err(Draft::error(name.span, format!("unknown function `{text}`"))
-                    .hint(format!(
-                        "declare it with its result type first, as in `person {text}(person)`"
-                    ))
-                    .suggest(text, known.into_iter()))
+                Err(Draft::error(
+                    "unknown-function",
+                    name.span,
+                    format!("unknown function `{text}`"),
+                )
+                .hint(format!(
+                    "declare it with its result type first, as in `person {text}(person)`"
+                ))
+                .suggest(text, known.into_iter()))
             }
         }
     }
@@ -67,8 +78,12 @@ impl Program {
         }
         let (name, takes) = (&predicate.name, count(types.len(), "argument"));
         let types: Vec<_> = types.iter().map(|&domain| &*self.domains[domain].name).collect();
-        Err(Draft::error(span, format!("`{name}` takes {takes}, but has {given} here"))
-            .hint(format!("it is declared as `{name}({})`", types.join(", "))))
+        Err(Draft::error(
+            "wrong-arity",
+            span,
+            format!("`{name}` takes {takes}, but has {given} here"),
+        )
+        .hint(format!("it is declared as `{name}({})`", types.join(", "))))
     }
 
     /// The predicate of a listed atom, if the arguments fit it.
@@ -105,7 +120,7 @@ impl Program {
         let (domain, text) = (&self.domains[domain], &written.text);
         domain.find(text, written.quoted).ok_or_else(|| {
             let message = format!("`{text}` is not a constant of type `{}`", domain.name);
-            Draft::error(written.span, message).suggest(text, domain.names())
+            Draft::error("unknown-constant", written.span, message).suggest(text, domain.names())
         })
     }
 

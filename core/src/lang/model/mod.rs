@@ -23,11 +23,12 @@ pub(crate) use program::*;
 pub(crate) use weights::{ShareId, Weights};
 pub(crate) use world::Listed;
 
+use crate::Diagnostic;
 use crate::lang::source::Span;
-use crate::{Diagnostic, Severity};
 
 impl Program {
-    pub fn diagnostic(&self, severity: Severity, span: Span, message: String) -> Diagnostic {
-        Diagnostic::new(severity, message).at(&self.sources, span)
+    /// Points a diagnostic at a place in this program.
+    pub fn point(&self, span: Span, diagnostic: Diagnostic) -> Diagnostic {
+        diagnostic.at(&self.sources, span)
     }
 }

@@ -5,7 +5,7 @@ use super::{Constant, Facts, PredicateId, Program};
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::source::{Sources, Span};
 use crate::lang::syntax::{Claim, Fact, FactList, Grammar, Parser};
-use crate::{Diagnostic, Diagnostics, Dialect, Severity, Source};
+use crate::{Diagnostic, Diagnostics, Dialect, Source};
 
 /// An atom read from a world file.
 pub(crate) struct Listed {
@@ -40,7 +40,11 @@ impl Program {
             let predicate = &self.predicates[id];
             let contradiction = |what: &str| {
                 let text = self.atom_text(id, arguments);
-                Draft::error(span, format!("`{text}` is {value} here, but {what}"))
+                Draft::error(
+                    "impossible-world",
+                    span,
+                    format!("`{text}` is {value} here, but {what}"),
+                )
             };
             let (index, listed) = &mut seen[id];
             if let Some(row) = index.add(listed, arguments, Some(value), span) {
@@ -63,7 +67,7 @@ impl Program {
                     Err(contradiction(&format!(
                         "`{name}` is closed and the evidence does not list it"
                     ))
-                    .hint("give the query and the --open-world flags that produced this world"))
+                    .advice("give the query and the {open_world} that produced this world"))
                 }
                 _ => Ok(true),
             }
@@ -74,7 +78,9 @@ impl Program {
     pub fn read_atom(&self, text: &str) -> Result<Listed, Diagnostics> {
         let atoms = self.read_atoms(&Source::new("atom", text), |_, _, _| Ok(true))?;
         let one = <[Listed; 1]>::try_from(atoms).map(|[atom]| atom);
-        one.map_err(|_| Diagnostic::new(Severity::Error, "expected exactly one ground atom").into())
+        one.map_err(|_| {
+            Diagnostic::error("expected-ground-atom", "expected exactly one ground atom").into()
+        })
     }
 
     fn read_atoms(
@@ -104,7 +110,11 @@ impl Program {
 
     fn listed(&self, fact: &Fact, list: &FactList) -> Result<Listed, Draft> {
         let Claim::Known(value) = fact.claim else {
-            return Err(Draft::error(fact.span, "expected an atom that is true or false"));
+            return Err(Draft::error(
+                "expected-ground-atom",
+                fact.span,
+                "expected an atom that is true or false",
+            ));
         };
         let written = list.arguments(fact);
         let predicate = self.predicate_of(fact, written)?;

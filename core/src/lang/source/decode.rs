@@ -5,7 +5,7 @@ use std::io::Read;
 
 use flate2::bufread::GzDecoder;
 
-use crate::{Diagnostic, Limits, Severity};
+use crate::{Diagnostic, Limits};
 
 /// Windows-1252 from 0x80 to 0x9F; elsewhere it is Latin-1.
 const WINDOWS_1252: [char; 32] = [
@@ -28,7 +28,7 @@ pub(super) fn decode<'a>(
         let room = limits.file_size() - inflated.len();
         let mut member = GzDecoder::new(&mut rest).take(room as u64 + 1);
         member.read_to_end(&mut inflated).map_err(|error| {
-            Diagnostic::new(Severity::Error, format!("{name} is a damaged gzip file: {error}"))
+            Diagnostic::error("damaged-archive", format!("{name} is a damaged gzip file: {error}"))
         })?;
         limits.check_file_size(name, inflated.len())?;
     }
@@ -53,7 +53,7 @@ fn text<'a>(name: &str, bytes: &'a [u8]) -> Result<Cow<'a, str>, Diagnostic> {
     };
     text.filter(|text| !text.contains('\0')).ok_or_else(|| {
         let message = format!("{name} is not text in UTF-8, UTF-16 or Windows-1252");
-        Diagnostic::new(Severity::Error, message).with_hint("save it as plain text in UTF-8")
+        Diagnostic::error("not-text", message).with_hint("save it as plain text in UTF-8")
     })
 }
 

@@ -16,12 +16,16 @@ impl<'a> Parser<'a> {
         if after.at_in_line(Kind::Number) && !after.ahead().token.first && after.ahead().at_number()
         {
             *self = after;
-            return Err(Draft::error(self.span(), "a declaration cannot carry weights")
-                .hint("these are Forclift's literal weights; write a weighted formula instead"));
+            return Err(Draft::error(
+                "unsupported",
+                self.span(),
+                "a declaration cannot carry weights",
+            )
+            .hint("these are Forclift's literal weights; write a weighted formula instead"));
         }
         if after.at_word("FD") && after.ahead().at(Kind::Colon) && !after.token.first {
             *self = after;
-            return Err(Draft::error(self.span(), "Tuffy's `FD:` is not supported")
+            return Err(Draft::error("unsupported", self.span(), "Tuffy's `FD:` is not supported")
                 .hint("mark the dependent argument with `!`, as in `p(key, value!)`"));
         }
         if !after.ends_declaration() {
@@ -167,16 +171,20 @@ impl<'a> Parser<'a> {
         let last = integer(Some(&Member::Constant(self.constant()?)));
         let (Some((first, start)), Some((last, end))) = (integer(members.pop().as_ref()), last)
         else {
-            return Err(Draft::error(dots, "a range needs an integer on each side")
-                .hint("write it as `{1, ..., 9}`, or list the constants"));
+            return Err(Draft::error(
+                "invalid-range",
+                dots,
+                "a range needs an integer on each side",
+            )
+            .hint("write it as `{1, ..., 9}`, or list the constants"));
         };
         let span = start.to(end);
         if first > last {
-            return Err(Draft::error(span, "this range runs backwards")
+            return Err(Draft::error("invalid-range", span, "this range runs backwards")
                 .hint(format!("write it as `{{{last}, ..., {first}}}`")));
         }
         if integer(members.last()).is_some_and(|(before, _)| before.checked_add(1) != Some(first)) {
-            return Err(Draft::error(span, "a range counts in steps of one")
+            return Err(Draft::error("invalid-range", span, "a range counts in steps of one")
                 .hint("list the constants, or declare the range on a line of its own"));
         }
         Ok(Member::Range(first..=last, span))

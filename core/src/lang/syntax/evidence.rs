@@ -99,12 +99,20 @@ impl<'a> Parser<'a> {
     fn fact(&mut self, constants: &mut Vec<Constant<'a>>) -> Parsed<Fact<'a>> {
         let (start, first) = (self.span(), constants.len());
         if self.at(Kind::Hash) && self.at_include() {
-            return Err(Draft::error(start, "`#include` in evidence is not supported")
-                .hint("give that file as further evidence"));
+            return Err(Draft::error(
+                "unsupported",
+                start,
+                "`#include` in evidence is not supported",
+            )
+            .hint("give that file as further evidence"));
         }
         let mut claim = if self.at_definition() {
             if self.at_domain() {
-                return Err(Draft::error(start, "a domain is declared in the model, not here"));
+                return Err(Draft::error(
+                    "misplaced-statement",
+                    start,
+                    "a domain is declared in the model, not here",
+                ));
             }
             constants.push(self.constant()?);
             self.advance();
@@ -119,7 +127,12 @@ impl<'a> Parser<'a> {
             claim = match (claim, super::number(self.text())) {
                 (Claim::Known(true), Some(value @ (0.0 | 1.0))) => Claim::Known(value == 1.0),
                 _ => {
-                    return Err(Draft::error(self.span(), "only 0 or 1 can follow an atom").hint(
+                    return Err(Draft::error(
+                        "unsupported",
+                        self.span(),
+                        "only 0 or 1 can follow an atom",
+                    )
+                    .hint(
                         "hybrid networks are not supported; a probability goes before its atom",
                     ));
                 }
@@ -128,8 +141,12 @@ impl<'a> Parser<'a> {
         }
         let span = self.since(start);
         if self.at_connective() && !self.at(Kind::Comma) {
-            return Err(Draft::error(self.span(), "expected one ground atom, found a formula")
-                .hint("formulas belong in the model"));
+            return Err(Draft::error(
+                "misplaced-statement",
+                self.span(),
+                "expected one ground atom, found a formula",
+            )
+            .hint("formulas belong in the model"));
         }
         if !self.token.first {
             let _ = self.eat(Kind::Period) || self.eat(Kind::Comma);
@@ -159,15 +176,19 @@ impl<'a> Parser<'a> {
         }
         let (probability, span) = self.number("a probability")?;
         if !(0.0..=1.0).contains(&probability) {
-            return Err(Draft::error(span, "a probability lies between 0 and 1")
-                .hint("to give an atom a weight, write it as a formula in the model"));
+            return Err(Draft::error(
+                "invalid-probability",
+                span,
+                "a probability lies between 0 and 1",
+            )
+            .hint("to give an atom a weight, write it as a formula in the model"));
         }
         self.marks.record(Construct::SoftEvidence);
         let probability = if self.eat(Kind::Not) { 1.0 - probability } else { probability };
         let claim = Claim::with_probability(probability);
         if self.is_pracmln() && matches!(claim, Claim::Likely(_)) {
             let message = "pracmln's fuzzy logic and soft evidence are not supported";
-            return Err(Draft::error(span, message).once().hint(
+            return Err(Draft::error("unsupported", span, message).once().hint(
                 "there this is a degree of truth, or a posterior to reach; use 0 or 1, or give the atom a weight in the model",
             ));
         }

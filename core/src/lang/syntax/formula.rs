@@ -37,8 +37,12 @@ impl<'a> Parser<'a> {
             let comma = self.span();
             left = self.body_from(left)?;
             if !self.at(Kind::Implies) {
-                return Err(Draft::error(comma, "a comma joins literals only before `=>`")
-                    .hint("write \"and\" as `^`, and \"or\" as `v`"));
+                return Err(Draft::error(
+                    "syntax",
+                    comma,
+                    "a comma joins literals only before `=>`",
+                )
+                .hint("write \"and\" as `^`, and \"or\" as `v`"));
             }
         }
         self.implications_of(left)

@@ -24,7 +24,13 @@ impl<'a> Parser<'a> {
                 TermKind::Name(text) if parameters.iter().all(|other| other.text != text) => {
                     parameters.push(Name { text, span: term.span });
                 }
-                _ => return Err(Draft::error(term.span, "expected a variable of its own here")),
+                _ => {
+                    return Err(Draft::error(
+                        "invalid-definition",
+                        term.span,
+                        "expected a variable of its own here",
+                    ));
+                }
             }
         }
         let test = self.numerical(0)?;
@@ -157,13 +163,13 @@ impl<'a> Parser<'a> {
             ("acos", 1) => Acos,
             ("atan", 1) => Atan,
             ("random", _) => {
-                return Err(Draft::error(span, "`random` is not supported")
+                return Err(Draft::error("unsupported", span, "`random` is not supported")
                     .hint("a model must mean the same on every run"));
             }
             (_, count) => {
                 let operands = crate::lang::diagnostic::count(count, "argument");
                 let message = format!("no function `{}` takes {operands}", name.text);
-                return Err(Draft::error(span, message).hint("there are not, if, min, max, abs, sqrt, log, log10, round, floor, ceiling, rad, deg, and sin, cos and tan with their inverses"));
+                return Err(Draft::error("unknown-function", span, message).hint("there are not, if, min, max, abs, sqrt, log, log10, round, floor, ceiling, rad, deg, and sin, cos and tan with their inverses"));
             }
         };
         // Angles are in degrees.

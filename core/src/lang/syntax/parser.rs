@@ -173,12 +173,16 @@ impl<'a> Parser<'a> {
             return Ok(height);
         }
         let message = format!("this formula is nested more than {MAX_NESTING} levels deep");
-        Err(Draft::error(self.span_of(self.previous.start, self.previous.end), message)
-            .hint("the limit is fixed; split the formula, or drop brackets that it does not need"))
+        Err(Draft::error(
+            "nested-too-deeply",
+            self.span_of(self.previous.start, self.previous.end),
+            message,
+        )
+        .hint("the limit is fixed; split the formula, or drop brackets that it does not need"))
     }
 
     pub(super) fn expected(&self, what: &str) -> Draft {
-        let error = |message: &str| Draft::error(self.span(), message);
+        let error = |message: &str| Draft::error("syntax", self.span(), message);
         match self.token.kind {
             Kind::UnclosedComment => error("this comment is never closed").hint("end it with `*/`"),
             Kind::UnclosedString => {
@@ -189,23 +193,37 @@ impl<'a> Parser<'a> {
             // What is missing belongs to the line before.
             _ if self.token.first && self.previous.kind != Kind::End => {
                 let end = self.span_of(self.previous.end, self.previous.end);
-                Draft::error(end, format!("expected {what}, found the end of the line"))
+                Draft::error("syntax", end, format!("expected {what}, found the end of the line"))
             }
             Kind::End => error(&format!("expected {what}, found nothing")),
             _ if self.lexer.text[self.previous.start..self.previous.end]
                 .eq_ignore_ascii_case("not") =>
             {
                 let word = self.span_of(self.previous.start, self.previous.end);
-                Draft::error(word, "`not` is no connective here").hint(NEGATION)
+                Draft::error("syntax", word, "`not` is no connective here")
+                    .hint(NEGATION)
+                    .replace(word, "!")
             }
             _ => {
                 let problem = error(&format!("expected {what}, found {}", describe(self.text())));
                 match foreign_syntax(self.text()) {
-                    Some(hint) => problem.hint(hint),
+                    Some((hint, None)) => problem.hint(hint),
+                    Some((hint, Some(symbol))) => {
+                        problem.hint(hint).replace(self.span(), self.spaced(symbol))
+                    }
                     None => problem,
                 }
             }
         }
+    }
+
+    /// `symbol` as it can take the place of this token: a `v` must not run into a name.
+    fn spaced(&self, symbol: &str) -> String {
+        let (before, after) =
+            (&self.lexer.text[..self.token.start], &self.lexer.text[self.token.end..]);
+        let is_apart =
+            before.ends_with(char::is_whitespace) && after.starts_with(char::is_whitespace);
+        if symbol == "v" && !is_apart { " v ".to_owned() } else { symbol.to_owned() }
     }
 
     /// Runs `item` until the text ends. After an error it resumes where a line starts afresh.
@@ -246,18 +264,18 @@ fn describe(token: &str) -> String {
     }
 }
 
-/// How to write here what other logic languages write as `token`.
-fn foreign_syntax(token: &str) -> Option<&'static str> {
+/// How to write here what other logic languages write as `token`, and the symbol to put for it.
+fn foreign_syntax(token: &str) -> Option<(&'static str, Option<&'static str>)> {
     Some(match token {
-        "|" | "||" | "\\/" | "V" | "or" | "OR" => "write \"or\" as `v`",
-        "&" | "&&" | "/\\" | "and" | "AND" => "write \"and\" as `^`",
-        "~" | "-" | "not" | "NOT" => NEGATION,
-        "->" => "write \"implies\" as `=>`",
-        "<->" => "write \"if and only if\" as `<=>`",
-        "#" | "%" => "a comment starts with `//`",
-        ";" => "a list is separated by commas, and statements by line breaks",
-        "∞" => "for a hard formula, give no weight and end it with `.`",
-        "∈" => "leave the type out: a variable takes it from the atoms where it stands",
+        "|" | "||" | "\\/" | "V" | "or" | "OR" => ("write \"or\" as `v`", Some("v")),
+        "&" | "&&" | "/\\" | "and" | "AND" => ("write \"and\" as `^`", Some("^")),
+        "~" | "-" | "not" | "NOT" => (NEGATION, Some("!")),
+        "->" => ("write \"implies\" as `=>`", Some("=>")),
+        "<->" => ("write \"if and only if\" as `<=>`", Some("<=>")),
+        "#" | "%" => ("a comment starts with `//`", Some("//")),
+        ";" => ("a list is separated by commas, and statements by line breaks", None),
+        "∞" => ("for a hard formula, give no weight and end it with `.`", None),
+        "∈" => ("leave the type out: a variable takes it from the atoms where it stands", None),
         _ => return None,
     })
 }

@@ -119,7 +119,7 @@ impl<'a> Parser<'a> {
         let body = self.whole_formula()?;
         if !super::formula::is_conjunction(&body) {
             let message = "the body of a definite clause is literals joined by `^`";
-            return Err(Draft::error(self.since(start), message));
+            return Err(Draft::error("invalid-rule", self.since(start), message));
         }
         Ok(Some((head, body)))
     }
@@ -135,7 +135,11 @@ impl<'a> Parser<'a> {
                 *self = after.ahead();
                 let (prior, span) = self.number("a probability")?;
                 if !(0.0..=1.0).contains(&prior) || prior == 0.0 || prior == 1.0 {
-                    return Err(Draft::error(span, "a prior lies strictly between 0 and 1"));
+                    return Err(Draft::error(
+                        "invalid-probability",
+                        span,
+                        "a prior lies strictly between 0 and 1",
+                    ));
                 }
                 return self.expect(Kind::CloseBracket, "`]`").map(|()| Some(prior));
             } else {
@@ -164,13 +168,17 @@ impl<'a> Parser<'a> {
         let (weight, span) = self.number("a weight")?;
         if weight.abs() > MAX_WEIGHT {
             let message = format!("this weight is past the limit of {MAX_WEIGHT:e} in magnitude");
-            return Err(Draft::error(span, message).hint(
+            return Err(Draft::error("weight-out-of-range", span, message).hint(
                 "scale all weights down, or make the formula hard: no weight, a final period",
             ));
         }
         if matches!(self.token.kind, Kind::Operator(Operator::BitOr)) {
-            return Err(Draft::error(span, "a cardinality constraint takes no weight")
-                .hint("it is always hard"));
+            return Err(Draft::error(
+                "invalid-cardinality",
+                span,
+                "a cardinality constraint takes no weight",
+            )
+            .hint("it is always hard"));
         }
         is_fixed |= self.touches() && !self.ahead().token.first && self.eat(Kind::Period);
         // Textbooks write `1.5: F`.
@@ -203,9 +211,12 @@ impl<'a> Parser<'a> {
                     .to_owned(),
                 _ => format!("write it with a point: `{whole}.{fraction}`"),
             };
-            return Err(
-                Draft::error(self.since(start), "this number has a decimal comma").hint(hint)
-            );
+            return Err(Draft::error(
+                "decimal-comma",
+                self.since(start),
+                "this number has a decimal comma",
+            )
+            .hint(hint));
         }
         if self.touches() && !digits.contains(['.', 'e', 'E']) {
             self.eat(Kind::Period);
@@ -213,7 +224,11 @@ impl<'a> Parser<'a> {
         let magnitude: f64 = digits.parse().unwrap_or(f64::INFINITY);
         let mantissa = digits.split(['e', 'E']).next().unwrap_or_default();
         if magnitude < f64::MIN_POSITIVE && mantissa.contains(|c| matches!(c, '1'..='9')) {
-            return Err(Draft::error(self.since(start), "this number is too small to tell from 0"));
+            return Err(Draft::error(
+                "number-too-small",
+                self.since(start),
+                "this number is too small to tell from 0",
+            ));
         }
         Ok((if negative { 0.0 - magnitude } else { magnitude }, self.since(start)))
     }
@@ -232,8 +247,12 @@ impl<'a> Parser<'a> {
         if self.eat(Kind::Period) {
             return match weight {
                 Weight::Missing(_) => Ok(StatementKind::Formula(Weight::Hard, formula)),
-                _ => Err(Draft::error(end, "this formula has both a weight and a period")
-                    .hint("keep the weight for a soft formula, or the period for a hard one")),
+                _ => Err(Draft::error(
+                    "weight-and-period",
+                    end,
+                    "this formula has both a weight and a period",
+                )
+                .hint("keep the weight for a soft formula, or the period for a hard one")),
             };
         }
         // Tuffy lets the next weighted formula start on the same line.
@@ -243,7 +262,11 @@ impl<'a> Parser<'a> {
                 return Err(self.expected("a connective or the end of the formula"));
             }
             if next.token.first || next.at(Kind::Period) {
-                return Err(Draft::error(next.since(end), "a weight goes before its formula"));
+                return Err(Draft::error(
+                    "misplaced-weight",
+                    next.since(end),
+                    "a weight goes before its formula",
+                ));
             }
         }
         Ok(StatementKind::Formula(weight, formula))

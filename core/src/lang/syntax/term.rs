@@ -147,7 +147,7 @@ impl<'a> Parser<'a> {
                 return Ok(term);
             }
             Kind::Not if self.ahead().at(Kind::String) => {
-                return Err(Draft::error(start, "an argument cannot be negated")
+                return Err(Draft::error("syntax", start, "an argument cannot be negated")
                     .hint("use a variable and compare it: `x != \"A\"`"));
             }
             _ => return Err(self.expected("a variable or a constant")),

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::query::variables_of;
 use super::{Fuel, Grounder, Head, Join, Kind, Rule};
+use crate::Diagnostic;
 use crate::common::halt::Clock;
 use crate::lang::model::{
     Clause, Derivation, Derives, Disjunction, Literal, Program, Term, Weight,
 };
 use crate::relational::store::{Tuple, View, bind};
-use crate::{Diagnostic, Severity};
 
 /// The join steps allowed for each grounding that may be held.
 const STEPS_PER_GROUNDING: u64 = 16;
@@ -41,7 +41,8 @@ pub(super) fn apply(grounder: Grounder, derivation: &Derivation) -> Result<Progr
                     (program.atom_text(predicate, &tuple), program.sources.locate(denial));
                 let message =
                     format!("this rule derives `{atom}`, which the evidence says is false");
-                let error = program.diagnostic(Severity::Error, span, message);
+                let error =
+                    program.point(span, Diagnostic::error("contradictory-evidence", message));
                 return Err(error.with_hint(format!("see {}:{}", at.file, at.line)));
             }
             Some(_) => continue,

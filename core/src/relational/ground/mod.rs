@@ -41,11 +41,11 @@ pub(crate) use symmetry::Lifted;
 pub(crate) use tally::Tally;
 pub(crate) use variables::Variables;
 
+use crate::Diagnostic;
 use crate::common::halt::Halted;
 use crate::graph::Prices;
 use crate::lang::model::{FormulaId, Program, ShareId, TypedVariable, Weight};
 use crate::relational::store::Store;
-use crate::{Diagnostic, Severity};
 
 /// Counts are exact integers, and must stay clear of `u128::MAX` when a few are added.
 const MAX_COUNT: f64 = (1_u128 << 100) as f64;
@@ -96,7 +96,8 @@ impl Grounder {
             if variables.iter().map(size).product::<f64>() > MAX_COUNT {
                 let message = "this formula has more than 2^100 groundings".to_owned();
                 let span = program.formulas[formula].span;
-                let error = program.diagnostic(Severity::Error, span, message);
+                let error =
+                    program.point(span, Diagnostic::error("uncountable-groundings", message));
                 return Err(error.with_hint("split it into formulas with fewer variables"));
             }
         }
@@ -150,8 +151,8 @@ impl Grounder {
 
     fn refusal(&self, formula: FormulaId, message: String) -> Diagnostic {
         let span = self.program.formulas[formula].span;
-        self.program.diagnostic(Severity::Error, span, message).with_hint(
-            "narrow it with an observed predicate, or raise the limit with --max-groundings",
+        self.program.point(span, Diagnostic::error("too-many-groundings", message)).with_advice(
+            "narrow it with an observed predicate, or raise the limit with {max_groundings}",
         )
     }
 }

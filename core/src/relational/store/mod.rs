@@ -14,8 +14,8 @@ pub(crate) use membership::Test;
 pub(crate) use relation::{Layout, Relation};
 pub(crate) use trie::{Level, Trie};
 
+use crate::Diagnostic;
 use crate::lang::model::{Constant, Literal, Predicate, PredicateId, Program, Term, TypeId};
-use crate::{Diagnostic, Severity};
 
 /// One relation per predicate.
 #[derive(Clone, Debug)]
@@ -96,7 +96,7 @@ impl Store {
         }
         let numbering = Numbering::new(sizes, &numbered).map_err(|predicate| {
             let name = &program.predicates[predicate].name;
-            Diagnostic::new(Severity::Error, format!("`{name}` has more than 2^64 open atoms"))
+            Diagnostic::error("too-many-atoms", format!("`{name}` has more than 2^64 open atoms"))
                 .with_hint(format!("if it is observed, declare it as `*{name}(...)`"))
         })?;
 

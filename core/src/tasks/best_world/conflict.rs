@@ -10,7 +10,7 @@ use crate::graph::{Charge, Factor, FactorGraph, Factors, Lit};
 use crate::lang::model::{Constant, Literal, PredicateId};
 use crate::relational::ground::{Abort, Cuts, Grounder, Group, Head, Join, Kind, Reduction, Scope};
 use crate::relational::store::{Tuple, View, bind};
-use crate::{Cause, Diagnostic, Severity};
+use crate::{Cause, Diagnostic};
 
 const MAX_CAUSES: usize = 200;
 
@@ -28,7 +28,7 @@ pub(super) fn find(run: &Run<'_>) -> Vec<Cause> {
         definitions: Factors::default(),
         halt: clock.halt(),
     };
-    let note = |message: &str| run.warn(Diagnostic::new(Severity::Note, message));
+    let note = |message: &str| run.warn(Diagnostic::note("conflict-incomplete", message));
     let Ok(mut members) = search.infeasible_set() else {
         note("the model is infeasible, but no conflict was isolated in time");
         return Vec::new();

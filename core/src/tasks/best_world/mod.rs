@@ -33,14 +33,14 @@ pub(crate) fn solve(
 ) -> Result<Solution, Diagnostic> {
     let invalid = |value: f64| value.is_nan() || value < 0.0;
     if invalid(options.gap) || options.time_limit.is_some_and(invalid) {
-        return Err(Diagnostic::new(
-            Severity::Error,
+        return Err(Diagnostic::error(
+            "invalid-setting",
             "the gap and the time limit must be 0 or more",
         ));
     }
     if options.best > MAX_WORLDS {
         let message = format!("at most {MAX_WORLDS} worlds can be listed");
-        return Err(Diagnostic::new(Severity::Error, message));
+        return Err(Diagnostic::error("invalid-setting", message));
     }
     let mut run = Run::new(grounder, options, portfolio, hooks);
     if let Some(warning) = all_worlds_tie(grounder) {
@@ -66,8 +66,8 @@ pub(crate) fn solve(
 fn all_worlds_tie(grounder: &Grounder) -> Option<Diagnostic> {
     let mut weights = grounder.program.weights.fractions().peekable();
     (weights.peek().is_some() && weights.all(|(weight, _)| weight == 0.0)).then(|| {
-        Diagnostic::new(Severity::Warning, "every weight is 0, so all valid worlds tie")
-            .with_hint("`melon learn` finds weights from data")
+        Diagnostic::warning("all-weights-zero", "every weight is 0, so all valid worlds tie")
+            .with_advice("{task=learn} finds weights from data")
     })
 }
 

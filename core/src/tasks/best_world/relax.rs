@@ -13,7 +13,7 @@ use crate::engines::map::Portfolio;
 use crate::lang::limits::MAX_WEIGHT;
 use crate::relational::ground::Grounder;
 use crate::tasks::inspect;
-use crate::{Cause, Diagnostic, Hooks, Method, Options, Score, Severity, Solution, Status, World};
+use crate::{Cause, Diagnostic, Hooks, Method, Options, Score, Solution, Status, World};
 
 /// The most broken groundings of one formula that are listed.
 const MAX_LISTED: usize = 10_000;
@@ -64,7 +64,7 @@ pub(crate) fn solve_or_relax(
             "break the fewest"
         };
         let message = format!("the relaxed world is not proven to {claim} hard groundings");
-        solution.warnings.push(Diagnostic::new(Severity::Warning, message));
+        solution.warnings.push(Diagnostic::warning("relaxation-unproven", message));
     }
     describe(grounder, best.1, &mut solution);
     Ok(Solution { seconds: started.elapsed().as_secs_f64(), ..solution })

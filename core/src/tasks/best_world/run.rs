@@ -15,8 +15,7 @@ use crate::engines::map::ilp::Microlp;
 use crate::engines::map::{Decomposition, Portfolio, Settings, Unsound};
 use crate::relational::ground::{Abort, Candidate, Grounder, Tally};
 use crate::{
-    Cause, Diagnostic, Hooks, Options, Progress, Round, Severity, Solution, Status, Techniques,
-    World,
+    Cause, Diagnostic, Hooks, Options, Progress, Round, Solution, Status, Techniques, World,
 };
 
 /// What `optimal` allows between cost and bound.
@@ -227,7 +226,7 @@ impl<'a> Run<'a> {
 
     pub fn solver_failed(&self, message: String) {
         self.warn(
-            Diagnostic::new(Severity::Warning, message).with_hint("another solver may succeed"),
+            Diagnostic::warning("solver-failed", message).with_hint("another solver may succeed"),
         );
     }
 
@@ -245,8 +244,10 @@ impl<'a> Run<'a> {
         let refutation =
             refuted_a_world.then_some("a solver refuted a model that has a valid world");
         if let Some(fault) = state.fault.as_deref().or(refutation) {
-            let error = Diagnostic::new(Severity::Error, format!("internal error: {fault}"));
-            return Err(error.with_hint("this is a bug; another --solver or --plain may avoid it"));
+            let error = Diagnostic::error("internal-error", format!("internal error: {fault}"));
+            return Err(
+                error.with_advice("this is a bug; another {solver} or {method=plain} may avoid it")
+            );
         }
         let (lower_bound, gap) = self.bound_and_gap(&state);
         let status = match gap {

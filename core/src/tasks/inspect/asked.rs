@@ -7,7 +7,7 @@ use crate::common::halt::Halted;
 use crate::lang::model::{Constant, PredicateId, Term};
 use crate::relational::ground::{Grounder, Head, Join, Query};
 use crate::relational::store::{Relation, Tuple, bind};
-use crate::{Capped, Diagnostic, Severity};
+use crate::{Capped, Diagnostic};
 
 pub(crate) struct Asked<'a> {
     grounder: &'a Grounder,
@@ -61,8 +61,8 @@ impl<'a> Asked<'a> {
         let total = self.all(0).total.saturating_add(others as u64);
         if total > self.grounder.program.limits.max_groundings as u64 {
             let message = format!("the query has {total} atoms or more, too many to list");
-            return Err(Diagnostic::new(Severity::Error, message)
-                .with_hint("narrow it with --query, or raise the limit with --max-groundings"));
+            return Err(Diagnostic::error("query-too-large", message)
+                .with_advice("narrow it with {query}, or raise the limit with {max_groundings}"));
         }
         let mut tuples = self.all(usize::MAX).items;
         tuples.retain(|tuple| !self.listed().contains(tuple));

@@ -8,7 +8,7 @@ use crate::common::halt::{Clock, Halt};
 use crate::lang::model::{Clause, Weight};
 use crate::relational::ground::{Abort, Grounder};
 use crate::relational::store::View;
-use crate::{Check, ClauseSize, Diagnostic, FormulaSize, Severity};
+use crate::{Check, ClauseSize, Diagnostic, FormulaSize};
 
 /// Counting multiplies where it can, but a dense cyclic formula must be enumerated.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -29,7 +29,7 @@ pub(crate) fn check(grounder: &Grounder) -> Check {
     if count(grounder, &mut sizes, &mut groups, clock.halt()).is_err() {
         sizes.iter_mut().for_each(|size| size.open = size.groundings);
         let message = "counting the open groundings took too long, so all are shown as open";
-        warnings.push(Diagnostic::new(Severity::Warning, message));
+        warnings.push(Diagnostic::warning("count-incomplete", message));
     }
 
     let mut formulas =
@@ -53,9 +53,9 @@ pub(crate) fn check(grounder: &Grounder) -> Check {
             let message = format!(
                 "the evidence leaves {open} groundings of this formula open, more than the {limit} that may be held"
             );
-            warnings.push(program.diagnostic(Severity::Warning, formula.span, message).with_hint(
-                "cutting planes ground only what gets violated, which may be far less; for --no-cpi \
-                 or an export, narrow the formula or raise --max-groundings",
+            warnings.push(program.point(formula.span, Diagnostic::warning("too-many-groundings", message)).with_advice(
+                "cutting planes ground only what gets violated, which may be far less; with {cpi=false} \
+                 or for an export, narrow the formula or raise {max_groundings}",
             ));
         }
     }

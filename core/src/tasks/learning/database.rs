@@ -150,7 +150,7 @@ fn valid_world(
     if found.status == Status::Infeasible {
         let causes = Vec::from_iter(found.conflict.iter().map(|cause| format!("`{}`", cause.text)));
         let message = format!("{name} breaks the hard formulas, whatever its unknown atoms are");
-        return Err(error(message)
+        return Err(error("data-breaks-hard-formula", message)
             .with_hint(format!("these cannot all hold: {}", causes.join(", ")))
             .into());
     }
@@ -167,6 +167,7 @@ fn broken_formulas(template: &Template, observed: &Grounder, name: &str) -> Vec<
             named += &format!(" and {} more", own.violated - own.violations.len() as u128);
         }
         Draft::error(
+            "data-breaks-hard-formula",
             template.origin(&observed.program, id),
             format!("{name} breaks this hard formula: {named}"),
         )

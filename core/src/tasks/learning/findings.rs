@@ -5,11 +5,7 @@ use super::error;
 use super::methods::Fitted;
 use super::text::{Sheet, Template};
 use crate::lang::diagnostic::{Draft, count};
-use crate::{Diagnostic, LearnMethod, Severity};
-
-fn warning(message: String) -> Diagnostic {
-    Diagnostic::new(Severity::Warning, message)
-}
+use crate::{Diagnostic, LearnMethod};
 
 /// Fails if no database has anything to predict.
 pub(super) fn in_data(
@@ -20,8 +16,11 @@ pub(super) fn in_data(
     let has_atoms = |own: &Database| own.free.grounder.store.count_open_atoms() > 0.0;
     if !databases.iter().any(|own| own.has_facts && has_atoms(own)) {
         let names = Vec::from_iter(databases.iter().map(|own| &*own.name)).join(", ");
-        return Err(error(format!("{names}: the data are empty, or have no atom to predict"))
-            .with_hint(HINT));
+        return Err(error(
+            "nothing-to-predict",
+            format!("{names}: the data are empty, or have no atom to predict"),
+        )
+        .with_hint(HINT));
     }
     let mut warnings = Vec::new();
     for database in databases.iter().filter(|own| !own.has_facts || !has_atoms(own)) {
@@ -30,7 +29,10 @@ pub(super) fn in_data(
         } else {
             "it has no atom to predict"
         };
-        warnings.push(warning(format!("{} is empty: {effect}", database.name)).with_hint(HINT));
+        warnings.push(
+            Diagnostic::warning("empty-database", format!("{} is empty: {effect}", database.name))
+                .with_hint(HINT),
+        );
     }
     for &id in &template.targets {
         if databases.iter().all(|own| own.free.data.snapshot[id].len() == 0) {
@@ -39,8 +41,8 @@ pub(super) fn in_data(
                 "`{name}` has no true atom in the data, so the model learns that it never holds"
             );
             warnings.push(
-                warning(message)
-                    .with_hint("list its true atoms, or name only the others in --query"),
+                Diagnostic::warning("no-true-atom", message)
+                    .with_advice("list its true atoms, or name only the others in {query}"),
             );
         }
     }
@@ -71,9 +73,13 @@ pub(super) fn in_fit(template: &Template, sheet: &Sheet, fitted: &Fitted) -> Opt
     }
     let hint = match fitted.method {
         LearnMethod::Pseudo => {
-            "no single atom to predict can change it; if hard formulas tie atoms together, try --method auto"
+            "no single atom to predict can change it; if hard formulas tie atoms together, try {method=auto}"
         }
         _ => "the predicates that are not predicted, or hard formulas, decide all its groundings",
     };
-    Some(Draft::warning(first, message).hint(hint).locate(&template.program.sources))
+    Some(
+        Draft::warning("weight-not-learned", first, message)
+            .advice(hint)
+            .locate(&template.program.sources),
+    )
 }

@@ -116,7 +116,9 @@ pub(super) fn fit(
                 "{} has unknown atoms, and this method needs the value of every atom",
                 database.name
             );
-            Err(error(message).with_hint("--method auto, exact and sampled sum over them").into())
+            Err(error("unknown-atoms", message)
+                .with_advice("{method=auto}, exact and sampled sum over them")
+                .into())
         }
         (PseudoMethod, None) => learner.pseudo(),
         (Margin, None) => learner.margin(),
@@ -261,8 +263,8 @@ impl Learner<'_> {
         let message = format!(
             "this method needs every grounding, and this formula takes them past the limit of {limit}"
         );
-        let problem = Draft::error(span, message)
-            .hint("--method pseudo needs none; --max-groundings raises the limit");
+        let problem = Draft::error("too-many-groundings", span, message)
+            .advice("{method=pseudo} needs none; {max_groundings} raises the limit");
         problem.locate(&self.template.program.sources).into()
     }
 
@@ -282,7 +284,9 @@ impl Learner<'_> {
         self.halt.check()?;
         if method == Exact {
             let message = "the atoms to predict depend on each other too densely for exact sums";
-            return Err(error(message).with_hint("--method auto or sampled samples them").into());
+            return Err(error("too-dense", message)
+                .with_advice("{method=auto} or sampled samples them")
+                .into());
         }
         // Too dense for exact sums: each atom is in many groundings with others.
         let (start, deviation) = self.narrow_couplings(&fields, start)?;

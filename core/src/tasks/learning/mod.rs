@@ -24,7 +24,7 @@ use web_time::Instant;
 use crate::common::halt::{Clock, Halt, Halted, deadline};
 use crate::{
     Diagnostic, Diagnostics, Hooks, Input, LearnMethod, LearnOptions, LearnStatus, Learned,
-    LearnedWeight, Learning, Severity, Source,
+    LearnedWeight, Learning, Source,
 };
 use database::Database;
 use methods::Fitted;
@@ -67,8 +67,8 @@ pub fn learn(
     })
 }
 
-fn error(message: impl Into<String>) -> Diagnostic {
-    Diagnostic::new(Severity::Error, message)
+fn error(code: &'static str, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(code, message.into())
 }
 
 fn check(input: &Input, options: &LearnOptions, databases: usize) -> Result<(), Diagnostic> {
@@ -77,15 +77,17 @@ fn check(input: &Input, options: &LearnOptions, databases: usize) -> Result<(), 
         && options.time_limit.is_none_or(|limit| limit >= 0.0);
     if !is_sane {
         return Err(error(
+            "invalid-setting",
             "the prior's deviation is from 1e-6 to 1e6, its mean at most 1e6, and the time limit 0 or more",
         ));
     }
     if input.evidence.is_empty() {
-        return Err(error("there is no database to learn from")
+        return Err(error("no-database", "there is no database to learn from")
             .with_hint("give the true atoms of a world, those to predict included"));
     }
     if options.cross_validate && databases < 2 {
         return Err(error(
+            "too-few-databases",
             "cross-validation leaves out each database in turn, so it needs two or more",
         ));
     }
@@ -151,7 +153,7 @@ impl Run<'_> {
                 Err(Stop::Halted) => {
                     let message =
                         "the run ended before learning began, so the weights are the starting ones";
-                    warnings.push(Diagnostic::new(Severity::Warning, message));
+                    warnings.push(Diagnostic::warning("learning-not-started", message));
                     (Fitted::unfitted(self.options.method, &sheet), None)
                 }
             };

@@ -32,7 +32,7 @@ pub(super) fn cross_validate(
         if Clock::new(run.hooks.stop, None).halt().now() || share(1) == Some(0.0) {
             let message =
                 format!("cross-validation ended after {index} of {} folds", databases.len());
-            learned.warnings.push(Diagnostic::new(Severity::Warning, message));
+            learned.warnings.push(Diagnostic::warning("validation-incomplete", message));
             break;
         }
         let (trained, _) =
@@ -72,7 +72,7 @@ fn predict(
     let (free, observed) = database::split(template, program)?;
     let answer = marginals::marginals(&free, options, hooks)?;
     if matches!(answer.status, MarginalStatus::Unknown | MarginalStatus::Infeasible) {
-        return Err(Diagnostic::new(Severity::Warning, "no probabilities were found"));
+        return Err(Diagnostic::warning("validation-incomplete", "no probabilities were found"));
     }
     let trues = FxHashSet::from_iter(inspect::true_atoms(&observed, &Default::default()));
     let hidden =

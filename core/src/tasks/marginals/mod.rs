@@ -22,8 +22,8 @@ use crate::relational::ground::{Abort, Grounder, Network};
 use crate::tasks::best_world;
 use crate::tasks::inspect::Asked;
 use crate::{
-    Diagnostic, Hooks, MarginalOptions, MarginalStatus, Marginals, Options, Sampling, Severity,
-    Solution, Status, Techniques,
+    Diagnostic, Hooks, MarginalOptions, MarginalStatus, Marginals, Options, Sampling, Solution,
+    Status, Techniques,
 };
 
 pub(crate) fn marginals(
@@ -37,7 +37,7 @@ pub(crate) fn marginals(
         || !options.time_limit.is_none_or(is_limit)
     {
         let message = "the tolerance and the time limit must be 0 or more";
-        return Err(Diagnostic::new(Severity::Error, message));
+        return Err(Diagnostic::error("invalid-setting", message));
     }
     let started = Instant::now();
     let clock = Clock::new(hooks.stop, deadline(started, options.time_limit));
@@ -211,7 +211,7 @@ impl Run<'_> {
         let Solution { status, conflict, warnings, .. } = self.solve_map(1.0)?;
         if matches!(status, Status::Optimal | Status::Feasible) {
             let message = "internal error: a model that has a valid world was refuted";
-            return Err(Diagnostic::new(Severity::Error, message));
+            return Err(Diagnostic::error("internal-error", message));
         }
         Ok(Marginals {
             status: MarginalStatus::Infeasible,

@@ -2,7 +2,7 @@
 
 use crate::engines::sum::components::Known;
 use crate::engines::sum::sample::Estimate;
-use crate::{Diagnostic, Marginal, MarginalOptions, MarginalStatus, Marginals, Severity};
+use crate::{Diagnostic, Marginal, MarginalOptions, MarginalStatus, Marginals};
 
 /// The atoms that a message names.
 const NAMED: usize = 5;
@@ -30,7 +30,9 @@ pub(super) fn judge(
         atoms.iter_mut().for_each(|(_, own)| own.error = own.error.max((loss / 4.0).min(0.5)));
         has_converged &= loss / 4.0 <= options.tolerance;
         let message = "the weights differ so much in size that the small ones were rounded";
-        answer.warnings.push(warning(message.to_owned()).with_hint("make the largest ones hard"));
+        answer.warnings.push(
+            Diagnostic::warning("rounded-weights", message).with_hint("make the largest ones hard"),
+        );
     }
     answer.status = if !has_converged {
         answer.warnings.extend(unconverged(&atoms, options.tolerance));
@@ -45,23 +47,27 @@ pub(super) fn judge(
     Marginals { marginals: atoms.into_iter().map(marginal).collect(), ..answer }
 }
 
-fn warning(message: String) -> Diagnostic {
-    Diagnostic::new(Severity::Warning, message)
-}
-
 fn unconverged(atoms: &[(String, Estimate)], tolerance: f64) -> Vec<Diagnostic> {
     let doubtful = worst(atoms, |own| own.is_doubtful).map(|list| {
-        warning(format!("the chains disagree or are stuck on {list}"))
-            .with_hint("their errors may be too low; a longer --time-limit may settle them")
+        Diagnostic::warning(
+            "chains-disagree",
+            format!("the chains disagree or are stuck on {list}"),
+        )
+        .with_advice("their errors may be too low; a longer {time_limit} may settle them")
     });
     let imprecise = worst(atoms, |own| !own.is_doubtful && own.error > tolerance).map(|list| {
-        warning(format!("the standard error is above {tolerance} for {list}"))
-            .with_hint("raise --time-limit or --tolerance")
+        Diagnostic::warning(
+            "above-tolerance",
+            format!("the standard error is above {tolerance} for {list}"),
+        )
+        .with_advice("raise {time_limit} or {tolerance}")
     });
     let mut warnings = Vec::from_iter(doubtful.into_iter().chain(imprecise));
     if warnings.is_empty() {
-        warnings
-            .push(warning("the chains were too short for their errors to be trusted".to_owned()));
+        warnings.push(Diagnostic::warning(
+            "chains-too-short",
+            "the chains were too short for their errors to be trusted",
+        ));
     }
     warnings
 }
@@ -84,6 +90,6 @@ pub(super) fn intractable(variables: usize, example: Option<&str>) -> Diagnostic
         "{variables} atoms{example} depend on each other too densely for an exact sum: \
          the tables of their junction tree would take too much time or memory"
     );
-    Diagnostic::new(Severity::Error, message)
-        .with_hint("--method auto samples them, and sums the rest")
+    Diagnostic::error("too-dense", message)
+        .with_advice("{method=auto} samples them, and sums the rest")
 }

@@ -63,7 +63,7 @@ pub(crate) fn add_worlds(
             let message =
                 "only one world is listed: the run ended before the next best were proven";
             solution.warnings.push(match abort {
-                Abort::Halted => Diagnostic::new(Severity::Warning, message),
+                Abort::Halted => Diagnostic::warning("ranking-incomplete", message),
                 Abort::TooLarge(formula) => {
                     let mut refusal =
                         grounder.too_large_to_ground(formula, "the next best worlds need");
@@ -141,7 +141,7 @@ fn rank(
     if presolved.loss() > 0.0 {
         let message =
             "the weights differ so much in size that a cheaper world may have been missed";
-        warnings.push(Diagnostic::new(Severity::Warning, message));
+        warnings.push(Diagnostic::warning("ranking-inexact", message));
     }
     let copies = Copies::new(&presolved, graph.atoms, &values);
     // Searches are slow, so they come last, when the cutoff is lowest.

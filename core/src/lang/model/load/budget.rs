@@ -48,7 +48,7 @@ impl Budget {
             self.symbols -= charge;
             return Ok(());
         };
-        Err(Draft::error(span, message)
-            .hint("split the formula, or raise the limit with --max-clauses"))
+        Err(Draft::error("too-many-clauses", span, message)
+            .advice("split the formula, or raise the limit with {max_clauses}"))
     }
 }

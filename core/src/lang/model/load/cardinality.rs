@@ -35,7 +35,7 @@ impl Loader<'_> {
         let mut literals: Vec<_> = literals.collect::<Result<_, _>>()?;
         if let Some(slot) = scope.slots.iter().find(|slot| !slot.used) {
             let message = format!("`{}` is counted over, but occurs in no literal", slot.name);
-            return Err(Draft::error(slot.span, message));
+            return Err(Draft::error("unused-variable", slot.span, message));
         }
         is_key.resize(scope.slots.len(), true);
         for helper in std::mem::take(&mut scope.helpers) {
@@ -46,6 +46,7 @@ impl Loader<'_> {
             let Node::Literal(guard) = helper.guard else {
                 let span = scope.slots[helper.variable].span;
                 return Err(Draft::error(
+                    "invalid-cardinality",
                     span,
                     "a cardinality constraint cannot compute its arguments",
                 ));
@@ -68,6 +69,7 @@ impl Loader<'_> {
         let (mut counted, guards): (Vec<_>, Vec<_>) = literals.into_iter().partition(is_counted);
         if counted.is_empty() {
             return Err(Draft::error(
+                "invalid-cardinality",
                 span,
                 "this constraint counts nothing: all its predicates are closed",
             )
@@ -80,7 +82,7 @@ impl Loader<'_> {
                 format!("as in RockIt, the true atoms of `{name}` are counted in spite of the `!`");
             let hint =
                 format!("to select atoms with it instead, declare it closed: `*{name}(...)`");
-            self.problems.add(Draft::warning(span, message).hint(hint));
+            self.problems.add(Draft::warning("open-selector", span, message).hint(hint));
         }
         let (formula, (min, max)) = (self.add_formula(span), bounds.into_inner());
         self.program.cardinalities.push(Cardinality {
@@ -102,7 +104,7 @@ impl Loader<'_> {
         if let Some(empty) = values.find(|domain| domain.constants.is_empty()) {
             let message =
                 format!("the `!` is ignored, since type `{}` has no constants", empty.name);
-            return self.problems.add(Draft::warning(span, message));
+            return self.problems.add(Draft::warning("empty-type", span, message));
         }
         let variable = |(place, &domain)| TypedVariable { name: format!("x{}", place + 1), domain };
         let variables = types.iter().enumerate().map(variable).collect();

@@ -7,6 +7,7 @@ use super::budget::Size;
 use super::cnf::{Converter, Depth, Disjuncts};
 use super::statement::{Pending, Strength, Typed, unbound_weight};
 use super::tree::{Tree, disjunction};
+use crate::Phrase;
 use crate::lang::diagnostic::Draft;
 use crate::lang::limits::{MAX_VARIABLES, MAX_WEIGHT};
 use crate::lang::model::{
@@ -18,7 +19,7 @@ use crate::lang::syntax::number;
 
 /// Past this many clauses, a hard formula is cheaper to ground as a tree.
 const MOST_HARD_CLAUSES: f64 = 256.0;
-const KEEP_WHOLE: &str = "--whole-formulas keeps it in one piece, with the textbook meaning";
+const KEEP_WHOLE: &str = "{whole_formulas=true} keeps it in one piece, with the textbook meaning";
 
 impl Loader<'_> {
     pub(super) fn convert(&mut self, statements: Vec<Pending>) {
@@ -90,9 +91,10 @@ impl Loader<'_> {
                 Ok(()) => clauses = converter.clauses(&body, Depth::Alchemy),
                 Err(_) if matches!(strength, Strength::Soft(0.0)) => whole = true,
                 Err(problem) => {
-                    return Err(
-                        problem.hint(format!("{KEEP_WHOLE}; --max-clauses raises the limit"))
-                    );
+                    return Err(problem.hint(
+                        Phrase::naming(KEEP_WHOLE)
+                            + Phrase::naming("; {max_clauses} raises the limit"),
+                    ));
                 }
             }
         }
@@ -180,7 +182,7 @@ fn build(
 ) -> Result<(Disjunction, Vec<Variable>), Draft> {
     disjunction(disjuncts, variables, kept, most).ok_or_else(|| {
         let message = format!("this formula turns into a clause of more than {most} variables");
-        Draft::error(span, message).hint(KEEP_WHOLE)
+        Draft::error("too-many-variables", span, message).advice(KEEP_WHOLE)
     })
 }
 
@@ -226,7 +228,7 @@ fn weights(program: &Program, source: &Literal, variable: Variable) -> Result<Ve
             let message = format!("`{}` is used as a weight", domain.text(arguments[place]));
             let limit =
                 format!(", but is not a number within the limit of {MAX_WEIGHT:e} in magnitude");
-            return Err(Draft::error(span, message + &limit));
+            return Err(Draft::error("weight-out-of-range", span, message + &limit));
         }
     }
     Ok(values.into_iter().map(Option::unwrap_or_default).collect())

@@ -24,7 +24,7 @@ impl Loader<'_> {
         let known = domain.constants.len();
         let Some(constant) = domain.intern(text, quoted) else {
             let message = format!("`{text}` is not a number, as type `{}` requires", domain.name);
-            return Err(Draft::error(span, message));
+            return Err(Draft::error("not-a-number", span, message));
         };
         if quotes_matter && !self.mixed_quotes && !domain.is_numeric() {
             let twin = domain.find(text, !quoted);
@@ -47,7 +47,7 @@ impl Loader<'_> {
             let message =
                 format!("`{name}` is a variable here, though a constant has that name too");
             let hint = format!("write `\"{name}\"` for the constant, or rename the variable");
-            self.problems.add(Draft::warning(span, message).hint(hint));
+            self.problems.add(Draft::warning("variable-like-constant", span, message).hint(hint));
         }
     }
 
@@ -67,8 +67,7 @@ impl Loader<'_> {
                 "`{text}` is not among the constants declared for `{}`, so it is a new one",
                 domain.name
             );
-            self.problems
-                .add(Draft::warning(span, message).hint(format!("did you mean `{near}`?")));
+            self.problems.add(Draft::warning("similar-constant", span, message).did_you_mean(near));
         }
     }
 
@@ -82,6 +81,7 @@ impl Loader<'_> {
             let hint = format!("a variable starts in lower case: `{}`", name.to_lowercase());
             self.problems.add(
                 Draft::warning(
+                    "constant-like-variable",
                     span,
                     format!("`{name}` is a constant, and no evidence mentions it"),
                 )

@@ -10,8 +10,8 @@ use crate::lang::syntax::ast::{Declaration, Member, Statement, StatementKind};
 use crate::lang::syntax::{Document, FactList, Grammar, is_variable};
 
 pub(super) fn missing_weight(span: Span) -> Draft {
-    Draft::error(span, "this formula has neither a weight nor a final period")
-        .hint("start it with a weight to make it soft, or end it with `.` to make it hard; `melon learn` finds weights from data")
+    Draft::error("missing-weight", span, "this formula has neither a weight nor a final period")
+        .advice("start it with a weight to make it soft, or end it with `.` to make it hard; {task=learn} finds weights from data")
 }
 
 /// An empty model, or one of domains alone, would make every line of evidence an error.
@@ -24,7 +24,7 @@ pub(super) fn require_predicates(document: &Document, models: &[Source]) -> Resu
     }
     let name = models.first().map_or("the model", Source::name);
     let first = document.statements.first().map(|statement| statement.span);
-    Err(Draft::error(first, format!("{name} declares no predicates"))
+    Err(Draft::error("no-predicates", first, format!("{name} declares no predicates"))
         .hint("start with a declaration such as `Smokes(person)`"))
 }
 
@@ -48,7 +48,8 @@ impl Loader<'_> {
             self.problems.check(result);
         }
         for (name, members) in &evidence.domains {
-            let unknown = Draft::error(name.span, format!("unknown type `{}`", name.text));
+            let unknown =
+                Draft::error("unknown-type", name.span, format!("unknown type `{}`", name.text));
             let result = match self.types.get(&*name.text) {
                 Some(&domain) => members
                     .iter()
@@ -84,7 +85,8 @@ impl Loader<'_> {
                     let message = format!(
                         "this range has {size} constants; the limit for all ranges together is {limit}"
                     );
-                    return Err(Draft::error(*span, message).hint("raise it with --max-range"));
+                    return Err(Draft::error("range-too-large", *span, message)
+                        .advice("raise it with {max_range}"));
                 }
                 *budget -= size as usize;
                 for value in range.clone() {
@@ -103,7 +105,7 @@ impl Loader<'_> {
         if declaration.types.len() > MAX_VARIABLES {
             self.reported.insert(name.to_owned());
             let message = format!("a predicate takes at most {MAX_VARIABLES} arguments");
-            return Err(Draft::error(span, message));
+            return Err(Draft::error("too-many-arguments", span, message));
         }
         let function = declaration.result.is_some();
         let written = declaration.result.iter().chain(&declaration.types);
@@ -151,20 +153,20 @@ impl Loader<'_> {
             && (again.closed || predicate.function) == predicate.closed;
         match &again.result {
             Some(weight) if !predicate.function => {
-                Draft::error(weight.span, format!("`{}` is not a weight", weight.text))
+                Draft::error("invalid-weight", weight.span, format!("`{}` is not a weight", weight.text))
                     .hint("a weight is a finite number; for a hard formula, give none and end with `.`")
             }
             _ if self.grammar == Grammar::Lomrf && again.result.is_none() && again.types.len() != predicate.types.len() => {
-                Draft::error(span, format!("`{name}` is declared at {place} with another arity"))
+                Draft::error("conflicting-declaration", span, format!("`{name}` is declared at {place} with another arity"))
                     .hint("LoMRF's predicates that share a name are not supported: rename one")
             }
             // Files that are loaded together may well repeat their declarations.
             _ if same && (self.declared_at[first].source != span.source || !again.types.is_empty()) => {
-                Draft::warning(span, format!("`{name}` is already declared at {place}"))
+                Draft::warning("repeated-declaration", span, format!("`{name}` is already declared at {place}"))
                     .hint("this line is ignored; as a formula it would need a weight or a final period")
             }
             _ if same_types && !same || again.result.is_some() || again.closed || !again.exactly_one.is_empty() => {
-                Draft::error(span, format!("`{name}` is declared differently at {place}"))
+                Draft::error("conflicting-declaration", span, format!("`{name}` is declared differently at {place}"))
             }
             _ if !again.types.is_empty() && !again.types.iter().any(|name| is_variable(&name.text)) => {
                 missing_weight(span).hint(format!("`{name}` is already declared at {place}; a fact belongs in the evidence, or takes a final period here"))
@@ -190,7 +192,9 @@ impl Loader<'_> {
                         "constants come from the evidence, from formulas, or from a line such as `{} = {{A, B}}`",
                         domain.name
                     );
-                    self.problems.add(Draft::warning(self.declared_at[id], message).hint(hint));
+                    self.problems.add(
+                        Draft::warning("empty-type", self.declared_at[id], message).hint(hint),
+                    );
                 }
             }
         }

@@ -65,7 +65,8 @@ impl Loader<'_> {
     ) -> Result<(), Draft> {
         if self.program.names.contains_key(&*name.text) || earlier.contains_key(&*name.text) {
             let message = format!("`{}` is defined here, and declared or defined again", name.text);
-            return Err(Draft::error(name.span, message).hint("a definition needs no declaration"));
+            return Err(Draft::error("conflicting-declaration", name.span, message)
+                .hint("a definition needs no declaration"));
         }
         let mut result = Ok(());
         test.clone().each_name_mut(&mut |term| {
@@ -73,7 +74,7 @@ impl Loader<'_> {
                 term.name().filter(|&text| parameters.iter().all(|own| own.text != *text))
             {
                 let message = format!("`{text}` is not an argument of `{}`", name.text);
-                result = Err(Draft::error(term.span, message));
+                result = Err(Draft::error("invalid-definition", term.span, message));
             }
         });
         result
@@ -100,7 +101,7 @@ impl Loader<'_> {
         if given != parameters.len() {
             let takes = count(parameters.len(), "argument");
             let message = format!("`{}` takes {takes}, but has {given} here", atom.name.text);
-            return Err(Draft::error(atom.span, message));
+            return Err(Draft::error("wrong-arity", atom.span, message));
         }
         let length = |span: Span| f64::from(span.end - span.start);
         let longest = atom.arguments.iter().map(|term| length(term.span)).fold(1.0, f64::max);
@@ -160,7 +161,7 @@ impl Loader<'_> {
         if atoms > MOST_LISTED {
             let message =
                 format!("`{}` has more than {MOST_LISTED} atoms, so none is listed", name.text);
-            return Err(Draft::warning(name.span, message));
+            return Err(Draft::warning("definition-not-listed", name.span, message));
         }
         let mut scope = Scope::new(self, 0);
         for parameter in parameters {

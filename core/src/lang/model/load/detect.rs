@@ -36,11 +36,15 @@ impl Reading {
         let both = format!("`{text}` and `\"{text}\"`");
         if self.quotes_matter() {
             let name = self.dialect.conventions().name;
-            Draft::warning(span, format!("in {name}'s dialect, {both} are different constants"))
-                .hint("if they are meant as one, spell them alike")
+            Draft::warning(
+                "mixed-quotes",
+                span,
+                format!("in {name}'s dialect, {both} are different constants"),
+            )
+            .hint("if they are meant as one, spell them alike")
         } else {
-            Draft::note(span, format!("{both} are read as one constant"))
-                .hint("Alchemy tells them apart, as --dialect alchemy does")
+            Draft::note("mixed-quotes", span, format!("{both} are read as one constant"))
+                .advice("Alchemy tells them apart, as {dialect=alchemy} does")
         }
     }
 
@@ -49,14 +53,14 @@ impl Reading {
     pub fn false_atom(self, constant: &str, span: Span) -> Draft {
         let conventions = self.dialect.conventions();
         let (effect, other) = match conventions.false_atoms_add_constants {
-            true => ("makes", "--dialect rockit leaves it out"),
-            false => ("does not make", "--dialect tuffy counts it"),
+            true => ("makes", "{dialect=rockit} leaves it out"),
+            false => ("does not make", "{dialect=tuffy} counts it"),
         };
         let message = format!(
             "read as {}, where a false atom of a closed predicate {effect} `{constant}` a constant",
             conventions.name
         );
-        Draft::note(span, message).hint(other)
+        Draft::note("dialect-difference", span, message).advice(other)
     }
 }
 
@@ -154,14 +158,14 @@ fn capital_note(name: &str, span: Span, variable: bool) -> Draft {
     let (message, hint) = match variable {
         true => (
             format!("read as RockIt, where a bare name such as `{name}` is a variable"),
-            "if it is a constant, quote it or pass --dialect tuffy",
+            "if it is a constant, quote it or pass {dialect=tuffy}",
         ),
         false => (
             format!("read as Tuffy, where a capitalised name such as `{name}` is a constant"),
-            "if it is a variable, as in RockIt, pass --dialect rockit",
+            "if it is a variable, as in RockIt, pass {dialect=rockit}",
         ),
     };
-    Draft::note(span, message).hint(hint)
+    Draft::note("dialect-difference", span, message).advice(hint)
 }
 
 fn has_lower_case_constant(evidence: &FactList) -> bool {

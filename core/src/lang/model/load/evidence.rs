@@ -144,7 +144,8 @@ impl Loader<'_> {
         let (here, there) = (describe(fact.claim), describe(before));
         let message =
             format!("contradictory evidence: `{atom}` is {here} here, but {there} at {place}");
-        Err(Draft::error(fact.span, message).hint("remove one of the two lines"))
+        Err(Draft::error("contradictory-evidence", fact.span, message)
+            .hint("remove one of the two lines"))
     }
 
     /// Checks that the call in `evidence.arguments` has no other result.
@@ -161,7 +162,8 @@ impl Loader<'_> {
             program.constant_text(program.predicates[id].types[0], first),
             program.place(at),
         );
-        Err(Draft::error(span, message).hint("a function has one result per call"))
+        Err(Draft::error("contradictory-evidence", span, message)
+            .hint("a function has one result per call"))
     }
 
     pub(super) fn add_priors(&mut self, priors: Vec<Prior>) {

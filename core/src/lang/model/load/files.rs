@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::Phrase;
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::limits::MAX_INCLUDE_DEPTH;
 use crate::lang::source::{Sources, Span};
@@ -87,10 +88,10 @@ impl Gatherer<'_> {
                 Span { source: self.files.sources.add(source.clone()), start: end, end: end + 3 };
             let message =
                 format!("{} holds {count} databases, and one must be chosen", source.name());
-            let hint = format!(
-                "pass --database with a number from 1 to {count}; `melon learn` takes them all"
-            );
-            self.problems.add(Draft::error(span, message).hint(hint));
+            let hint = Phrase::naming("pass {database} with a number from 1 to ")
+                + count.to_string()
+                + Phrase::naming("; {task=learn} takes them all");
+            self.problems.add(Draft::error("several-databases", span, message).hint(hint));
         }
     }
 
@@ -109,7 +110,7 @@ impl Gatherer<'_> {
     }
 
     fn include(&mut self, including: &Source, path: &str, span: Span) -> Result<(), Draft> {
-        let error = |message: String| Draft::error(span, message);
+        let error = |message: String| Draft::error("include-failed", span, message);
         if has_ending(path, &CODE) {
             return Err(error(format!("`{path}` is code, which Melon never compiles or runs"))
                 .hint("give its predicates and functions as evidence"));
@@ -122,12 +123,14 @@ impl Gatherer<'_> {
             return Err(error(format!("includes are nested more than {MAX_INCLUDE_DEPTH} deep")));
         }
         let source = resolver
-            .resolve(including.name(), path)
+            .resolve_or_diagnose(including.name(), path)
             .and_then(|source| {
                 let size = self.input.limits.check_file_size(source.name(), source.text().len());
-                size.map(|()| source).map_err(|refusal| refusal.message)
+                size.map(|()| source)
             })
-            .map_err(|why| error(format!("cannot include `{path}`: {why}")))?;
+            .map_err(|why| {
+                Draft::relaying(why, span).prefixed(format!("cannot include `{path}`: "))
+            })?;
         let name = source.name();
         if let Some(start) = self.chain.iter().position(|open| open == name) {
             return Err(error(format!("`{path}` includes itself"))

@@ -8,6 +8,7 @@ use crate::lang::syntax::{
     Claim, Document, FactList, Grammar, Parser, is_variable, resembles_table,
 };
 use crate::{Diagnostics, Input, Source};
+use crate::{Phrase, Setting};
 
 const TABLE_ENDINGS: [&str; 4] = [".csv", ".tsv", ".csv.gz", ".tsv.gz"];
 
@@ -23,7 +24,8 @@ pub(super) fn explain(input: &Input, errors: Diagnostics) -> Diagnostics {
     let in_models = input.models.iter().filter(|own| is_named_as_table(own));
     if let Some(table) = in_evidence.chain(in_models).find(is_blamed) {
         let name = table.name();
-        let hint = format!("name its predicate, as in `--table Friends={name}`");
+        let example = Setting::with_value("table", format!("Friends={name}"));
+        let hint = Phrase::from("name its predicate, as in ") + example;
         return at_start(
             table,
             format!("{name} looks like a table, not like atoms or formulas"),
@@ -37,17 +39,20 @@ pub(super) fn explain(input: &Input, errors: Diagnostics) -> Diagnostics {
         Some(model) => {
             let (first_name, name) = (first.name(), model.name());
             let message = format!("{first_name} looks like evidence, and {name} like the model");
-            at_start(first, message, "swap them: the model comes first".to_owned())
+            at_start(first, message, "swap them: the model comes first".into())
         }
         None => errors,
     }
 }
 
-fn at_start(source: &Source, message: String, hint: String) -> Diagnostics {
+fn at_start(source: &Source, message: String, hint: Phrase) -> Diagnostics {
     let mut sources = Sources::default();
     let start = source.in_file().1 as u32;
     let span = Span { source: sources.add(source.clone()), start, end: start };
-    Draft::error(span, message).hint(hint).locate(&sources).into()
+    let mut error = Draft::error("misplaced-file", span, message).hint(hint).locate(&sources);
+    // The hint's predicate is only an example.
+    error.fixes.clear();
+    error.into()
 }
 
 fn is_named_as_table(source: &Source) -> bool {

@@ -3,6 +3,7 @@
 use super::Loader;
 use super::query::every_atom;
 use super::statement::{Pending, Typed};
+use crate::Phrase;
 use crate::lang::diagnostic::{Draft, listing};
 use crate::lang::dialect::Conventions;
 use crate::lang::model::{Derives, PredicateId};
@@ -12,22 +13,24 @@ impl Loader<'_> {
     pub(super) fn apply_world_flags(&mut self) {
         let input = self.input;
         let flags = [
-            ("--closed-world: ", &input.closed_world, true),
-            ("--open-world: ", &input.open_world, false),
+            ("{closed_world}: ", &input.closed_world, true),
+            ("{open_world}: ", &input.open_world, false),
         ];
         for (flag, names, closed) in flags {
             // LoMRF's `P/2` names the arity too.
             for name in names.iter().map(|name| without_arity(name)) {
                 let lookup = self.check_name(name, |program| {
-                    program.predicate(name, None).map_err(|problem| problem.prefixed(flag))
+                    program
+                        .predicate(name, None)
+                        .map_err(|problem| problem.prefixed(Phrase::naming(flag)))
                 });
                 if let Some(id) = lookup {
                     self.program.predicates[id].closed = closed;
                 }
                 if closed && self.is_opened(name) {
-                    let message =
-                        format!("`{name}` is given to both --closed-world and --open-world");
-                    self.problems.add(Draft::error(None, message));
+                    let message = Phrase::from(format!("`{name}` is given to both "))
+                        + Phrase::naming("{closed_world} and {open_world}");
+                    self.problems.add(Draft::error("conflicting-settings", None, message));
                 }
             }
         }
@@ -119,16 +122,16 @@ impl Loader<'_> {
             _ if names.is_empty() => None,
             (true, _) if has_query && !self.reading.alchemy_in_doubt => None,
             (true, true) => Some(
-                Draft::note(None, format!("read as {name}: {listed} {has} evidence and {is} not queried, so atoms not listed are false"))
-                    .hint("to infer them, name the predicate in --query or --open-world, or pass --dialect tuffy"),
+                Draft::note("assumed-closed", None, format!("read as {name}: {listed} {has} evidence and {is} not queried, so atoms not listed are false"))
+                    .advice("to infer them, name the predicate in {query} or {open_world}, or pass {dialect=tuffy}"),
             ),
             (true, false) => Some(
-                Draft::note(None, format!("read as {name}, but with no query and evidence for every predicate, all stay open"))
-                    .hint("name what to infer with --query, and the other predicates are closed"),
+                Draft::note("assumed-open", None, format!("read as {name}, but with no query and evidence for every predicate, all stay open"))
+                    .advice("name what to infer with {query}, and the other predicates are closed"),
             ),
             (false, true) => Some(
-                Draft::note(None, format!("read as {name}: {listed} {has} evidence but no `*`, so atoms not listed are inferred too"))
-                    .hint("to make them false, declare the predicate with `*`, or pass --dialect alchemy"),
+                Draft::note("assumed-open", None, format!("read as {name}: {listed} {has} evidence but no `*`, so atoms not listed are inferred too"))
+                    .advice("to make them false, declare the predicate with `*`, or pass {dialect=alchemy}"),
             ),
             (false, false) => None,
         };

@@ -11,6 +11,7 @@ use crate::lang::source::{Form, Span};
 use crate::lang::syntax::ast::{StatementKind, Weight};
 use crate::lang::syntax::{Document, FactList, Grammar, Parser};
 use crate::{Dialect, Input};
+use crate::{Phrase, Setting};
 
 pub(super) struct Texts<'a> {
     pub grammar: Grammar,
@@ -109,7 +110,7 @@ fn detection_note(grammar: Grammar, span: Span) -> Draft {
         Grammar::Standard => ("pracmln", "`v` binds tighter than `^`, and no weight is divided"),
         _ => ("LoMRF", "a predicate with evidence is closed unless it is queried"),
     };
-    let flag = name.to_lowercase();
-    Draft::note(span, format!("read as {name}, where {meaning}"))
-        .hint(format!("--dialect {flag} says so without this note"))
+    let dialect = Setting::with_value("dialect", name.to_lowercase());
+    Draft::note("detected-dialect", span, format!("read as {name}, where {meaning}"))
+        .hint(Phrase::from(dialect) + " says so without this note")
 }

@@ -68,7 +68,7 @@ impl Names<'_, '_> {
         }
         if value.is_finite() && value.abs() > MAX_WEIGHT {
             let message = format!("this weight is past the limit of {MAX_WEIGHT:e} in magnitude");
-            return Err(Draft::error(span, message));
+            return Err(Draft::error("weight-out-of-range", span, message));
         }
         *weight = if value.is_finite() { Weight::Soft(value + 0.0, span) } else { Weight::Hard };
         Ok(())
@@ -113,7 +113,7 @@ impl Loader<'_> {
                 let message =
                     format!("`domSize({name})` misses the constants that only formulas have");
                 let hint = format!("declare them all: `{name} = {{...}}`");
-                self.problems.add(Draft::error(span, message).hint(hint));
+                self.problems.add(Draft::error("incomplete-type", span, message).hint(hint));
             }
         }
     }

@@ -48,7 +48,8 @@ impl Loader<'_> {
                 if text != "_" && variables.iter().any(|&(seen, _)| seen == text) {
                     let message =
                         format!("this query matches nothing: variable `{text}` has two types");
-                    return Err(Draft::error(argument.span, message).hint("use two variables"));
+                    return Err(Draft::error("empty-query", argument.span, message)
+                        .hint("use two variables"));
                 }
                 self.check_variable(text, domain, argument.span);
                 variables.push((text, if text == "_" { usize::MAX } else { domain }));
@@ -64,7 +65,9 @@ impl Loader<'_> {
                     conventions.name
                 );
                 let known = self.program.domains[domain].names();
-                self.problems.add(Draft::warning(argument.span, message).suggest(text, known));
+                self.problems.add(
+                    Draft::warning("unknown-constant", argument.span, message).suggest(text, known),
+                );
             }
             pattern[place] =
                 Term::Constant(self.intern(domain, text, argument.quoted, argument.span)?);
@@ -76,7 +79,7 @@ impl Loader<'_> {
         for query in &list.facts {
             if let Some(why) = self.why_empty(self.program.names[&*query.name.text]) {
                 let message = format!("this query matches nothing: {why}");
-                self.problems.add(Draft::warning(query.span, message));
+                self.problems.add(Draft::warning("empty-query", query.span, message));
             }
             if self.problems.overflows(Severity::Warning) {
                 return;

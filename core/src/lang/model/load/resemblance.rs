@@ -15,19 +15,27 @@ pub(super) fn notes(input: &Input, document: &Document) -> Vec<Draft> {
     let mut notes = Vec::new();
     if let Some(span) = definite_clause(document) {
         notes.push(
-            Draft::note(span, "read as Tuffy's rule, which adds to the evidence")
-                .hint("if it is LoMRF's definite clause, pass --dialect lomrf"),
+            Draft::note(
+                "dialect-difference",
+                span,
+                "read as Tuffy's rule, which adds to the evidence",
+            )
+            .advice("if it is LoMRF's definite clause, pass {dialect=lomrf}"),
         );
     }
     if let Some(span) = document.marks.open_scope {
         notes.push(
-            Draft::note(span, "this quantifier reaches past its brackets, as far right as it can")
-                .hint("in pracmln and ProbCog it ends with them: pass --dialect pracmln"),
+            Draft::note(
+                "dialect-difference",
+                span,
+                "this quantifier reaches past its brackets, as far right as it can",
+            )
+            .advice("in pracmln and ProbCog it ends with them: pass {dialect=pracmln}"),
         );
     } else if let Some(model) = input.models.iter().find(|model| is_written_by_pracmln(model)) {
         let message = format!("{} has the layout that pracmln writes", model.name());
-        notes.push(Draft::note(None, message).hint(
-            "pracmln divides no weight among clauses: pass --dialect pracmln for its meaning",
+        notes.push(Draft::note("dialect-difference", None, message).advice(
+            "pracmln divides no weight among clauses: pass {dialect=pracmln} for its meaning",
         ));
     }
     notes

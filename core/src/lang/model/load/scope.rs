@@ -83,12 +83,14 @@ impl<'l, 'a> Scope<'l, 'a> {
     pub fn add_slot(&mut self, name: &str, span: Span, level: usize) -> Result<Variable, Draft> {
         if self.slots.len() == self.max_variables {
             return Err(Draft::error(
+                "too-many-variables",
                 span,
                 format!("a formula has at most {} variables", self.max_variables),
             ));
         }
         if name.len() > LONGEST_NAME {
             return Err(Draft::error(
+                "name-too-long",
                 span,
                 format!("the name of a variable has at most {LONGEST_NAME} bytes"),
             ));
@@ -226,8 +228,10 @@ impl<'l, 'a> Scope<'l, 'a> {
             let is_operand = rest == "-" || rest.parse::<u32>().is_ok() || is_variable_here(rest);
             if is_operand && is_variable_here(stem) && !self.loader.grammar.is_pracmln() {
                 let message = format!("`{name}` is a variable of its own, with no tie to `{stem}`");
-                let hint = "to subtract, put spaces around the `-`, or pass --dialect lomrf";
-                self.loader.problems.add(Draft::warning(*span, message).hint(hint));
+                let hint = "to subtract, put spaces around the `-`, or pass {dialect=lomrf}";
+                self.loader
+                    .problems
+                    .add(Draft::warning("hyphenated-variable", *span, message).advice(hint));
             }
         }
     }
@@ -260,14 +264,14 @@ impl<'l, 'a> Scope<'l, 'a> {
         for Slot { name, span, domain, used, .. } in self.slots {
             if !used {
                 let message = format!("`{name}` is quantified but never used");
-                self.loader.problems.add(Draft::warning(span, message));
+                self.loader.problems.add(Draft::warning("unused-variable", span, message));
             } else if domain.is_none() {
                 let hint = match name.contains('-') {
                     true => "to subtract, put spaces around the `-`",
                     false => "if it is a constant, put it in quotes",
                 };
                 let message = format!("variable `{name}` occurs in no atom, so it has no type");
-                return Err(Draft::error(span, message).hint(hint));
+                return Err(Draft::error("untyped-variable", span, message).hint(hint));
             }
             variables.push(TypedVariable { name, domain: domain.unwrap_or_default() });
         }

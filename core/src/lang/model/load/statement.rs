@@ -123,7 +123,11 @@ impl Loader<'_> {
             }
             StatementKind::Rule(rule) => {
                 if self.copies(&rule.body, span)? > 1 {
-                    return Err(Draft::error(span, "a rule cannot have `*` literals"));
+                    return Err(Draft::error(
+                        "invalid-rule",
+                        span,
+                        "a rule cannot have `*` literals",
+                    ));
                 }
                 let mut scope = Scope::new(self, 0);
                 let head = scope.literal(&rule.head, true)?;
@@ -193,6 +197,7 @@ impl Loader<'_> {
         if let Some(name) = unique.first().filter(|_| !matches!(weight, ast::Weight::Soft(0.0, _)))
         {
             return Err(Draft::error(
+                "unsupported",
                 name.span,
                 "`#unique` is supported only in a template for learning",
             )
@@ -221,7 +226,7 @@ impl Loader<'_> {
 }
 
 pub(super) fn unbound_weight(span: Span) -> Draft {
-    Draft::error(span, "no literal supplies this weight")
+    Draft::error("unbound-weight", span, "no literal supplies this weight")
         .hint("bind it in a condition of the formula, as in `w: !conf(x, w) v p(x)` or `w: conf(x, w) => p(x)`")
 }
 

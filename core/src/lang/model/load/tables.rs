@@ -2,6 +2,8 @@
 
 use super::files::Files;
 use super::parse::Texts;
+use crate::Setting;
+use crate::lang::diagnostic::nearest;
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::model::directives::Directives;
 use crate::lang::source::{Form, Sources};
@@ -36,7 +38,14 @@ pub(super) fn read(
             file.name()
         );
         let names = declarations.map(|own| &*own.name.text);
-        problems.add(Draft::error(None, message).suggest(predicate, names));
+        let unknown = Draft::error("unknown-predicate", None, message);
+        problems.add(match nearest(predicate, names) {
+            Some(near) => {
+                let table = Setting::with_value("table", format!("{near}={}", file.name()));
+                unknown.did_you_mean(near).offer(table)
+            }
+            None => unknown,
+        });
     }
 }
 

@@ -59,7 +59,11 @@ impl Scope<'_, '_> {
                 let variable = self.variable(name, term.span)?;
                 let free = variable.filter(|&variable| self.slots[variable].level == 0);
                 let free = free.ok_or_else(|| {
-                    Draft::error(term.span, "`+` goes only before a free variable")
+                    Draft::error(
+                        "misplaced-plus",
+                        term.span,
+                        "`+` goes only before a free variable",
+                    )
                 })?;
                 self.each.push(free);
                 Ok(Some(free))
@@ -98,6 +102,7 @@ impl Scope<'_, '_> {
         let (here, before) = (&program.domains[domain].name, &program.domains[first].name);
         if self.helpers.iter().any(|helper| helper.variable == variable) {
             return Err(Draft::error(
+                "type-mismatch",
                 span,
                 format!("this function gives a `{before}`, where a `{here}` is needed"),
             ));
@@ -106,14 +111,14 @@ impl Scope<'_, '_> {
             format!("variable `{}` has two types: `{here}` here, and `{before}` before", slot.name);
         let conventions = self.loader.conventions();
         if !conventions.variables_join_types || !self.loader.reading.is_own {
-            return Err(Draft::error(span, message)
+            return Err(Draft::error("type-mismatch", span, message)
                 .hint("check the order of the arguments, or use two variables"));
         }
         let hint = format!(
             "as in {}, it ranges over the constants that both types have; check the order of the arguments",
             conventions.name
         );
-        self.loader.problems.add(Draft::warning(span, message).hint(hint));
+        self.loader.problems.add(Draft::warning("type-mismatch", span, message).hint(hint));
         let join = match self.loader.joins.get(&[domain, first]) {
             Some(&join) => join,
             None => {
@@ -191,9 +196,15 @@ impl Scope<'_, '_> {
         };
         match matches!(expression, Expression::Apply(operator, _) if operator.is_test()) {
             found if found == is_test => Ok(expression),
-            true => Err(Draft::error(term.span, "expected a number or a string, found a test")),
-            false => Err(Draft::error(term.span, "expected a test, found a value")
-                .hint("compare it with something, as in `x > 1`")),
+            true => Err(Draft::error(
+                "type-mismatch",
+                term.span,
+                "expected a number or a string, found a test",
+            )),
+            false => {
+                Err(Draft::error("type-mismatch", term.span, "expected a test, found a value")
+                    .hint("compare it with something, as in `x > 1`"))
+            }
         }
     }
 
@@ -215,6 +226,7 @@ impl Scope<'_, '_> {
                     false => format!("at most {}", count(most, "argument")),
                 };
                 Err(Draft::error(
+                    "wrong-arity",
                     span,
                     format!("`{}` takes {takes}, but has {} here", name.text, operands.len()),
                 ))
@@ -232,7 +244,11 @@ impl Scope<'_, '_> {
                 && operator.takes_number(place)
                 && number(text).is_none()
             {
-                return Err(Draft::error(written[place].span, format!("`{text}` is not a number")));
+                return Err(Draft::error(
+                    "not-a-number",
+                    written[place].span,
+                    format!("`{text}` is not a number"),
+                ));
             }
         }
         if let [

@@ -43,7 +43,8 @@ impl Tree {
                         "this formula uses type `{name}` as numbers, but `{word}` is not one"
                     );
                     problems.add(
-                        Draft::warning(span, message).hint("the test is false for such constants"),
+                        Draft::warning("not-a-number", span, message)
+                            .hint("the test is false for such constants"),
                     );
                 }
             });

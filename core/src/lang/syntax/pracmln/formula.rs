@@ -78,7 +78,7 @@ impl<'a> Parser<'a> {
         }
         if names.len() > MOST_ALTERNATIVES {
             let message = format!("a group has at most {MOST_ALTERNATIVES} predicates");
-            return Err(Draft::error(span, message));
+            return Err(Draft::error("too-many-alternatives", span, message));
         }
         self.marks.tell(span);
         let (mut heads, mut literals) = (Vec::new(), Vec::new());

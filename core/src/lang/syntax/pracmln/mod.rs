@@ -46,7 +46,7 @@ impl<'a> Parser<'a> {
             "unique" => Pragma::Unique(self.unique_variables()?),
             other => {
                 let message = format!("pracmln's `#{other}` is not supported");
-                return Err(Draft::error(self.since(start), message)
+                return Err(Draft::error("unsupported", self.since(start), message)
                     .hint("if this is a comment, start it with `//`"));
             }
         };
@@ -100,8 +100,12 @@ impl<'a> Parser<'a> {
         }
         *self = after;
         self.marks.tell(start);
-        Err(Draft::error(self.since(start), "pracmln's probability constraints are not supported")
-            .hint("give the formula a weight, or fit one to data with `melon learn`"))
+        Err(Draft::error(
+            "unsupported",
+            self.since(start),
+            "pracmln's probability constraints are not supported",
+        )
+        .advice("give the formula a weight, or fit one to data with {task=learn}"))
     }
 
     /// Takes the text up to the first space, if that is a weight and more than a number.
@@ -163,8 +167,12 @@ impl<'a> Parser<'a> {
         }
         let bounds = self.bounds("`<=`, `>=` or `=`")?;
         if !matches!(weight, Weight::Missing(_)) {
-            return Err(Draft::error(start, "a `count` with a weight is not supported")
-                .hint("without the weight it is a hard constraint"));
+            return Err(Draft::error(
+                "unsupported",
+                start,
+                "a `count` with a weight is not supported",
+            )
+            .hint("without the weight it is a hard constraint"));
         }
         let variables = Vec::from_iter(atom.arguments.iter().filter_map(|term| match &term.kind {
             TermKind::Name(text) => Some(Name { text: text.clone(), span: term.span }),
@@ -173,7 +181,7 @@ impl<'a> Parser<'a> {
         let is_among = |names: &[Name], name: &Name| names.iter().any(|own| own.text == name.text);
         if let Some(stray) = fixed.iter().find(|name| !is_among(&variables, name)) {
             let message = format!("`{}` does not occur in the atom that is counted", stray.text);
-            return Err(Draft::error(stray.span, message));
+            return Err(Draft::error("invalid-cardinality", stray.span, message));
         }
         let counted = variables.into_iter().filter(|name| !is_among(&fixed, name)).collect();
         Ok(Cardinality { counted, literals: vec![(true, atom)], bounds })

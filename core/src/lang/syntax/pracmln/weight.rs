@@ -49,7 +49,7 @@ pub(crate) fn evaluate_weight(
         return Err(reader.not_arithmetic());
     }
     if value.is_nan() || (value.is_infinite() && !text.contains("inf")) {
-        return Err(Draft::error(span, format!("`{text}` has no finite value"))
+        return Err(Draft::error("invalid-weight", span, format!("`{text}` has no finite value"))
             .hint("`logx(0)` is -100; for a hard formula, give no weight and end it with `.`"));
     }
     Ok(value)
@@ -95,7 +95,7 @@ impl<'a> Reader<'a> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
             let message = format!("this weight is nested more than {MAX_NESTING} levels deep");
-            return Err(Draft::error(self.span, message));
+            return Err(Draft::error("nested-too-deeply", self.span, message));
         }
         let value = if self.eat("-") {
             -self.signed()?
@@ -123,11 +123,15 @@ impl<'a> Reader<'a> {
         if self.eat("$") {
             let name = self.name();
             let undefined = format!("`${name}` is not defined above this line");
-            return self.values.defined(name).ok_or(Draft::error(self.span, undefined));
+            return self.values.defined(name).ok_or(Draft::error(
+                "invalid-weight",
+                self.span,
+                undefined,
+            ));
         }
         if self.eat("domSize(") {
             let name = self.name();
-            let unknown = Draft::error(self.span, format!("unknown type `{name}`"));
+            let unknown = Draft::error("unknown-type", self.span, format!("unknown type `{name}`"));
             let size = self.values.type_size(name).ok_or(unknown)?;
             return self.close(size);
         }
@@ -176,7 +180,7 @@ impl<'a> Reader<'a> {
 
     fn not_arithmetic(&self) -> Draft {
         let start = self.span.end - self.rest.len() as u32;
-        Draft::error(Span { start, ..self.span }, "a weight may hold arithmetic, but never code")
+        Draft::error("invalid-weight", Span { start, ..self.span }, "a weight may hold arithmetic, but never code")
             .hint("it takes numbers, `+ - * / **`, `$name`, `domSize(type)`, and log, logx, log2, log10, exp, sqrt and abs")
     }
 }

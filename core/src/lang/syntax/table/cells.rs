@@ -24,7 +24,8 @@ pub(super) fn check_spelling(cell: &Cell) -> Result<(), Draft> {
     } else {
         return Ok(());
     };
-    Err(Draft::error(cell.span, format!("this cell holds {fault}")).hint("remove it"))
+    Err(Draft::error("invalid-cell", cell.span, format!("this cell holds {fault}"))
+        .hint("remove it"))
 }
 
 /// The last column.
@@ -38,7 +39,7 @@ pub(super) fn claim(cell: &Cell) -> Result<Claim, Draft> {
         (_, Some(probability @ 0.0..=1.0)) => Ok(Claim::with_probability(probability)),
         _ => {
             let message = format!("`{}` is neither a truth value nor a probability", cell.text);
-            Err(Draft::error(cell.span, message).hint(
+            Err(Draft::error("invalid-cell", cell.span, message).hint(
                 "a column after the arguments holds true, false, yes, no, ? or a number from 0 to 1",
             ))
         }
@@ -62,7 +63,7 @@ pub(super) fn read_decimal_commas(rows: &mut [Row], place: usize) -> Result<(), 
         let cell = grouped.unwrap_or(first);
         let message =
             format!("`{}` could have a decimal comma, or one between thousands", cell.text);
-        return Err(Draft::error(cell.span, message).hint(
+        return Err(Draft::error("decimal-comma", cell.span, message).hint(
             "write this column with a point for the fraction, and nothing between thousands",
         ));
     }

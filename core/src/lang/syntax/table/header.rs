@@ -24,22 +24,35 @@ impl Table<'_> {
     ) -> Result<usize, Draft> {
         let place = self.header_place(rows);
         if let Some(title) = rows[..place].first() {
-            problems.add(Draft::note(title.span, "read as a title above the header, and skipped"));
+            problems.add(Draft::note(
+                "skipped-title",
+                title.span,
+                "read as a title above the header, and skipped",
+            ));
         }
         let header = rows.drain(..=place).next_back().expect("the range is not empty");
         let has_index = header.cells[0].text.is_empty() && header.cells.len() > self.types.len();
         if has_index && rows.iter().all(|row| !row.cells[0].text.is_empty()) {
-            return Err(Draft::error(header.span, "the first column has no name, as an index has")
-                .hint("remove it; in pandas, write the file with `index=False`"));
+            return Err(Draft::error(
+                "index-column",
+                header.span,
+                "the first column has no name, as an index has",
+            )
+            .hint("remove it; in pandas, write the file with `index=False`"));
         }
         if self.looks_like_data(&header, rows) {
             problems.add(
-                Draft::warning(header.span, "this row is read as the header, but looks like data")
-                    .hint("if the table has no header, pass --no-header"),
+                Draft::warning(
+                    "doubtful-header",
+                    header.span,
+                    "this row is read as the header, but looks like data",
+                )
+                .advice("if the table has no header, pass {header=false}"),
             );
         } else if self.could_be_title(&header, rows) {
             problems.add(
                 Draft::warning(
+                    "doubtful-header",
                     header.span,
                     "this row is read as the header, but looks like a title",
                 )
@@ -61,7 +74,7 @@ impl Table<'_> {
         let (cell, own) = header.cells.iter().zip(&self.types).find(is_misplaced)?;
         let message =
             format!("the column `{}` is read as an argument of the type `{own}`", cell.text);
-        Some(Draft::warning(cell.span, message).hint(self.expected_columns()))
+        Some(Draft::warning("column-order", cell.span, message).hint(self.expected_columns()))
     }
 
     /// A title has fewer cells than the table. Where it has as many, the header's names tell.

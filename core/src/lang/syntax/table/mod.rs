@@ -38,13 +38,15 @@ impl Table<'_> {
         let Some((rows, width, delimiter)) = problems.check(data) else { return };
         if rows.is_empty() {
             let start = Span { source, start: 0, end: 0 };
-            problems.add(Draft::warning(start, "this table has no rows of data"));
+            problems.add(Draft::warning("empty-table", start, "this table has no rows of data"));
         }
         if let Some(last) = rows.last().filter(|_| self.has_header)
             && TOTALS.iter().any(|word| word.eq_ignore_ascii_case(&last.cells[0].text))
         {
             let message = "this row is read as an atom, but looks like a total";
-            problems.add(Draft::warning(last.span, message).hint("if it is one, remove it"));
+            problems.add(
+                Draft::warning("total-row", last.span, message).hint("if it is one, remove it"),
+            );
         }
         for row in rows {
             let added = self.check_width(&row, width, delimiter).and_then(|()| self.add(row, list));
@@ -113,7 +115,7 @@ impl Table<'_> {
             }
             _ => self.expected_columns(),
         };
-        Err(Draft::error(row.span, message).hint(hint))
+        Err(Draft::error("wrong-column-count", row.span, message).hint(hint))
     }
 
     fn expected_columns(&self) -> String {
@@ -128,8 +130,12 @@ impl Table<'_> {
         let value = row.cells.split_off(self.types.len());
         let claim = value.first().map_or(Ok(Claim::Known(true)), cells::claim)?;
         if let Some(place) = row.cells.iter().position(|cell| cell.text.is_empty()) {
-            return Err(Draft::error(row.span, format!("cell {} of this row is empty", place + 1))
-                .hint("every argument needs a constant; fill it in, or remove the row"));
+            return Err(Draft::error(
+                "empty-cell",
+                row.span,
+                format!("cell {} of this row is empty", place + 1),
+            )
+            .hint("every argument needs a constant; fill it in, or remove the row"));
         }
         match claim {
             Claim::Likely(_) => list.marks.record(Construct::SoftEvidence),

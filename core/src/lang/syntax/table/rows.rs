@@ -72,8 +72,12 @@ pub(super) fn read(text: &str, source: u32) -> Result<(Vec<Row>, u8), Draft> {
             cursor = offset + length;
             let span = span(line_start + offset, line_start + cursor);
             if trimmed.contains(['\n', '\r']) {
-                return Err(Draft::error(span, "this cell runs over several lines")
-                    .hint("a constant is one line; is a closing quote missing?"));
+                return Err(Draft::error(
+                    "invalid-cell",
+                    span,
+                    "this cell runs over several lines",
+                )
+                .hint("a constant is one line; is a closing quote missing?"));
             }
             cells.push(Cell { text: composed(unquoted(field, span)?).into_owned(), span });
         }
@@ -105,6 +109,7 @@ fn unquoted(field: &str, span: Span) -> Result<&str, Draft> {
         return Ok(text);
     };
     rest.strip_suffix('"').filter(|inner| !inner.contains('"')).ok_or_else(|| {
-        Draft::error(span, "there is a space before this cell's opening quote").hint("remove it")
+        Draft::error("invalid-cell", span, "there is a space before this cell's opening quote")
+            .hint("remove it")
     })
 }

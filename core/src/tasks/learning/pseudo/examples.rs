@@ -48,11 +48,14 @@ impl Examples {
         let predicates = 0..program.predicates.len();
         let atoms = predicates.clone().map(|id| store.numbering.range(id).end).max().unwrap_or(0);
         if atoms > program.limits.max_groundings as u64 {
-            return Err(error(format!("there are {atoms} atoms to predict, too many to hold"))
-                .with_hint(
-                    "name fewer predicates in --query, or raise the limit with --max-groundings",
-                )
-                .into());
+            return Err(error(
+                "query-too-large",
+                format!("there are {atoms} atoms to predict, too many to hold"),
+            )
+            .with_advice(
+                "name fewer predicates in {query}, or raise the limit with {max_groundings}",
+            )
+            .into());
         }
         let differences = Differences::new(&view.grounder, &view.data, halt);
         let entries = entries(view, &differences, atoms as usize)?;

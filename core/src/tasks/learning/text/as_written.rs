@@ -51,7 +51,8 @@ fn add_formula(
             "this formula's copies take the weights past the limit of {}",
             template.max_weights()
         );
-        let problem = Draft::error(span, message).hint("use fewer `+`, or raise --max-clauses");
+        let problem = Draft::error("too-many-weights", span, message)
+            .advice("use fewer `+`, or raise {max_clauses}");
         return Err(problem.locate(&template.program.sources).into());
     }
 

@@ -108,14 +108,18 @@ fn targets(program: &Program, outline: &Outline) -> Result<Vec<PredicateId>, Dia
     };
     if let Some(&id) = targets.iter().find(|&&id| !can_vary(id)) {
         let name = &program.predicates[id].name;
-        return Err(error(format!(
-            "`{name}` is closed, so the learned model could not predict it"
-        ))
+        return Err(error(
+            "closed-target",
+            format!("`{name}` is closed, so the learned model could not predict it"),
+        )
         .with_hint("remove the `*` from its declaration, or leave it out of the query"));
     }
     if targets.is_empty() {
-        return Err(error("every predicate is closed, so there is nothing to predict")
-            .with_hint("remove the `*` from the declaration of those to predict"));
+        return Err(error(
+            "nothing-to-predict",
+            "every predicate is closed, so there is nothing to predict",
+        )
+        .with_hint("remove the `*` from the declaration of those to predict"));
     }
     Ok(targets)
 }

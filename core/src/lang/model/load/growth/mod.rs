@@ -187,6 +187,6 @@ fn mark(column: &mut Vec<bool>, constant: Constant) -> bool {
 }
 
 fn too_many(flow: &Flow, what: &str) -> Draft {
-    Draft::error(flow.span, format!("this formula {what}"))
-        .hint("if it is recursive, end it with a test such as `x < 100`; or raise the limit with --max-computed")
+    Draft::error("too-many-computed", flow.span, format!("this formula {what}"))
+        .advice("if it is recursive, end it with a test such as `x < 100`; or raise the limit with {max_computed}")
 }
