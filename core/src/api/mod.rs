@@ -1,5 +1,19 @@
-//! The ways in.
+//! The ways in: a [`Model`] with a method per task, and a [`Request`] that names the task as data.
+//!
+//! Every front end builds a request, and shows its [`Reply`] and its [`Event`]s. A new option is a
+//! field in [`task`] that `answer.rs` reads. JSON and the OpenAPI description follow from the types.
 
+mod answer;
+mod host;
+mod json;
 mod model;
+pub mod reply;
+mod request;
+pub mod task;
+mod texts;
 
+pub use host::{Event, Host, SolverName};
 pub use model::Model;
+pub use reply::Reply;
+pub use request::Request;
+pub use task::Task;

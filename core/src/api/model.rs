@@ -41,6 +41,10 @@ impl Model {
         self.0.program.dialect
     }
 
+    pub(super) fn limits(&self) -> &crate::Limits {
+        &self.0.program.limits
+    }
+
     /// The declared predicates.
     pub fn predicates(&self) -> Vec<Signature> {
         let program = &self.0.program;

@@ -1,0 +1,151 @@
+//! A request's model in JSON. It holds texts, never paths: a name is only what messages call a text.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::lang::source::Form;
+use crate::{Diagnostics, Dialect, Input, Limits, Request, Source};
+
+/// The fields that every task takes.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct ModelFields {
+    /// Declarations and formulas, or a UAI or WCNF file; by default named `model.mln`.
+    model: Option<Texts>,
+    /// Ground atoms; by default named `evidence.db`.
+    evidence: Option<Texts>,
+    /// Evidence as CSV.
+    tables: Vec<CsvTable>,
+    /// Predicates or partly bound atoms to report; by default every open predicate.
+    query: Option<Texts>,
+    /// The engine that the texts were written for; by default detected.
+    dialect: Option<Dialect>,
+    /// One feature per grounding of a formula, instead of dividing its weight among clauses.
+    whole_formulas: bool,
+    /// Predicates whose unlisted atoms are false.
+    closed_world: Vec<String>,
+    /// Predicates whose unlisted atoms are unknown.
+    open_world: Vec<String>,
+    /// Query atoms that the evidence lists are the unknown ones, and all others are false.
+    query_evidence: bool,
+    /// Weights in place of the written ones, by index into the `weights` that `check` lists.
+    pub weights: BTreeMap<usize, f64>,
+    /// Worker threads; by default all that there are.
+    pub threads: Option<usize>,
+}
+
+/// A string, or a text with the name that messages call it by.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged, expecting = "expected a string, or an object with `name` and `text`")]
+enum Text<'a> {
+    Bare(Cow<'a, str>),
+    Named { name: Cow<'a, str>, text: Cow<'a, str> },
+}
+
+/// One text, or a list of them.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged, expecting = "expected a string, an object with `name` and `text`, or a list")]
+enum Texts {
+    // First, or a list of two strings would pass for a name and a text.
+    Many(Vec<Source>),
+    One(Source),
+}
+
+/// The atoms of one predicate: a column per argument, and perhaps one more with a truth value or a
+/// probability.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CsvTable {
+    predicate: String,
+    text: String,
+    /// What messages call it; by default the predicate with `.csv`.
+    name: Option<String>,
+    /// Whether the first row names the columns, as it does by default.
+    header: Option<bool>,
+}
+
+impl Serialize for Source {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Text::Named { name: self.name().into(), text: self.text().into() }.serialize(serializer)
+    }
+}
+
+/// A bare string gets an empty name.
+impl<'de> Deserialize<'de> for Source {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(match Text::deserialize(deserializer)? {
+            Text::Bare(text) => Self::new("", &text),
+            Text::Named { name, text } => Self::new(&name, &text),
+        })
+    }
+}
+
+/// Reads a text as a file would be read, and names it if it has no name.
+pub(super) fn decoded(text: &Source, name: &str, limits: &Limits) -> Result<Source, Diagnostics> {
+    let name = if text.name().is_empty() { name } else { text.name() };
+    Source::decode(name, text.text().as_bytes(), limits)
+}
+
+impl ModelFields {
+    pub fn of(request: &Request) -> Self {
+        let input = &request.input;
+        let (mut evidence, mut tables) = (Vec::new(), Vec::new());
+        for source in &input.evidence {
+            match source.form() {
+                Form::Table { predicate, has_header } => tables.push(CsvTable {
+                    predicate: predicate.to_string(),
+                    text: source.text().to_owned(),
+                    name: Some(source.name().to_owned()),
+                    header: Some(*has_header),
+                }),
+                _ => evidence.push(source.clone()),
+            }
+        }
+        Self {
+            model: Some(Texts::Many(input.models.clone())),
+            evidence: Some(Texts::Many(evidence)),
+            tables,
+            query: Some(Texts::Many(input.queries.clone())),
+            dialect: input.dialect,
+            whole_formulas: input.whole_formulas,
+            closed_world: input.closed_world.clone(),
+            open_world: input.open_world.clone(),
+            query_evidence: input.query_evidence,
+            weights: request.weights.clone(),
+            threads: request.threads,
+        }
+    }
+
+    /// The input has no way to reach a file, so `#include` is an error.
+    pub fn into_input(self, limits: &Limits) -> Result<Input, Diagnostics> {
+        let sources = |texts: Option<Texts>, name: &str| -> Result<Vec<Source>, Diagnostics> {
+            let texts = match texts {
+                Some(Texts::Many(texts)) => texts,
+                Some(Texts::One(text)) => vec![text],
+                None => Vec::new(),
+            };
+            texts.into_iter().map(|text| decoded(&text, name, limits)).collect()
+        };
+        let mut input = Input {
+            models: sources(self.model, "model.mln")?,
+            evidence: sources(self.evidence, "evidence.db")?,
+            queries: sources(self.query, "query.db")?,
+            dialect: self.dialect,
+            whole_formulas: self.whole_formulas,
+            closed_world: self.closed_world,
+            open_world: self.open_world,
+            query_evidence: self.query_evidence,
+            limits: limits.clone(),
+            ..Input::default()
+        };
+        input.queries.retain(|query| !query.text().trim().is_empty());
+        for CsvTable { predicate, text, name, header } in self.tables {
+            let name = name.unwrap_or_else(|| format!("{predicate}.csv"));
+            let table = Source::decode(&name, text.as_bytes(), limits)?;
+            input.evidence.push(table.into_table(&predicate, header.unwrap_or(true)));
+        }
+        Ok(input)
+    }
+}
