@@ -90,7 +90,7 @@ impl Model {
         rayon::scope(|_| {
             let mut solution = best_world::solve_or_relax(&self.0, options, &PORTFOLIO, hooks)?;
             if options.best > 0 {
-                ranking::add_worlds(&self.0, options, hooks, &mut solution);
+                ranking::add_worlds(&self.0, options, hooks, &mut solution)?;
             }
             Ok(solution)
         })

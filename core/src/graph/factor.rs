@@ -8,6 +8,9 @@ pub(crate) type Cost = i64;
 /// The cost of breaking a hard factor. No sum of soft costs comes near it.
 pub(crate) const INFEASIBLE: Cost = Cost::MAX / 2;
 
+/// The weight of a hard clause, wherever weights are plain numbers.
+pub(crate) const HARD: f64 = f64::INFINITY;
+
 /// The weight that a factor carries: a clause's share of a formula's weight, times a coefficient.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Charge {

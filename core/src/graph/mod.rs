@@ -18,7 +18,7 @@ mod regions;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use connected::Connected;
-pub(crate) use factor::{Charge, Cost, Factor, INFEASIBLE};
+pub(crate) use factor::{Charge, Cost, Factor, HARD, INFEASIBLE};
 pub(crate) use factors::{FactorGraph, Factors};
 pub(crate) use flips::{Effect, Flips};
 pub(crate) use index_set::IndexSet;

@@ -1,20 +1,17 @@
 //! A factor graph with integer costs. Factors of one or two literals are folded into a quadratic
 //! polynomial, which is far quicker to work on, and the others are kept as terms.
 
-use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use super::{Cost, Factor, Lit, Var};
 use crate::common::numeric::gcd;
 
 /// Costs `weight` if both variables are true. `a < b`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Pair {
     pub a: Var,
     pub b: Var,
     pub weight: Cost,
-    /// The messages from `a` and from `b`: see [`Problem::messages`].
-    pub messages: [f64; 2],
 }
 
 /// A factor and its literals.
@@ -33,8 +30,8 @@ impl Term {
     }
 }
 
-/// Two problems are equal if they have the same costs, whatever their messages.
-#[derive(Clone, Debug, Default)]
+/// A cost function on Boolean variables, with hard constraints.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Problem {
     /// What each variable costs when true.
     pub unary: Vec<Cost>,
@@ -42,9 +39,6 @@ pub(crate) struct Problem {
     pub pairs: Vec<Pair>,
     pub terms: Vec<Term>,
     pub literals: Vec<Lit>,
-    /// The cost that message passing has moved onto each of `literals`. Messages change no
-    /// assignment's cost. They are kept here so that a subproblem starts from its parent's.
-    pub messages: Vec<f64>,
 }
 
 /// Values for all of a problem's variables that satisfy its hard factors.
@@ -127,26 +121,5 @@ impl Problem {
         self.pairs.is_sorted_by(|x, y| (x.a, x.b) < (y.a, y.b))
             && self.pairs.iter().all(|pair| pair.a < pair.b && inside(pair.b))
             && self.terms.iter().all(term_is_well_formed)
-            && self.messages.len() == self.literals.len()
-    }
-
-    fn products(&self) -> impl Iterator<Item = (Var, Var, Cost)> {
-        self.pairs.iter().map(|pair| (pair.a, pair.b, pair.weight))
-    }
-}
-
-impl PartialEq for Problem {
-    fn eq(&self, other: &Self) -> bool {
-        (&self.unary, &self.terms, &self.literals) == (&other.unary, &other.terms, &other.literals)
-            && self.products().eq(other.products())
-    }
-}
-
-impl Eq for Problem {}
-
-impl Hash for Problem {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        (&self.unary, &self.terms, &self.literals).hash(state);
-        self.products().for_each(|product| product.hash(state));
     }
 }

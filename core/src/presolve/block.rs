@@ -57,8 +57,8 @@ impl Block {
             false => own_scale(graph.prices, factors.clone(), world, keep, members.vars.len()),
         };
         let is_coarse = scale.is_rounded() && scale.unit.to_f64() > FINE_UNIT;
-        let losses =
-            charges(factors.clone()).map(|(own, times)| scale.loss(graph.prices, own).times(times));
+        let losses = charges(factors.clone())
+            .map(|(charge, times)| scale.loss(graph.prices, charge).times(times));
         let loss = if is_coarse { losses.sum::<Exact>().to_f64() } else { 0.0 };
         let (mut used, mut pace) = (Techniques::default(), halt.pace());
         let mut builder = Builder::new(vec![0; members.vars.len()]);
@@ -103,7 +103,7 @@ impl Block {
     /// The values of all its variables, given those of each part and the part's variables.
     pub fn postsolve<'a>(&self, parts: impl Iterator<Item = (&'a [Var], &'a [bool])>) -> Vec<bool> {
         let mut values = self.values.clone();
-        parts.for_each(|(vars, own)| Part::write(vars, own, &mut values));
+        parts.for_each(|(vars, part)| Part::write(vars, part, &mut values));
         if let Some(problem) = &self.before_ties {
             let adjacency = Adjacency::new(problem);
             let mut flips = Flips::new(problem, &adjacency, values);
@@ -134,7 +134,9 @@ fn propagate(problem: &Problem, adjacency: &Adjacency, replaced: &[(Var, Lit)]) 
 fn charges<'a>(
     factors: impl Iterator<Item = (Factor<Charge>, &'a [Lit])> + Clone,
 ) -> impl Iterator<Item = (Charge, u64)> + Clone {
-    factors.filter_map(|(factor, own)| Some((factor.weight()?, factor.most_charges(own.len()))))
+    factors.filter_map(|(factor, literals)| {
+        Some((factor.weight()?, factor.most_charges(literals.len())))
+    })
 }
 
 /// A scale for one component. No optimum pays a weight above the cost of a valid `world`, and no

@@ -148,8 +148,8 @@ impl Presolved {
                 sources[var as usize] = Source::Fixed(value);
             }
             for Copy { problem, vars } in copies {
-                for (&var, own) in vars.iter().zip(0..) {
-                    let (problem, literal) = (*problem as u32, Lit::new(own, true));
+                for (&var, local) in vars.iter().zip(0..) {
+                    let (problem, literal) = (*problem as u32, Lit::new(local, true));
                     sources[in_graph(var)] = Source::Free { problem, copy, literal };
                 }
                 copy += 1;
@@ -183,8 +183,8 @@ impl Presolved {
             block.postsolve(copies.iter().map(|copy| (&copy.vars[..], problems[copy.problem])))
         });
         let mut values = vec![false; self.variables];
-        for ((block, _), own) in self.blocks.iter().zip(blocks.collect::<Vec<_>>()) {
-            Part::write(&block.vars, &own, &mut values);
+        for ((block, _), in_block) in self.blocks.iter().zip(blocks.collect::<Vec<_>>()) {
+            Part::write(&block.vars, &in_block, &mut values);
         }
         values
     }

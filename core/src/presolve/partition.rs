@@ -15,8 +15,8 @@ pub(super) struct Partition {
     pub local: Vec<Var>,
     /// Per list of the graph, its factors in the order of their blocks.
     orders: Vec<Vec<u32>>,
-    /// Per block, its runs in `orders`.
-    runs: Lists<Run>,
+    /// Per block, its spans in `orders`.
+    spans: Lists<FactorSpan>,
 }
 
 #[derive(Default)]
@@ -42,7 +42,7 @@ struct Load {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Run {
+struct FactorSpan {
     list: u32,
     start: u32,
     end: u32,
@@ -93,9 +93,9 @@ impl Partition {
             let owners = Vec::from_iter(factors.iter().map(|(_, literals)| block(literals)));
             sort_by_block(list as u32, &owners, blocks.len())
         });
-        let (runs, orders): (Vec<_>, _) = sorted.unzip();
-        let runs = Lists::new(blocks.len(), runs.iter().flatten().copied());
-        Ok(Self { blocks, local, orders, runs })
+        let (spans, orders): (Vec<_>, _) = sorted.unzip();
+        let spans = Lists::new(blocks.len(), spans.iter().flatten().copied());
+        Ok(Self { blocks, local, orders, spans })
     }
 
     /// The factors of one block, on the graph's variables.
@@ -104,9 +104,9 @@ impl Partition {
         graph: &'a FactorGraph<'a>,
         block: usize,
     ) -> impl Iterator<Item = (Factor<Charge>, &'a [Lit])> + Clone {
-        self.runs[block].iter().flat_map(|run| {
-            let places = &self.orders[run.list as usize][run.start as usize..run.end as usize];
-            places.iter().map(|&at| graph.lists[run.list as usize].get(at as usize))
+        self.spans[block].iter().flat_map(|span| {
+            let places = &self.orders[span.list as usize][span.start as usize..span.end as usize];
+            places.iter().map(|&at| graph.lists[span.list as usize].get(at as usize))
         })
     }
 }
@@ -117,19 +117,23 @@ impl Load {
     }
 }
 
-/// The factors of one list in the order of their `owners`, and each block's run among them.
-fn sort_by_block(list: u32, owners: &[usize], blocks: usize) -> (Vec<(usize, Run)>, Vec<u32>) {
+/// The factors of one list in the order of their `owners`, and each block's span among them.
+fn sort_by_block(
+    list: u32,
+    owners: &[usize],
+    blocks: usize,
+) -> (Vec<(usize, FactorSpan)>, Vec<u32>) {
     let mut order: Vec<u32> = (0..owners.len() as u32).collect();
     if owners.len() < blocks {
         order.sort_by_key(|&at| owners[at as usize]);
     } else {
         order = Lists::new(blocks, owners.iter().copied().zip(0..)).into_items();
     }
-    let (mut runs, mut start) = (Vec::new(), 0);
-    for run in order.chunk_by(|&a, &b| owners[a as usize] == owners[b as usize]) {
-        let end = start + run.len() as u32;
-        runs.push((owners[run[0] as usize], Run { list, start, end }));
+    let (mut spans, mut start) = (Vec::new(), 0);
+    for span in order.chunk_by(|&a, &b| owners[a as usize] == owners[b as usize]) {
+        let end = start + span.len() as u32;
+        spans.push((owners[span[0] as usize], FactorSpan { list, start, end }));
         start = end;
     }
-    (runs, order)
+    (spans, order)
 }

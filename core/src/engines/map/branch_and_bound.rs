@@ -7,7 +7,7 @@
 //! R. Marinescu and R. Dechter, "AND/OR branch-and-bound search for combinatorial optimization in
 //! graphical models", Artificial Intelligence 173(16-17), 2009.
 
-use super::relaxation::Messages;
+use super::relaxation::{MessagePassing, Messages};
 use super::solver::{Finding, Solver, Task, round_up};
 use crate::common::halt::Pace;
 use crate::common::tuning::branching::*;
@@ -40,7 +40,7 @@ impl Solver for BranchAndBound {
 /// Looks for an assignment that costs less than the best, in at most about `budget` steps.
 fn search(task: &Task<'_>, budget: u64) -> Finding {
     let (problem, cutoff) = (task.problem, task.cutoff());
-    let mut search = Search {
+    let mut search = AndOrSearch {
         cost_step: problem.cost_step(),
         budget,
         tolerance: task.tolerance,
@@ -49,16 +49,17 @@ fn search(task: &Task<'_>, budget: u64) -> Finding {
         cut_short: false,
         root_bound: f64::NEG_INFINITY,
     };
-    let mut finding = Finding { best: search.node(problem.clone(), cutoff), ..Finding::default() };
-    finding.bound = match search.cut_short {
-        true => round_up(search.root_bound, search.cost_step),
-        false => finding.cutoff(cutoff),
-    };
+    let best = search.node(problem, Messages::zero(problem), cutoff);
+    let bound = round_up(search.root_bound, search.cost_step);
+    let mut finding = Finding { best, bound, ..Finding::default() };
+    if !search.cut_short {
+        finding.bound = bound.max(finding.cutoff(cutoff));
+    }
     finding.used.branched = u64::from(finding.cutoff(cutoff) - finding.bound <= task.tolerance);
     finding
 }
 
-struct Search<'a> {
+struct AndOrSearch<'a> {
     cost_step: Cost,
     tolerance: Cost,
     budget: u64,
@@ -91,7 +92,7 @@ struct Undecided {
     slack: f64,
 }
 
-impl Search<'_> {
+impl AndOrSearch<'_> {
     fn spend(&mut self, steps: u64) {
         self.cut_short |= self.pace.take(steps as usize).is_err() || self.pace.steps > self.budget;
     }
@@ -101,15 +102,20 @@ impl Search<'_> {
         ((cutoff - self.cost_step) as f64).next_up() - bound
     }
 
-    fn node(&mut self, mut problem: Problem, cutoff: Cost) -> Option<Assignment> {
+    fn node(
+        &mut self,
+        problem: &Problem,
+        mut messages: Messages,
+        cutoff: Cost,
+    ) -> Option<Assignment> {
         let mut incumbent = Incumbent { best: None, cutoff };
         if problem.len() <= TINY {
-            enumerate(&problem, &mut incumbent);
+            enumerate(problem, &mut incumbent);
             return incumbent.best;
         }
-        let adjacency = Adjacency::new(&problem);
+        let adjacency = Adjacency::new(problem);
         let Some(Undecided { reduced_costs, slack }) =
-            self.raise_bound(&mut problem, &adjacency, &mut incumbent)
+            self.raise_bound(problem, &adjacency, &mut messages, &mut incumbent)
         else {
             return incumbent.best;
         };
@@ -117,12 +123,24 @@ impl Search<'_> {
         let forced = (0..problem.len()).filter(|&var| reduced_costs[var].abs() > slack);
         let forced: Vec<Lit> = forced.map(preferred).collect();
         if forced.is_empty() {
-            let literal = preferred(branching_variable(&problem, &reduced_costs));
+            let literal = preferred(branching_variable(problem, &messages, &reduced_costs));
             for literal in [literal, !literal] {
-                incumbent.offer(self.descend(&problem, &adjacency, &[literal], incumbent.cutoff));
+                incumbent.offer(self.descend(
+                    problem,
+                    &adjacency,
+                    &messages,
+                    &[literal],
+                    incumbent.cutoff,
+                ));
             }
         } else {
-            incumbent.offer(self.descend(&problem, &adjacency, &forced, incumbent.cutoff));
+            incumbent.offer(self.descend(
+                problem,
+                &adjacency,
+                &messages,
+                &forced,
+                incumbent.cutoff,
+            ));
         }
         incumbent.best
     }
@@ -130,14 +148,15 @@ impl Search<'_> {
     /// Passes messages while that pays. `None` if the node needs no more work.
     fn raise_bound(
         &mut self,
-        problem: &mut Problem,
+        problem: &Problem,
         adjacency: &Adjacency,
+        messages: &mut Messages,
         incumbent: &mut Incumbent,
     ) -> Option<Undecided> {
         let is_root = self.depth == 0;
         let patience = if is_root { ROOT_PATIENCE } else { PATIENCE };
-        let mut messages = Messages::new(problem, adjacency);
-        let (sweep_steps, mut bound) = (messages.sweep_steps(), messages.bound());
+        let mut passing = MessagePassing::new(problem, adjacency, messages);
+        let (sweep_steps, mut bound) = (passing.sweep_steps(), passing.bound());
         let mut best_gain = 0.0;
         for pass in 0_u32.. {
             self.spend(3 * sweep_steps);
@@ -147,8 +166,8 @@ impl Search<'_> {
             if self.cut_short || self.gap(bound, incumbent.cutoff) < 0.0 {
                 break;
             }
-            messages.pass();
-            let earlier = std::mem::replace(&mut bound, messages.bound());
+            passing.pass();
+            let earlier = std::mem::replace(&mut bound, passing.bound());
             if is_root {
                 self.root_bound = bound;
             }
@@ -160,11 +179,11 @@ impl Search<'_> {
             };
             let gap = self.gap(bound, incumbent.cutoff);
             if has_stalled(gap) || gap >= 0.0 && is_root && pass.is_power_of_two() {
-                let values = messages.round();
-                incumbent.offer(messages.problem.assignment(values));
+                let values = passing.round();
+                incumbent.offer(problem.assignment(values));
                 if has_stalled(self.gap(bound, incumbent.cutoff)) {
                     let slack = self.gap(earlier, incumbent.cutoff);
-                    return Some(Undecided { reduced_costs: messages.reduced_costs, slack });
+                    return Some(Undecided { reduced_costs: passing.reduced_costs, slack });
                 }
             }
         }
@@ -176,6 +195,7 @@ impl Search<'_> {
         &mut self,
         problem: &Problem,
         adjacency: &Adjacency,
+        messages: &Messages,
         given: &[Lit],
         cutoff: Cost,
     ) -> Option<Assignment> {
@@ -184,16 +204,20 @@ impl Search<'_> {
         if self.cut_short {
             return None;
         }
-        let Split { values, constant, mut parts } = reduce(problem, adjacency, given)?.split;
+        let Split { values, constant, parts, origins } = reduce(problem, adjacency, given)?.split;
+        let mut parts = Vec::from_iter(parts.into_iter().zip(&origins).map(|(part, origins)| {
+            let messages = messages.inherited(problem, adjacency, &part, origins);
+            (part, messages)
+        }));
         // Small parts are cheap, and their exact costs tighten the cutoff of the large one.
-        parts.sort_by_key(|part| part.problem.len());
+        parts.sort_by_key(|(part, _)| part.problem.len());
         let later_bounds = Vec::from_iter(parts.iter_mut().skip(1).map(inherited_bound));
         let mut still_to_come: i128 = later_bounds.iter().map(|&bound| i128::from(bound)).sum();
         let mut result = Assignment { cost: constant, values };
-        for (index, Part { problem, vars }) in parts.into_iter().enumerate() {
-            let own_cutoff = self.remainder(cutoff, i128::from(result.cost) + still_to_come);
+        for (index, (Part { problem, vars }, messages)) in parts.into_iter().enumerate() {
+            let part_cutoff = self.remainder(cutoff, i128::from(result.cost) + still_to_come);
             self.depth += 1;
-            let found = self.node(problem, own_cutoff);
+            let found = self.node(&problem, messages, part_cutoff);
             self.depth -= 1;
             let found = found?;
             result.cost += found.cost;
@@ -224,14 +248,14 @@ fn enumerate(problem: &Problem, incumbent: &mut Incumbent) {
 }
 
 /// The bound that a part's messages give as they came from its parent.
-fn inherited_bound(part: &mut Part) -> Cost {
+fn inherited_bound((part, messages): &mut (Part, Messages)) -> Cost {
     let adjacency = Adjacency::new(&part.problem);
-    let bound = Messages::new(&mut part.problem, &adjacency).bound();
+    let bound = MessagePassing::new(&part.problem, &adjacency, messages).bound();
     bound.floor().max(-INFEASIBLE as f64 / 2.0) as Cost
 }
 
 /// The variable with the most weight on it that the relaxation leaves undecided.
-fn branching_variable(problem: &Problem, reduced_costs: &[f64]) -> usize {
+fn branching_variable(problem: &Problem, messages: &Messages, reduced_costs: &[f64]) -> usize {
     let mut weights = vec![0.0; problem.len()];
     for pair in &problem.pairs {
         weights[pair.a as usize] += pair.weight.abs() as f64;
@@ -242,7 +266,7 @@ fn branching_variable(problem: &Problem, reduced_costs: &[f64]) -> usize {
             weights[problem.literals[at].index()] += match term.factor {
                 Factor::Clause(weight) => weight.abs() as f64,
                 // With no messages yet, short terms come first.
-                _ => problem.messages[at].abs() + 1.0 / term.len() as f64,
+                _ => messages.literals[at].abs() + 1.0 / term.len() as f64,
             };
         }
     }

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::portfolio::{FOR_PARTS, Portfolio, Step};
+use super::portfolio::{FOR_PARTS, Portfolio, PortfolioStep};
 use super::solver::{Finding, PartOutcome, Settings, Solver, Task, Unsound};
 use super::walk::Walk;
 use crate::Techniques;
@@ -212,7 +212,8 @@ impl Component {
         }
     }
 
-    fn learn(&mut self, step: &Step, finding: Finding) -> Result<(), Unsound> {
+    fn learn(&mut self, step: &PortfolioStep, finding: Finding) -> Result<(), Unsound> {
+        finding.unsound.map_or(Ok(()), Err)?;
         if let Some(found) = finding.best.filter(|found| found.cost < self.cutoff()) {
             debug_assert_eq!(
                 self.problem.cost(&found.values),
@@ -236,20 +237,23 @@ impl Component {
 }
 
 /// See [`Task::solve_part`].
-fn solve_part(task: &Task<'_>, part: Problem, start: &[bool], budget: u64) -> PartOutcome {
+fn solve_part(
+    task: &Task<'_>,
+    part: Problem,
+    start: &[bool],
+    budget: u64,
+) -> Result<PartOutcome, Unsound> {
     let settings = Settings { seed: task.seed, ilp: task.ilp, halt: task.halt };
     let best = part.assignment(start.to_vec());
     let mut part = Component { best, ..Component::new(part, task.unit, start.to_vec()) };
-    let mut outcome = part.first_pass(&FOR_PARTS, settings);
-    while outcome.is_ok() && part.is_open() && part.steps < budget && !task.halt.now() {
-        outcome = part.take_turn(&FOR_PARTS, 0, settings);
+    part.first_pass(&FOR_PARTS, settings)?;
+    while part.is_open() && part.steps < budget && !task.halt.now() {
+        part.take_turn(&FOR_PARTS, 0, settings)?;
     }
-    debug_assert!(outcome.is_ok(), "{outcome:?}");
-    let bound = if outcome.is_ok() { part.bound } else { -INFEASIBLE };
-    PartOutcome {
-        is_closed: outcome.is_ok() && part.is_closed(),
+    Ok(PartOutcome {
+        is_closed: part.is_closed(),
         best: part.best,
-        bound,
+        bound: part.bound,
         steps: part.steps,
-    }
+    })
 }

@@ -47,7 +47,8 @@ impl Decomposition {
         self.refuted = presolved.is_none();
         let (presolved, problems) = presolved.unwrap_or_default();
         self.presolved = presolved;
-        let was_hard = self.components().any(|own| own.is_open() || own.turns > 0);
+        let was_hard =
+            self.components().any(|component| component.is_open() || component.turns > 0);
         self.was_hard = was_hard;
         let old = std::mem::take(&mut self.entries).into_iter();
         let mut old: FxHashMap<_, _> = old.map(|entry| (entry.key, entry.component)).collect();
@@ -87,7 +88,7 @@ impl Decomposition {
     ) -> Result<bool, Unsound> {
         let lacks_world = self.lacks_world();
         let mut open = Vec::from_iter(self.entries.iter_mut().map(|entry| &mut entry.component));
-        open.retain(|own| own.is_open() && (own.best.is_none() || !lacks_world));
+        open.retain(|component| component.is_open() && (component.best.is_none() || !lacks_world));
         open.sort_by_key(|component| component.problem.size());
         let turns = open.into_par_iter().with_max_len(1).enumerate().map(|(rank, component)| {
             let before = component.cutoff();
@@ -118,7 +119,8 @@ impl Decomposition {
 
     /// Whether some component that has no assignment may yet get one.
     pub fn lacks_world(&self) -> bool {
-        !self.is_infeasible() && self.components().any(|own| own.best.is_none() && own.is_open())
+        !self.is_infeasible()
+            && self.components().any(|component| component.best.is_none() && component.is_open())
     }
 
     pub fn is_infeasible(&self) -> bool {
@@ -142,7 +144,8 @@ impl Decomposition {
 
     /// The best value of every variable, once each component has an assignment.
     pub fn values(&self) -> Option<Vec<bool>> {
-        let best = self.components().map(|own| own.best.as_ref().map(|best| &best.values[..]));
+        let best =
+            self.components().map(|component| component.best.as_ref().map(|best| &best.values[..]));
         let best: Vec<&[bool]> = best.collect::<Option<_>>().filter(|_| !self.refuted)?;
         Some(self.presolved.postsolve(&best))
     }

@@ -2,22 +2,22 @@
 //! assignments on the way. Where the linear relaxation is tight, that alone is a proof, and where it
 //! is nearly tight, [`solve_undecided`] does the rest.
 //!
-//! See [`Messages`] for the method and its source.
+//! See [`MessagePassing`] for the method and its source.
 
 use fastrand::Rng;
 
 use super::combilp::solve_undecided;
-use super::relaxation::Messages;
-use super::solver::{Finding, Solver, Task, round_up};
+use super::relaxation::{MessagePassing, Messages};
+use super::solver::{Finding, Solver, Task, Unsound, round_up};
 use super::walk::Walk;
 use crate::common::tuning::ascent::*;
 use crate::common::tuning::portfolio::SIMPLEX_VARIABLES;
-use crate::graph::{Cost, Flips, INFEASIBLE, Problem};
+use crate::graph::{Cost, Flips, INFEASIBLE};
 
 #[derive(Default)]
 pub(super) struct DualAscent {
-    /// A copy of the problem that holds the messages, and the bound that they give.
-    state: Option<(Problem, Cost)>,
+    /// The messages so far, and the bound that they give.
+    state: Option<(Messages, Cost)>,
     passes: u64,
     /// The budget that is left over; negative after a stage that took more.
     saved: i64,
@@ -35,7 +35,9 @@ impl Solver for DualAscent {
         let mut finding = Finding::default();
         self.saved += task.budget as i64;
         while self.can_afford_stage(task) && !finding.closes(task) && !task.halt.now() {
-            self.run_stage(task, &mut finding);
+            if let Err(unsound) = self.run_stage(task, &mut finding) {
+                return unsound.into();
+            }
         }
         finding
     }
@@ -48,22 +50,22 @@ impl DualAscent {
     }
 
     /// Doubles the passes so far, and then sees what they have decided.
-    fn run_stage(&mut self, task: &Task<'_>, finding: &mut Finding) {
-        let (mut problem, before) =
-            self.state.take().unwrap_or_else(|| (task.problem.clone(), -INFEASIBLE));
-        let mut messages = Messages::new(&mut problem, task.adjacency());
-        let pass_steps = 2 * messages.sweep_steps();
+    fn run_stage(&mut self, task: &Task<'_>, finding: &mut Finding) -> Result<(), Unsound> {
+        let (mut messages, before) =
+            self.state.take().unwrap_or_else(|| (Messages::zero(task.problem), -INFEASIBLE));
+        let mut passing = MessagePassing::new(task.problem, task.adjacency(), &mut messages);
+        let pass_steps = 2 * passing.sweep_steps();
         let passes = self.passes.min(task.budget / pass_steps).max(FIRST_PASSES);
-        messages.bound();
-        (0..passes).take_while(|_| !task.halt.now()).for_each(|_| messages.pass());
-        let bound = round_up(messages.bound(), task.problem.cost_step());
+        passing.bound();
+        (0..passes).take_while(|_| !task.halt.now()).for_each(|_| passing.pass());
+        let bound = round_up(passing.bound(), task.problem.cost_step());
         finding.bound = finding.bound.max(bound);
         self.passes += passes;
         if finding.closes(task) || task.halt.now() {
-            return;
+            return Ok(());
         }
 
-        let (rounded, mending) = (messages.round(), MENDING.steps(task.problem.size()));
+        let (rounded, mending) = (passing.round(), MENDING.steps(task.problem.size()));
         let flips = Flips::new(task.problem, task.adjacency(), rounded.clone());
         finding.offer(Walk::new(flips, mending, Rng::with_seed(task.seed), task.halt).mend());
         self.saved -= (passes * pass_steps + mending) as i64;
@@ -74,11 +76,13 @@ impl DualAscent {
         let guess = best.map_or(rounded, |best| best.values.clone());
         if !finding.closes(task) {
             let budget = REGION_EFFORT * self.passes * pass_steps;
-            let attempt = solve_undecided(&Task { budget, ..*task }, &problem, guess, finding);
+            let attempt =
+                solve_undecided(&Task { budget, ..*task }, messages.clone(), guess, finding)?;
             self.saved -= attempt.steps as i64;
             // On a smaller problem branch and cut comes next, and is the better bet.
-            self.is_near = attempt.proved_region && problem.len() > SIMPLEX_VARIABLES;
+            self.is_near = attempt.proved_region && task.problem.len() > SIMPLEX_VARIABLES;
         }
-        self.state = (!self.stalled).then_some((problem, bound));
+        self.state = (!self.stalled).then_some((messages, bound));
+        Ok(())
     }
 }

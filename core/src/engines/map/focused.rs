@@ -96,10 +96,10 @@ impl<'a> State<'a> {
         // The literal changes if its node leaves the state that stands for it, or else enters that.
         let node = self.nodes.of[literal.index()] as usize;
         let (choices, old) = (&self.nodes.states[node], self.states[node]);
-        let own =
+        let state =
             choices.iter().position(|choice| choice.is_some_and(|l| l.var() == literal.var()));
-        let new = own
-            .filter(|&own| own != old)
+        let new = state
+            .filter(|&state| state != old)
             .unwrap_or_else(|| (old + self.rng.usize(1..choices.len())) % choices.len());
 
         let changed = [choices[old], choices[new]].into_iter().flatten();

@@ -1,8 +1,11 @@
 //! Hands a problem to the ILP solver, for so many of its checkpoints in each turn.
 //!
 //! Its solutions are priced again, and its bounds come reduced by its tolerances. So it may call a
-//! solution optimal that the bound does not quite reach.
+//! solution optimal that the bound does not quite reach. Its "infeasible" is no proof: the SAT
+//! solver gets the turns that follow, to confirm or refute that.
 
+use super::confirm::FALSE_REFUTATION;
+use super::core_guided::CoreGuided;
 use super::linearise::Linear;
 use super::solver::{Finding, Solver, Task, round_up};
 use crate::common::tuning::ilp::*;
@@ -16,14 +19,22 @@ pub(super) struct IntegerProgram {
     checkpoints: u64,
     session: Option<Session>,
     ended: bool,
+    /// At work once the ILP solver has said that there is no solution.
+    second_opinion: Option<CoreGuided>,
 }
 
 impl Solver for IntegerProgram {
-    fn applies(&self, _: &Task<'_>) -> bool {
-        !self.ended
+    fn applies(&self, task: &Task<'_>) -> bool {
+        match &self.second_opinion {
+            Some(sat) => task.best.is_some() || sat.applies(task),
+            None => !self.ended,
+        }
     }
 
     fn run(&mut self, task: &Task<'_>) -> Finding {
+        if self.second_opinion.is_some() {
+            return self.confirm(task, Finding::default());
+        }
         let (mut finding, size) = (Finding::default(), task.problem.size());
         self.saved += task.budget;
         let session = match &mut self.session {
@@ -55,14 +66,35 @@ impl Solver for IntegerProgram {
             finding.offer(Flips::new(task.problem, task.adjacency(), values).into_local_optimum());
         }
         self.ended = verdict != Ok(Verdict::Stopped);
+        if verdict == Ok(Verdict::Infeasible) {
+            // The bounds that it reported on the way there are as doubtful.
+            finding.bound = -INFEASIBLE;
+            return self.confirm(task, finding);
+        }
         finding.settled = self.ended;
         match verdict {
-            Ok(Verdict::Infeasible) => finding.bound = INFEASIBLE,
             Ok(Verdict::Optimal) if finding.cutoff(task.cutoff()) == INFEASIBLE => {
                 finding.failure = Some("the ILP solver's answer breaks a hard formula".into());
             }
             Ok(_) => {}
             Err(message) => finding.failure = Some(message),
+        }
+        finding
+    }
+}
+
+impl IntegerProgram {
+    /// Has the SAT solver look for a valid assignment, until there is one or there can be none.
+    fn confirm(&mut self, task: &Task<'_>, mut finding: Finding) -> Finding {
+        let sat = self.second_opinion.get_or_insert_default();
+        if finding.cutoff(task.cutoff()) == INFEASIBLE && sat.applies(task) {
+            let opinion = sat.run(task);
+            (finding.best, finding.bound) = (opinion.best, opinion.bound);
+            finding.used += &opinion.used;
+        }
+        if finding.cutoff(task.cutoff()) < INFEASIBLE {
+            finding.failure = Some(FALSE_REFUTATION.into());
+            self.second_opinion = None;
         }
         finding
     }

@@ -24,7 +24,7 @@ pub(super) struct Linear<'a> {
 impl<'a> Linear<'a> {
     /// `start` has a value per variable.
     pub fn new(problem: &'a Problem, start: &[bool]) -> Self {
-        let mut own = Self {
+        let mut linear = Self {
             costs: problem.unary.clone(),
             rows: Vec::new(),
             problem,
@@ -32,28 +32,28 @@ impl<'a> Linear<'a> {
         };
         let mut tabled = vec![false; problem.pairs.len()];
         for table in tables(problem) {
-            own.table(&table);
+            linear.table(&table);
             table.pairs.iter().for_each(|&index| tabled[index] = true);
         }
         for (pair, _) in problem.pairs.iter().zip(tabled).filter(|(_, tabled)| !tabled) {
             let (a, b) = (Lit::new(pair.a, true), Lit::new(pair.b, true));
             if pair.weight > 0 {
-                own.clause(pair.weight, &[!a, !b]);
+                linear.clause(pair.weight, &[!a, !b]);
             } else {
                 // `w a b` is `w a - w a (1 - b)`, which needs one row instead of two.
-                own.costs[pair.a as usize] += pair.weight;
-                own.clause(-pair.weight, &[!a, b]);
+                linear.costs[pair.a as usize] += pair.weight;
+                linear.clause(-pair.weight, &[!a, b]);
             }
         }
         for term in &problem.terms {
             let literals = problem.literals_of(term);
             match term.factor {
-                Factor::Clause(weight) => own.clause(weight, literals),
-                Factor::Clique(weight) => own.clique(weight, literals),
-                Factor::Between(min, max) => own.require(literals.iter().copied(), min, max),
+                Factor::Clause(weight) => linear.clause(weight, literals),
+                Factor::Clique(weight) => linear.clique(weight, literals),
+                Factor::Between(min, max) => linear.require(literals.iter().copied(), min, max),
             }
         }
-        own
+        linear
     }
 
     /// The ILP whose objective is the cost times `unit`, started from the assignment if `is_valid`.

@@ -22,13 +22,17 @@ mod relaxation;
 mod walk;
 
 mod component;
+mod confirm;
 mod decomposition;
+#[cfg(test)]
+mod lying_tests;
 mod portfolio;
 mod search;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use confirm::{FALSE_REFUTATION, confirm_infeasible};
 pub(crate) use decomposition::Decomposition;
 pub(crate) use portfolio::{PORTFOLIO, Portfolio};
-pub(crate) use search::{Goal, search};
+pub(crate) use search::{Goal, SearchError, search};
 pub(crate) use solver::{Settings, Unsound};

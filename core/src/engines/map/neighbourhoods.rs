@@ -9,7 +9,7 @@
 
 use fastrand::Rng;
 
-use super::solver::{Finding, Solver, Task};
+use super::solver::{Finding, Solver, Task, Unsound};
 use crate::common::tuning::neighbourhoods::*;
 use crate::graph::{Lit, Var, regions};
 use crate::presolve::lossless::Part;
@@ -38,7 +38,9 @@ impl Solver for Neighbourhoods {
         let mut values = task.start.to_vec();
         self.saved += task.budget as i64;
         while self.saved > 0 && !task.halt.now() {
-            self.sweep(task, &mut values, &mut rng);
+            if let Err(unsound) = self.sweep(task, &mut values, &mut rng) {
+                return unsound.into();
+            }
             finding.used.local_searches += 1;
         }
         finding.offer(task.problem.assignment(values));
@@ -47,7 +49,12 @@ impl Solver for Neighbourhoods {
 }
 
 impl Neighbourhoods {
-    fn sweep(&mut self, task: &Task<'_>, values: &mut Vec<bool>, rng: &mut Rng) {
+    fn sweep(
+        &mut self,
+        task: &Task<'_>,
+        values: &mut Vec<bool>,
+        rng: &mut Rng,
+    ) -> Result<(), Unsound> {
         let problem = task.problem;
         self.size = self.size.clamp(2.0, 2.0 + MAX_SHARE * problem.len() as f64);
         // Nothing changes unless true variables are free, and they are often the few.
@@ -56,12 +63,12 @@ impl Neighbourhoods {
         let fixed = (0..problem.len()).filter(|&var| !is_free[var]);
         let given = Vec::from_iter(fixed.map(|var| Lit::new(var as Var, values[var])));
         self.saved -= (SWEEP_PASSES * problem.size()) as i64;
-        let Some(reduced) = reduce(problem, task.adjacency(), &given) else { return };
+        let Some(reduced) = reduce(problem, task.adjacency(), &given) else { return Ok(()) };
 
         let (mut found, mut unsolved) = (reduced.split.values, 0);
         for Part { problem: part, vars } in reduced.split.parts {
             let (start, budget) = (Part::read(&vars, values), SEARCH.steps(part.size()));
-            let outcome = task.solve_part(part, &start, budget);
+            let outcome = task.solve_part(part, &start, budget)?;
             self.saved -= outcome.steps as i64;
             unsolved += if outcome.is_closed { 0 } else { vars.len() };
             Part::write(
@@ -76,5 +83,6 @@ impl Neighbourhoods {
         }
         let was_too_hard = 4 * unsolved > problem.len() - given.len();
         self.size *= if was_too_hard { 1.0 / GROWTH } else { GROWTH };
+        Ok(())
     }
 }

@@ -20,7 +20,7 @@ use crate::graph::Problem;
 /// Solvers, in order. On a new problem, those with a `first` budget run one after the other until
 /// one closes it. While it is still open, all run side by side, turn after turn.
 pub(crate) struct Portfolio {
-    pub(super) steps: &'static [Step],
+    pub(super) steps: &'static [PortfolioStep],
 }
 
 pub(crate) const PORTFOLIO: Portfolio = Portfolio {
@@ -82,7 +82,7 @@ pub(super) const FOR_PARTS: Portfolio = Portfolio {
     ],
 };
 
-pub(super) struct Step {
+pub(super) struct PortfolioStep {
     pub create: fn() -> Box<dyn Solver>,
     pub name: fn() -> &'static str,
     pub suits: fn(&Problem) -> bool,
@@ -91,8 +91,8 @@ pub(super) struct Step {
     pub turn: Budget,
 }
 
-pub(super) const fn step<S: Solver + Default + 'static>(turn: Budget) -> Step {
-    Step {
+pub(super) const fn step<S: Solver + Default + 'static>(turn: Budget) -> PortfolioStep {
+    PortfolioStep {
         create: || Box::new(S::default()),
         name: std::any::type_name::<S>,
         suits: |_| true,
@@ -101,7 +101,7 @@ pub(super) const fn step<S: Solver + Default + 'static>(turn: Budget) -> Step {
     }
 }
 
-impl Step {
+impl PortfolioStep {
     const fn only_if(self, suits: fn(&Problem) -> bool) -> Self {
         Self { suits, ..self }
     }

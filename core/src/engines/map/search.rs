@@ -1,8 +1,8 @@
 //! One problem under the portfolio, for callers outside the loop of cutting planes.
 
 use super::component::Component;
-use super::portfolio::PORTFOLIO;
-use super::solver::Settings;
+use super::portfolio::{PORTFOLIO, Portfolio};
+use super::solver::{Settings, Unsound};
 use crate::common::halt::Halted;
 use crate::graph::{Adjacency, Assignment, Cost, Lit, Problem};
 use crate::presolve::lossless::Part;
@@ -17,8 +17,28 @@ pub(crate) enum Goal {
     CheapestBelow(Cost),
 }
 
+/// Why a search has no answer.
+#[derive(Clone, Debug)]
+pub(crate) enum SearchError {
+    /// The run must end, or the solvers can do no more.
+    Halted,
+    Unsound(Unsound),
+}
+
+impl From<Halted> for SearchError {
+    fn from(_: Halted) -> Self {
+        Self::Halted
+    }
+}
+
+impl From<Unsound> for SearchError {
+    fn from(unsound: Unsound) -> Self {
+        Self::Unsound(unsound)
+    }
+}
+
 /// Searches among the assignments in which the `given` literals hold. `None` if there is proven to be
-/// no such assignment as the goal asks for. It also counts as halted if the solvers fail.
+/// no such assignment as the goal asks for.
 pub(crate) fn search(
     problem: &Problem,
     adjacency: &Adjacency,
@@ -26,12 +46,24 @@ pub(crate) fn search(
     given: &[Lit],
     goal: Goal,
     settings: Settings<'_>,
-) -> Result<Option<Assignment>, Halted> {
+) -> Result<Option<Assignment>, SearchError> {
+    search_with(&PORTFOLIO, problem, adjacency, unit, given, goal, settings)
+}
+
+pub(super) fn search_with(
+    portfolio: &Portfolio,
+    problem: &Problem,
+    adjacency: &Adjacency,
+    unit: f64,
+    given: &[Lit],
+    goal: Goal,
+    settings: Settings<'_>,
+) -> Result<Option<Assignment>, SearchError> {
     let Some(reduced) = reduce(problem, adjacency, given) else { return Ok(None) };
     let (mut values, mut parts) = (reduced.split.values, Vec::new());
     for Part { problem, vars } in reduced.split.parts {
         let mut part = Component::new(problem, unit, vec![false; vars.len()]);
-        part.first_pass(&PORTFOLIO, settings).map_err(|_| Halted)?;
+        part.first_pass(portfolio, settings)?;
         parts.push((part, vars));
     }
     loop {
@@ -48,7 +80,7 @@ pub(crate) fn search(
         };
         let open = parts.iter_mut().filter(|(part, _)| goes_on(part));
         let Some((part, _)) = open.min_by_key(|(part, _)| part.turns) else { break };
-        part.take_turn(&PORTFOLIO, 0, settings).map_err(|_| Halted)?;
+        part.take_turn(portfolio, 0, settings)?;
     }
     for (part, vars) in &parts {
         let is_enough = part.is_closed() || matches!(goal, Goal::Valid);
@@ -59,5 +91,5 @@ pub(crate) fn search(
         );
     }
     let found = problem.assignment(values);
-    Ok(found.filter(|own| !matches!(goal, Goal::CheapestBelow(cutoff) if own.cost >= cutoff)))
+    Ok(found.filter(|found| !matches!(goal, Goal::CheapestBelow(cutoff) if found.cost >= cutoff)))
 }

@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use crate::Techniques;
 use crate::common::halt::Halt;
 use crate::engines::map::ilp::IlpSolver;
 use crate::graph::{Adjacency, Assignment, Cost, INFEASIBLE, Problem};
+use crate::{Diagnostic, Techniques};
 
 /// One method at work on one problem. It keeps its state from one turn to the next.
 ///
@@ -46,8 +46,10 @@ pub(crate) struct Task<'a> {
     pub ilp: &'static dyn IlpSolver,
     pub halt: Halt<'a>,
     /// Runs the portfolio for parts. The caller supplies it, so that solvers need not know of it.
-    pub(super) part_solver: fn(&Task<'_>, Problem, &[bool], u64) -> PartOutcome,
+    pub(super) part_solver: PartSolver,
 }
+
+type PartSolver = fn(&Task<'_>, Problem, &[bool], u64) -> Result<PartOutcome, Unsound>;
 
 /// What is known of a part of a problem, after some work on it.
 pub(crate) struct PartOutcome {
@@ -59,7 +61,12 @@ pub(crate) struct PartOutcome {
 
 impl<'a> Task<'a> {
     /// Works on a connected, presolved problem for about `budget` steps. `start` need not be valid.
-    pub fn solve_part(&self, part: Problem, start: &[bool], budget: u64) -> PartOutcome {
+    pub fn solve_part(
+        &self,
+        part: Problem,
+        start: &[bool],
+        budget: u64,
+    ) -> Result<PartOutcome, Unsound> {
         (self.part_solver)(self, part, start, budget)
     }
 
@@ -83,6 +90,8 @@ pub(crate) struct Finding {
     pub settled: bool,
     /// Why it failed, for the user.
     pub failure: Option<String>,
+    /// A solver that it ran on a part of the problem was at fault.
+    pub unsound: Option<Unsound>,
     pub used: Techniques,
 }
 
@@ -90,7 +99,13 @@ impl Default for Finding {
     /// Nothing.
     fn default() -> Self {
         let used = Techniques::default();
-        Self { best: None, bound: -INFEASIBLE, settled: false, failure: None, used }
+        Self { best: None, bound: -INFEASIBLE, settled: false, failure: None, unsound: None, used }
+    }
+}
+
+impl From<Unsound> for Finding {
+    fn from(unsound: Unsound) -> Self {
+        Self { unsound: Some(unsound), ..Self::default() }
     }
 }
 
@@ -118,6 +133,14 @@ impl Finding {
 pub(crate) struct Unsound {
     /// The solver that showed it.
     pub solver: &'static str,
+}
+
+impl From<Unsound> for Diagnostic {
+    fn from(Unsound { solver }: Unsound) -> Self {
+        let message =
+            format!("internal error: {solver} proved a bound above the cost of a known world");
+        Self::error("internal-error", message).with_hint("this is a bug in Melon")
+    }
 }
 
 /// The least multiple of `step` that is not below `bound`.

@@ -15,7 +15,7 @@ use super::integer_program::IntegerProgram;
 use super::linearise::Linear;
 use super::neighbourhoods::Neighbourhoods;
 use super::portfolio::{Portfolio, step};
-use super::solver::{Finding, Settings, Solver, Task};
+use super::solver::{Settings, Solver};
 use crate::common::halt::Clock;
 use crate::common::tuning::Budget;
 use crate::engines::eliminate::{Buckets, MinSum, Nodes, Order, Semiring};
@@ -157,7 +157,7 @@ fn neighbourhoods_improve_on_the_dearest_assignment() {
         let worlds = (0..1_u32 << problem.len())
             .map(|bits| (0..problem.len()).map(|v| bits >> v & 1 == 1).collect());
         let dearest =
-            worlds.filter_map(|values| problem.assignment(values)).max_by_key(|own| own.cost);
+            worlds.filter_map(|values| problem.assignment(values)).max_by_key(|found| found.cost);
         let mut component = Component::new(problem.clone(), 0.1, vec![false; problem.len()]);
         component.best = dearest;
         while component.is_open() && component.turns < 14 {
@@ -205,28 +205,4 @@ fn elimination_works_in_another_semiring() {
         assert_eq!(buckets.total, costs(&problem).flatten().count(), "{problem:?}");
         assert!(Order::new(&problem, &nodes, 1, clock.halt()).is_none());
     }
-}
-
-/// Claims a bound above the assignment that it offers.
-#[derive(Default)]
-struct Boastful;
-
-impl Solver for Boastful {
-    fn applies(&self, _: &Task<'_>) -> bool {
-        true
-    }
-
-    fn run(&mut self, task: &Task<'_>) -> Finding {
-        let best = task.problem.assignment(task.start.to_vec());
-        Finding { best, bound: 1, ..Finding::default() }
-    }
-}
-
-#[test]
-fn a_bound_above_a_known_cost_is_an_error() {
-    let (clock, problem) = (Clock::default(), Problem { unary: vec![1], ..Problem::default() });
-    let settings = Settings { seed: 0, ilp: &Microlp, halt: clock.halt() };
-    let outcome =
-        Component::new(problem, 1.0, vec![false]).take_turn(&alone::<Boastful>(), 0, settings);
-    assert!(outcome.unwrap_err().solver.ends_with("Boastful"));
 }

@@ -9,7 +9,7 @@ use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::marginals::{
     AUTO_STEPS, AUTO_STEPS_IN_ALL, EXACT_STEPS, MAX_SEARCHED_SIZE, QUICK,
 };
-use crate::engines::map::{Goal, Settings, search};
+use crate::engines::map::{Goal, SearchError, Settings, Unsound, search};
 use crate::graph::{Adjacency, Flips};
 use crate::presolve::Distinct;
 use crate::{MarginalMethod, MarginalOptions};
@@ -34,6 +34,16 @@ pub(crate) enum Failure {
     Infeasible,
     /// An exact answer was asked for, and this problem is too large for one.
     Intractable(usize),
+    Unsound(Unsound),
+}
+
+impl From<SearchError> for Failure {
+    fn from(error: SearchError) -> Self {
+        match error {
+            SearchError::Halted => Self::Halted,
+            SearchError::Unsound(unsound) => Self::Unsound(unsound),
+        }
+    }
 }
 
 impl From<Halted> for Failure {

@@ -31,11 +31,11 @@ fn hard(
     let (terms, literals) = builder.take_terms();
     let mut edges = Vec::new();
     for term in terms {
-        let own = &literals[term.span.clone()];
+        let members = &literals[term.span.clone()];
         if is_exclusion(&term) {
-            edges.push([!own[0], !own[1]]);
+            edges.push([!members[0], !members[1]]);
         } else {
-            builder.add(term.factor, own.iter().copied());
+            builder.add(term.factor, members.iter().copied());
         }
     }
     let Cover { cliques, is_covered } = Cover::new(&edges, true, numbers, pace)?;
@@ -133,9 +133,9 @@ impl Cover {
             pace.take(4 * neighbours[fewer].len() * clique.len())?;
             if clique.len() > 2 {
                 for (index, &member) in clique.iter().enumerate() {
-                    let own =
+                    let edges =
                         clique[..index].iter().filter_map(|&other| edge_between(member, other));
-                    own.for_each(|edge| is_covered[edge] = true);
+                    edges.for_each(|edge| is_covered[edge] = true);
                 }
                 cliques.push(clique.iter().map(|&member| nodes[member]).collect());
             }

@@ -80,10 +80,11 @@ fn is_clause(term: &Term) -> bool {
 /// A factor cannot count one variable twice, so those that would meet in one stay as they are.
 fn keep_counted_apart(problem: &Problem, stand_ins: &mut [Lit]) {
     for term in problem.terms.iter().filter(|term| !is_clause(term)) {
-        let own = problem.literals_of(term).iter().map(|l| (stand_ins[l.index()].var(), l.var()));
-        let mut own = Vec::from_iter(own);
-        own.sort_unstable();
-        for pair in own.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+        let replaced =
+            problem.literals_of(term).iter().map(|l| (stand_ins[l.index()].var(), l.var()));
+        let mut replaced = Vec::from_iter(replaced);
+        replaced.sort_unstable();
+        for pair in replaced.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
             stand_ins[pair[1].1 as usize] = Lit::new(pair[1].1, true);
         }
     }
@@ -102,18 +103,18 @@ fn substitute(builder: &mut Builder, stand_ins: &[Lit]) {
             (a, b) => builder.add_product(a.min(b), a.max(b), pair.weight),
         }
     }
-    let mut own = Vec::new();
+    let mut replaced = Vec::new();
     for term in &old.terms {
-        own.clear();
-        own.extend(old.literals_of(term).iter().map(|literal| match literal.positive() {
+        replaced.clear();
+        replaced.extend(old.literals_of(term).iter().map(|literal| match literal.positive() {
             true => stand_ins[literal.index()],
             false => !stand_ins[literal.index()],
         }));
-        own.sort_unstable();
-        own.dedup();
-        let is_tautology = own.windows(2).any(|pair| pair[0] == !pair[1]);
+        replaced.sort_unstable();
+        replaced.dedup();
+        let is_tautology = replaced.windows(2).any(|pair| pair[0] == !pair[1]);
         if !is_tautology {
-            builder.add(term.factor, own.iter().copied());
+            builder.add(term.factor, replaced.iter().copied());
         }
     }
     builder.merge();

@@ -69,20 +69,20 @@ impl Builder {
     #[inline]
     pub fn add(&mut self, factor: Factor<Cost>, literals: impl IntoIterator<Item = Lit>) {
         // Most factors have one or two literals, and need no list.
-        let mut literals = literals.into_iter().map(|literal| (literal, 0.0));
-        let Some(a) = literals.next() else { return self.add_with_messages(factor, &[]) };
-        let Some(b) = literals.next() else { return self.add_with_messages(factor, &[a]) };
+        let mut literals = literals.into_iter();
+        let Some(a) = literals.next() else { return self.add_sorted(factor, &[]) };
+        let Some(b) = literals.next() else { return self.add_sorted(factor, &[a]) };
         let Some(c) = literals.next() else {
-            return self.add_with_messages(factor, &if a.0 < b.0 { [a, b] } else { [b, a] });
+            return self.add_sorted(factor, &[a.min(b), a.max(b)]);
         };
-        let mut entries: SmallVec<[_; 4]> = [a, b, c].into_iter().chain(literals).collect();
-        entries.sort_unstable_by_key(|&(literal, _)| literal);
-        self.add_with_messages(factor, &entries);
+        let mut sorted: SmallVec<[_; 4]> = [a, b, c].into_iter().chain(literals).collect();
+        sorted.sort_unstable();
+        self.add_sorted(factor, &sorted);
     }
 
-    /// Adds a factor on sorted literals, each with its message.
+    /// Adds a factor on sorted literals of distinct variables.
     #[inline]
-    pub fn add_with_messages(&mut self, factor: Factor<Cost>, literals: &[(Lit, f64)]) {
+    pub fn add_sorted(&mut self, factor: Factor<Cost>, literals: &[Lit]) {
         let len = literals.len() as u32;
         match (factor, literals) {
             (Factor::Clause(0) | Factor::Clique(0), _) | (Factor::Clique(_), [] | [_]) => {}
@@ -91,25 +91,24 @@ impl Builder {
                 self.push(Factor::Between(min, max.min(len)), literals)
             }
             (Factor::Clause(weight), []) => self.constant += weight,
-            (Factor::Clause(weight), &[(only, _)]) if self.keeps_clauses && !only.positive() => {
+            (Factor::Clause(weight), &[only]) if self.keeps_clauses && !only.positive() => {
                 // With one sign for all unit clauses, those on one variable can merge.
                 self.constant += weight;
-                self.push(Factor::Clause(-weight), &[(!only, 0.0)]);
+                self.push(Factor::Clause(-weight), &[!only]);
             }
             _ if self.keeps_clauses => self.push(factor, literals),
-            (Factor::Clause(weight), &[(only, _)]) => self.add_unary(!only, weight),
-            (Factor::Clause(weight), &[(a, _), (b, _)]) => self.add_product(!a, !b, weight),
-            (Factor::Clique(weight), &[(a, _), (b, _)]) => self.add_product(a, b, weight),
+            (Factor::Clause(weight), &[only]) => self.add_unary(!only, weight),
+            (Factor::Clause(weight), &[a, b]) => self.add_product(!a, !b, weight),
+            (Factor::Clique(weight), &[a, b]) => self.add_product(a, b, weight),
             _ => self.push(factor, literals),
         }
     }
 
     #[inline]
-    fn push(&mut self, factor: Factor<Cost>, literals: &[(Lit, f64)]) {
+    fn push(&mut self, factor: Factor<Cost>, literals: &[Lit]) {
         let problem = &mut self.problem;
         let start = problem.literals.len();
-        problem.literals.extend(literals.iter().map(|&(literal, _)| literal));
-        problem.messages.extend(literals.iter().map(|&(_, message)| message));
+        problem.literals.extend_from_slice(literals);
         problem.terms.push(Term { factor, span: start..problem.literals.len() });
     }
 
@@ -137,12 +136,7 @@ impl Builder {
             self.problem.unary[first.index()] += weight;
             weight = -weight;
         }
-        self.problem.pairs.push(Pair {
-            a: first.var(),
-            b: second.var(),
-            weight,
-            messages: [0.0; 2],
-        });
+        self.problem.pairs.push(Pair { a: first.var(), b: second.var(), weight });
     }
 
     /// Merges equal pairs and equal terms. The problem is well formed after it.
@@ -164,7 +158,6 @@ impl Builder {
             let equal = key(next) == key(kept);
             if equal {
                 kept.weight += next.weight;
-                kept.messages = [0, 1].map(|side| kept.messages[side] + next.messages[side]);
             }
             equal
         });
@@ -172,17 +165,17 @@ impl Builder {
         pairs.retain(|pair| pair.weight != 0);
     }
 
-    /// Merges terms of one kind on the same literals, and drops their messages.
+    /// Merges terms of one kind on the same literals.
     fn merge_terms(&mut self) {
         let (terms, literals) = self.take_terms();
         let mut merged: Vec<(Factor<Cost>, &[Lit])> = Vec::with_capacity(terms.len());
         let mut known = FxHashMap::with_capacity_and_hasher(terms.len(), FxBuildHasher);
         for term in &terms {
-            let own = &literals[term.span.clone()];
-            match known.entry((std::mem::discriminant(&term.factor), own)) {
+            let members = &literals[term.span.clone()];
+            match known.entry((std::mem::discriminant(&term.factor), members)) {
                 Entry::Vacant(entry) => {
                     entry.insert(merged.len());
-                    merged.push((term.factor, own));
+                    merged.push((term.factor, members));
                 }
                 Entry::Occupied(entry) => match (&mut merged[*entry.get()].0, term.factor) {
                     (Factor::Clause(sum), Factor::Clause(weight))
@@ -195,14 +188,13 @@ impl Builder {
             }
         }
         self.merged += (terms.len() - merged.len()) as u64;
-        for (factor, own) in merged {
-            self.add(factor, own.iter().copied());
+        for (factor, members) in merged {
+            self.add(factor, members.iter().copied());
         }
     }
 
     /// Removes all terms, for a pass that puts them back.
     pub fn take_terms(&mut self) -> (Vec<Term>, Vec<Lit>) {
-        self.problem.messages.clear();
         (std::mem::take(&mut self.problem.terms), std::mem::take(&mut self.problem.literals))
     }
 }

@@ -19,8 +19,8 @@ impl Part {
     }
 
     /// Copies values of its own variables to its parent's.
-    pub fn write(vars: &[Var], own: &[bool], parent: &mut [bool]) {
-        for (&var, &value) in vars.iter().zip(own) {
+    pub fn write(vars: &[Var], part: &[bool], parent: &mut [bool]) {
+        for (&var, &value) in vars.iter().zip(part) {
             parent[var as usize] = value;
         }
     }
@@ -31,6 +31,8 @@ pub(crate) struct Split {
     pub values: Vec<bool>,
     pub constant: Cost,
     pub parts: Vec<Part>,
+    /// Per part, the term of the parent that each of its terms is left of.
+    pub origins: Vec<Vec<u32>>,
 }
 
 impl Partial<'_> {
@@ -62,7 +64,7 @@ impl Partial<'_> {
             }
         }
 
-        let mut literals = Vec::new();
+        let (mut literals, mut origins) = (Vec::new(), vec![Vec::new(); count]);
         for (index, term) in problem.terms.iter().enumerate() {
             let trues = self.counts[index].trues;
             if !self.is_live(index) {
@@ -71,10 +73,9 @@ impl Partial<'_> {
             }
             let mut part = Connected::NONE;
             literals.clear();
-            for at in term.span.clone() {
-                let literal = problem.literals[at];
+            for &literal in problem.literals_of(term) {
                 if self.is_free(literal.index()) {
-                    literals.push((literal.renamed(local[literal.index()]), problem.messages[at]));
+                    literals.push(literal.renamed(local[literal.index()]));
                     part = labels[literal.index()];
                 }
             }
@@ -82,7 +83,7 @@ impl Partial<'_> {
             if let (Factor::Clique(weight), 1..) = (term.factor, trues) {
                 // Each free literal pairs with all the true ones.
                 constant += term.factor.cost(trues.into());
-                for &(literal, _) in &literals {
+                for &literal in &literals {
                     builder.add_unary(literal, weight * Cost::from(trues));
                 }
             }
@@ -92,7 +93,9 @@ impl Partial<'_> {
                 }
                 soft => soft,
             };
-            builder.add_with_messages(rest, &literals);
+            builder.add_sorted(rest, &literals);
+            // What is left may have been folded into the polynomial instead.
+            origins[part as usize].resize(builder.problem.terms.len(), index as u32);
         }
 
         let parts = Vec::from_iter(parts.into_iter().map(|(mut builder, vars)| {
@@ -100,7 +103,7 @@ impl Partial<'_> {
             constant += builder.constant;
             Part { problem: builder.problem, vars }
         }));
-        Split { values, constant, parts }
+        Split { values, constant, parts, origins }
     }
 
     /// The polynomial's constant and linear parts under the fixed values, and which of the free

@@ -27,7 +27,7 @@ mod variables;
 
 pub(crate) use candidate::Candidate;
 pub(crate) use clique::Clique;
-pub(crate) use cuts::{Cells, Cuts, Found};
+pub(crate) use cuts::{Cuts, Found};
 pub(crate) use differences::Differences;
 pub(crate) use groups::{Counter, Group};
 pub(crate) use join::{Cut, Fuel};

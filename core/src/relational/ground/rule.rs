@@ -14,11 +14,10 @@ use crate::lang::model::{
 };
 use crate::relational::store::{Relation, Store};
 
+pub(crate) use crate::graph::HARD;
+
 /// Index into [`Program::clauses`].
 pub(crate) type ClauseId = usize;
-
-/// The weight of a hard clause, wherever weights are plain numbers.
-pub(crate) const HARD: f64 = f64::INFINITY;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {

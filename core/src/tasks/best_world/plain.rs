@@ -10,6 +10,7 @@ use super::rows::Rows;
 use super::run::{End, Run};
 use super::trace;
 use crate::engines::map::ilp::{Answer, Session, Verdict};
+use crate::engines::map::{FALSE_REFUTATION, SearchError, confirm_infeasible};
 use crate::relational::ground::{Abort, Candidate};
 use crate::{Round, World};
 
@@ -31,7 +32,11 @@ pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort>
         }
         let Some(world) = world else {
             run.record(round);
-            return Ok(if infeasible { End::Infeasible } else { End::Finished });
+            return Ok(if infeasible && is_refuted(run, &rows)? {
+                End::Infeasible
+            } else {
+                End::Finished
+            });
         };
         current = run.grounder.candidate(world);
         run.record(Round { cost: run.offer(&current)?, ..round });
@@ -41,7 +46,21 @@ pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort>
     }
 }
 
-/// The best world that the ILP solver finds, and whether it proved that there is none.
+/// Whether the exact solvers agree that the rows cannot all hold.
+fn is_refuted(run: &Run<'_>, rows: &Rows<'_>) -> Result<bool, Abort> {
+    let variables = rows.cuts.variables.len();
+    match confirm_infeasible(variables, &rows.aggregates, &rows.bounds, run.settings()) {
+        Ok(true) => Ok(true),
+        Ok(false) => {
+            run.solver_failed(FALSE_REFUTATION.into());
+            Ok(false)
+        }
+        Err(SearchError::Halted) => Err(Abort::Halted),
+        Err(SearchError::Unsound(unsound)) => Err(run.fail(unsound)),
+    }
+}
+
+/// The best world that the ILP solver finds, and whether it claims that there is none.
 fn solve_ilp(run: &Run<'_>, rows: &Rows<'_>) -> (Option<World>, bool) {
     let world = |values: &Vec<bool>| World::new(rows.cuts.variables.atoms_where(|var| values[var]));
     let mut ilp = rows.ilp();

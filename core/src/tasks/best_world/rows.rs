@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::Round;
 use crate::common::halt::Halt;
 use crate::common::numeric::{Exact, Weight, gcd};
-use crate::engines::map::ilp::{Aggregate, Aggregation, Ilp, Row, Table};
+use crate::engines::map::ilp::{Aggregate, Aggregation, ClauseTable, Ilp, Row};
 use crate::graph::{Factors, Lit};
 use crate::relational::ground::{Abort, Cuts, Found, Grounder, Group, HARD, Kind, Scope};
 use crate::relational::store::Snapshot;
@@ -94,7 +94,7 @@ impl<'a> Rows<'a> {
                 if !self.cpa || rule.kind == Kind::Hard || rule.nested_varies {
                     return batch.singles(weight).collect();
                 }
-                let table = Table { weight, width: rule.varying.len(), cells: &batch.cells };
+                let table = ClauseTable { weight, width: rule.varying.len(), cells: &batch.cells };
                 std::mem::take(&mut batch.aggregation.insert(table.aggregate()).groups)
             })
             .collect();

@@ -15,9 +15,8 @@ use rayon::prelude::*;
 use super::field::Field;
 use super::optimise::{Minimum, Search};
 use super::sparse::Sparse;
-use crate::common::halt::Halted;
 use crate::common::tuning::learning::{MARGIN_GAP, MARGIN_PASSES, MARGIN_ROUNDS};
-use crate::engines::map::{Goal, Settings, search};
+use crate::engines::map::{Goal, SearchError, Settings, search};
 use crate::graph::Adjacency;
 
 /// Weights are rounded to this for the solvers.
@@ -58,13 +57,16 @@ pub(super) fn minimise(
     idle: f64,
     run: &Search<'_>,
     settings: Settings<'_>,
-) -> Result<Minimum, Halted> {
+) -> Result<Minimum, SearchError> {
     let mut rivals =
         Vec::from_iter(fields.iter().map(|field| vec![Rival::new(field, &field.data, 1.0)]));
     let (mut weights, mut best) = (run.prior.means.clone(), None::<Minimum>);
     for _ in 0..MARGIN_ROUNDS {
         let found = fields.par_iter().map(|field| worst_rival(field, &weights, settings));
-        let Ok(found) = found.collect::<Result<Vec<_>, _>>() else { break };
+        let found = match found.collect::<Result<Vec<_>, _>>() {
+            Err(SearchError::Halted) => break,
+            found => found?,
+        };
         let mut gradient = vec![0.0; weights.len()];
         let (mut value, mut gap) = (idle + run.prior.penalty(&weights, &mut gradient.clone()), 0.0);
         for (own, found) in rivals.iter_mut().zip(found) {
@@ -96,10 +98,14 @@ pub(super) fn minimise(
             .iter_mut()
             .for_each(|own| own.retain(|rival| rival.mass > 0.0 || rival.distance == 0.0));
     }
-    best.ok_or(Halted)
+    best.ok_or(SearchError::Halted)
 }
 
-fn worst_rival(field: &Field, weights: &[f64], settings: Settings<'_>) -> Result<Rival, Halted> {
+fn worst_rival(
+    field: &Field,
+    weights: &[f64],
+    settings: Settings<'_>,
+) -> Result<Rival, SearchError> {
     let mut scores = field.scores(weights);
     for (var, atoms) in field.atoms.iter().enumerate() {
         scores[var] += if field.data[var] { -atoms } else { *atoms };

@@ -22,6 +22,7 @@ use rayon::prelude::*;
 use web_time::Instant;
 
 use crate::common::halt::{Clock, Halt, Halted, deadline};
+use crate::engines::map::SearchError;
 use crate::{
     Diagnostic, Diagnostics, Hooks, Input, LearnMethod, LearnOptions, LearnStatus, Learned,
     LearnedWeight, Learning, Source,
@@ -117,6 +118,15 @@ struct Run<'a> {
 enum Stop {
     Halted,
     Refused(Diagnostics),
+}
+
+impl From<SearchError> for Stop {
+    fn from(error: SearchError) -> Self {
+        match error {
+            SearchError::Halted => Self::Halted,
+            SearchError::Unsound(unsound) => crate::Diagnostic::from(unsound).into(),
+        }
+    }
 }
 
 impl From<Halted> for Stop {

@@ -184,6 +184,7 @@ impl Run<'_> {
         };
         components.solve(report).map_err(|failure| match failure {
             Failure::Halted => Stop::Halted,
+            Failure::Unsound(unsound) => Diagnostic::from(unsound).into(),
             Failure::Infeasible => Stop::Infeasible,
             Failure::Intractable(index) => {
                 let is_inside = |(_, source): &&Wanted| {

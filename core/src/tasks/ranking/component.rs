@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use crate::common::halt::Halted;
 use crate::common::tuning::ranking::{ELIMINATION, SEARCHES_AT_ONCE};
 use crate::engines::eliminate::{Buckets, MinSum, Nodes, Order};
-use crate::engines::map::{Goal, Settings, search};
+use crate::engines::map::{Goal, SearchError, Settings, search};
 use crate::graph::{Adjacency, Assignment, Cost, Flips, INFEASIBLE, Lit, Problem, Var};
 
 pub(super) struct Ranking<'a> {
@@ -96,7 +96,7 @@ impl Ranking<'_> {
     }
 
     /// By rising cost.
-    pub fn by_search(&self) -> Result<Vec<Assignment>, Halted> {
+    pub fn by_search(&self) -> Result<Vec<Assignment>, SearchError> {
         let (problem, adjacency) = (self.problem, Adjacency::new(self.problem));
         // An entry is an assignment, and how many of its first variables its part has fixed.
         let mut queue = Queue { entries: Vec::new(), room: self.count, cutoff: self.cutoff };

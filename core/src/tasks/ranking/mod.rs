@@ -13,8 +13,8 @@ use web_time::Instant;
 
 use crate::common::halt::{Clock, Halted, deadline};
 use crate::common::numeric::Exact;
-use crate::engines::map::Settings;
 use crate::engines::map::ilp::Microlp;
+use crate::engines::map::{SearchError, Settings, Unsound};
 use crate::graph::{Assignment, INFEASIBLE, Lists, Lit};
 use crate::presolve::{Distinct, Keep, Presolved, Source};
 use crate::relational::ground::{Abort, Grounder, Network};
@@ -35,11 +35,11 @@ pub(crate) fn add_worlds(
     options: &Options,
     hooks: Hooks<'_>,
     solution: &mut Solution,
-) {
+) -> Result<(), Diagnostic> {
     let Some(best) = solution.world.clone().filter(|_| solution.status != Status::Infeasible)
     else {
         solution.worlds = Some(Vec::new());
-        return;
+        return Ok(());
     };
     let started = Instant::now();
     let time_left = options.time_limit.map(|limit| (limit - solution.seconds).max(0.0));
@@ -51,7 +51,7 @@ pub(crate) fn add_worlds(
         Status::Optimal => {
             rank(grounder, &best, options.best.max(2), settings, &mut solution.warnings)
         }
-        _ => Err(Abort::Halted),
+        _ => Err(Halted.into()),
     };
     let mut worlds = match worlds {
         Ok(worlds) => {
@@ -59,7 +59,8 @@ pub(crate) fn add_worlds(
                 Some(worlds.get(1).is_some_and(|next| next.open_cost - worlds[0].open_cost <= TIE));
             worlds
         }
-        Err(abort) => {
+        Err(RankingError::Unsound(unsound)) => return Err(unsound.into()),
+        Err(RankingError::Aborted(abort)) => {
             let message =
                 "only one world is listed: the run ended before the next best were proven";
             solution.warnings.push(match abort {
@@ -79,6 +80,27 @@ pub(crate) fn add_worlds(
     worlds.truncate(options.best);
     solution.worlds = Some(worlds);
     solution.seconds += started.elapsed().as_secs_f64();
+    Ok(())
+}
+
+enum RankingError {
+    Aborted(Abort),
+    Unsound(Unsound),
+}
+
+impl<T: Into<Abort>> From<T> for RankingError {
+    fn from(abort: T) -> Self {
+        Self::Aborted(abort.into())
+    }
+}
+
+impl From<SearchError> for RankingError {
+    fn from(error: SearchError) -> Self {
+        match error {
+            SearchError::Halted => Halted.into(),
+            SearchError::Unsound(unsound) => Self::Unsound(unsound),
+        }
+    }
 }
 
 /// Atoms to flip in the optimum, and what that adds to its cost.
@@ -125,7 +147,7 @@ fn rank(
     count: usize,
     settings: Settings<'_>,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<Vec<RankedWorld>, Abort> {
+) -> Result<Vec<RankedWorld>, RankingError> {
     let halt = settings.halt;
     let network = Network::with_everything(grounder, halt)?;
     let mut cheapest = Cheapest { changes: vec![Change::default()], count };
@@ -148,7 +170,9 @@ fn rank(
     let mut hard = Vec::new();
     for copy in 0..copies.problems.len() {
         let problem = &problems[copies.problems[copy]];
-        if !copies.take_in(copy, problem, &mut cheapest, settings, |own| own.by_elimination())? {
+        if !copies
+            .take_in(copy, problem, &mut cheapest, settings, |own| Ok(own.by_elimination()?))?
+        {
             hard.push((copy, problem));
         }
     }
@@ -202,8 +226,8 @@ impl Copies {
         Distinct { problem, unit, .. }: &Distinct,
         cheapest: &mut Cheapest,
         settings: Settings<'_>,
-        method: impl Fn(&Ranking<'_>) -> Result<Option<Vec<Assignment>>, Halted>,
-    ) -> Result<bool, Halted> {
+        method: impl Fn(&Ranking<'_>) -> Result<Option<Vec<Assignment>>, SearchError>,
+    ) -> Result<bool, SearchError> {
         if cheapest.cutoff().is_some_and(|cutoff| cutoff <= Exact::ZERO) {
             return Ok(true);
         }

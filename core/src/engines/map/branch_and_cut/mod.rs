@@ -26,7 +26,7 @@ use tree::{Node, Tree};
 
 #[derive(Default)]
 pub(super) struct BranchAndCut {
-    search: Option<Box<Search>>,
+    search: Option<Box<BranchAndCutSearch>>,
 }
 
 impl Solver for BranchAndCut {
@@ -36,7 +36,7 @@ impl Solver for BranchAndCut {
     }
 
     fn run(&mut self, task: &Task<'_>) -> Finding {
-        let search = self.search.get_or_insert_with(|| Box::new(Search::new(task)));
+        let search = self.search.get_or_insert_with(|| Box::new(BranchAndCutSearch::new(task)));
         let mut turn = Turn { task, finding: Finding::default(), pace: task.halt.pace() };
         while turn.pace.take(1).is_ok()
             && turn.pace.steps < task.budget
@@ -46,16 +46,15 @@ impl Solver for BranchAndCut {
         }
         let Turn { mut finding, pace, .. } = turn;
         search.steps += pace.steps;
-        let bound = search.tree.bound();
-        let bound =
-            if bound.abs() == INFEASIBLE { bound } else { bound.saturating_mul(search.cost_step) };
-        finding.bound = bound.clamp(-INFEASIBLE, finding.cutoff(task.cutoff()));
+        // Each assignment lies in an open node, or in a closed one, where it is no better than the best.
+        let least = search.in_costs(search.tree.bound()).min(finding.cutoff(task.cutoff()));
+        finding.bound = finding.bound.max(least);
         finding.used.cut = u64::from(finding.bound == finding.cutoff(task.cutoff()));
         finding
     }
 }
 
-struct Search {
+struct BranchAndCutSearch {
     cost_step: Cost,
     relaxation: Relaxation,
     tree: Tree,
@@ -78,7 +77,7 @@ struct Turn<'a, 'b> {
     pace: Pace<'b>,
 }
 
-impl Search {
+impl BranchAndCutSearch {
     fn new(task: &Task<'_>) -> Self {
         let (cost_step, linear) = (task.problem.cost_step(), Linear::new(task.problem, task.start));
         let costs = linear.costs.iter().map(|cost| cost / cost_step).collect();
@@ -110,11 +109,11 @@ impl Search {
         }
         let outcome = self.relaxation.solve(cutoff, turn.task.budget, &mut turn.pace);
         if outcome == Outcome::Infeasible {
-            return;
+            return self.close(INFEASIBLE, turn);
         }
         let certificate = self.relaxation.lp.certificate();
         node.bound = node.bound.max(certificate.bound());
-        if outcome == Outcome::Unfinished {
+        if outcome == Outcome::Unfinished && node.bound <= cutoff {
             self.tree.dive = Some(node);
             return;
         }
@@ -129,7 +128,7 @@ impl Search {
         }
         let cutoff = self.cutoff(turn);
         if node.bound >= cutoff {
-            return;
+            return self.close(node.bound, turn);
         }
         if fractional.is_some() && outcome == Outcome::Optimal && self.cut(&mut node, gain, turn) {
             self.tree.dive = Some(node);
@@ -153,6 +152,28 @@ impl Search {
         let value = self.relaxation.lp.solution()[var];
         let literal = Lit::new(var as Var, value > DIVE_UP);
         self.tree.branch(node, literal, if literal.positive() { 1.0 - value } else { value });
+    }
+
+    /// Gives up the node that was entered, whose bound is no less than the best cost. If the best
+    /// assignment lies in it, the two must be equal, so the bound goes to the component to be checked.
+    fn close(&self, bound: Cost, turn: &mut Turn<'_, '_>) {
+        let Some(best) =
+            turn.finding.best.iter().chain(turn.task.best).min_by_key(|best| best.cost)
+        else {
+            return;
+        };
+        let (lp, bound) = (&self.relaxation.lp, self.in_costs(bound));
+        let agrees = |column: usize| {
+            lp.fixed(column).is_none_or(|value| best.values.get(column) == Some(&value))
+        };
+        if bound > best.cost && (0..lp.columns()).all(agrees) {
+            turn.finding.bound = bound;
+        }
+    }
+
+    /// A bound of the search in the problem's units.
+    fn in_costs(&self, bound: Cost) -> Cost {
+        bound.saturating_mul(self.cost_step).clamp(-INFEASIBLE, INFEASIBLE)
     }
 
     /// Sets the columns' bounds for a node. Returns false if they contradict each other.

@@ -15,7 +15,7 @@ struct Mean {
 
 pub(super) struct Pseudocosts {
     /// Per variable and value, the gain in bound per unit of change.
-    own: Vec<[Mean; 2]>,
+    by_variable: Vec<[Mean; 2]>,
     all: Mean,
     /// Per variable, its pairs and terms over the average. It stands in for a history.
     degrees: Vec<f64>,
@@ -27,15 +27,15 @@ impl Pseudocosts {
             |var| (1 + adjacency.pair_degree(var) + adjacency.occurrences[var].len()) as f64;
         let average = (0..problem.len()).map(degree).sum::<f64>() / problem.len() as f64;
         Self {
-            own: vec![Default::default(); problem.len()],
+            by_variable: vec![Default::default(); problem.len()],
             all: Mean { sum: 1.0, count: 1.0 },
             degrees: (0..problem.len()).map(|var| degree(var) / average).collect(),
         }
     }
 
     pub fn record(&mut self, literal: Lit, gain_per_unit: f64) {
-        let own = &mut self.own[literal.index()][usize::from(literal.positive())];
-        for mean in [own, &mut self.all] {
+        let of_literal = &mut self.by_variable[literal.index()][usize::from(literal.positive())];
+        for mean in [of_literal, &mut self.all] {
             mean.sum += gain_per_unit.max(0.0);
             mean.count += 1.0;
         }
@@ -45,13 +45,13 @@ impl Pseudocosts {
     pub fn choose(&self, values: &[f64]) -> Option<Var> {
         let typical = self.all.sum / self.all.count;
         let score = |var: usize| {
-            let [down, up] = self.own[var].map(|Mean { sum, count }| {
+            let [down, up] = self.by_variable[var].map(|Mean { sum, count }| {
                 (sum + 0.5 * typical * self.degrees[var]) / (count + 0.5)
             });
             down * values[var] * up * (1.0 - values[var])
         };
         let fractional =
-            (0..self.own.len()).filter(|&var| (WHOLE..1.0 - WHOLE).contains(&values[var]));
+            (0..self.by_variable.len()).filter(|&var| (WHOLE..1.0 - WHOLE).contains(&values[var]));
         fractional.max_by(|&a, &b| score(a).total_cmp(&score(b))).map(|var| var as Var)
     }
 }

@@ -32,15 +32,16 @@ enum Origin {
 impl Relaxation {
     pub fn new(costs: Vec<Cost>, rows: Vec<Row>) -> Self {
         let has_few_rows = rows.len() <= ROWS_PER_COLUMN * costs.len();
-        let mut own = Self { lp: Simplex::new(costs), pool: Vec::new(), tenures: Vec::new() };
+        let mut relaxation =
+            Self { lp: Simplex::new(costs), pool: Vec::new(), tenures: Vec::new() };
         for row in rows {
             if has_few_rows || row.least == row.most {
-                own.add(row, Origin::Permanent);
+                relaxation.add(row, Origin::Permanent);
             } else {
-                own.pool.push(row);
+                relaxation.pool.push(row);
             }
         }
-        own
+        relaxation
     }
 
     fn add(&mut self, row: Row, origin: Origin) {

@@ -74,15 +74,15 @@ impl CoreGuided {
         });
         loop {
             let cutoff = finding.cutoff(task.cutoff());
-            finding.bound = objective.bound.min(cutoff);
+            finding.bound = objective.bound;
             if objective.bound >= cutoff || pace.steps >= limit {
                 return;
             }
             objective.harden(cutoff, oracle);
             match oracle.solve(&objective.assumptions(self.stratum), limit, pace) {
                 Answer::Unknown => return,
-                // What was hardened rules out every cheaper assignment.
-                Answer::Core(core) if core.is_empty() => objective.bound = cutoff,
+                // Hardening spares the best assignment, so the component will call this unsound.
+                Answer::Core(core) if core.is_empty() => objective.bound = INFEASIBLE,
                 Answer::Core(mut core) => {
                     if (3..=MAX_SHRUNK).contains(&core.len()) {
                         oracle.shrink(&mut core, SHRINK_STEPS, pace);

@@ -35,29 +35,29 @@ struct Counter {
 impl Objective {
     pub fn new(problem: &Problem, oracle: &mut Oracle) -> Self {
         let (soft, counters, uncounted) = Default::default();
-        let mut own = Self { bound: 0, soft, counters, uncounted };
-        let mut unary = own.add_pairs(problem, oracle);
+        let mut objective = Self { bound: 0, soft, counters, uncounted };
+        let mut unary = objective.add_pairs(problem, oracle);
         for term in &problem.terms {
             let literals = problem.literals_of(term);
             match term.factor {
-                Factor::Clause(weight @ 0..) => own.add_clause(weight, literals, oracle),
+                Factor::Clause(weight @ 0..) => objective.add_clause(weight, literals, oracle),
                 Factor::Clause(weight) => {
                     let some = oracle.fresh();
                     literals.iter().for_each(|&literal| oracle.add_clause([!literal, some]));
-                    own.add(!some, weight);
+                    objective.add(!some, weight);
                 }
-                Factor::Clique(weight) => own.add_counter(literals, weight, weight, oracle),
+                Factor::Clique(weight) => objective.add_counter(literals, weight, weight, oracle),
                 // One of them is true in any case, so the cheapest may as well be free.
                 Factor::Between(1, 1) if literals.iter().all(|literal| literal.positive()) => {
                     let least = literals.iter().map(|l| unary[l.index()]).min().unwrap_or(0);
                     literals.iter().for_each(|literal| unary[literal.index()] -= least);
-                    own.bound += least;
+                    objective.bound += least;
                 }
                 Factor::Between(..) => {}
             }
         }
-        (0..).zip(unary).for_each(|(var, cost)| own.add(Lit::new(var, true), cost));
-        own
+        (0..).zip(unary).for_each(|(var, cost)| objective.add(Lit::new(var, true), cost));
+        objective
     }
 
     /// Writes each product as clauses, and returns what that leaves of the variables' own costs.
@@ -164,9 +164,10 @@ impl Objective {
         !cores.is_empty()
     }
 
-    /// Forbids the soft literals that no assignment below `cutoff` can afford.
+    /// Forbids the soft literals that no assignment of cost `cutoff` or less can afford. The best
+    /// assignment stays allowed, so a bound above its cost is always a fault.
     pub fn harden(&mut self, cutoff: Cost, oracle: &mut Oracle) {
-        for (dear, _) in self.soft.extract_if(.., |_, soft| soft.weight >= cutoff - self.bound) {
+        for (dear, _) in self.soft.extract_if(.., |_, soft| soft.weight > cutoff - self.bound) {
             oracle.add_clause([!dear]);
         }
     }

@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::graph::Lit;
-use crate::relational::ground::Cells;
 
 type Lits = SmallVec<[Lit; 4]>;
 
@@ -29,14 +28,14 @@ impl Aggregate {
 }
 
 /// Groundings of one clause, with a column per literal.
-pub(crate) struct Table<'a> {
+pub(crate) struct ClauseTable<'a> {
     pub weight: f64,
     pub width: usize,
     /// Row after row.
     pub cells: &'a [Option<Lit>],
 }
 
-/// The outcome of aggregating a [`Table`].
+/// The outcome of aggregating a [`ClauseTable`].
 pub(crate) struct Aggregation {
     /// Per column, the distinct rows left without it.
     pub distinct: Vec<usize>,
@@ -47,8 +46,8 @@ pub(crate) struct Aggregation {
     pub groups: Vec<Aggregate>,
 }
 
-impl Table<'_> {
-    fn rows(&self) -> impl Iterator<Item = Cells<'_>> {
+impl ClauseTable<'_> {
+    fn rows(&self) -> impl Iterator<Item = &[Option<Lit>]> {
         self.cells.chunks_exact(self.width)
     }
 

@@ -10,7 +10,7 @@ mod strengthen;
 mod trust;
 
 pub use self::microlp::Microlp;
-pub(crate) use aggregate::{Aggregate, Aggregation, Table};
+pub(crate) use aggregate::{Aggregate, Aggregation, ClauseTable};
 pub(crate) use paper::{Row, Side};
 pub(crate) use program::Column;
 pub use program::Ilp;

@@ -4,8 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Aggregate, Column, Ilp};
 use crate::common::numeric::sum;
-use crate::graph::{Factor, Factors, Lit};
-use crate::relational::ground::HARD;
+use crate::graph::{Factor, Factors, HARD, Lit};
 
 pub(crate) type Terms = SmallVec<[(f64, Lit); 4]>;
 
@@ -102,7 +101,7 @@ mod tests {
     //! The worked examples of the paper.
 
     use super::*;
-    use crate::engines::map::ilp::Table;
+    use crate::engines::map::ilp::ClauseTable;
 
     /// `x3` is variable 3 and `y3` is variable 1003.
     fn literal(text: &str) -> Lit {
@@ -117,7 +116,7 @@ mod tests {
 
     fn aggregate(weight: f64, clauses: &[&str]) -> Vec<Aggregate> {
         let cells: Vec<_> = clauses.iter().flat_map(|text| clause(text).map(Some)).collect();
-        Table { weight, width: cells.len() / clauses.len(), cells: &cells }.aggregate().groups
+        ClauseTable { weight, width: cells.len() / clauses.len(), cells: &cells }.aggregate().groups
     }
 
     fn show(aggregate: &Aggregate) -> Vec<String> {

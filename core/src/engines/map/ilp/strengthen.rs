@@ -16,8 +16,8 @@ use crate::common::halt::Halt;
 use crate::common::tuning::cuts::{LEAST_VIOLATION, WHOLE};
 use crate::common::tuning::ilp::STRENGTHENING;
 use crate::engines::map::lp::{Outcome, Row, Simplex};
+use crate::graph::HARD;
 use crate::graph::{Cost, Lit};
-use crate::relational::ground::HARD;
 
 /// What the largest cost is rounded to for the simplex method. The cuts hold for any costs.
 const LARGEST_COST: f64 = 1e9;
@@ -36,8 +36,8 @@ impl Ilp {
         let soft = aggregates.iter().filter(|aggregate| aggregate.weight != HARD);
         let groups = soft
             .zip(self.booleans as u32..)
-            .filter(|(own, _)| own.size > 1 && !own.varying.is_empty());
-        let (sums, weak): (Vec<_>, Vec<_>) = groups.partition(|(own, _)| own.shared.is_empty());
+            .filter(|(group, _)| group.size > 1 && !group.varying.is_empty());
+        let (sums, weak): (Vec<_>, Vec<_>) = groups.partition(|(group, _)| group.shared.is_empty());
         if !weak.is_empty() && !self.contradictory {
             let values = self.add_cuts(&weak, halt);
             let is_fractional =
@@ -72,7 +72,7 @@ impl Ilp {
                 .solution()
                 .iter()
                 .zip(&self.columns)
-                .map(|(share, own)| share * own.upper)
+                .map(|(share, column)| share * column.upper)
                 .collect();
             let cuts = weak
                 .iter()

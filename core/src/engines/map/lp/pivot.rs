@@ -237,9 +237,9 @@ impl Simplex {
             let (index, ratio) = (basis.variables[place] as usize, entry / pivot);
             self.values[index] -= step * entry;
             basis.suspects.set(place, 1.0);
-            let own = &mut self.variables[index].weight;
-            *own =
-                (*own + ratio * (ratio * weight - 2.0 * sign * edge.get(place))).max(LEAST_WEIGHT);
+            let edge_weight = &mut self.variables[index].weight;
+            *edge_weight = (*edge_weight + ratio * (ratio * weight - 2.0 * sign * edge.get(place)))
+                .max(LEAST_WEIGHT);
         });
         self.values[leaving.index] = leaving.bound;
         self.values[entering] += step;

@@ -3,7 +3,9 @@
 mod long_term;
 mod messages;
 mod minima;
+mod passing;
 mod region;
 
 pub(super) use messages::Messages;
+pub(super) use passing::MessagePassing;
 pub(super) use region::Region;

@@ -4,12 +4,11 @@
 //! own. Every other term and variable is bounded by its minimum. The two add up to a lower bound,
 //! for any messages. They are first rounded to whole [`FINE`]ths, so all of it is in integers.
 
-use super::Messages;
-use super::messages::gather;
 use super::minima::least_costs;
+use super::{MessagePassing, Messages};
 use crate::common::tuning::LONG_TERM;
 use crate::common::tuning::ascent::FINE;
-use crate::graph::{Cost, Lit, Pair, Problem, Term, Var};
+use crate::graph::{Cost, Lit, Problem, Term, Var};
 use crate::presolve::lossless::Builder;
 
 /// A problem on a region's variables, in `FINE`ths of the costs.
@@ -24,6 +23,7 @@ pub(in crate::engines::map) struct Region {
 /// The messages in `FINE`ths, and what they leave of each variable's cost.
 struct Spread<'a> {
     problem: &'a Problem,
+    exact: &'a Messages,
     unary: Vec<Cost>,
     constant: Cost,
     messages: Vec<f64>,
@@ -31,14 +31,16 @@ struct Spread<'a> {
 }
 
 impl<'a> Spread<'a> {
-    fn new(problem: &'a Problem) -> Self {
+    fn new(problem: &'a Problem, exact: &'a Messages) -> Self {
         let unary = problem.unary.iter().map(|cost| cost * FINE).collect();
-        Self { problem, unary, constant: 0, messages: Vec::new(), sorted: Vec::new() }
+        Self { problem, exact, unary, constant: 0, messages: Vec::new(), sorted: Vec::new() }
     }
 
     /// Moves a pair's messages off its variables. Returns its least cost, and its cost at `values`.
-    fn pair(&mut self, pair: &Pair, values: &[bool]) -> (Cost, Cost) {
-        let [a, b] = pair.messages.map(|message| (message * FINE as f64).round() as Cost);
+    fn pair(&mut self, index: usize, values: &[bool]) -> (Cost, Cost) {
+        let pair = self.problem.pairs[index];
+        let [a, b] =
+            self.exact.pairs[index].from.map(|message| (message * FINE as f64).round() as Cost);
         self.unary[pair.a as usize] -= a;
         self.unary[pair.b as usize] -= b;
         let costs = [0, a, b, a + b + pair.weight * FINE];
@@ -48,7 +50,7 @@ impl<'a> Spread<'a> {
 
     /// The same for a term. Its cost is `None` if it is broken.
     fn term(&mut self, term: &Term, values: &[bool]) -> (Cost, Option<Cost>) {
-        let messages = self.problem.messages[term.span.clone()].iter();
+        let messages = self.exact.literals[term.span.clone()].iter();
         self.messages.clear();
         self.messages.extend(messages.map(|message| (message * FINE as f64).round()));
         let (factor, trues) =
@@ -65,12 +67,12 @@ impl<'a> Spread<'a> {
     }
 }
 
-impl Messages<'_> {
+impl MessagePassing<'_> {
     /// Whether the sums in [`region`](Self::region) are exact, with room for its messages to grow.
     pub fn is_small_enough(&self) -> bool {
-        let problem = &*self.problem;
-        let pairs = problem.pairs.iter().flat_map(|pair| pair.messages);
-        let messages: f64 = pairs.chain(problem.messages.iter().copied()).map(f64::abs).sum();
+        let problem = self.problem;
+        let pairs = self.messages.pairs.iter().flat_map(|pair| pair.from);
+        let messages: f64 = pairs.chain(self.messages.literals.iter().copied()).map(f64::abs).sum();
         let terms = problem.terms.iter().map(|term| {
             term.factor.weight().unwrap_or(0).abs() as f64
                 * term.factor.most_charges(term.len()) as f64
@@ -82,12 +84,12 @@ impl Messages<'_> {
     /// Adds to the region the variables of all the terms that `values` do not minimise, except for
     /// those that together miss their minima by less than `allowed`.
     pub fn mark_undecided(&self, values: &[bool], allowed: f64, inside: &mut [bool]) {
-        let problem = &*self.problem;
-        let mut spread = Spread::new(problem);
+        let problem = self.problem;
+        let mut spread = Spread::new(problem, self.messages);
         // How far each misses its minimum, and its variables.
         let mut misses: Vec<(Cost, smallvec::SmallVec<[Var; 4]>)> = Vec::new();
-        for pair in &problem.pairs {
-            let (least, cost) = spread.pair(pair, values);
+        for (index, pair) in problem.pairs.iter().enumerate() {
+            let (least, cost) = spread.pair(index, values);
             misses.extend((cost > least).then(|| (cost - least, [pair.a, pair.b][..].into())));
         }
         for term in &problem.terms {
@@ -114,26 +116,28 @@ impl Messages<'_> {
     /// The problem on the variables that are `inside`. It spoils the messages for further passes.
     pub fn region(&mut self, inside: &[bool]) -> Region {
         self.gather_inwards(inside);
-        let problem = &*self.problem;
+        let problem = self.problem;
         let vars = Vec::from_iter((0..problem.len() as Var).filter(|&var| inside[var as usize]));
         let mut local = vec![0; problem.len()];
         (0..).zip(&vars).for_each(|(number, &var)| local[var as usize] = number);
 
-        let (mut spread, mut builder) = (Spread::new(problem), Builder::new(vec![0; vars.len()]));
+        let (mut spread, mut builder) =
+            (Spread::new(problem, self.messages), Builder::new(vec![0; vars.len()]));
         let (mut outside, any) = (0, vec![false; problem.len()]);
-        for pair in &problem.pairs {
+        for (index, pair) in problem.pairs.iter().enumerate() {
             if inside[pair.a as usize] && inside[pair.b as usize] {
                 let [a, b] = [pair.a, pair.b].map(|var| Lit::new(local[var as usize], true));
                 builder.add_product(a, b, pair.weight * FINE);
             } else {
-                outside += spread.pair(pair, &any).0;
+                outside += spread.pair(index, &any).0;
             }
         }
         for term in &problem.terms {
             let literals = problem.literals_of(term);
             if literals.iter().all(|literal| inside[literal.index()]) {
-                let own = literals.iter().map(|literal| literal.renamed(local[literal.index()]));
-                builder.add(term.factor.map(|weight| weight * FINE), own);
+                let renamed =
+                    literals.iter().map(|literal| literal.renamed(local[literal.index()]));
+                builder.add(term.factor.map(|weight| weight * FINE), renamed);
             } else {
                 outside += spread.term(term, &any).0;
             }
@@ -155,15 +159,15 @@ impl Messages<'_> {
     /// Has the region's variables take all that their terms can spare. That leaves each term's
     /// minimum where it was, and tells the region what it costs to disagree with the rest.
     fn gather_inwards(&mut self, inside: &[bool]) {
-        let Problem { pairs, terms, literals, messages, .. } = &mut *self.problem;
-        for pair in pairs {
+        let Problem { pairs, terms, literals, .. } = self.problem;
+        for (pair, messages) in pairs.iter().zip(&mut self.messages.pairs) {
             for (side, var) in [pair.a, pair.b].into_iter().enumerate() {
                 if inside[var as usize] {
-                    gather(pair, side);
+                    messages.gather(side);
                 }
             }
         }
-        let mut sorted = Vec::new();
+        let (messages, mut sorted) = (&mut self.messages.literals, Vec::new());
         for term in terms.iter().filter(|term| term.len() <= LONG_TERM) {
             for at in term.span.clone().filter(|&at| inside[literals[at].index()]) {
                 let (before, after) =
