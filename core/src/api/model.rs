@@ -88,9 +88,9 @@ impl Model {
     pub fn solve_with(&self, options: &Options, hooks: Hooks<'_>) -> Result<Solution, Diagnostics> {
         // Inside the pool, so that each parallel step does not have to wake it.
         rayon::scope(|_| {
-            let mut solution = best_world::solve_or_relax(&self.0, options, &PORTFOLIO, hooks)?;
+            let mut solution = best_world::solve_or_relax(&*self.0, options, &PORTFOLIO, hooks)?;
             if options.best > 0 {
-                ranking::add_worlds(&self.0, options, hooks, &mut solution)?;
+                ranking::add_worlds(&*self.0, options, hooks, &mut solution)?;
             }
             Ok(solution)
         })

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::relational::store::Atom;
+/// A ground atom, in the numbering of its model's grounder.
+pub(crate) type Atom = u64;
 
 /// A truth value for every atom of the [`Model`](crate::Model) that it came from, and of no other.
 #[derive(Clone, Debug, Default)]

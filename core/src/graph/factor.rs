@@ -1,6 +1,6 @@
 //! The three kinds of factor.
 
-use crate::lang::model::ShareId;
+use crate::common::numeric::ShareId;
 
 /// A cost in the units of some [`Scale`](super::Scale).
 pub(crate) type Cost = i64;
@@ -11,18 +11,19 @@ pub(crate) const INFEASIBLE: Cost = Cost::MAX / 2;
 /// The weight of a hard clause, wherever weights are plain numbers.
 pub(crate) const HARD: f64 = f64::INFINITY;
 
-/// The weight that a factor carries: a clause's share of a formula's weight, times a coefficient.
+/// The weight that a factor carries: one of the model's [`Prices`](super::Prices), times a coefficient.
+// Packed, since a graph holds millions and would otherwise be twice as large.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(Rust, packed(4))]
 pub(crate) struct Charge {
     pub share: ShareId,
     /// How many groundings the factor stands for; negative if it stands for their negation.
-    pub coefficient: i64,
+    pub coefficient: i128,
 }
 
 impl Charge {
-    /// Past 2^63 copies the charge is too low, which can cost a proof but never gives a false one.
     pub fn new(share: ShareId, copies: u128) -> Self {
-        Self { share, coefficient: copies.try_into().unwrap_or(i64::MAX) }
+        Self { share, coefficient: copies.try_into().expect("counts stay near 2^100") }
     }
 }
 

@@ -1,7 +1,8 @@
 //! The neutral factor graph, as the grounders make it.
 
 use super::{Charge, Factor, Lit, Prices, Scale};
-use crate::relational::store::Atom;
+use crate::World;
+use crate::common::world::Atom;
 
 /// Ground factors on open atoms. Its cost in a world is the world's open cost, or if the grounding
 /// was lazy, at most that.
@@ -16,6 +17,14 @@ pub(crate) struct FactorGraph<'a> {
 impl<'a> FactorGraph<'a> {
     pub fn factors(&self) -> impl Iterator<Item = (Factor<Charge>, &'a [Lit])> + Clone {
         self.lists.iter().flat_map(|list| list.iter())
+    }
+
+    /// The world in which the atoms of the true variables hold, and no others.
+    pub fn world(&self, values: &[bool]) -> World {
+        let chosen = self.atoms.iter().zip(values).filter(|&(_, &value)| value);
+        let mut trues: Vec<Atom> = chosen.filter_map(|(&atom, _)| atom).collect();
+        trues.sort_unstable();
+        World::new(trues)
     }
 
     /// One scale for all its factors.

@@ -9,6 +9,7 @@ mod connected;
 mod factor;
 mod factors;
 mod flips;
+mod ground_model;
 mod index_set;
 mod lists;
 mod literal;
@@ -21,6 +22,9 @@ pub(crate) use connected::Connected;
 pub(crate) use factor::{Charge, Cost, Factor, HARD, INFEASIBLE};
 pub(crate) use factors::{FactorGraph, Factors};
 pub(crate) use flips::{Effect, Flips};
+pub(crate) use ground_model::{
+    Abort, Appraisal, GroundModel, GroundNetwork, Grounding, Growth, LiftedGraph,
+};
 pub(crate) use index_set::IndexSet;
 pub(crate) use lists::Lists;
 pub(crate) use literal::{Lit, Var};

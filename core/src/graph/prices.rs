@@ -5,8 +5,7 @@
 //! way no assignment costs more on the scale than it really does, so a bound stays a bound.
 
 use super::{Charge, Cost};
-use crate::common::numeric::{Exact, Weight, gcd};
-use crate::lang::model::{ShareId, Weights};
+use crate::common::numeric::{Exact, ShareId, Weight, gcd};
 
 /// The most that all weights of one problem may add up to, in its units. It leaves room below
 /// `INFEASIBLE` for rewriting clauses as a polynomial.
@@ -23,8 +22,9 @@ pub(crate) struct Prices {
 }
 
 impl Prices {
-    pub fn new(weights: &Weights) -> Self {
-        let exact = Vec::from_iter(weights.fractions().map(|(w, by)| Exact::weight(w, by)));
+    /// Each share is a whole weight and what it is divided by.
+    pub fn new(shares: impl IntoIterator<Item = (f64, i32)>) -> Self {
+        let exact = Vec::from_iter(shares.into_iter().map(|(w, by)| Exact::weight(w, by)));
         let unit = gcd(exact.iter().copied()).max(1);
         let limit = i128::from(Cost::MAX);
         let whole = exact.iter().map(|weight| (weight / unit).clamp(-limit, limit) as Cost);
@@ -44,8 +44,8 @@ impl Prices {
     /// Factors fit on it together if their parts add up to less than 1.
     #[inline]
     pub fn room_taken(&self, charge: Charge, times: u64) -> f64 {
-        let magnitude =
-            (self.whole[charge.share as usize] as f64 * charge.coefficient as f64).abs();
+        let Ok(coefficient) = i64::try_from(charge.coefficient) else { return f64::INFINITY };
+        let magnitude = (self.whole[charge.share as usize] as f64 * coefficient as f64).abs();
         magnitude * times as f64 / MAX_TOTAL as f64
     }
 
@@ -115,11 +115,14 @@ impl Scale {
     #[inline]
     pub fn cost(&self, prices: &Prices, charge: Charge) -> Cost {
         let ceiling = match self.method {
-            Method::Common => return prices.whole[charge.share as usize] * charge.coefficient,
+            Method::Common => {
+                return prices.whole[charge.share as usize] * charge.coefficient as Cost;
+            }
             Method::Exact => None,
             Method::Rounded { ceiling } => ceiling,
         };
-        let sign = prices.weight(charge.share).signum() as Cost * charge.coefficient.signum();
+        let sign =
+            prices.weight(charge.share).signum() as Cost * charge.coefficient.signum() as Cost;
         sign * cap(prices.magnitude(charge), ceiling).in_units_of(self.unit)
     }
 
@@ -139,10 +142,8 @@ mod tests {
     use super::*;
 
     fn costs(values: &[f64], times: u64, ceiling: Option<f64>) -> (Vec<Cost>, bool) {
-        let mut weights = Weights::default();
-        let charges =
-            Vec::from_iter(values.iter().map(|&w| Charge::new(weights.add_undivided(w), 1)));
-        let prices = Prices::new(&weights);
+        let charges = Vec::from_iter((0..values.len() as u32).map(|share| Charge::new(share, 1)));
+        let prices = Prices::new(values.iter().map(|&weight| (weight, 1)));
         let ceiling = ceiling.map(|value| Exact::new(Exact::weight(value, 1)));
         let scale = prices.own_scale(charges.iter().map(|&charge| (charge, times)), ceiling);
         (charges.iter().map(|&charge| scale.cost(&prices, charge)).collect(), scale.is_rounded())

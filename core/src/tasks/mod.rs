@@ -3,6 +3,7 @@
 pub(crate) mod control;
 pub(crate) mod options;
 pub(crate) mod report;
+pub(crate) mod subject;
 
 pub(crate) mod best_world;
 pub(crate) mod inspect;

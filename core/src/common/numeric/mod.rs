@@ -4,6 +4,9 @@ mod exact;
 
 pub(crate) use exact::{Exact, Weight};
 
+/// Index into a model's table of weights. A weight that several clauses divide has a share for each.
+pub(crate) type ShareId = u32;
+
 /// Neumaier's compensated sum: one rounding error in all, not one per term.
 pub(crate) fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
     let (mut total, mut lost) = (0.0_f64, 0.0);

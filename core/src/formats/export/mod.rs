@@ -32,11 +32,7 @@ fn write(
     let text = match format {
         Format::Wcnf | Format::WcnfClassic => {
             let mut network = Network::new(grounder, false, false);
-            network.grow(
-                &grounder.candidate(World::default()),
-                halt,
-                &mut Techniques::default(),
-            )?;
+            network.grow(&World::default(), halt, &mut Techniques::default())?;
             reserve_counters(&mut network, halt)?;
             let refuted = add_fixed(grounder, &mut map, halt)?;
             let numbers = number(grounder, network.variables(), &mut map);

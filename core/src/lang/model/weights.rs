@@ -4,11 +4,11 @@
 //! traced to the formula whose weight it carries, and costs can be computed exactly from the
 //! weights as they were written.
 
+pub(crate) use crate::common::numeric::ShareId;
+
 /// Index into the weights: one per soft formula, per copy of a `+x` formula, and per value of a
 /// weight variable.
 pub(crate) type WeightId = u32;
-/// Index into the shares.
-pub(crate) type ShareId = u32;
 
 /// One clause's part of a weight.
 #[derive(Clone, Copy, Debug)]

@@ -13,6 +13,7 @@ mod groups;
 mod join;
 mod nested;
 mod network;
+mod offer;
 mod order;
 mod plan;
 mod query;
@@ -38,31 +39,17 @@ pub(crate) use query::Query;
 pub(crate) use rule::{ClauseId, HARD, Kind, Rule};
 pub(crate) use select::Scope;
 pub(crate) use symmetry::Lifted;
-pub(crate) use tally::Tally;
 pub(crate) use variables::Variables;
 
 use crate::Diagnostic;
-use crate::common::halt::Halted;
+pub(crate) use crate::graph::Abort;
+
 use crate::graph::Prices;
 use crate::lang::model::{FormulaId, Program, ShareId, TypedVariable, Weight};
 use crate::relational::store::Store;
 
 /// Counts are exact integers, and must stay clear of `u128::MAX` when a few are added.
 const MAX_COUNT: f64 = (1_u128 << 100) as f64;
-
-/// Why grounding or solving gave up.
-#[derive(Clone, Debug)]
-pub(crate) enum Abort {
-    Halted,
-    /// The groundings of this formula do not fit in `Limits::max_groundings`.
-    TooLarge(FormulaId),
-}
-
-impl From<Halted> for Abort {
-    fn from(_: Halted) -> Self {
-        Self::Halted
-    }
-}
 
 impl Cut {
     fn blame(self, formula: FormulaId) -> Abort {
@@ -107,7 +94,7 @@ impl Grounder {
         let bare = Self::bare(program)?;
         let rules = rule::compile(&bare.program, &bare.store);
         let counters = bare.program.cardinalities.iter().map(|c| Counter::new(c, &bare.program));
-        let prices = Prices::new(&bare.program.weights);
+        let prices = Prices::new(bare.program.weights.fractions());
         Ok(Self { rules, counters: counters.collect(), prices, ..bare })
     }
 

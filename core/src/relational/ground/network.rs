@@ -14,6 +14,8 @@
 //!
 //! P. Singla and P. Domingos, "Memory-efficient inference in relational domains", AAAI 2006.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::counted::Counted;
@@ -21,9 +23,11 @@ use super::eager::{self, Fresh};
 use super::{Abort, Candidate, Clique, Cut, Cuts, Found, Grounder, Kind, Scope, Variables};
 use crate::common::halt::Halt;
 use crate::common::tuning::grounding::*;
-use crate::graph::{Factor, FactorGraph, Factors};
-use crate::relational::store::{Snapshot, View};
-use crate::{Round, Techniques, World};
+use crate::graph::{
+    Appraisal, Factor, FactorGraph, Factors, GroundNetwork, Grounding, Growth, Var,
+};
+use crate::relational::store::{Atom, Snapshot, View};
+use crate::{Techniques, World};
 
 enum Mode<'a> {
     Ignored,
@@ -55,6 +59,8 @@ pub(crate) struct Network<'a> {
     rounds: usize,
     /// The world that was last searched.
     searched: Option<Candidate>,
+    /// The world that was last appraised, which is mostly the next to be searched.
+    appraised: Option<Candidate>,
 }
 
 /// What a search of one rule found.
@@ -84,6 +90,7 @@ impl<'a> Network<'a> {
             rounds: 0,
             stale: !cpi,
             searched: None,
+            appraised: None,
         }
     }
 
@@ -99,25 +106,22 @@ impl<'a> Network<'a> {
 
     fn completed(eager: Self, halt: Halt<'_>) -> Result<Self, Abort> {
         // Rules are eager as far as memory goes, which is quicker and merges equal groundings.
-        let grounder = eager.cuts.grounder;
-        let mut network = Self { cpi: false, stale: true, least_steps: u64::MAX, ..eager.whole() };
+        let mut network =
+            Self { cpi: false, pieces: false, stale: true, least_steps: u64::MAX, ..eager };
         network.cuts.spelled = Some(Factors::default());
-        network.grow(&grounder.candidate(World::default()), halt, &mut Techniques::default())?;
+        network.grow(&World::default(), halt, &mut Techniques::default())?;
         Ok(network)
     }
 
-    /// The same network, adding all of a round's violations or refusing at once.
-    pub fn whole(self) -> Self {
-        Self { pieces: false, ..self }
-    }
-
-    /// The same network without the soft rules.
-    pub fn hard_only(mut self) -> Self {
-        let rules = self.modes.iter_mut().zip(&self.cuts.grounder.rules);
-        rules
-            .filter(|(_, rule)| rule.kind != Kind::Hard)
-            .for_each(|(mode, _)| *mode = Mode::Ignored);
-        self
+    pub fn planned(grounder: &'a Grounder, grounding: Grounding) -> Self {
+        let mut network = Self::new(grounder, grounding.lazy, grounding.cliques);
+        network.pieces &= grounding.in_pieces;
+        for (mode, rule) in network.modes.iter_mut().zip(&grounder.rules) {
+            if grounding.hard_only && rule.kind != Kind::Hard {
+                *mode = Mode::Ignored;
+            }
+        }
+        network
     }
 
     pub fn variables(&self) -> &Variables {
@@ -164,17 +168,24 @@ impl<'a> Network<'a> {
         self.graph().lists.iter().map(|list| list.len() as u64).sum::<u64>() + self.counted.pairs
     }
 
-    /// Adds what `now` violates, so that the network prices it in full. `None` if it already did.
+    fn candidate(&self, world: &World) -> Candidate {
+        let mut known = [&self.appraised, &self.searched].into_iter().flatten();
+        let same = known.find(|candidate| Arc::ptr_eq(&candidate.world.trues, &world.trues));
+        same.cloned().unwrap_or_else(|| self.cuts.grounder.candidate(world.clone()))
+    }
+
+    /// Adds what `world` violates, so that the network prices it in full. `None` if it already did.
     pub fn grow(
         &mut self,
-        now: &Candidate,
+        world: &World,
         halt: Halt<'_>,
         used: &mut Techniques,
-    ) -> Result<Option<Round>, Abort> {
+    ) -> Result<Option<Growth>, Abort> {
         let grounder = self.cuts.grounder;
         if !self.cpi && self.searched.is_some() {
             return Ok(None);
         }
+        let now = &self.candidate(world);
         let (size, variables) = (self.size(), self.cuts.variables.len());
         self.rounds += 1;
         let before = self.searched.replace(now.clone());
@@ -209,8 +220,8 @@ impl<'a> Network<'a> {
             self.complete(everything, violated, halt, used)?;
         }
         self.cuts.variables.define_gates(&mut self.admitted);
-        let rows_without_cpa = self.size().saturating_sub(size).max(violated);
-        Ok((rows_without_cpa > 0).then(|| Round { violated, rows_without_cpa, ..Round::default() }))
+        let groundings = self.size().saturating_sub(size).max(violated);
+        Ok((groundings > 0).then_some(Growth { violated, groundings }))
     }
 
     fn search(
@@ -397,5 +408,38 @@ impl<'a> Network<'a> {
             }
         }
         Ok(())
+    }
+}
+
+impl GroundNetwork for Network<'_> {
+    fn graph(&self) -> FactorGraph<'_> {
+        self.graph()
+    }
+
+    fn variable(&self, atom: Atom) -> Option<Var> {
+        self.variables().get(atom)
+    }
+
+    fn values(&self, world: &World) -> Vec<bool> {
+        self.variables().values(&world.trues)
+    }
+
+    fn appraise(&mut self, world: &World, halt: Halt<'_>) -> Result<Appraisal, Abort> {
+        let (grounder, candidate) = (self.cuts.grounder, self.candidate(world));
+        let tally = grounder.tally(&self.appraised.insert(candidate).snapshot, halt)?;
+        Ok(tally.appraisal(&grounder.prices))
+    }
+
+    fn grow(
+        &mut self,
+        world: &World,
+        halt: Halt<'_>,
+        used: &mut Techniques,
+    ) -> Result<Option<Growth>, Abort> {
+        self.grow(world, halt, used)
+    }
+
+    fn widen(&mut self) -> bool {
+        self.widen()
     }
 }

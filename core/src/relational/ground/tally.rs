@@ -2,7 +2,7 @@
 
 use super::ClauseId;
 use crate::common::numeric::Exact;
-use crate::graph::Prices;
+use crate::graph::{Appraisal, Prices};
 use crate::lang::model::ShareId;
 
 /// Counts for one clause at one weight.
@@ -37,6 +37,11 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
+    pub fn appraisal(&self, prices: &Prices) -> Appraisal {
+        let (cost, weight) = (self.cost(prices), self.weight(prices));
+        Appraisal { cost, weight, hard_violated: self.hard_violated() }
+    }
+
     pub fn cost(&self, prices: &Prices) -> Exact {
         self.clauses.iter().map(|count| count.cost(prices)).sum()
     }

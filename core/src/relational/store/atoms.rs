@@ -4,10 +4,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::common::tuning::joins::{DENSE_PREDICATE, DENSE_TOTAL};
+use crate::common::world::Atom;
 use crate::lang::model::{Constant, PredicateId, Term};
 
-/// A ground atom: its predicate's offset plus its arguments in mixed radix.
-pub(crate) type Atom = u64;
 pub(crate) type Tuple = SmallVec<[Constant; 6]>;
 
 #[inline]
@@ -22,7 +21,8 @@ pub(crate) fn bind(terms: &[Term], binding: &[Constant]) -> Tuple {
     terms.iter().map(|&term| value(term, binding)).collect()
 }
 
-/// Numbers the atoms of some predicates, the small predicates first.
+/// Numbers the atoms of some predicates, the small predicates first. An atom is its predicate's
+/// offset plus its arguments in mixed radix.
 #[derive(Debug)]
 pub(crate) struct Numbering {
     sizes: Vec<Vec<u32>>,

@@ -9,7 +9,8 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-pub(crate) use atoms::{Atom, AtomMap, Numbering, Tuple, bind, value};
+pub(crate) use crate::common::world::Atom;
+pub(crate) use atoms::{AtomMap, Numbering, Tuple, bind, value};
 pub(crate) use membership::Test;
 pub(crate) use relation::{Layout, Relation};
 pub(crate) use trie::{Level, Trie};

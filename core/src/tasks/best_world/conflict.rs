@@ -21,10 +21,11 @@ enum Member {
 }
 
 pub(super) fn find(run: &Run<'_>) -> Vec<Cause> {
+    let Ok(grounder) = run.subject.formulas() else { return Vec::new() };
     let clock = run.clock_for(CONFLICT_PATIENCE);
-    let mut search = Search {
+    let mut search = ConflictSearch {
         run,
-        cuts: Cuts::new(run.grounder),
+        cuts: Cuts::new(grounder),
         definitions: Factors::default(),
         halt: clock.halt(),
     };
@@ -38,7 +39,7 @@ pub(super) fn find(run: &Run<'_>) -> Vec<Cause> {
     }
     let mut causes = Vec::new();
     for member in members.iter().take(MAX_CAUSES) {
-        describe(run.grounder, member, clock.halt().with_grace(), &mut causes);
+        describe(grounder, member, clock.halt().with_grace(), &mut causes);
     }
     if causes.len() > MAX_CAUSES || members.len() > MAX_CAUSES {
         note(&format!(
@@ -51,17 +52,17 @@ pub(super) fn find(run: &Run<'_>) -> Vec<Cause> {
     causes
 }
 
-struct Search<'a> {
+struct ConflictSearch<'a> {
     run: &'a Run<'a>,
     cuts: Cuts<'a>,
     definitions: Factors,
     halt: Halt<'a>,
 }
 
-impl Search<'_> {
+impl ConflictSearch<'_> {
     /// Cutting planes on the hard formulas alone, until they have no solution.
     fn infeasible_set(&mut self) -> Result<Vec<Member>, Abort> {
-        let (grounder, halt) = (self.run.grounder, self.halt);
+        let (grounder, halt) = (self.cuts.grounder, self.halt);
         let hard = || grounder.rules.iter().enumerate().filter(|(_, rule)| rule.kind == Kind::Hard);
         for (index, rule) in hard() {
             let refuted = Join::new(grounder.falsified(rule, View::Possible, halt), Head::All);
@@ -174,7 +175,7 @@ impl Search<'_> {
                 }
             }
         }
-        let (atoms, prices) = (variables.atoms(), &run.grounder.prices);
+        let (atoms, prices) = (variables.atoms(), &self.cuts.grounder.prices);
         let graph = FactorGraph { atoms, lists: vec![&factors, &self.definitions], prices };
         let settings = Settings { halt: self.halt, ..run.settings() };
         let mut decomposition = Decomposition::default();

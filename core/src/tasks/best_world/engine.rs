@@ -6,14 +6,14 @@
 
 use super::run::Run;
 use crate::engines::map::Decomposition;
-use crate::relational::ground::{Abort, Candidate, Network};
+use crate::graph::{Abort, GroundNetwork, Grounding, Growth};
 use crate::{Round, Techniques, World};
 
 pub(super) struct Engine<'a> {
     run: &'a Run<'a>,
-    pub network: Network<'a>,
+    pub network: Box<dyn GroundNetwork + 'a>,
     pub decomposition: Decomposition,
-    current: Candidate,
+    current: World,
     /// The cost of `current`, if it is known to be valid.
     pub cost: Option<f64>,
     /// The world that the last presolve was given.
@@ -21,8 +21,9 @@ pub(super) struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(run: &'a Run<'a>, network: Network<'a>, current: Candidate) -> Self {
-        let (decomposition, presolved_for) = Default::default();
+    pub fn new(run: &'a Run<'a>, grounding: Grounding) -> Self {
+        let network = run.subject.network(grounding);
+        let (decomposition, current, presolved_for) = Default::default();
         Self { run, network, decomposition, current, cost: None, presolved_for }
     }
 
@@ -32,16 +33,17 @@ impl<'a> Engine<'a> {
         let mut used = Techniques::default();
         let growth = self.network.grow(&self.current, self.run.halt(), &mut used);
         self.run.count(&used);
-        let Some(round) = growth? else { return Ok(None) };
+        let Some(Growth { violated, groundings }) = growth? else { return Ok(None) };
         let rows_before = self.decomposition.rows();
         self.presolve()?;
         let rows = self.decomposition.rows().saturating_sub(rows_before);
-        Ok(Some(Round { rows: rows.min(round.rows_without_cpa), ..round }))
+        let rows = rows.min(groundings);
+        Ok(Some(Round { violated, rows_without_cpa: groundings, rows, ..Round::default() }))
     }
 
     /// If weights were rounded, a cheaper world may allow a finer scale. Returns whether it tried.
     pub fn rescale(&mut self) -> Result<bool, Abort> {
-        let is_new = self.presolved_for.trues != self.current.world.trues;
+        let is_new = self.presolved_for.trues != self.current.trues;
         if !self.decomposition.is_rounded() || !is_new {
             return Ok(false);
         }
@@ -50,8 +52,8 @@ impl<'a> Engine<'a> {
     }
 
     fn presolve(&mut self) -> Result<(), Abort> {
-        let (run, values) = (self.run, self.network.variables().values(&self.current.world.trues));
-        self.presolved_for = self.current.world.clone();
+        let (run, values) = (self.run, self.network.values(&self.current));
+        self.presolved_for = self.current.clone();
         self.decomposition.update(&self.network.graph(), &values, run.options.cpa, run.halt())?;
         self.decomposition.first_pass(run.portfolio, run.settings()).map_err(|e| run.fail(e))?;
         run.hear(&mut self.decomposition);
@@ -72,10 +74,11 @@ impl<'a> Engine<'a> {
     /// false if some component has none.
     pub fn adopt(&mut self) -> Result<bool, Abort> {
         let Some(values) = self.decomposition.values() else { return Ok(false) };
-        let world = World::new(self.network.variables().atoms_where(|var| values[var]));
-        if world.trues != self.current.world.trues || self.cost.is_none() {
-            self.current = self.run.grounder.candidate(world);
-            self.cost = self.run.offer(&self.current)?;
+        let world = self.network.graph().world(&values);
+        if world.trues != self.current.trues || self.cost.is_none() {
+            self.current = world;
+            let appraisal = self.network.appraise(&self.current, self.run.halt().with_grace())?;
+            self.cost = self.run.offer_appraised(&self.current, appraisal);
         }
         Ok(true)
     }

@@ -6,19 +6,18 @@
 use super::engine::Engine;
 use super::run::Run;
 use crate::common::tuning::grounding::ROUNDS_BEFORE_FEASIBILITY;
-use crate::relational::ground::{Abort, Candidate, Network};
+use crate::graph::{Abort, Grounding};
 
 pub(super) struct FeasibilityHeuristic<'a> {
     run: &'a Run<'a>,
-    /// The world to start from, until it starts.
-    evidence: Option<Candidate>,
+    has_started: bool,
     /// While it is at work.
     engine: Option<Engine<'a>>,
 }
 
 impl<'a> FeasibilityHeuristic<'a> {
-    pub fn new(run: &'a Run<'a>, evidence: &Candidate) -> Self {
-        Self { run, evidence: Some(evidence.clone()), engine: None }
+    pub fn new(run: &'a Run<'a>) -> Self {
+        Self { run, has_started: false, engine: None }
     }
 
     /// Runs two rounds, if the main loop has long been without a valid world.
@@ -26,11 +25,10 @@ impl<'a> FeasibilityHeuristic<'a> {
         let run = self.run;
         if run.has_world() {
             self.engine = None;
-        } else if let Some(evidence) =
-            self.evidence.take_if(|_| run.rounds() >= ROUNDS_BEFORE_FEASIBILITY)
-        {
-            let network = Network::new(run.grounder, true, true).hard_only();
-            self.engine = Some(Engine::new(run, network, evidence));
+        } else if !self.has_started && run.rounds() >= ROUNDS_BEFORE_FEASIBILITY {
+            let grounding =
+                Grounding { lazy: true, cliques: true, in_pieces: true, hard_only: true };
+            (self.has_started, self.engine) = (true, Some(Engine::new(run, grounding)));
         }
         for _ in 0..2 {
             let Some(engine) = &mut self.engine else { break };

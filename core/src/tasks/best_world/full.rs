@@ -11,17 +11,18 @@ use super::feasibility::FeasibilityHeuristic;
 use super::lifted::LiftedSearch;
 use super::run::{End, Run};
 use crate::Round;
-use crate::relational::ground::{Abort, Candidate, Network};
+use crate::graph::{Abort, Grounding};
 
-pub(super) fn solve<'a>(run: &'a Run<'a>, evidence: Candidate) -> Result<End, Abort> {
+pub(super) fn solve<'a>(run: &'a Run<'a>) -> Result<End, Abort> {
     let mut lifted = LiftedSearch::start(run)?;
     if lifted.as_ref().is_some_and(|lifted| lifted.decomposition.is_infeasible()) {
         return Ok(End::Infeasible);
     }
     run.halt().check()?;
-    let network = Network::new(run.grounder, run.options.cpi, run.options.cpa);
-    let mut feasibility = FeasibilityHeuristic::new(run, &evidence);
-    let mut engine = Engine::new(run, network, evidence);
+    let (lazy, cliques) = (run.options.cpi, run.options.cpa);
+    let mut engine =
+        Engine::new(run, Grounding { lazy, cliques, in_pieces: true, hard_only: false });
+    let mut feasibility = FeasibilityHeuristic::new(run);
     let mut searches = 0;
     loop {
         while let Some(round) = engine.add_cutting_planes()? {

@@ -4,12 +4,12 @@
 use super::run::Run;
 use crate::common::tuning::lifting::HEAD_START;
 use crate::engines::map::Decomposition;
-use crate::relational::ground::{Abort, Lifted};
+use crate::graph::{Abort, LiftedGraph};
 use crate::{Round, Techniques};
 
 pub(super) struct LiftedSearch<'a> {
     run: &'a Run<'a>,
-    lifted: Lifted<'a>,
+    lifted: Box<dyn LiftedGraph + 'a>,
     pub decomposition: Decomposition,
 }
 
@@ -20,7 +20,7 @@ impl<'a> LiftedSearch<'a> {
         if !run.options.cpi || !run.options.cpa {
             return Ok(None);
         }
-        let Some(lifted) = Lifted::new(run.grounder, run.halt())? else { return Ok(None) };
+        let Some(lifted) = run.subject.lifted(run.halt())? else { return Ok(None) };
         run.count(&Techniques { lifted: lifted.constants() as u64, ..Techniques::default() });
         let (graph, mut decomposition) = (lifted.graph(), Decomposition::default());
         decomposition.update(&graph, &vec![false; graph.atoms.len()], true, run.halt())?;
@@ -33,7 +33,7 @@ impl<'a> LiftedSearch<'a> {
         }
         let mut own = Self { run, lifted, decomposition };
         run.hear(&mut own.decomposition);
-        let groundings = own.lifted.groundings.try_into().unwrap_or(u64::MAX);
+        let groundings = own.lifted.groundings().try_into().unwrap_or(u64::MAX);
         let (rows, cost) = (own.decomposition.rows().min(groundings), own.offer()?);
         run.record(Round {
             violated: groundings,
@@ -63,6 +63,6 @@ impl<'a> LiftedSearch<'a> {
     fn offer(&self) -> Result<Option<f64>, Abort> {
         let Some(values) = self.decomposition.values() else { return Ok(None) };
         let world = self.lifted.world(&values, self.run.halt().with_grace())?;
-        self.run.offer(&self.run.grounder.candidate(world))
+        self.run.offer(&world)
     }
 }

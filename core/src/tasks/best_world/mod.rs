@@ -20,13 +20,14 @@ pub(crate) use rows::Rows;
 use run::{End, Run};
 
 use crate::engines::map::Portfolio;
+use crate::graph::Abort;
 use crate::lang::limits::MAX_WORLDS;
-use crate::relational::ground::{Abort, Grounder};
-use crate::relational::store::View;
+use crate::relational::ground::Grounder;
+use crate::tasks::subject::Subject;
 use crate::{Diagnostic, Hooks, Method, Options, Severity, Solution, World};
 
 pub(crate) fn solve(
-    grounder: &Grounder,
+    subject: &dyn Subject,
     options: &Options,
     portfolio: &Portfolio,
     hooks: Hooks<'_>,
@@ -42,21 +43,23 @@ pub(crate) fn solve(
         let message = format!("at most {MAX_WORLDS} worlds can be listed");
         return Err(Diagnostic::error("invalid-setting", message));
     }
-    let mut run = Run::new(grounder, options, portfolio, hooks);
-    if let Some(warning) = all_worlds_tie(grounder) {
+    // The paper's algorithm aggregates formula by formula.
+    let formulas = (options.method == Method::Plain).then(|| subject.formulas()).transpose()?;
+    let mut run = Run::new(subject, options, portfolio, hooks);
+    if let Some(warning) = all_worlds_tie(subject.vocabulary()) {
         run.warn(warning);
     }
-    let end = match infer(&mut run) {
+    let end = match infer(&mut run, formulas) {
         Ok(end) => end,
         Err(Abort::Halted) => End::Halted,
         // After a finished round there is an answer worth keeping.
         Err(Abort::TooLarge(formula)) if run.has_world() && run.rounds() > 0 => {
-            let mut warning = grounder.too_large(formula);
+            let mut warning = subject.refuse_size(formula, None);
             warning.severity = Severity::Warning;
             run.warn(warning);
             End::Halted
         }
-        Err(Abort::TooLarge(formula)) => return Err(grounder.too_large(formula)),
+        Err(Abort::TooLarge(formula)) => return Err(subject.refuse_size(formula, None)),
     };
     let is_refuted = end == End::Infeasible && !run.has_world();
     let conflict = if is_refuted && !options.relax { conflict::find(&run) } else { Vec::new() };
@@ -71,27 +74,20 @@ fn all_worlds_tie(grounder: &Grounder) -> Option<Diagnostic> {
     })
 }
 
-fn infer(run: &mut Run<'_>) -> Result<End, Abort> {
-    let grounder = run.grounder;
-    let evidence = grounder.candidate(World::default());
-    let halt = run.halt().with_grace();
+fn infer(run: &mut Run<'_>, formulas: Option<&Grounder>) -> Result<End, Abort> {
+    let (subject, evidence, halt) = (run.subject, World::default(), run.halt().with_grace());
     let (fixed, start) =
-        rayon::join(|| grounder.fixed(halt), || grounder.tally(&evidence.snapshot, halt));
+        rayon::join(|| subject.appraise_evidence(halt), || subject.appraise(&evidence, halt));
     let (fixed, start) = (fixed?, start?);
-    let mut refuted = fixed.hard_violated() > 0;
-    for counter in grounder.counters.iter().filter(|_| grounder.penalty.is_none()) {
-        let groups = counter.groups(grounder, View::World(&evidence.snapshot), halt)?;
-        refuted |= groups.iter().any(|group| group.trues.len() > counter.max as usize);
-    }
-    run.begin(&fixed);
-    if refuted {
+    run.begin(fixed.cost);
+    if fixed.hard_violated > 0 {
         return Ok(End::Infeasible);
     }
-    run.offer_counted(&evidence.world, &start);
+    run.offer_appraised(&evidence, start);
     run.halt().check()?;
-    match run.options.method {
-        Method::Plain => plain::solve(run, evidence),
-        Method::Full => full::solve(run, evidence),
-        Method::MaxWalkSat => walksat::solve(run, evidence),
+    match (formulas, run.options.method) {
+        (Some(formulas), _) => plain::solve(run, formulas),
+        (None, Method::MaxWalkSat) => walksat::solve(run),
+        (None, _) => full::solve(run),
     }
 }

@@ -11,12 +11,13 @@ use super::run::{End, Run};
 use super::trace;
 use crate::engines::map::ilp::{Answer, Session, Verdict};
 use crate::engines::map::{FALSE_REFUTATION, SearchError, confirm_infeasible};
-use crate::relational::ground::{Abort, Candidate};
+use crate::relational::ground::{Abort, Grounder};
 use crate::{Round, World};
 
-pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort> {
+pub(super) fn solve(run: &Run<'_>, grounder: &Grounder) -> Result<End, Abort> {
     let options = run.options;
-    let mut rows = Rows::new(run.grounder, options.cpa);
+    let mut rows = Rows::new(grounder, options.cpa);
+    let mut current = grounder.candidate(World::default());
     loop {
         // Cutting plane inference and aggregation.
         let added = rows.add(options.cpi.then_some(&current.snapshot), run.halt())?;
@@ -38,8 +39,8 @@ pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort>
                 End::Finished
             });
         };
-        current = run.grounder.candidate(world);
-        run.record(Round { cost: run.offer(&current)?, ..round });
+        current = grounder.candidate(world);
+        run.record(Round { cost: run.offer(&current.world)?, ..round });
         if !options.cpi {
             return Ok(End::Finished);
         }
@@ -75,7 +76,7 @@ fn solve_ilp(run: &Run<'_>, rows: &Rows<'_>) -> (Option<World>, bool) {
             && run.options.trace == 0
         {
             offered = answer.objective;
-            _ = run.offer(&run.grounder.candidate(world(values)));
+            _ = run.offer(&world(values));
         }
         // With a gap, a round need not be solved any closer than the run.
         let gap = run.options.gap.min(0.999);

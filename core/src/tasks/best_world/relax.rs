@@ -3,7 +3,7 @@
 //!
 //! The fewest is the least cost of the hard formulas alone, each at weight 1. Then they get a
 //! penalty beside the soft formulas. An optimum that breaks only the fewest is the answer, since
-//! all its rivals pay the same penalty. One that breaks more shows that the penalty must grow.
+//! all its competitors pay the same penalty. One that breaks more shows that the penalty must grow.
 
 use web_time::Instant;
 
@@ -13,22 +13,24 @@ use crate::engines::map::Portfolio;
 use crate::lang::limits::MAX_WEIGHT;
 use crate::relational::ground::Grounder;
 use crate::tasks::inspect;
+use crate::tasks::subject::Subject;
 use crate::{Cause, Diagnostic, Hooks, Method, Options, Score, Solution, Status, World};
 
 /// The most broken groundings of one formula that are listed.
 const MAX_LISTED: usize = 10_000;
 
 pub(crate) fn solve_or_relax(
-    grounder: &Grounder,
+    subject: &dyn Subject,
     options: &Options,
     portfolio: &Portfolio,
     hooks: Hooks<'_>,
 ) -> Result<Solution, Diagnostic> {
     let started = Instant::now();
-    let mut solution = solve(grounder, options, portfolio, hooks)?;
+    let mut solution = solve(subject, options, portfolio, hooks)?;
     if solution.status != Status::Infeasible || !options.relax {
         return Ok(solution);
     }
+    let grounder = subject.formulas()?;
     // The softened models' costs and worlds would mislead whoever watches the progress.
     let hooks = Hooks { progress: None, ..hooks };
     let attempt = |penalty: f64, keeps_soft: bool, share_of_time: f64| {
@@ -66,14 +68,15 @@ pub(crate) fn solve_or_relax(
         let message = format!("the relaxed world is not proven to {claim} hard groundings");
         solution.warnings.push(Diagnostic::warning("relaxation-unproven", message));
     }
-    describe(grounder, best.1, &mut solution);
+    describe(subject, grounder, best.1, &mut solution);
     Ok(Solution { seconds: started.elapsed().as_secs_f64(), ..solution })
 }
 
-fn describe(grounder: &Grounder, world: World, solution: &mut Solution) {
+fn describe(subject: &dyn Subject, grounder: &Grounder, world: World, solution: &mut Solution) {
     let score = inspect::score_hard(grounder, &world, MAX_LISTED);
     (solution.cost, solution.open_cost) = (Some(score.cost), Some(score.open_cost));
-    solution.weight = Some(score.weight);
+    let appraisal = inspect::to_the_end(|halt| subject.appraise(&world, halt));
+    solution.weight = Some(appraisal.weight.to_f64());
     solution.hard_violated = score.hard_violated.try_into().unwrap_or(u64::MAX);
     for formula in score.formulas.into_iter().filter(|formula| formula.hard) {
         let cause =

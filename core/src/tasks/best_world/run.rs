@@ -13,7 +13,9 @@ use crate::common::halt::{Clock, Halt, deadline};
 use crate::common::numeric::Exact;
 use crate::engines::map::ilp::Microlp;
 use crate::engines::map::{Decomposition, Portfolio, Settings, Unsound};
-use crate::relational::ground::{Abort, Candidate, Grounder, Tally};
+use crate::graph::{Abort, Appraisal};
+use crate::tasks::inspect::true_atoms;
+use crate::tasks::subject::Subject;
 use crate::{
     Cause, Diagnostic, Hooks, Options, Progress, Round, Solution, Status, Techniques, World,
 };
@@ -60,7 +62,7 @@ struct State {
 }
 
 pub(super) struct Run<'a> {
-    pub grounder: &'a Grounder,
+    pub subject: &'a dyn Subject,
     pub options: &'a Options,
     pub portfolio: &'a Portfolio,
     fixed_cost: Exact,
@@ -72,7 +74,7 @@ pub(super) struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(
-        grounder: &'a Grounder,
+        subject: &'a dyn Subject,
         options: &'a Options,
         portfolio: &'a Portfolio,
         hooks: Hooks<'a>,
@@ -80,7 +82,7 @@ impl<'a> Run<'a> {
         let started = Instant::now();
         let clock = Clock::new(hooks.stop, deadline(started, options.time_limit));
         let (fixed_cost, state) = Default::default();
-        Self { grounder, options, portfolio, fixed_cost, hooks, clock, started, state }
+        Self { subject, options, portfolio, fixed_cost, hooks, clock, started, state }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -102,27 +104,25 @@ impl<'a> Run<'a> {
         Clock::new(self.hooks.stop, Some(Instant::now() + left))
     }
 
-    /// Takes what the evidence alone violates.
-    pub fn begin(&mut self, fixed: &Tally) {
-        self.fixed_cost = fixed.cost(&self.grounder.prices);
+    /// Takes the cost that the evidence alone decides.
+    pub fn begin(&mut self, fixed_cost: Exact) {
+        self.fixed_cost = fixed_cost;
     }
 
     /// Checks a world against every formula, and keeps it if it is valid and the best so far.
     /// No world becomes the answer any other way. Returns its cost if it is valid.
-    pub fn offer(&self, candidate: &Candidate) -> Result<Option<f64>, Abort> {
-        let tally = self.grounder.tally(&candidate.snapshot, self.halt().with_grace())?;
-        Ok(self.offer_counted(&candidate.world, &tally))
+    pub fn offer(&self, world: &World) -> Result<Option<f64>, Abort> {
+        Ok(self.offer_appraised(world, self.subject.appraise(world, self.halt().with_grace())?))
     }
 
-    pub fn offer_counted(&self, world: &World, tally: &Tally) -> Option<f64> {
-        if tally.hard_violated() > 0 {
+    pub fn offer_appraised(&self, world: &World, appraisal: Appraisal) -> Option<f64> {
+        if appraisal.hard_violated > 0 {
             return None;
         }
-        let exact = tally.cost(&self.grounder.prices);
-        let (open_cost, cost) = (exact - self.fixed_cost, exact.to_f64());
+        let (open_cost, cost) = (appraisal.cost - self.fixed_cost, appraisal.cost.to_f64());
         let mut state = self.state();
         if state.best.as_ref().is_none_or(|best| open_cost < best.open_cost) {
-            let weight = tally.weight(&self.grounder.prices).to_f64();
+            let weight = appraisal.weight.to_f64();
             state.best = Some(Scored { world: world.clone(), open_cost, cost, weight });
             state.new_world = true;
             self.changed(state);
@@ -266,7 +266,7 @@ impl<'a> Run<'a> {
             lower_bound,
             gap,
             atoms: best
-                .map(|best| crate::tasks::inspect::true_atoms(self.grounder, &best.world))
+                .map(|best| true_atoms(self.subject.vocabulary(), &best.world))
                 .unwrap_or_default(),
             seconds: self.seconds(),
             threads_used: self.clock.threads_used(),

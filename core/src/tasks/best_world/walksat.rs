@@ -11,39 +11,39 @@ use fastrand::Rng;
 use super::run::{End, Run};
 use crate::common::halt::Halt;
 use crate::common::tuning::walksat::*;
-use crate::graph::{Adjacency, Connected, Cost, Factor, Flips, IndexSet};
+use crate::graph::{Abort, Adjacency, Connected, Cost, Factor, Flips, Grounding, Growth, IndexSet};
 use crate::presolve::lossless::Builder;
-use crate::relational::ground::{Abort, Candidate, Network};
 use crate::{Round, Techniques, World};
 
-pub(super) fn solve(run: &Run<'_>, mut current: Candidate) -> Result<End, Abort> {
-    let mut network = Network::new(run.grounder, run.options.cpi, false).whole();
+pub(super) fn solve(run: &Run<'_>) -> Result<End, Abort> {
+    let lazy = run.options.cpi;
+    let grounding = Grounding { lazy, cliques: false, in_pieces: false, hard_only: false };
+    let (mut network, mut current) = (run.subject.network(grounding), World::default());
     let mut rng = Rng::with_seed(run.options.seed);
     let mut tries = 0;
     for _ in 0..MAX_WALKS {
         let round = network.grow(&current, run.halt(), &mut Techniques::default())?;
         tries += u32::from(round.is_none());
-        let (graph, variables) = (network.graph(), network.variables());
+        let graph = network.graph();
         let start = match round {
-            Some(_) => variables.values(&current.world.trues),
-            None if tries < TRIES => (0..variables.len()).map(|_| rng.bool()).collect(),
+            Some(_) => network.values(&current),
+            None if tries < TRIES => (0..graph.atoms.len()).map(|_| rng.bool()).collect(),
             None => break,
         };
         let problem = Builder::clauses_of(&graph, &graph.scale(), run.halt())?.problem;
         let adjacency = Adjacency::new(&problem);
         let mut walk = Walk::new(Flips::new(&problem, &adjacency, start));
-        let flips = MIN_FLIPS.max(FLIPS_PER_ATOM * variables.len() as u64);
+        let flips = MIN_FLIPS.max(FLIPS_PER_ATOM * graph.atoms.len() as u64);
         let mut cost = None;
         for report in 0..REPORTS {
             if walk.run(flips / REPORTS, &mut rng, run.halt()) || report == 0 {
-                let world = World::new(variables.atoms_where(|var| walk.best[var]));
-                current = run.grounder.candidate(world);
+                current = graph.world(&walk.best);
                 cost = run.offer(&current)?;
             }
         }
         run.count(&Techniques { local_searches: 1, ..Techniques::default() });
-        if let Some(round) = round {
-            run.record(Round { cost, rows: round.rows_without_cpa, ..round });
+        if let Some(Growth { violated, groundings: rows }) = round {
+            run.record(Round { violated, rows_without_cpa: rows, rows, cost, ..Round::default() });
         }
         run.halt().check()?;
     }

@@ -15,6 +15,6 @@ pub(crate) use score::{score, score_hard};
 use crate::common::halt::{Clock, Halt};
 
 /// Runs work that only a stop could interrupt, with no way to stop it.
-fn to_the_end<T, E: std::fmt::Debug>(work: impl FnOnce(Halt<'_>) -> Result<T, E>) -> T {
+pub(crate) fn to_the_end<T, E: std::fmt::Debug>(work: impl FnOnce(Halt<'_>) -> Result<T, E>) -> T {
     work(Clock::default().halt()).expect("a clock with no flag and no deadline never stops")
 }

@@ -13,13 +13,13 @@ use web_time::Instant;
 
 use crate::common::halt::{Clock, Halted, deadline};
 use crate::common::numeric::Exact;
+use crate::common::world::Atom;
 use crate::engines::map::ilp::Microlp;
 use crate::engines::map::{SearchError, Settings, Unsound};
-use crate::graph::{Assignment, INFEASIBLE, Lists, Lit};
+use crate::graph::{Abort, Appraisal, Assignment, INFEASIBLE, Lists, Lit};
 use crate::presolve::{Distinct, Keep, Presolved, Source};
-use crate::relational::ground::{Abort, Grounder, Network};
-use crate::relational::store::Atom;
 use crate::tasks::inspect;
+use crate::tasks::subject::Subject;
 use crate::{
     Diagnostic, Hooks, Options, RankedWorld, Severity, Solution, Status, Techniques, World,
 };
@@ -31,7 +31,7 @@ const TIE: f64 = 1e-6;
 /// Fills in the `worlds` that `options.best` asks for, and whether the best is `tied`. If that fails,
 /// only the solution's own world is listed, and a warning says why.
 pub(crate) fn add_worlds(
-    grounder: &Grounder,
+    subject: &dyn Subject,
     options: &Options,
     hooks: Hooks<'_>,
     solution: &mut Solution,
@@ -49,15 +49,15 @@ pub(crate) fn add_worlds(
     let worlds = match solution.status {
         // The second is needed to know of a tie.
         Status::Optimal => {
-            rank(grounder, &best, options.best.max(2), settings, &mut solution.warnings)
+            rank(subject, &best, options.best.max(2), settings, &mut solution.warnings)
         }
         _ => Err(Halted.into()),
     };
     let mut worlds = match worlds {
         Ok(worlds) => {
-            solution.tied =
-                Some(worlds.get(1).is_some_and(|next| next.open_cost - worlds[0].open_cost <= TIE));
-            worlds
+            let is_tied = |(cost, _): &(Exact, _)| (*cost - worlds[0].0).to_f64() <= TIE;
+            solution.tied = Some(worlds.get(1).is_some_and(is_tied));
+            worlds.into_iter().map(|(_, world)| world).collect()
         }
         Err(RankingError::Unsound(unsound)) => return Err(unsound.into()),
         Err(RankingError::Aborted(abort)) => {
@@ -67,7 +67,7 @@ pub(crate) fn add_worlds(
                 Abort::Halted => Diagnostic::warning("ranking-incomplete", message),
                 Abort::TooLarge(formula) => {
                     let mut refusal =
-                        grounder.too_large_to_ground(formula, "the next best worlds need");
+                        subject.refuse_size(formula, Some("the next best worlds need"));
                     refusal.severity = Severity::Warning;
                     refusal
                 }
@@ -141,23 +141,24 @@ impl Cheapest {
     }
 }
 
+/// The worlds by rising cost, each with its exact cost: a double may have no digits for the difference.
 fn rank(
-    grounder: &Grounder,
+    subject: &dyn Subject,
     best: &World,
     count: usize,
     settings: Settings<'_>,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<Vec<RankedWorld>, RankingError> {
+) -> Result<Vec<(Exact, RankedWorld)>, RankingError> {
     let halt = settings.halt;
-    let network = Network::with_everything(grounder, halt)?;
+    let network = subject.complete_network(halt)?;
     let mut cheapest = Cheapest { changes: vec![Change::default()], count };
     // An atom in no factor doubles the optima.
-    let is_free = |&atom: &Atom| network.variables().get(atom).is_none();
-    for atom in grounder.store.open_atoms().filter(is_free).take(count.ilog2() as usize + 1) {
+    let is_free = |&atom: &Atom| network.variable(atom).is_none();
+    for atom in subject.open_atoms().filter(is_free).take(count.ilog2() as usize + 1) {
         cheapest.combine(&[Change { extra: Exact::ZERO, atoms: vec![atom] }]);
     }
 
-    let (graph, values) = (network.graph(), network.variables().values(&best.trues));
+    let (graph, values) = (network.graph(), network.values(best));
     let presolved = Presolved::new(&graph, &values, Keep::Costs, halt, &mut Techniques::default())?;
     let (presolved, problems) = presolved.expect("a valid world is known");
     if presolved.loss() > 0.0 {
@@ -180,18 +181,17 @@ fn rank(
         copies.take_in(copy, problem, &mut cheapest, settings, |own| own.by_search().map(Some))?;
     }
 
-    let fixed = grounder.fixed(halt)?.cost(&grounder.prices);
+    let fixed = subject.appraise_evidence(halt)?.cost;
     let worlds = cheapest.changes.into_par_iter().map(|Change { mut atoms, .. }| {
         atoms.sort_unstable();
-        let candidate = grounder.candidate(World::new(best.differences(&World::new(atoms))));
-        let tally = grounder.tally(&candidate.snapshot, halt)?;
-        assert_eq!(tally.hard_violated(), 0, "the whole network allows only valid worlds");
-        let (cost, world) = (tally.cost(&grounder.prices), candidate.world);
-        let atoms = inspect::true_atoms(grounder, &world);
-        Ok(RankedWorld { cost: cost.to_f64(), open_cost: (cost - fixed).to_f64(), atoms, world })
+        let world = World::new(best.differences(&World::new(atoms)));
+        let Appraisal { cost, hard_violated, .. } = subject.appraise(&world, halt)?;
+        assert_eq!(hard_violated, 0, "the whole network allows only valid worlds");
+        let (atoms, open_cost) = (inspect::true_atoms(subject.vocabulary(), &world), cost - fixed);
+        Ok((cost, RankedWorld { cost: cost.to_f64(), open_cost: open_cost.to_f64(), atoms, world }))
     });
-    let mut worlds: Vec<RankedWorld> = worlds.collect::<Result<_, Abort>>()?;
-    worlds.sort_by(|a, b| a.open_cost.total_cmp(&b.open_cost));
+    let mut worlds: Vec<_> = worlds.collect::<Result<_, Abort>>()?;
+    worlds.sort_by_key(|&(cost, _)| cost);
     Ok(worlds)
 }
 

@@ -14,7 +14,7 @@ use super::cells::Cells;
 use crate::World;
 use crate::common::halt::Halt;
 use crate::common::tuning::lifting::{LEAST_SAVING, MAX_BINDINGS, MAX_KIND_ATOMS};
-use crate::graph::{Factor, FactorGraph, Factors, Lit};
+use crate::graph::{Factor, FactorGraph, Factors, LiftedGraph, Lit};
 use crate::lang::model::{Constant, Term, TypeId};
 use crate::relational::ground::{
     Abort, Cuts, Fuel, Grounder, Head, Join, Kind, Rule, Scope, Variables,
@@ -27,7 +27,7 @@ pub(crate) struct Lifted<'a> {
     variables: Variables,
     factors: Factors,
     /// The groundings that the factors stand for.
-    pub groundings: u128,
+    groundings: u128,
     /// The atoms that decide a constant's kind, with their cells.
     deciding: BTreeSet<(usize, Atom)>,
 }
@@ -155,8 +155,10 @@ impl<'a> Lifted<'a> {
         }
         Ok(())
     }
+}
 
-    pub fn graph(&self) -> FactorGraph<'_> {
+impl LiftedGraph for Lifted<'_> {
+    fn graph(&self) -> FactorGraph<'_> {
         FactorGraph {
             atoms: self.variables.atoms(),
             lists: vec![&self.factors],
@@ -164,13 +166,15 @@ impl<'a> Lifted<'a> {
         }
     }
 
-    /// How many constants are in bundles.
-    pub fn constants(&self) -> usize {
+    fn groundings(&self) -> u128 {
+        self.groundings
+    }
+
+    fn constants(&self) -> usize {
         self.bundles.all.iter().map(|bundle| bundle.members.len()).sum()
     }
 
-    /// The world that a value for each variable stands for.
-    pub fn world(&self, values: &[bool], halt: Halt<'_>) -> Result<World, Abort> {
+    fn world(&self, values: &[bool], halt: Halt<'_>) -> Result<World, Abort> {
         let (program, numbering) = (&self.grounder.program, &self.grounder.store.numbering);
         let mut trues = Vec::new();
         for atom in self.variables.atoms_where(|var| values[var]) {
