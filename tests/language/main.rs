@@ -11,6 +11,7 @@ mod long;
 mod messages;
 mod models;
 mod random;
+mod revise;
 mod saved;
 mod shared;
 mod tables;

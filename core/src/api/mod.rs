@@ -9,6 +9,7 @@ mod json;
 mod model;
 pub mod reply;
 mod request;
+mod revise;
 pub mod task;
 mod texts;
 
@@ -16,4 +17,5 @@ pub use host::{Event, Host, SolverName};
 pub use model::Model;
 pub use reply::Reply;
 pub use request::Request;
+pub use revise::WeightedFormula;
 pub use task::Task;

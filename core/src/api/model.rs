@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use crate::engines::map::PORTFOLIO;
 use crate::formats::export;
-use crate::lang::model::{Clause, Disjunction, Formula, Listed, Literal, Program, Term, Weight};
-use crate::lang::source::Span;
+use crate::lang::model::{Listed, Program};
 use crate::relational::ground::Grounder;
 use crate::tasks::best_world;
 use crate::tasks::inspect;
@@ -19,7 +18,7 @@ use crate::{
 
 /// Formulas and evidence, ready to solve. Cloning one is cheap.
 #[derive(Clone, Debug)]
-pub struct Model(Arc<Grounder>);
+pub struct Model(pub(super) Arc<Grounder>);
 
 impl Model {
     /// Parses, types and converts the input, and indexes its evidence.
@@ -171,20 +170,8 @@ impl Model {
     /// carry over between the two.
     pub fn assuming(&self, atom: &str, value: bool) -> Result<Self, Diagnostics> {
         let mut program = self.0.program.clone();
-        let atom = program.read_atom(atom)?;
-        let arguments = atom.arguments.into_iter().map(Term::Constant).collect();
-        let literals = vec![Literal { predicate: atom.predicate, positive: value, arguments }];
-        let body = Disjunction { variables: Vec::new(), free: 0, literals, nested: Vec::new() };
-        let text = format!("{}.", program.disjunction_text(&body, None));
-        let source = program.sources.add(Source::new("assumption", &text));
-        let span = Span { source, start: 0, end: text.len() as u32 };
-        program.clauses.push(Clause {
-            formula: program.formulas.len(),
-            weight: Weight::Hard,
-            body,
-        });
-        program.formulas.push(Formula { span, text });
-        Self::new(program)
+        program.assume(atom, value)?;
+        Ok(Self(Arc::new(self.0.over_same_evidence(program))))
     }
 
     /// The full ground problem for another solver. `cpa` aggregates the rows of LP and MPS.

@@ -7,7 +7,7 @@ mod split;
 
 use melon_core::{Dialect, Model, Source, Status};
 
-use crate::case::option_sets;
+use crate::case::{Case, option_sets};
 use model::{Features, Random};
 
 fn check(seed: u64, features: Features) -> Status {
@@ -81,4 +81,16 @@ fn functions_stand_for_their_results() {
 fn soft_evidence_scopes_and_rules_combine_with_formulas() {
     check_many(Features { whole: false, functions: false, tuffy: true });
     check_many(Features { whole: true, functions: true, tuffy: true });
+}
+
+/// Random models with their evidence, for tests that compare two ways of loading.
+pub fn cases(count: u64) -> impl Iterator<Item = (String, Case)> {
+    (0..count).map(|seed| {
+        let features =
+            Features { whole: seed % 4 == 0, functions: seed % 3 == 0, tuffy: seed % 2 == 1 };
+        let (model, evidence) = Random::new(seed, features).text();
+        let whole = if features.whole { "--whole-formulas" } else { "" };
+        let text = format!("{model}--- evidence\n{evidence}--- options\n--dialect tuffy\n{whole}");
+        (format!("seed {seed}"), Case::parse(&text))
+    })
 }

@@ -1,8 +1,12 @@
 //! A loaded program: typed predicates, evidence, and formulas as clauses.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
-use super::{Condition, Domain, ShareId, Weights};
+use super::weights::WeightId;
+use super::{Condition, Domain, Origin, ShareId, Weights};
 use crate::lang::source::{Sources, Span};
 use crate::{Diagnostic, Dialect, Limits};
 
@@ -17,16 +21,19 @@ pub(crate) type Variable = usize;
 /// Index into the constants of one [`Domain`].
 pub(crate) type Constant = u32;
 
+/// A copy shares the constants and the facts.
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
     pub sources: Sources,
     pub dialect: Dialect,
     pub limits: Limits,
-    pub domains: Vec<Domain>,
+    pub domains: Arc<Vec<Domain>>,
     pub predicates: Vec<Predicate>,
     /// The declared predicates and functions.
     pub names: FxHashMap<String, PredicateId>,
     pub formulas: Vec<Formula>,
+    /// Those of `formulas` that have a number for a weight.
+    pub soft_formulas: Vec<SoftFormula>,
     pub weights: Weights,
     /// In the order of their formulas; those of weight zero too.
     pub clauses: Vec<Clause>,
@@ -34,6 +41,8 @@ pub(crate) struct Program {
     /// In file order. The store applies them.
     pub derivations: Vec<Derivation>,
     pub warnings: Vec<Diagnostic>,
+    /// `None` only while it is being loaded.
+    pub origin: Option<Origin>,
 }
 
 #[derive(Clone, Debug)]
@@ -42,7 +51,7 @@ pub(crate) struct Predicate {
     pub types: Vec<TypeId>,
     /// Atoms that `facts` does not list are false.
     pub closed: bool,
-    pub facts: Facts,
+    pub facts: Arc<Facts>,
     /// Patterns of the atoms to report. A variable repeated in one pattern takes one value.
     pub queries: Vec<Vec<Term>>,
     /// Made by the loader and always closed; users never see it.
@@ -67,6 +76,22 @@ pub(crate) struct Formula {
     pub span: Span,
     /// On one line, weight included.
     pub text: String,
+}
+
+/// A formula whose weight can be replaced.
+#[derive(Clone, Debug)]
+pub(crate) struct SoftFormula {
+    pub formula: FormulaId,
+    pub weight: f64,
+    /// The number, or pracmln's arithmetic, without marks such as `@` and `:`.
+    pub weight_span: Span,
+    /// What follows the weight and its marks.
+    pub body_span: Span,
+    /// One for each copy that `*` and `p|q` make.
+    pub weights: Range<WeightId>,
+    pub is_computed: bool,
+    /// Whether a weight of another sign, with 0 as a sign, may give other clauses or constants.
+    pub depends_on_sign: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

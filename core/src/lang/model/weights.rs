@@ -33,6 +33,15 @@ impl Weights {
         first..self.values.len() as WeightId
     }
 
+    /// The id that the next weight will get.
+    pub fn next_id(&self) -> WeightId {
+        self.values.len() as WeightId
+    }
+
+    pub fn set(&mut self, weight: WeightId, value: f64) {
+        self.values[weight as usize] = value;
+    }
+
     /// Adds a share of each of `weights`, with consecutive ids, and returns the first.
     pub fn divide(&mut self, weights: std::ops::Range<WeightId>, divisor: i32) -> ShareId {
         let first = self.shares.len() as ShareId;

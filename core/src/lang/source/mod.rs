@@ -1,11 +1,13 @@
 //! Named texts, and positions in them.
 
 mod decode;
+mod edits;
 mod position;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use edits::Edits;
 pub(crate) use position::{Sources, Span};
 
 use crate::{Diagnostics, Limits};

@@ -9,7 +9,7 @@ use crate::Location;
 const STRIDE: usize = 256;
 
 /// A byte range in one of a program's sources.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Span {
     pub source: u32,
     pub start: u32,
@@ -59,6 +59,10 @@ impl Sources {
     pub fn add(&mut self, source: Source) -> u32 {
         self.0.push(Indexed { source, positions: OnceLock::new() });
         self.0.len() as u32 - 1
+    }
+
+    pub fn replace(&mut self, id: u32, source: Source) {
+        self.0[id as usize] = Indexed { source, positions: OnceLock::new() };
     }
 
     pub fn get(&self, source: u32) -> &Source {

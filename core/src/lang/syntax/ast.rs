@@ -145,7 +145,7 @@ impl<'a> Formula<'a> {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Weight<'a> {
     Hard,
     Soft(f64, Span),
@@ -159,7 +159,7 @@ pub(crate) enum Weight<'a> {
     Missing(Span),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Declaration<'a> {
     pub name: Name<'a>,
     /// The type of the result, if it declares a function.
@@ -172,14 +172,14 @@ pub(crate) struct Declaration<'a> {
     pub closed: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Member<'a> {
     Constant(Constant<'a>),
     Range(RangeInclusive<i64>, Span),
 }
 
 /// RockIt's `|y| !obs(x, y) v p(x, y) <= k`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Cardinality<'a> {
     pub counted: Vec<Name<'a>>,
     /// Each with whether it is positive.
@@ -187,7 +187,7 @@ pub(crate) struct Cardinality<'a> {
     pub bounds: RangeInclusive<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Rule<'a> {
     pub head: Atom<'a>,
     pub body: Formula<'a>,
@@ -204,20 +204,20 @@ pub(crate) struct Definition<'a> {
 }
 
 /// A line of pracmln's that applies to the next formula or declaration.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Pragma<'a> {
     FixWeight,
     Fuzzy,
     Unique(Vec<Name<'a>>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Statement<'a> {
     pub kind: StatementKind<'a>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum StatementKind<'a> {
     /// The path.
     Include(Cow<'a, str>),

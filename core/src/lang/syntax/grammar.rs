@@ -20,6 +20,8 @@ pub(crate) enum Grammar {
 }
 
 impl Grammar {
+    pub const COUNT: usize = Self::Lomrf as usize + 1;
+
     /// Strings are read before a dialect can be detected, so only one that is `given` turns
     /// escapes off.
     pub fn of(given: Option<Dialect>) -> Self {

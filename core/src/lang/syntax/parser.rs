@@ -28,7 +28,16 @@ const NEGATION: &str = "write \"not\" as `!`";
 
 impl<'a> Parser<'a> {
     pub fn new(sources: &'a Sources, source: u32, grammar: Grammar) -> Self {
-        let (text, position) = sources.get(source).in_file();
+        Self::starting_at(sources, source, sources.get(source).in_file().1, grammar)
+    }
+
+    pub(super) fn starting_at(
+        sources: &'a Sources,
+        source: u32,
+        position: usize,
+        grammar: Grammar,
+    ) -> Self {
+        let text = sources.get(source).in_file().0;
         let mut lexer = Lexer { text, position, grammar };
         let previous = Token { kind: Kind::End, start: position, end: position, first: true };
         let token = lexer.next();

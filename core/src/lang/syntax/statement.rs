@@ -8,14 +8,14 @@ use super::ast::{
 };
 use super::parser::{Parsed, Parser};
 use super::token::Kind;
-use super::{Marks, Operator, spelling};
+use super::{Grammar, Marks, Operator, spelling};
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::dialect::Construct;
 use crate::lang::limits::MAX_WEIGHT;
-use crate::lang::source::Span;
+use crate::lang::source::{Sources, Span};
 
 /// The statements of all model files.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Document<'a> {
     pub statements: Vec<Statement<'a>>,
     /// What statements with syntax errors may have meant to declare.
@@ -185,6 +185,13 @@ impl<'a> Parser<'a> {
         self.eat(Kind::Colon);
         let span = self.since(start);
         Ok(if is_fixed { Weight::Fixed(weight, span) } else { Weight::Soft(weight, span) })
+    }
+
+    /// The number in the weight at `span`, without the marks around it.
+    pub fn number_in(sources: &'a Sources, span: Span, grammar: Grammar) -> Option<Span> {
+        let mut parser = Self::starting_at(sources, span.source, span.start as usize, grammar);
+        parser.eat(Kind::At);
+        parser.number("a weight").ok().map(|(_, number)| number)
     }
 
     pub(super) fn at_number(&self) -> bool {

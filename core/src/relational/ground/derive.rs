@@ -1,5 +1,7 @@
 //! Tuffy's `:-` and `:=` rules, which add to the evidence before anything is solved.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::query::variables_of;
@@ -27,7 +29,7 @@ pub(super) fn apply(grounder: Grounder, derivation: &Derivation) -> Result<Progr
     let value = matches!(derivation.derives, Derives::Fact).then_some(true);
 
     for tuple in derived {
-        let facts = &mut program.predicates[predicate].facts;
+        let facts = Arc::make_mut(&mut program.predicates[predicate].facts);
         match listed.get(&tuple).map(|&row| (row, facts.values[row])) {
             None => {
                 facts.arguments.extend_from_slice(&tuple);

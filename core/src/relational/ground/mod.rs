@@ -41,6 +41,8 @@ pub(crate) use select::Scope;
 pub(crate) use symmetry::Lifted;
 pub(crate) use variables::Variables;
 
+use std::sync::Arc;
+
 use crate::Diagnostic;
 pub(crate) use crate::graph::Abort;
 
@@ -64,7 +66,7 @@ impl Cut {
 #[derive(Debug)]
 pub(crate) struct Grounder {
     pub program: Program,
-    pub store: Store,
+    pub store: Arc<Store>,
     pub prices: Prices,
     pub rules: Vec<Rule>,
     /// One per cardinality constraint.
@@ -91,16 +93,32 @@ impl Grounder {
         for derivation in std::mem::take(&mut program.derivations) {
             program = derive::apply(Self::bare(program)?, &derivation)?;
         }
-        let bare = Self::bare(program)?;
-        let rules = rule::compile(&bare.program, &bare.store);
-        let counters = bare.program.cardinalities.iter().map(|c| Counter::new(c, &bare.program));
-        let prices = Prices::new(bare.program.weights.fractions());
-        Ok(Self { rules, counters: counters.collect(), prices, ..bare })
+        let store = Store::new(&program)?.into();
+        Ok(Self::compile(program, store))
+    }
+
+    /// For a copy of this grounder's program that differs only in its weights and clauses.
+    pub fn over_same_evidence(&self, program: Program) -> Self {
+        Self::compile(program, Arc::clone(&self.store))
+    }
+
+    fn compile(program: Program, store: Arc<Store>) -> Self {
+        let rules = rule::compile(&program, &store);
+        let counters = program.cardinalities.iter().map(|c| Counter::new(c, &program)).collect();
+        let prices = Prices::new(program.weights.fractions());
+        Self { program, store, prices, rules, counters, penalty: None }
     }
 
     fn bare(program: Program) -> Result<Self, Diagnostic> {
         let (prices, rules, counters) = Default::default();
-        Ok(Self { store: Store::new(&program)?, program, prices, rules, counters, penalty: None })
+        Ok(Self {
+            store: Store::new(&program)?.into(),
+            program,
+            prices,
+            rules,
+            counters,
+            penalty: None,
+        })
     }
 
     /// The same model, in which breaking a hard grounding costs `penalty`. Its soft formulas are

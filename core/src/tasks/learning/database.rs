@@ -95,7 +95,7 @@ pub(super) fn split(
 ) -> Result<(Grounder, Grounder), Diagnostic> {
     let mut observed = free.clone();
     for &id in &template.targets {
-        free.predicates[id].facts = Facts::default();
+        free.predicates[id].facts = Facts::default().into();
         observed.predicates[id].closed = true;
     }
     observed.derivations.retain(|rule| {

@@ -5,17 +5,17 @@ use rustc_hash::FxHashSet;
 use super::Loader;
 use super::budget::Size;
 use super::cnf::{Converter, Depth, Disjuncts};
-use super::statement::{Pending, Strength, Typed, unbound_weight};
+use super::statement::{Pending, Strength, Typed, WrittenWeight, unbound_weight};
 use super::tree::{Tree, disjunction};
 use crate::Phrase;
 use crate::lang::diagnostic::Draft;
 use crate::lang::limits::{MAX_VARIABLES, MAX_WEIGHT};
 use crate::lang::model::{
-    Clause, Derivation, Derives, Disjunction, Formula, FormulaId, Literal, Node, Program, Term,
-    TypedVariable, Variable, Weight,
+    Clause, Derivation, Derives, Disjunction, Formula, FormulaId, Literal, Node, Program,
+    SoftFormula, Term, TypedVariable, Variable, Weight,
 };
 use crate::lang::source::Span;
-use crate::lang::syntax::number;
+use crate::lang::syntax::{Parser, number};
 
 /// Past this many clauses, a hard formula is cheaper to ground as a tree.
 const MOST_HARD_CLAUSES: f64 = 256.0;
@@ -23,23 +23,17 @@ const KEEP_WHOLE: &str = "{whole_formulas=true} keeps it in one piece, with the 
 
 impl Loader<'_> {
     pub(super) fn convert(&mut self, statements: Vec<Pending>) {
-        for Pending { span, typed } in statements {
+        for Pending { span, typed, weight } in statements {
             let result = match typed {
                 _ if self.problems.is_full() => return,
-                Typed::Formula(copies) => {
-                    let (formula, first) = (self.add_formula(span), self.program.clauses.len());
-                    copies.into_iter().try_for_each(|(strength, tree)| {
-                        let made = self.program.clauses.len() - first;
-                        self.add_clauses(formula, &strength, tree, made)
-                    })
-                }
+                Typed::Formula(copies) => self.add_copies(span, copies, weight),
                 Typed::Completion(predicate, tree) => {
                     let (formula, name) =
                         (self.program.formulas.len(), &self.program.predicates[predicate].name);
                     self.program
                         .formulas
                         .push(Formula { span, text: format!("the completion of {name}") });
-                    self.add_clauses(formula, &Strength::Hard, tree, 0)
+                    self.add_clauses(formula, &Strength::Hard, tree, 0).map(drop)
                 }
                 Typed::Rule { head, unless, derives } => {
                     self.add_derivation(span, head, unless, derives)
@@ -54,14 +48,44 @@ impl Loader<'_> {
         }
     }
 
-    /// `made` counts the clauses from earlier copies of this formula.
+    fn add_copies(
+        &mut self,
+        span: Span,
+        copies: Vec<(Strength, Tree)>,
+        weight: Option<WrittenWeight>,
+    ) -> Result<(), Draft> {
+        let formula = self.add_formula(span);
+        let (first_clause, first_weight) =
+            (self.program.clauses.len(), self.program.weights.next_id());
+        let mut depends_on_sign = self.grows_types;
+        for (strength, tree) in copies {
+            let made = self.program.clauses.len() - first_clause;
+            depends_on_sign |= self.add_clauses(formula, &strength, tree, made)?;
+        }
+        let Some(written) = weight else { return Ok(()) };
+        let is_computed = self.computed.contains(&written.span);
+        let number = Parser::number_in(&self.program.sources, written.span, self.grammar);
+        self.program.soft_formulas.push(SoftFormula {
+            formula,
+            weight: written.value,
+            weight_span: number.filter(|_| !is_computed).unwrap_or(written.span),
+            body_span: Span { start: written.span.end, ..span },
+            weights: first_weight..self.program.weights.next_id(),
+            is_computed,
+            depends_on_sign: depends_on_sign || written.is_unique,
+        });
+        Ok(())
+    }
+
+    /// `made` counts the clauses from earlier copies of this formula. Returns whether a weight of
+    /// another sign may give other clauses.
     fn add_clauses(
         &mut self,
         formula: FormulaId,
         strength: &Strength,
         mut tree: Tree,
         made: usize,
-    ) -> Result<(), Draft> {
+    ) -> Result<bool, Draft> {
         let span = self.program.formulas[formula].span;
         tree.settle_conditions(&self.program.domains, span, &mut self.problems);
         let Tree { body, variables, free, each: mut kept, .. } = tree;
@@ -70,6 +94,7 @@ impl Loader<'_> {
         let mut converter = Converter::new(&self.program.domains, variables);
         let mut clauses = Vec::new();
         let mut whole = self.whole_formulas;
+        let mut depends_on_sign = self.split_negative;
         if !whole && matches!(strength, Strength::Hard) {
             // With an empty type the formula has no groundings, so none of its clauses may have.
             kept.extend(free.iter().filter(|&&variable| converter.range(variable) == 0));
@@ -89,7 +114,9 @@ impl Loader<'_> {
             }
             match self.budget.spend(Size { clauses: size.clauses + made as f64, ..size }, span) {
                 Ok(()) => clauses = converter.clauses(&body, Depth::Alchemy),
-                Err(_) if matches!(strength, Strength::Soft(0.0)) => whole = true,
+                Err(_) if matches!(strength, Strength::Soft(0.0)) => {
+                    (whole, depends_on_sign) = (true, true)
+                }
                 Err(problem) => {
                     return Err(problem.hint(
                         Phrase::naming(KEEP_WHOLE)
@@ -119,7 +146,9 @@ impl Loader<'_> {
             Strength::Hard => Vec::new(),
         };
         let whole_weights = self.program.weights.add(&values);
-        for (index, disjuncts) in clauses.into_iter().enumerate() {
+        for (index, disjuncts) in
+            clauses.into_iter().enumerate().take_while(|_| !self.problems.is_stopped())
+        {
             let divisor = if merged == Some(index) { -count } else { count };
             let source = strength.source().map(|source| {
                 let mut literals = disjuncts.iter().filter(|part| matches!(part, Node::Literal(_)));
@@ -140,7 +169,7 @@ impl Loader<'_> {
             };
             self.program.clauses.push(Clause { formula, weight, body });
         }
-        Ok(())
+        Ok(depends_on_sign)
     }
 
     /// RockIt's `simplify_negative_weight_and_conjunction`: a clause for each open literal.

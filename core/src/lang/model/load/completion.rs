@@ -21,7 +21,7 @@ impl Loader<'_> {
             let cases = own.map(|(head, body)| case(head, body)).collect();
             let typed = self.type_completion(&first, cases);
             let typed = self.problems.check(typed);
-            pending.extend(typed.map(|typed| Pending { span: first.span, typed }));
+            pending.extend(typed.map(|typed| Pending { weight: None, span: first.span, typed }));
         }
         pending
     }

@@ -1,5 +1,7 @@
 //! Adding constants, with warnings for the slips that would otherwise pass as new ones.
 
+use std::sync::Arc;
+
 use super::Loader;
 use super::detect::looks_like_variable;
 use crate::lang::diagnostic::{Draft, nearest};
@@ -20,7 +22,7 @@ impl Loader<'_> {
         span: Span,
     ) -> Result<Constant, Draft> {
         let quotes_matter = self.conventions().quotes_matter;
-        let domain = &mut self.program.domains[id];
+        let domain = &mut Arc::make_mut(&mut self.program.domains)[id];
         let known = domain.constants.len();
         let Some(constant) = domain.intern(text, quoted) else {
             let message = format!("`{text}` is not a number, as type `{}` requires", domain.name);

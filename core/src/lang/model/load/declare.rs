@@ -1,10 +1,12 @@
 //! Types, predicates and functions. Declarations may stand anywhere in a model.
 
+use std::sync::Arc;
+
 use super::Loader;
 use crate::Source;
 use crate::lang::diagnostic::Draft;
 use crate::lang::limits::MAX_VARIABLES;
-use crate::lang::model::{Domain, Facts, Predicate, PredicateId, TypeId};
+use crate::lang::model::{Domain, Predicate, PredicateId, TypeId};
 use crate::lang::source::Span;
 use crate::lang::syntax::ast::{Declaration, Member, Statement, StatementKind};
 use crate::lang::syntax::{Document, FactList, Grammar, is_variable};
@@ -63,7 +65,8 @@ impl Loader<'_> {
 
     fn type_named(&mut self, name: &str) -> TypeId {
         *self.types.entry(name.to_owned()).or_insert_with(|| {
-            self.program.domains.push(Domain::new(name, self.reading.quotes_matter()));
+            Arc::make_mut(&mut self.program.domains)
+                .push(Domain::new(name, self.reading.quotes_matter()));
             self.program.domains.len() - 1
         })
     }
@@ -133,7 +136,7 @@ impl Loader<'_> {
             name: name.to_owned(),
             types,
             closed: false,
-            facts: Facts::default(),
+            facts: Arc::default(),
             queries: Vec::new(),
             internal: false,
             function: false,

@@ -2,6 +2,8 @@
 //!
 //! Each use becomes that test, so no atom of it is ever stored for the sake of solving.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::Loader;
@@ -170,8 +172,9 @@ impl Loader<'_> {
         let Node::Condition(mut condition) = scope.condition(test)? else { return Ok(()) };
         condition.test.set_types(&|variable| types[variable]);
 
-        let (facts, mut binding) = (&mut self.program.predicates[id].facts, vec![0; sizes.len()]);
-        for mut number in 0..atoms {
+        let (facts, mut binding) =
+            (Arc::make_mut(&mut self.program.predicates[id].facts), vec![0; sizes.len()]);
+        for mut number in (0..atoms).take_while(|_| !self.problems.is_stopped()) {
             for (constant, size) in binding.iter_mut().zip(&sizes).rev() {
                 (*constant, number) = ((number % size) as Constant, number / size);
             }

@@ -1,5 +1,7 @@
 //! From listed atoms to the facts of each predicate.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::Loader;
@@ -81,6 +83,9 @@ impl Loader<'_> {
         let adds_constants = self.conventions().false_atoms_add_constants;
         let mut in_doubt = self.reading.could_be_either;
         for (id, fact) in std::mem::take(&mut evidence.redundant) {
+            if self.problems.is_full() {
+                break;
+            }
             let mut typed =
                 self.program.predicates[id].types.iter().zip(evidence.list.arguments(fact));
             let new = typed.find(|&(&domain, new)| {
@@ -90,7 +95,7 @@ impl Loader<'_> {
                 in_doubt = false;
                 self.problems.add(self.reading.false_atom(&new.text, new.span));
             }
-            if (new.is_none() || adds_constants) && !self.problems.is_full() {
+            if new.is_none() || adds_constants {
                 let added = self.add_fact(&mut evidence, id, fact);
                 self.problems.check(added);
             }
@@ -119,7 +124,8 @@ impl Loader<'_> {
             Claim::Unknown | Claim::Likely(_) => None,
             Claim::Defines => Some(self.define(evidence, id, fact.span).map(|()| true)?),
         };
-        let (facts, arguments) = (&mut self.program.predicates[id].facts, &evidence.arguments);
+        let (facts, arguments) =
+            (Arc::make_mut(&mut self.program.predicates[id].facts), &evidence.arguments);
         let Some(row) = evidence.indexes[id].add(facts, arguments, value, fact.span) else {
             if let Claim::Likely(probability) = fact.claim {
                 evidence.probabilities.insert((id, facts.values.len() - 1), probability);
@@ -168,6 +174,9 @@ impl Loader<'_> {
 
     pub(super) fn add_priors(&mut self, priors: Vec<Prior>) {
         for Prior { atom, probability, span } in priors {
+            if self.problems.is_stopped() {
+                return;
+            }
             let formula = self.add_formula(span);
             let body = Disjunction {
                 variables: Vec::new(),
@@ -183,7 +192,7 @@ impl Loader<'_> {
     /// Pairs the constants of the same name, for RockIt's variables with two types.
     pub(super) fn fill_joins(&mut self) {
         for (&[left, right], &id) in &self.joins {
-            let facts = &mut self.program.predicates[id].facts;
+            let facts = Arc::make_mut(&mut self.program.predicates[id].facts);
             for (constant, name) in (0..).zip(self.program.domains[left].names()) {
                 if let Some(twin) = self.program.domains[right].find(name, false) {
                     facts.arguments.extend([constant, twin]);

@@ -1,7 +1,10 @@
 //! Gathering the sources, with those that `#include` names.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
+use super::model_files::ModelFiles;
 use crate::Phrase;
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::limits::MAX_INCLUDE_DEPTH;
@@ -24,19 +27,20 @@ pub(super) fn is_evidence(path: &str) -> bool {
 }
 
 /// The sources, and which of them play each part.
-#[derive(Default)]
 pub(super) struct Files {
+    /// Those of `model`, under the same numbers, and then the others.
     pub sources: Sources,
-    /// An included file comes before the one that includes it.
-    pub models: Vec<u32>,
+    pub model: Arc<ModelFiles>,
     pub evidence: Vec<u32>,
     pub queries: Vec<u32>,
 }
 
-struct Gatherer<'a> {
+struct Gatherer<'a, 'h> {
     input: &'a Input,
-    problems: &'a mut Drafts,
-    files: Files,
+    problems: &'a mut Drafts<'h>,
+    sources: Sources,
+    models: Vec<u32>,
+    evidence: Vec<u32>,
     /// The names of the model files read so far.
     read: FxHashSet<String>,
     /// The names of the files whose includes are being followed.
@@ -44,28 +48,57 @@ struct Gatherer<'a> {
 }
 
 impl Files {
-    pub fn gather(input: &Input, problems: &mut Drafts) -> Result<Self, Diagnostics> {
+    /// `earlier` stands for the models of `input`, if they have been gathered before.
+    pub fn gather(
+        input: &Input,
+        earlier: Option<Arc<ModelFiles>>,
+        problems: &mut Drafts,
+    ) -> Result<Self, Diagnostics> {
         for source in input.models.iter().chain(&input.evidence).chain(&input.queries) {
             input.limits.check_file_size(source.name(), source.text().len())?;
         }
-        let read = input.models.iter().map(|source| source.name().to_owned()).collect();
-        let mut gatherer =
-            Gatherer { input, problems, files: Self::default(), read, chain: Vec::new() };
-        input.models.iter().for_each(|source| gatherer.add_model(source));
-        input.evidence.iter().for_each(|source| gatherer.add_evidence(source));
-        let Gatherer { mut files, problems, .. } = gatherer;
+        let model = earlier.unwrap_or_else(|| Arc::new(Gatherer::model_files(input, problems)));
+        let (mut sources, mut evidence) = (model.sources().clone(), model.evidence.clone());
+        evidence
+            .extend(input.evidence.iter().map(|file| add_evidence(&mut sources, file, problems)));
         if problems.failed() {
             // Without the missing declarations, everything else would look wrong too.
-            std::mem::take(problems).finish(&files.sources)?;
+            std::mem::take(problems).finish(&sources)?;
         }
-        files.queries.extend(input.queries.iter().map(|source| files.sources.add(source.clone())));
-        Ok(files)
+        let queries = input.queries.iter().map(|source| sources.add(source.clone())).collect();
+        Ok(Self { sources, model, evidence, queries })
     }
 }
 
-impl Gatherer<'_> {
+/// Adds the first database in `source`, which must be the only one.
+fn add_evidence(sources: &mut Sources, source: &Source, problems: &mut Drafts) -> u32 {
+    let mut databases = source.databases();
+    let count = databases.len();
+    let first = sources.add(databases.swap_remove(0));
+    if count > 1 {
+        let end = sources.get(first).in_file().0.len() as u32;
+        // The whole file, for the message to show the line.
+        let span = Span { source: sources.add(source.clone()), start: end, end: end + 3 };
+        let message = format!("{} holds {count} databases, and one must be chosen", source.name());
+        let hint = Phrase::naming("pass {database} with a number from 1 to ")
+            + count.to_string()
+            + Phrase::naming("; {task=learn} takes them all");
+        problems.add(Draft::error("several-databases", span, message).hint(hint));
+    }
+    first
+}
+
+impl<'a, 'h> Gatherer<'a, 'h> {
+    fn model_files(input: &'a Input, problems: &'a mut Drafts<'h>) -> ModelFiles {
+        let read = input.models.iter().map(|source| source.name().to_owned()).collect();
+        let (sources, models, evidence, chain) = Default::default();
+        let mut gatherer = Self { input, problems, sources, models, evidence, read, chain };
+        input.models.iter().for_each(|source| gatherer.add_model(source));
+        ModelFiles::new(gatherer.sources, gatherer.models, gatherer.evidence)
+    }
+
     fn add_model(&mut self, source: &Source) {
-        let id = self.files.sources.add(source.clone());
+        let id = self.sources.add(source.clone());
         self.chain.push(source.name().to_owned());
         for (path, span) in self.includes(id) {
             if !self.problems.is_full() {
@@ -74,33 +107,15 @@ impl Gatherer<'_> {
             }
         }
         self.chain.pop();
-        self.files.models.push(id);
-    }
-
-    fn add_evidence(&mut self, source: &Source) {
-        let mut databases = source.databases();
-        let count = databases.len();
-        self.files.evidence.push(self.files.sources.add(databases.swap_remove(0)));
-        if let Some(&first) = self.files.evidence.last().filter(|_| count > 1) {
-            let end = self.files.sources.get(first).in_file().0.len() as u32;
-            // The whole file, for the message to show the line.
-            let span =
-                Span { source: self.files.sources.add(source.clone()), start: end, end: end + 3 };
-            let message =
-                format!("{} holds {count} databases, and one must be chosen", source.name());
-            let hint = Phrase::naming("pass {database} with a number from 1 to ")
-                + count.to_string()
-                + Phrase::naming("; {task=learn} takes them all");
-            self.problems.add(Draft::error("several-databases", span, message).hint(hint));
-        }
+        self.models.push(id);
     }
 
     fn includes(&self, source: u32) -> Vec<(String, Span)> {
         let mut document = Document::default();
-        if self.files.sources.get(source).text().contains('#') {
+        if self.sources.get(source).text().contains('#') {
             // Syntax errors are reported when all files are parsed together.
-            Parser::new(&self.files.sources, source, Grammar::of(self.input.dialect))
-                .read_model(&mut document, &mut Drafts::default());
+            Parser::new(&self.sources, source, Grammar::of(self.input.dialect))
+                .read_model(&mut document, &mut self.problems.fresh());
         }
         let paths = document.statements.into_iter().filter_map(|statement| match statement.kind {
             StatementKind::Include(path) => Some((path.into_owned(), statement.span)),
@@ -140,7 +155,7 @@ impl Gatherer<'_> {
             return Ok(());
         }
         if is_evidence(path) {
-            self.add_evidence(&source);
+            self.evidence.push(add_evidence(&mut self.sources, &source, self.problems));
         } else {
             self.add_model(&source);
         }

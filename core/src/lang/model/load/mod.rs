@@ -14,11 +14,13 @@ mod evidence;
 mod files;
 mod growth;
 mod misplaced;
+mod model_files;
 mod openness;
 mod parse;
 mod pragmas;
 mod query;
 mod resemblance;
+mod revise;
 mod scope;
 mod statement;
 mod tables;
@@ -26,20 +28,25 @@ mod template;
 mod terms;
 mod tree;
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::directives::Directives;
 use super::{Formula, FormulaId, Outline, PredicateId, Program, TypeId, Weights};
+use crate::common::halt::{Clock, Halt};
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::dialect::Conventions;
 use crate::lang::source::Span;
 use crate::lang::syntax::{Grammar, one_line};
-use crate::{Diagnostics, Input};
+use crate::{Diagnostic, Diagnostics, Input};
 use budget::Budget;
 use detect::Reading;
 use files::Files;
+use model_files::ModelFiles;
 use parse::Texts;
 pub(crate) use query::every_atom;
+pub(crate) use revise::{Origin, Revised};
 
 struct Loader<'a> {
     input: &'a Input,
@@ -49,7 +56,7 @@ struct Loader<'a> {
     /// Whether a clause of negative weight becomes one for each of its open literals.
     split_negative: bool,
     program: Program,
-    problems: Drafts,
+    problems: Drafts<'a>,
     types: FxHashMap<String, TypeId>,
     /// Where each predicate is declared.
     declared_at: Vec<Span>,
@@ -71,6 +78,10 @@ struct Loader<'a> {
     joins: FxHashMap<[TypeId; 2], PredicateId>,
     /// Whether a constant has been seen both with and without quotes.
     mixed_quotes: bool,
+    /// The weights that were written as arithmetic.
+    computed: FxHashSet<Span>,
+    /// Whether computed arguments add constants, which depends on the signs of all weights.
+    grows_types: bool,
     budget: Budget,
     /// Only for a template, in which a soft formula needs no weight.
     outline: Option<Outline>,
@@ -78,25 +89,46 @@ struct Loader<'a> {
 
 impl Program {
     pub fn load(input: Input) -> Result<Self, Diagnostics> {
-        Ok(Self::load_as(input, false)?.0)
+        Self::load_until(input, Clock::default().halt())
+    }
+
+    /// Fails with the code `stopped` once `halt` says so.
+    pub fn load_until(input: Input, halt: Halt) -> Result<Self, Diagnostics> {
+        Ok(Self::load_as(&input, None, false, halt)?.0)
     }
 
     /// Loads a model for learning. Evidence closes no predicate, and every soft formula has weight 1.
     pub fn load_template(input: Input) -> Result<(Self, Outline), Diagnostics> {
-        Self::load_as(input, true)
+        Self::load_template_until(input, Clock::default().halt())
     }
 
-    fn load_as(input: Input, is_template: bool) -> Result<(Self, Outline), Diagnostics> {
-        Self::run_steps(&input, is_template).map_err(|errors| misplaced::explain(&input, errors))
+    pub fn load_template_until(input: Input, halt: Halt) -> Result<(Self, Outline), Diagnostics> {
+        Self::load_as(&input, None, true, halt)
     }
 
-    fn run_steps(input: &Input, is_template: bool) -> Result<(Self, Outline), Diagnostics> {
-        let mut problems = Drafts::default();
-        let files = Files::gather(input, &mut problems)?;
-        let directives = Directives::read(&files.sources, &files.models, &mut problems);
-        let texts = Texts::read(input, &directives, &files);
+    fn load_as(
+        input: &Input,
+        earlier: Option<Arc<ModelFiles>>,
+        is_template: bool,
+        halt: Halt,
+    ) -> Result<(Self, Outline), Diagnostics> {
+        let loaded = Self::run_steps(input, earlier, is_template, halt);
+        loaded.map_err(|errors| if halt.now() { errors } else { misplaced::explain(input, errors) })
+    }
+
+    fn run_steps(
+        input: &Input,
+        earlier: Option<Arc<ModelFiles>>,
+        is_template: bool,
+        halt: Halt,
+    ) -> Result<(Self, Outline), Diagnostics> {
+        let mut problems = Drafts::until(halt);
+        let files = Files::gather(input, earlier, &mut problems)?;
+        let directives = Directives::read(&files.sources, &files.model.models, &mut problems);
+        let texts = Texts::read(input, &directives, &files, &problems);
         let Texts { grammar, mut document, evidence, queries, .. } = texts;
         problems.extend(texts.problems);
+        halt.check().map_err(Diagnostic::from)?;
 
         if !problems.failed()
             && let Err(problem) = declare::require_predicates(&document, &input.models)
@@ -154,9 +186,11 @@ impl Program {
             loader.warn_of_empty_queries(&queries);
         }
         let Loader { mut program, problems, outline, scoped, whole_formulas, .. } = loader;
+        let warnings = problems.detached();
         program.warnings = problems.finish(&program.sources)?;
+        program.origin = Some(Origin::new(input, &files.model, grammar, warnings));
         let outline = Outline {
-            files: files.models.clone(),
+            files: files.model.models.clone(),
             grammar,
             whole_formulas,
             has_query: !queries.facts.is_empty(),
@@ -169,12 +203,12 @@ impl Program {
 }
 
 impl<'a> Loader<'a> {
-    fn new(input: &'a Input, files: &Files, reading: Reading, problems: Drafts) -> Self {
+    fn new(input: &'a Input, files: &Files, reading: Reading, problems: Drafts<'a>) -> Self {
         let program = Program {
             sources: files.sources.clone(),
             dialect: reading.dialect,
             limits: input.limits.clone(),
-            domains: Vec::new(),
+            domains: Arc::default(),
             predicates: Vec::new(),
             names: FxHashMap::default(),
             formulas: Vec::new(),
@@ -183,6 +217,8 @@ impl<'a> Loader<'a> {
             cardinalities: Vec::new(),
             derivations: Vec::new(),
             warnings: Vec::new(),
+            soft_formulas: Vec::new(),
+            origin: None,
         };
         Self {
             input,
@@ -203,6 +239,8 @@ impl<'a> Loader<'a> {
             completed: FxHashSet::default(),
             joins: FxHashMap::default(),
             mixed_quotes: false,
+            computed: FxHashSet::default(),
+            grows_types: false,
             budget: Budget::new(&input.limits),
             outline: None,
         }

@@ -1,5 +1,7 @@
 //! Which predicates are closed, and which are reported when no query says.
 
+use std::sync::Arc;
+
 use super::Loader;
 use super::query::every_atom;
 use super::statement::{Pending, Typed};
@@ -80,7 +82,7 @@ impl Loader<'_> {
             for predicate in &mut self.program.predicates {
                 if !predicate.queries.is_empty() {
                     predicate.closed = true;
-                    predicate.facts.values.fill(None);
+                    Arc::make_mut(&mut predicate.facts).values.fill(None);
                 }
             }
         }

@@ -18,20 +18,30 @@ pub(super) struct Texts<'a> {
     pub document: Document<'a>,
     pub evidence: FactList<'a>,
     pub queries: FactList<'a>,
-    pub problems: Drafts,
+    pub problems: Drafts<'a>,
 }
 
 impl<'a> Texts<'a> {
-    pub fn read(input: &Input, directives: &Directives, files: &'a Files) -> Self {
-        let models = || files.models.iter().map(|&id| files.sources.get(id).text());
+    /// The texts take their stop flag from `outer`.
+    pub fn read(
+        input: &Input,
+        directives: &Directives,
+        files: &'a Files,
+        outer: &Drafts<'a>,
+    ) -> Self {
+        let parse = |grammar| Self::parse(files, grammar, outer.fresh());
+        let models = || files.model.models.iter().map(|&id| files.sources.get(id).text());
         let pracmln = || directives.grammar.unwrap_or_else(|| Grammar::of_pracmln(models()));
         match input.dialect.or(directives.dialect) {
-            Some(Dialect::Pracmln) => return Self::parse(files, pracmln()),
-            Some(Dialect::Lomrf) => return Self::parse(files, Grammar::Lomrf),
-            Some(_) => return Self::parse(files, Grammar::of(input.dialect)),
+            Some(Dialect::Pracmln) => return parse(pracmln()),
+            Some(Dialect::Lomrf) => return parse(Grammar::Lomrf),
+            Some(_) => return parse(Grammar::of(input.dialect)),
             None => {}
         }
-        let common = Self::parse(files, Grammar::Common);
+        let common = parse(Grammar::Common);
+        if outer.is_stopped() {
+            return common;
+        }
         let fails = common.problems.failed();
         let is_split = separated_database(files).is_some();
         let candidates = [
@@ -39,7 +49,7 @@ impl<'a> Texts<'a> {
             (fails || common.lomrf_name().is_some()).then_some(Grammar::Lomrf),
         ];
         for grammar in candidates.into_iter().flatten() {
-            let mut other = Self::parse(files, grammar);
+            let mut other = parse(grammar);
             if let Some(span) = other.telltale(files)
                 && other.misfits() <= common.problems.errors()
             {
@@ -50,12 +60,10 @@ impl<'a> Texts<'a> {
         common
     }
 
-    pub fn parse(files: &'a Files, grammar: Grammar) -> Self {
+    fn parse(files: &'a Files, grammar: Grammar, mut problems: Drafts<'a>) -> Self {
         let parser = |&source: &u32| Parser::new(&files.sources, source, grammar);
-        let (mut document, mut problems) = (Document::default(), Drafts::default());
+        let document = files.model.parse(grammar, &mut problems);
         let [mut evidence, mut queries] = <[FactList; 2]>::default();
-        files.models.iter().map(parser).for_each(|p| p.read_model(&mut document, &mut problems));
-        super::template::read_marked_declarations(&mut document);
         for source in &files.evidence {
             if files.sources.get(*source).is_table() {
                 tables::read(&files.sources, *source, &document, &mut evidence, &mut problems);

@@ -1,7 +1,7 @@
 //! What pracmln says beside its formulas: computed weights, `$name` values, and the lines that
 //! apply to the next statement.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Loader;
 use crate::lang::diagnostic::Draft;
@@ -80,7 +80,7 @@ impl Loader<'_> {
     pub(super) fn compute_weights(&mut self, document: &mut Document) -> Vec<UsedSize> {
         let (defined, sizes, span) = Default::default();
         let mut names = Names { loader: self, defined, sizes, span };
-        let (mut errors, mut is_fixed) = (Vec::new(), false);
+        let (mut errors, mut computed, mut is_fixed) = (Vec::new(), FxHashSet::default(), false);
         for statement in &mut document.statements {
             match &mut statement.kind {
                 StatementKind::Value(name, span) => {
@@ -89,6 +89,9 @@ impl Loader<'_> {
                 }
                 StatementKind::Pragma(Pragma::FixWeight) => is_fixed = true,
                 StatementKind::Formula(weight, formula) => {
+                    if let Weight::Computed(span) = weight {
+                        computed.insert(*span);
+                    }
                     errors.extend(names.compute(weight, formula).err());
                     if let (true, Weight::Soft(value, span)) =
                         (std::mem::take(&mut is_fixed), &weight)
@@ -100,6 +103,7 @@ impl Loader<'_> {
             }
         }
         let sizes = names.sizes;
+        self.computed = computed;
         errors.into_iter().for_each(|error| self.problems.add(error));
         sizes
     }

@@ -18,6 +18,16 @@ use crate::lang::syntax::ast::{self, FormulaKind, Statement, StatementKind};
 pub(super) struct Pending {
     pub span: Span,
     pub typed: Typed,
+    pub weight: Option<WrittenWeight>,
+}
+
+/// The number before a soft formula.
+pub(super) struct WrittenWeight {
+    pub value: f64,
+    /// With its marks.
+    pub span: Span,
+    /// Whether a `#unique` comes before it, which allows no weight but 0.
+    pub is_unique: bool,
 }
 
 pub(super) enum Typed {
@@ -60,13 +70,20 @@ impl Loader<'_> {
                     outline.statements.push((statement.span, template::role(&statement.kind)));
                 }
                 let typed = self.type_statement(&statement, &unique);
+                let weight = match statement.kind {
+                    StatementKind::Formula(
+                        ast::Weight::Soft(value, span) | ast::Weight::Fixed(value, span),
+                        _,
+                    ) => Some(WrittenWeight { value, span, is_unique: !unique.is_empty() }),
+                    _ => None,
+                };
                 match &statement.kind {
                     StatementKind::Pragma(ast::Pragma::Unique(names)) => unique.clone_from(names),
                     StatementKind::Formula(..) => unique.clear(),
                     _ => {}
                 }
                 let typed = self.problems.check(typed).flatten();
-                pending.extend(typed.map(|typed| Pending { span: statement.span, typed }));
+                pending.extend(typed.map(|typed| Pending { span: statement.span, typed, weight }));
             }
         }
         pending

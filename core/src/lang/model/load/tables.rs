@@ -73,9 +73,10 @@ impl Input {
 /// The atoms of the last evidence of `input`.
 fn written_out(input: &Input) -> Result<(String, Vec<Diagnostic>), Diagnostics> {
     let mut ignored = Drafts::default();
-    let files = Files::gather(input, &mut ignored)?;
-    let directives = Directives::read(&files.sources, &files.models, &mut ignored);
-    let Texts { grammar, evidence, problems, .. } = Texts::read(input, &directives, &files);
+    let files = Files::gather(input, None, &mut ignored)?;
+    let directives = Directives::read(&files.sources, &files.model.models, &mut ignored);
+    let Texts { grammar, evidence, problems, .. } =
+        Texts::read(input, &directives, &files, &ignored);
     let warnings = problems.finish(&files.sources)?;
     let own = evidence.facts.iter().filter(|fact| files.evidence.last() == Some(&fact.span.source));
     let lines = own.map(|fact| line(&evidence, fact, grammar));

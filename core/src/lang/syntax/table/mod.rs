@@ -51,7 +51,7 @@ impl Table<'_> {
         for row in rows {
             let added = self.check_width(&row, width, delimiter).and_then(|()| self.add(row, list));
             // What is wrong with one row is wrong with most, and one message says it.
-            if problems.check(added).is_none() {
+            if problems.check(added).is_none() || problems.is_stopped() {
                 return;
             }
         }
@@ -64,14 +64,14 @@ impl Table<'_> {
         source: u32,
         problems: &mut Drafts,
     ) -> Result<(Vec<Row>, usize, u8), Draft> {
-        let (mut rows, delimiter) = rows::read(text, source)?;
+        let (mut rows, delimiter) = rows::read(text, source, problems)?;
         drop_margin(&mut rows);
         let mut width = rows.first().map_or(0, |row| row.cells.len());
         if self.has_header && !rows.is_empty() {
             self.select_own_rows(&mut rows);
             width = self.remove_header(&mut rows, problems)?;
         }
-        for place in 0..self.types.len() {
+        for place in (0..self.types.len()).take_while(|_| !problems.is_stopped()) {
             cells::read_decimal_commas(&mut rows, place)?;
         }
         Ok((rows, width, delimiter))

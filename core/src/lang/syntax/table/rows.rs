@@ -2,7 +2,7 @@
 
 use csv::{ReaderBuilder, StringRecord};
 
-use crate::lang::diagnostic::Draft;
+use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::source::Span;
 use crate::lang::syntax::spelling::{composed, is_space};
 
@@ -51,13 +51,16 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
     builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
 }
 
-/// The rows, and the delimiter that was taken.
-pub(super) fn read(text: &str, source: u32) -> Result<(Vec<Row>, u8), Draft> {
+/// The rows, and the delimiter that was taken. After a stop there are no rows.
+pub(super) fn read(text: &str, source: u32, problems: &Drafts) -> Result<(Vec<Row>, u8), Draft> {
     let span = |start: usize, end: usize| Span { source, start: start as u32, end: end as u32 };
     let (start, delimiter) = start_and_delimiter(text);
     let (mut reader, mut record) = (reader(&text[start..], delimiter), StringRecord::new());
     let (mut rows, mut from, mut previous_end) = (Vec::new(), start, start);
     while reader.read_record(&mut record).is_ok_and(|more| more) {
+        if problems.is_stopped() {
+            return Ok((Vec::new(), delimiter));
+        }
         let to = start + reader.position().byte() as usize;
         let line = text[from..to].trim_start_matches(['\n', '\r']);
         let (line_start, line) = (to - line.len(), line.trim_end_matches(['\n', '\r']));

@@ -9,12 +9,13 @@
 mod flow;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Loader;
 use super::statement::{Pending, Strength, Typed};
-use crate::lang::diagnostic::Draft;
+use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::model::{Constant, Program, Term, TypeId};
 use crate::lang::syntax::number;
 use flow::{Column, Flow, Value, flows};
@@ -24,6 +25,7 @@ const STEPS_PER_CONSTANT: usize = 2_000;
 
 struct Growth<'p> {
     program: &'p mut Program,
+    problems: &'p Drafts<'p>,
     /// Per column, by constant, whether it is possible there.
     possible: FxHashMap<Column, Vec<bool>>,
     /// Per type that has been computed into, its constants by their value.
@@ -35,13 +37,14 @@ struct Growth<'p> {
 
 impl Loader<'_> {
     pub(super) fn grow_types(&mut self, statements: &[Pending]) {
-        let trees = statements.iter().flat_map(|Pending { span, typed }| match typed {
+        let trees = statements.iter().flat_map(|Pending { span, typed, .. }| match typed {
             Typed::Formula(copies) => Vec::from_iter(copies.iter().map(|copy| (copy, *span))),
             _ => Vec::new(),
         });
         if trees.clone().all(|((_, tree), _)| tree.new_constants.is_empty()) {
             return;
         }
+        self.grows_types = true;
         let mut all = Vec::new();
         for ((strength, tree), span) in trees {
             let signs: &[bool] = match strength {
@@ -51,13 +54,13 @@ impl Loader<'_> {
             };
             all.extend(signs.iter().flat_map(|&sign| flows(&self.program, tree, sign, span)));
         }
-        let grown = Growth::new(&mut self.program).run(&mut all);
+        let grown = Growth::new(&mut self.program, &self.problems).run(&mut all);
         self.problems.check(grown);
     }
 }
 
 impl<'p> Growth<'p> {
-    fn new(program: &'p mut Program) -> Self {
+    fn new(program: &'p mut Program, problems: &'p Drafts) -> Self {
         let mut possible = FxHashMap::default();
         for (id, predicate) in program.predicates.iter().enumerate() {
             let (facts, arity) = (&predicate.facts, predicate.types.len());
@@ -69,6 +72,7 @@ impl<'p> Growth<'p> {
         }
         Self {
             program,
+            problems,
             possible,
             by_value: FxHashMap::default(),
             made: 0,
@@ -96,7 +100,7 @@ impl<'p> Growth<'p> {
                     self.try_bindings(flow, &Vec::from_iter(ranges))?;
                 }
             }
-            if !self.has_changed {
+            if !self.has_changed || self.problems.is_stopped() {
                 return Ok(());
             }
         }
@@ -128,6 +132,9 @@ impl<'p> Growth<'p> {
         for seed in flow.seeds.iter().filter(|_| choices > 0) {
             let mut binding = seed.clone();
             for mut choice in 0..choices {
+                if self.problems.is_stopped() {
+                    return Ok(());
+                }
                 for (open, range) in flow.open.iter().zip(ranges) {
                     binding[open.variable] = open.constants[range.start + choice % range.len()];
                     choice /= range.len();
@@ -160,7 +167,7 @@ impl<'p> Growth<'p> {
     /// The constant with this value in the flow's target, however it is spelled.
     fn constant_for(&mut self, flow: &Flow, value: f64) -> Result<Constant, Draft> {
         let id = self.program.predicates[flow.target.0].types[flow.target.1];
-        let domain = &mut self.program.domains[id];
+        let domain = &mut Arc::make_mut(&mut self.program.domains)[id];
         let known = self.by_value.entry(id).or_insert_with(|| {
             let values =
                 domain.names().map(|name| number(name).map(|value| (value + 0.0).to_bits()));
