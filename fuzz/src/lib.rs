@@ -1,6 +1,6 @@
 //! What the fuzz targets share: small limits, and what must hold of any input.
 
-use melon_core::{Diagnostic, Dialect, Input, Limits, Model, Source};
+use melon_core::{Diagnostic, Dialect, Input, Limits, Model, Options, Source, Status};
 
 /// Small enough that an input within them is still quick.
 pub fn limits() -> Limits {
@@ -64,4 +64,31 @@ pub fn load_case_in(dialect: Dialect, bytes: &[u8]) {
     let Some((source, mut input)) = decode(bytes) else { return };
     input.dialect = Some(dialect).filter(|_| !bytes.len().is_multiple_of(4));
     load_case(&source, input);
+}
+
+/// Reads any bytes as the ground file `name`. An error must have a place, and the best world of a
+/// file that loads must be scored alike once it is written out and read again.
+pub fn solve_ground_file(name: &str, bytes: &[u8]) {
+    let Some((source, mut input)) = decode(bytes) else { return };
+    let (text, evidence) = source.text().split_once("\n---\n").unwrap_or((source.text(), ""));
+    input.models.push(Source::new(name, text));
+    input.evidence.push(Source::new("evidence", evidence));
+    input.limits = limits();
+    input.limits.max_groundings = 500;
+    let model = match Model::load(input) {
+        Ok(model) => model,
+        Err(errors) => {
+            assert!(errors.0.iter().all(|error| error.location.is_some()), "{errors}");
+            return render(&errors.0);
+        }
+    };
+    render(&model.check().warnings);
+    let mut options = Options::default();
+    options.time_limit = Some(0.2);
+    let solution = model.solve(&options).unwrap();
+    if matches!(solution.status, Status::Optimal | Status::Feasible) {
+        let world = model.read_world(&Source::new("world", &solution.atoms.join("\n"))).unwrap();
+        let score = model.score(&world, 2);
+        assert_eq!((Some(score.cost), score.hard_violated), (solution.cost, 0));
+    }
 }

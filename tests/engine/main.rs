@@ -7,6 +7,8 @@ mod oracle;
 mod disguised;
 mod enumeration;
 mod exactness;
+mod extreme_numbers;
+mod ground_files;
 mod inspection;
 mod known_marginals;
 mod lifting;

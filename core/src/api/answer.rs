@@ -12,6 +12,7 @@ use crate::{
 type Outcome<T> = Result<T, Diagnostics>;
 
 pub(super) fn learn(input: &Input, task: &task::Learn, host: Host<'_>) -> Outcome<Reply> {
+    super::loaded::require_formulas(input)?;
     let solver = ilp_solver(task.solver, "learning", host)?;
     let time_limit = host.time_left(task.options.time_limit);
     let options = LearnOptions { time_limit, ..task.options.clone() };

@@ -5,7 +5,9 @@
 
 mod answer;
 mod host;
+mod inspection;
 mod json;
+mod loaded;
 mod model;
 pub mod reply;
 mod request;

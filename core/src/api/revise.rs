@@ -1,11 +1,10 @@
-//! A model with other weights or other evidence, made from one that is loaded.
-
-use std::sync::Arc;
+//! A model with other weights, other evidence or an assumption, made from one that is loaded.
 
 use serde::{Deserialize, Serialize};
 
+use super::loaded::Loaded;
 use crate::common::halt::Clock;
-use crate::lang::model::Revised;
+use crate::lang::model::{Listed, Revised};
 use crate::relational::ground::Grounder;
 use crate::{Diagnostics, Hooks, Location, Model, Source};
 
@@ -27,7 +26,7 @@ impl Model {
     /// The soft formulas, in the order of the files. One that `*` or `+` copies is listed once.
     /// Soft evidence is not listed, and neither is a formula that takes its weights from evidence.
     pub fn formulas(&self) -> Vec<WeightedFormula> {
-        let program = &self.0.program;
+        let program = &self.vocabulary().program;
         Vec::from_iter(program.soft_formulas.iter().map(|soft| WeightedFormula {
             text: program.body_text(soft),
             location: program.sources.locate(program.formulas[soft.formula].span),
@@ -55,11 +54,15 @@ impl Model {
     /// # Ok::<(), melon_core::Diagnostics>(())
     /// ```
     pub fn with_weights(&self, weights: &[(usize, f64)]) -> Result<Self, Diagnostics> {
-        let grounder = match self.0.program.with_weights(weights, Clock::default().halt())? {
-            Revised::Reweighted(program) => self.0.over_same_evidence(program),
+        // A ground file lists no formula, so this refuses any new weight for one.
+        let (clock, old) = (Clock::default(), self.vocabulary());
+        let grounder = match old.program.with_weights(weights, clock.halt())? {
+            _ if self.is_ground() => return Ok(self.clone()),
+            Revised::Reweighted(program) => old.over_same_evidence(program),
             Revised::Reloaded(program) => Grounder::new(program)?,
         };
-        Ok(Self(Arc::new(grounder)))
+        grounder.check_precision(clock.halt())?;
+        Ok(Self::new(grounder))
     }
 
     /// The model that loading would give with `evidence` in place of [`Input::evidence`](crate::Input).
@@ -78,7 +81,25 @@ impl Model {
         hooks: Hooks<'_>,
     ) -> Result<Self, Diagnostics> {
         let clock = Clock::new(hooks.stop, None);
-        let program = self.0.program.with_evidence(evidence, clock.halt())?;
-        Ok(Self(Arc::new(Grounder::new(program)?)))
+        Ok(match &*self.0 {
+            Loaded::Formulas(old) => {
+                let program = old.program.with_evidence(evidence, clock.halt())?;
+                Self::new(Grounder::until(program, clock.halt())?)
+            }
+            Loaded::File(file) => Self::new(file.with_evidence(evidence, clock.halt())?),
+        })
+    }
+
+    /// The same model with one more hard formula, which gives `atom` this value. Worlds and costs
+    /// carry over between the two.
+    pub fn assuming(&self, atom: &str, value: bool) -> Result<Self, Diagnostics> {
+        let vocabulary = self.vocabulary();
+        if let Loaded::File(file) = &*self.0 {
+            let atom = Listed { value, ..vocabulary.program.read_atom(atom)? };
+            return Ok(Self::new(file.assuming(&atom, Clock::default().halt())?));
+        }
+        let mut program = vocabulary.program.clone();
+        program.assume(atom, value)?;
+        Ok(Self::new(vocabulary.over_same_evidence(program)))
     }
 }

@@ -104,6 +104,11 @@ impl Factors {
         );
     }
 
+    /// Changes the weight of every soft factor.
+    pub fn map_charges(&mut self, convert: impl Fn(Charge) -> Charge) {
+        self.factors.iter_mut().for_each(|factor| *factor = factor.map(&convert));
+    }
+
     fn close(&mut self, factor: Factor<Charge>) {
         self.ends.push(self.literals.len() as u32);
         self.factors.push(factor);

@@ -1,6 +1,7 @@
 //! CPLEX LP and free-form MPS.
 
 use super::put;
+use crate::common::halt::{Halt, Halted};
 use crate::engines::map::ilp::{Column, Ilp};
 use crate::graph::Lists;
 
@@ -25,12 +26,14 @@ impl Linear {
         Self { ilp, names }
     }
 
-    pub fn lp(&self) -> String {
+    pub fn lp(&self, halt: Halt<'_>) -> Result<String, Halted> {
+        let mut pace = halt.pace();
         let mut text = String::from("Minimize\n cost:");
         let costs = self.ilp.columns.iter().zip(0..).map(|(column, index)| (index, column.cost));
         self.terms(&mut text, costs);
         text.push_str("\nSubject To\n");
         for (index, (terms, least)) in self.ilp.rows().enumerate() {
+            pace.take(terms.len())?;
             put!(text, " r{}:", index + 1);
             self.terms(&mut text, terms.iter().copied());
             put!(text, " >= {}\n", least + 0.0);
@@ -41,7 +44,7 @@ impl Linear {
         }
         text.push_str("General\n");
         self.names.chunks(TERMS_PER_LINE).for_each(|names| put!(text, " {}\n", names.join(" ")));
-        text + "End\n"
+        Ok(text + "End\n")
     }
 
     fn terms(&self, mut text: &mut String, terms: impl Iterator<Item = (u32, f64)>) {
@@ -52,7 +55,8 @@ impl Linear {
         }
     }
 
-    pub fn mps(&self) -> String {
+    pub fn mps(&self, halt: Halt<'_>) -> Result<String, Halted> {
+        let mut pace = halt.pace();
         let rows: Vec<_> = self.ilp.rows().collect();
         let mut text = String::from("NAME melon FREE\nROWS\n N cost\n");
         (1..=rows.len()).for_each(|row| put!(text, " G r{row}\n"));
@@ -62,6 +66,7 @@ impl Linear {
         let by_column = Lists::new(self.names.len(), entries);
         text.push_str("COLUMNS\n MARKER 'MARKER' 'INTORG'\n");
         for (index, (column, name)) in self.ilp.columns.iter().zip(&self.names).enumerate() {
+            pace.take(by_column[index].len())?;
             put!(text, " {name} cost {:?}\n", column.cost);
             by_column[index]
                 .iter()
@@ -75,6 +80,6 @@ impl Linear {
         for (column, name) in self.ilp.columns.iter().zip(&self.names) {
             put!(text, " UP bound {name} {}\n", column.upper);
         }
-        text + "ENDATA\n"
+        Ok(text + "ENDATA\n")
     }
 }

@@ -4,7 +4,7 @@
 mod linear;
 mod wcnf;
 
-use crate::common::halt::{Clock, Halt};
+use crate::common::halt::Halt;
 use crate::graph::Factor;
 use crate::relational::ground::{Abort, Grounder, Network, Variables};
 use crate::relational::store::View;
@@ -12,17 +12,6 @@ use crate::tasks::best_world::Rows;
 use crate::{Diagnostic, ExportMap, Format, Techniques, World};
 
 pub(crate) fn export(
-    grounder: &Grounder,
-    format: Format,
-    cpa: bool,
-) -> Result<(String, ExportMap), Diagnostic> {
-    write(grounder, format, cpa, Clock::default().halt()).map_err(|abort| match abort {
-        Abort::TooLarge(formula) => grounder.too_large(formula),
-        Abort::Halted => Diagnostic::error("stopped", "the export was stopped"),
-    })
-}
-
-fn write(
     grounder: &Grounder,
     format: Format,
     cpa: bool,
@@ -37,7 +26,7 @@ fn write(
             let refuted = add_fixed(grounder, &mut map, halt)?;
             let numbers = number(grounder, network.variables(), &mut map);
             let classic = format == Format::WcnfClassic;
-            wcnf::write(&network.graph(), &numbers, refuted, classic, &mut map, halt)
+            wcnf::write(&network.graph(), &numbers, refuted, classic, &mut map, halt)?
         }
         Format::Lp | Format::Mps => {
             let mut rows = Rows::new(grounder, cpa);
@@ -47,7 +36,7 @@ fn write(
             map.offset += ilp.offset;
             let linear =
                 linear::Linear::new(ilp, &number(grounder, &rows.cuts.variables, &mut map));
-            if format == Format::Lp { linear.lp() } else { linear.mps() }
+            if format == Format::Lp { linear.lp(halt)? } else { linear.mps(halt)? }
         }
     };
     Ok((text, map))

@@ -1,7 +1,7 @@
 //! Weighted CNF for MaxSAT solvers, which take only positive integer weights and only clauses.
 
 use super::put;
-use crate::common::halt::Halt;
+use crate::common::halt::{Halt, Halted};
 use crate::common::numeric::{Exact, gcd};
 use crate::graph::{Cost, Factor, FactorGraph, Lit, Scale};
 use crate::presolve::lossless::Builder;
@@ -13,7 +13,7 @@ const MAX_TOTAL: Cost = 10_i64.pow(17);
 const NEGLIGIBLE: f64 = 1e-7;
 
 #[derive(Default)]
-struct Formula {
+struct WeightedCnf {
     variables: i64,
     hard: Vec<Vec<i64>>,
     soft: Vec<(Cost, Vec<i64>)>,
@@ -34,15 +34,16 @@ pub(super) fn write(
     classic: bool,
     map: &mut ExportMap,
     halt: Halt<'_>,
-) -> String {
+) -> Result<String, Halted> {
     let scale = scale(graph, map);
-    let Builder { problem, mut constant, .. } =
-        Builder::clauses_of(graph, &scale, halt).expect("an export has no stop");
-    let mut formula = Formula { variables: numbers.len() as i64, ..Formula::default() };
+    let Builder { problem, mut constant, .. } = Builder::clauses_of(graph, &scale, halt)?;
+    let mut formula = WeightedCnf { variables: numbers.len() as i64, ..WeightedCnf::default() };
     if refuted {
         formula.require(Vec::new());
     }
+    let mut pace = halt.pace();
     for term in &problem.terms {
+        pace.reach((formula.hard.len() + formula.soft.len()) as u64)?;
         let number = |l: &Lit| i64::from(numbers[l.index()]) * if l.positive() { 1 } else { -1 };
         let literals = Vec::from_iter(problem.literals_of(term).iter().map(number));
         match term.factor {
@@ -59,7 +60,7 @@ pub(super) fn write(
         }
     }
     map.offset += scale.exact(constant).to_f64();
-    formula.text(classic)
+    formula.text(classic, halt)
 }
 
 /// The least whole multiplier that makes the weights whole, or if their total would then be too
@@ -87,7 +88,7 @@ fn scale(graph: &FactorGraph<'_>, map: &mut ExportMap) -> Scale {
     scale
 }
 
-impl Formula {
+impl WeightedCnf {
     fn fresh(&mut self) -> i64 {
         self.variables += 1;
         self.variables
@@ -148,19 +149,23 @@ impl Formula {
         }
     }
 
-    fn text(&self, classic: bool) -> String {
+    fn text(&self, classic: bool, halt: Halt<'_>) -> Result<String, Halted> {
         let top = (1 + self.soft.iter().map(|(weight, _)| weight).sum::<Cost>()).to_string();
         let mut text = String::new();
         if classic {
             put!(text, "p wcnf {} {} {top}\n", self.variables, self.hard.len() + self.soft.len());
         }
+        let mut pace = halt.pace();
         let mut line = |weight: &dyn std::fmt::Display, literals: &[i64]| {
             put!(text, "{weight}");
             literals.iter().for_each(|literal| put!(text, " {literal}"));
             text.push_str(" 0\n");
+            pace.take(literals.len())
         };
-        self.hard.iter().for_each(|literals| line(&if classic { &top } else { "h" }, literals));
-        self.soft.iter().for_each(|(weight, literals)| line(weight, literals));
-        text
+        self.hard
+            .iter()
+            .try_for_each(|literals| line(&if classic { &top } else { "h" }, literals))?;
+        self.soft.iter().try_for_each(|(weight, literals)| line(weight, literals))?;
+        Ok(text)
     }
 }

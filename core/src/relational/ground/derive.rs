@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::query::variables_of;
 use super::{Fuel, Grounder, Head, Join, Kind, Rule};
 use crate::Diagnostic;
-use crate::common::halt::Clock;
+use crate::common::halt::Halt;
 use crate::lang::model::{
     Clause, Derivation, Derives, Disjunction, Literal, Program, Term, Weight,
 };
@@ -16,9 +16,14 @@ use crate::relational::store::{Tuple, View, bind};
 /// The join steps allowed for each grounding that may be held.
 const STEPS_PER_GROUNDING: u64 = 16;
 
-pub(super) fn apply(grounder: Grounder, derivation: &Derivation) -> Result<Program, Diagnostic> {
-    let derived =
-        heads(&grounder, derivation).ok_or_else(|| grounder.too_large(derivation.formula))?;
+pub(super) fn apply(
+    grounder: Grounder,
+    derivation: &Derivation,
+    halt: Halt<'_>,
+) -> Result<Program, Diagnostic> {
+    let derived = heads(&grounder, derivation, halt);
+    halt.check()?;
+    let derived = derived.ok_or_else(|| grounder.too_large(derivation.formula))?;
     let mut program = grounder.program;
     let (predicate, formula) = (derivation.head.predicate, derivation.formula);
     let (span, arity) = (program.formulas[formula].span, derivation.head.arguments.len());
@@ -28,7 +33,9 @@ pub(super) fn apply(grounder: Grounder, derivation: &Derivation) -> Result<Progr
         .collect();
     let value = matches!(derivation.derives, Derives::Fact).then_some(true);
 
+    let mut pace = halt.pace();
     for tuple in derived {
+        pace.take(arity)?;
         let facts = Arc::make_mut(&mut program.predicates[predicate].facts);
         match listed.get(&tuple).map(|&row| (row, facts.values[row])) {
             None => {
@@ -62,15 +69,14 @@ pub(super) fn apply(grounder: Grounder, derivation: &Derivation) -> Result<Progr
     Ok(program)
 }
 
-/// The derived tuples, sorted; `None` if there are too many.
-fn heads(grounder: &Grounder, derivation: &Derivation) -> Option<Vec<Tuple>> {
-    let clock = Clock::default();
+/// The derived tuples, sorted; `None` if there are too many, or the run is stopped.
+fn heads(grounder: &Grounder, derivation: &Derivation, halt: Halt<'_>) -> Option<Vec<Tuple>> {
     let rule = Rule::new(&derivation.unless, Kind::Hard, &grounder.program, &grounder.store);
     let head = Vec::from_iter(variables_of(&derivation.head.arguments));
-    let query = grounder.falsified(&rule, View::Possible, clock.halt());
+    let query = grounder.falsified(&rule, View::Possible, halt);
     let join = Join::new(query, Head::These(&head));
     let limit = grounder.program.limits.max_groundings as u64;
-    let fuel = || Fuel::new(clock.halt(), limit.saturating_mul(STEPS_PER_GROUNDING));
+    let fuel = || Fuel::new(halt, limit.saturating_mul(STEPS_PER_GROUNDING));
     let sizes = join.fold(&fuel(), |count: &mut u64, _, _| {
         *count += 1;
         *count <= limit

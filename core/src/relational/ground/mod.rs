@@ -16,6 +16,7 @@ mod network;
 mod offer;
 mod order;
 mod plan;
+mod precision;
 mod query;
 mod rule;
 mod select;
@@ -46,6 +47,7 @@ use std::sync::Arc;
 use crate::Diagnostic;
 pub(crate) use crate::graph::Abort;
 
+use crate::common::halt::{Clock, Halt};
 use crate::graph::Prices;
 use crate::lang::model::{FormulaId, Program, ShareId, TypedVariable, Weight};
 use crate::relational::store::Store;
@@ -76,7 +78,12 @@ pub(crate) struct Grounder {
 }
 
 impl Grounder {
-    pub fn new(mut program: Program) -> Result<Self, Diagnostic> {
+    pub fn new(program: Program) -> Result<Self, Diagnostic> {
+        Self::until(program, Clock::default().halt())
+    }
+
+    /// Fails with the code `stopped` once `halt` says so.
+    pub fn until(mut program: Program, halt: Halt<'_>) -> Result<Self, Diagnostic> {
         let clauses = program.clauses.iter().map(|c| (c.formula, &c.body.variables[..c.body.free]));
         let cardinalities = program.cardinalities.iter().map(|c| (c.formula, &c.variables[..]));
         let derivations = program.derivations.iter().map(|d| (d.formula, &d.unless.variables[..]));
@@ -91,10 +98,13 @@ impl Grounder {
             }
         }
         for derivation in std::mem::take(&mut program.derivations) {
-            program = derive::apply(Self::bare(program)?, &derivation)?;
+            program = derive::apply(Self::bare(program)?, &derivation, halt)?;
         }
         let store = Store::new(&program)?.into();
-        Ok(Self::compile(program, store))
+        halt.check()?;
+        let grounder = Self::compile(program, store);
+        grounder.check_precision(halt)?;
+        Ok(grounder)
     }
 
     /// For a copy of this grounder's program that differs only in its weights and clauses.

@@ -41,7 +41,7 @@ pub(crate) fn solve_or_relax(
         let options =
             Options { method: Method::Full, gap: 0.0, time_limit, trace: 0, ..options.clone() };
         let found = solve(&softened, &options, portfolio, hooks)?;
-        let scored = found.world.map(|world| (inspect::score(grounder, &world, 0), world));
+        let scored = found.world.map(|world| (inspect::score_hard(grounder, &world, 0), world));
         Ok::<_, Diagnostic>((scored, found.status == Status::Optimal))
     };
     let (Some(mut best), is_fewest) = attempt(1.0, false, 0.5)? else { return Ok(solution) };

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::Asked;
+use super::spellings::Spellings;
 use crate::lang::model::{Constant, PredicateId};
 use crate::relational::ground::Grounder;
 use crate::relational::store::Tuple;
@@ -10,17 +11,22 @@ use crate::{AtomValue, Capped, World};
 
 /// The true query atoms as text, sorted.
 pub(crate) fn true_atoms(grounder: &Grounder, world: &World) -> Vec<String> {
-    let snapshot = grounder.store.world(&world.trues);
+    let (program, snapshot) = (&grounder.program, grounder.store.world(&world.trues));
+    let mut by_name = Vec::from_iter(0..program.predicates.len());
+    by_name.sort_by_key(|&id| &program.predicates[id].name);
     let mut texts: Vec<String> = Vec::new();
-    for id in 0..grounder.program.predicates.len() {
+    for id in by_name {
         let asked = Asked::new(grounder, id);
         if asked.is_empty() {
             continue;
         }
-        let tuples: Vec<&[Constant]> = snapshot[id].iter().collect();
-        let asked = tuples.into_par_iter().with_min_len(1024).filter(|tuple| asked.has(tuple));
-        texts.par_extend(asked.map(|tuple| grounder.program.atom_text(id, tuple)));
+        let tuples = snapshot[id].iter().filter(|tuple| asked.has(tuple));
+        match Spellings::new(program, id, snapshot[id].len()) {
+            Some(spellings) => texts.par_extend(spellings.sorted_atoms(tuples)),
+            None => texts.extend(tuples.map(|tuple| program.atom_text(id, tuple))),
+        }
     }
+    // One pass, if they are in order already.
     texts.par_sort_unstable();
     texts
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use web_time::Instant;
 
-use crate::common::halt::{Clock, Halt};
+use crate::common::halt::{Clock, Halt, Halted};
 use crate::lang::model::{Clause, Weight};
 use crate::relational::ground::{Abort, Grounder};
 use crate::relational::store::View;
@@ -13,9 +13,9 @@ use crate::{Check, ClauseSize, Diagnostic, FormulaSize};
 /// Counting multiplies where it can, but a dense cyclic formula must be enumerated.
 const PATIENCE: Duration = Duration::from_secs(20);
 
-pub(crate) fn check(grounder: &Grounder) -> Check {
+pub(crate) fn check(grounder: &Grounder, halt: Halt<'_>) -> Result<Check, Halted> {
     let program = &grounder.program;
-    let clock = Clock::new(None, Some(Instant::now() + PATIENCE));
+    let clock = Clock::new(halt.flag(), Some(Instant::now() + PATIENCE));
     let mut warnings = program.warnings.clone();
     let mut sizes = Vec::from_iter(program.clauses.iter().map(|clause| {
         let groundings = if matches!(clause.weight, Weight::PerGrounding { .. }) {
@@ -27,6 +27,7 @@ pub(crate) fn check(grounder: &Grounder) -> Check {
     }));
     let mut groups = Vec::new();
     if count(grounder, &mut sizes, &mut groups, clock.halt()).is_err() {
+        halt.check()?;
         sizes.iter_mut().for_each(|size| size.open = size.groundings);
         let message = "counting the open groundings took too long, so all are shown as open";
         warnings.push(Diagnostic::warning("count-incomplete", message));
@@ -59,7 +60,7 @@ pub(crate) fn check(grounder: &Grounder) -> Check {
             ));
         }
     }
-    Check { dialect: program.dialect, formulas, warnings }
+    Ok(Check { dialect: program.dialect, formulas, warnings })
 }
 
 fn count(

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{atom_value, to_the_end};
+use super::atom_value;
 use crate::common::halt::Halt;
 use crate::lang::model::Listed;
 use crate::relational::ground::{Abort, Grounder, HARD, Head, Join, Scope};
@@ -14,7 +14,8 @@ pub(crate) fn explain(
     world: &World,
     asked: &Listed,
     cap: usize,
-) -> Explanation {
+    halt: Halt<'_>,
+) -> Result<Explanation, Abort> {
     let (store, predicate, tuple) = (&grounder.store, asked.predicate, &asked.arguments[..]);
     let value = store.world(&world.trues)[predicate].contains(tuple);
     let mut explanation = Explanation {
@@ -29,12 +30,10 @@ pub(crate) fn explain(
         let without = store.world(&trues);
         trues.insert(trues.partition_point(|&other| other < atom), atom);
         let with = store.world(&trues);
-        explanation.towards_true =
-            to_the_end(|halt| pushes(grounder, atom, &without, &with, cap, halt));
-        explanation.towards_false =
-            to_the_end(|halt| pushes(grounder, atom, &with, &without, cap, halt));
+        explanation.towards_true = pushes(grounder, atom, &without, &with, cap, halt)?;
+        explanation.towards_false = pushes(grounder, atom, &with, &without, cap, halt)?;
     }
-    explanation
+    Ok(explanation)
 }
 
 /// What `now` violates and `before` does not, where they differ in `atom` alone.

@@ -5,12 +5,13 @@ mod atoms;
 mod check;
 mod explain;
 mod score;
+mod spellings;
 
 pub(crate) use asked::Asked;
 pub(crate) use atoms::{atom_value, query_atoms, true_atoms};
 pub(crate) use check::check;
 pub(crate) use explain::explain;
-pub(crate) use score::{score, score_hard};
+pub(crate) use score::{Listing, score, score_hard};
 
 use crate::common::halt::{Clock, Halt};
 

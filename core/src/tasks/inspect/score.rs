@@ -1,6 +1,5 @@
 //! What a given world costs, formula by formula.
 
-use super::to_the_end;
 use crate::common::halt::Halt;
 use crate::common::numeric::Exact;
 use crate::lang::model::Weight;
@@ -8,16 +7,19 @@ use crate::relational::ground::{Abort, Grounder, Head, Join, Kind};
 use crate::relational::store::{Snapshot, Test};
 use crate::{FormulaScore, Score, World};
 
-pub(crate) fn score(grounder: &Grounder, world: &World, listed: usize) -> Score {
-    score_listing(grounder, world, listed, false)
+/// Which violated groundings a score spells out: so many of each formula, or of each hard one.
+#[derive(Clone, Copy)]
+pub(crate) enum Listing {
+    All(usize),
+    Hard(usize),
 }
 
-/// The same, but it lists hard groundings only.
-pub(crate) fn score_hard(grounder: &Grounder, world: &World, listed: usize) -> Score {
-    score_listing(grounder, world, listed, true)
-}
-
-fn score_listing(grounder: &Grounder, world: &World, listed: usize, only_hard: bool) -> Score {
+pub(crate) fn score(
+    grounder: &Grounder,
+    world: &World,
+    listing: Listing,
+    halt: Halt<'_>,
+) -> Result<Score, Abort> {
     let (program, world) = (&grounder.program, grounder.store.world(&world.trues));
     let mut formulas =
         Vec::from_iter(program.formulas.iter().enumerate().map(|(id, formula)| FormulaScore {
@@ -36,34 +38,39 @@ fn score_listing(grounder: &Grounder, world: &World, listed: usize, only_hard: b
             formula.groundings += grounder.groundings(clause);
         }
     }
-    to_the_end(|halt| {
-        let (tally, fixed) = rayon::join(|| grounder.tally(&world, halt), || grounder.fixed(halt));
-        let (tally, prices) = (tally?, &grounder.prices);
-        let mut costs = vec![Exact::ZERO; formulas.len()];
-        for count in &tally.clauses {
-            let id = program.clauses[count.clause].formula;
-            formulas[id].groundings += count.groundings;
-            formulas[id].violated += count.violated;
-            costs[id] = costs[id] + count.cost(prices);
-        }
-        formulas.iter_mut().zip(costs).for_each(|(formula, cost)| formula.cost = cost.to_f64());
-        for (counter, violated) in grounder.counters.iter().zip(&tally.groups) {
-            let formula = &mut formulas[counter.formula];
-            formula.hard = true;
-            formula.groundings += counter.size(grounder, halt)?;
-            formula.violated += violated;
-        }
-        if listed > 0 {
-            list(grounder, &world, listed, only_hard, &mut formulas, halt)?;
-        }
-        Ok::<_, Abort>(Score {
-            cost: tally.cost(prices).to_f64(),
-            open_cost: (tally.cost(prices) - fixed?.cost(prices)).to_f64(),
-            weight: tally.weight(prices).to_f64(),
-            hard_violated: tally.hard_violated(),
-            formulas,
-        })
+    let (tally, fixed) = rayon::join(|| grounder.tally(&world, halt), || grounder.fixed(halt));
+    let (tally, prices) = (tally?, &grounder.prices);
+    let mut costs = vec![Exact::ZERO; formulas.len()];
+    for count in &tally.clauses {
+        let id = program.clauses[count.clause].formula;
+        formulas[id].groundings += count.groundings;
+        formulas[id].violated += count.violated;
+        costs[id] = costs[id] + count.cost(prices);
+    }
+    formulas.iter_mut().zip(costs).for_each(|(formula, cost)| formula.cost = cost.to_f64());
+    for (counter, violated) in grounder.counters.iter().zip(&tally.groups) {
+        let formula = &mut formulas[counter.formula];
+        formula.hard = true;
+        formula.groundings += counter.size(grounder, halt)?;
+        formula.violated += violated;
+    }
+    let (Listing::All(listed) | Listing::Hard(listed)) = listing;
+    if listed > 0 {
+        let only_hard = matches!(listing, Listing::Hard(_));
+        list(grounder, &world, listed, only_hard, &mut formulas, halt)?;
+    }
+    Ok(Score {
+        cost: tally.cost(prices).to_f64(),
+        open_cost: (tally.cost(prices) - fixed?.cost(prices)).to_f64(),
+        weight: tally.weight(prices).to_f64(),
+        hard_violated: tally.hard_violated(),
+        formulas,
     })
+}
+
+/// The score with `listed` broken groundings of each hard formula, for work that must end with one.
+pub(crate) fn score_hard(grounder: &Grounder, world: &World, listed: usize) -> Score {
+    super::to_the_end(|halt| score(grounder, world, Listing::Hard(listed), halt))
 }
 
 fn list(
