@@ -58,7 +58,7 @@ test("the help has the syntax, the reference and the paper, and each term opens 
 
 test("a message names the page's controls, and its button applies the fix", async ({ melon }) => {
   await melon.open(fragment({ model: WEATHER + ICE, evidence: EVIDENCE }));
-  await expect(melon.part("problems")).toContainText("set Dialect to Tuffy");
+  await expect(melon.part("problems")).toContainText("“Dialect: Tuffy”");
   await expect(melon.part("problems")).not.toContainText(/--|\.mln|\.db/);
   await melon.button("Read as Tuffy").click();
   await expect(melon.atom("ice(Mon)")).toContainText("true");

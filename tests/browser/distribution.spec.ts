@@ -4,7 +4,7 @@ import { expect, test } from "./support/fixtures.ts";
 import { maxCut } from "./support/models.ts";
 import { fragment } from "./support/playground.ts";
 
-const shares = (costs: number[]) => costs.map((cost) => Math.exp(-cost) / costs.reduce((sum, own) => sum + Math.exp(-own), 0));
+const shares = (costs: number[]) => costs.map((cost) => Math.exp(-cost) / costs.reduce((sum, other) => sum + Math.exp(-other), 0));
 const logistic = (weight: number) => 1 / (1 + Math.exp(-weight));
 
 test("the best worlds have their probabilities, follow the text, and mark ties", async ({ melon }) => {

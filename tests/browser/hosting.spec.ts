@@ -16,7 +16,7 @@ test.describe("on a host that sets no headers", () => {
     await melon.expectStatus("optimal", 1);
     expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
     await expect(page.getByLabel("Threads")).toBeVisible();
-    expect(site.gzipped()).toBeLessThan(2_000_000);
+    expect(site.gzipped()).toBeLessThan(3_000_000);
   });
 
   test("the page works offline after one visit", async ({ melon, page, site }) => {

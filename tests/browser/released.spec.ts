@@ -1,12 +1,13 @@
-// What people stored with release 0.1.0 opens whole: see tests/released.
+// What people stored with the releases opens whole: see tests/released.
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 
 import { expect, test } from "./support/fixtures.ts";
+import type { Playground } from "./support/playground.ts";
 import { ROOT } from "./support/site.ts";
 
-const sample = (name: string) => readFileSync(join(ROOT, "tests/released/samples", name), "utf8");
+const sample = (name: string, release = "") => readFileSync(join(ROOT, "tests/released", release, "samples", name), "utf8");
 
 test("released links open with their text, settings and step", async ({ melon, page }) => {
   const [settings, foreign, lesson] = sample("links.txt").match(/#v1\.\S+/g) ?? [];
@@ -49,4 +50,42 @@ test("work saved by the release is listed and opens", async ({ melon, page }) =>
   await melon.expectStatus("optimal", 0.8);
   await melon.open(`#work=${database.stores.work.records[0].key}`);
   await melon.expectStatus("optimal", 4.7);
+});
+
+async function solveLesson(melon: Playground) {
+  await melon.expectStatus("optimal", 0.5);
+  await expect(melon.page.getByText("Let in everyone who knocks.")).toBeVisible();
+  await melon.expectFailure("On other evidence");
+  await melon.append("Model", "\n1 knocks(g) => enters(g)");
+  await expect(melon.part("exercise")).toHaveText("Solved");
+}
+
+test("a released lesson opens from its link, and is judged on its hidden evidence", async ({ melon }) => {
+  await melon.open(sample("lesson-link.txt", "96f300e").match(/#v1\.\S+/)?.[0]);
+  await solveLesson(melon);
+});
+
+test("a released lesson opens from its file", async ({ melon }) => {
+  await melon.open();
+  await melon.drop({ "lesson.melon": sample("lesson.melon", "96f300e") });
+  await solveLesson(melon);
+});
+
+test("a released export of My work is imported whole", async ({ melon }) => {
+  await melon.open();
+  await melon.drop({ "all.melon-work": sample("all.melon-work", "96f300e") });
+  await expect(melon.part("work").getByRole("listitem")).toHaveCount(3);
+  await melon.button("Close").click();
+  await melon.choose("My work", /Übung 1/);
+  await melon.expectStatus("optimal", 0.8);
+  await melon.choose("My work", /Friends and smokers/);
+  await melon.expectStatus("optimal", 4.7);
+  await melon.choose("My work", /Türen/);
+  await solveLesson(melon);
+});
+
+test("a released learned model gives its probabilities", async ({ melon }) => {
+  await melon.open();
+  await melon.drop({ "learned.mln": sample("learned.mln", "96f300e"), "east.db": sample("east.db", "96f300e") });
+  await expect(melon.atom("Ripe(E1)")).toContainText("0.863");
 });

@@ -68,7 +68,7 @@ export class Editor {
       // The page opens dropped files; CodeMirror would paste them into the text.
       EditorView.domEventHandlers({ drop: (event) => Boolean(event.dataTransfer?.files.length) }),
       EditorView.updateListener.of(({ transactions, state }) => {
-        if (!transactions.some((own) => own.docChanged && !own.annotation(fromPage))) return;
+        if (!transactions.some((transaction) => transaction.docChanged && !transaction.annotation(fromPage))) return;
         this.wasTyped = true;
         onChange(state.doc.toString());
       }),
@@ -76,7 +76,7 @@ export class Editor {
     this.view = new EditorView({ parent, extensions: this.extensions });
   }
 
-  /** Shows another document, with a history of its own. */
+  /** Shows another document, with a history of its transaction. */
   load(text: string): void {
     this.view.setState(EditorState.create({ doc: text, extensions: this.extensions }));
     this.view.scrollDOM.scrollTop = 0;

@@ -11,9 +11,9 @@ export interface Job {
   stop(): void;
 }
 
-interface Request {
-  problem: Uint8Array;
-  task: string;
+interface QueuedJob {
+  parcel: Uint8Array;
+  question: string;
   onProgress: OnProgress;
   onEnd: OnEnd;
 }
@@ -45,8 +45,8 @@ function memoryCap(): number {
 export class Engine {
   private worker?: Worker;
   private ready = false;
-  private running?: Request;
-  private queue: Request[] = [];
+  private running?: QueuedJob;
+  private queue: QueuedJob[] = [];
   private deadline?: number;
   private threads: number;
 
@@ -64,9 +64,9 @@ export class Engine {
     this.restart("stopped");
   }
 
-  submit(problem: Uint8Array, task: string, onProgress: OnProgress, onEnd: OnEnd): Job {
+  submit(parcel: Uint8Array, question: string, onProgress: OnProgress, onEnd: OnEnd): Job {
     // The caller only lends a view of its memory.
-    const request = { problem: problem.slice(), task, onProgress, onEnd };
+    const request = { parcel: parcel.slice(), question, onProgress, onEnd };
     this.queue.push(request);
     if (!this.worker) this.start();
     this.next();
@@ -74,7 +74,7 @@ export class Engine {
   }
 
   private send(message: ToWorker): void {
-    this.worker?.postMessage(message, message.kind === "run" ? [message.problem.buffer] : []);
+    this.worker?.postMessage(message, message.kind === "run" ? [message.parcel.buffer] : []);
   }
 
   private start(): void {
@@ -107,7 +107,7 @@ export class Engine {
   private next(): void {
     if (!this.ready || this.running) return;
     this.running = this.queue.shift();
-    if (this.running) this.send({ kind: "run", problem: this.running.problem, task: this.running.task });
+    if (this.running) this.send({ kind: "run", parcel: this.running.parcel, question: this.running.question });
   }
 
   private finish(...ending: Parameters<OnEnd>): void {
@@ -117,7 +117,7 @@ export class Engine {
     if (running) queueMicrotask(() => running.onEnd(...ending));
   }
 
-  private stop(request: Request): void {
+  private stop(request: QueuedJob): void {
     if (request === this.running) {
       this.send({ kind: "stop" });
       this.deadline ??= setTimeout(() => this.restart("stopped"), GRACE_MS[this.threads ? "pooled" : "alone"]);

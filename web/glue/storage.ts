@@ -79,16 +79,16 @@ export async function exportWork(): Promise<string> {
 function isWork(record: Partial<Work> | null): record is Work {
   const texts = [record?.title, record?.origin, record?.problem];
   const isDated = typeof record?.saved === "number" && !Number.isNaN(new Date(record.saved).getTime());
-  return record?.version === 1 && typeof record.id === "string" && isDated && texts.every((own) => typeof own === "string");
+  return record?.version === 1 && typeof record.id === "string" && isDated && texts.every((text) => typeof text === "string");
 }
 
 /** Adds what `exportWork` wrote, and counts what was new. It replaces nothing, and takes all of the file or none. */
 export async function importWork(json: string): Promise<number> {
   const { melon_work: version, work } = JSON.parse(json) as { melon_work?: number; work?: Partial<Work>[] };
   if (version !== 1 || !Array.isArray(work) || !work.every(isWork)) throw new Error("not an export");
-  const own = await values<Work>(store);
+  const saved = await values<Work>(store);
   const content = ({ origin, problem }: Work): string => `${origin}\n${problem}`;
-  const [known, taken] = [new Set(own.map(content)), new Set(own.map(({ id }) => id))];
+  const [known, taken] = [new Set(saved.map(content)), new Set(saved.map(({ id }) => id))];
   const added = work.filter((record) => !known.has(content(record)));
   askToPersist();
   await store("readwrite", (records) => {

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicBool;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{IlpSolver, LearnMethod, World};
 
@@ -25,7 +25,7 @@ pub struct Hooks<'a> {
 }
 
 /// The state of a run.
-#[derive(Clone, Copy, Serialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Progress<'a> {
     /// Time since the run began.
@@ -44,7 +44,7 @@ pub struct Progress<'a> {
 }
 
 /// The state of the sampler.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sampling {
     /// Time since the run began.
@@ -56,7 +56,7 @@ pub struct Sampling {
 }
 
 /// The state of weight learning.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Learning {
     /// Time since the run began.

@@ -24,7 +24,7 @@ async function handle(message: ToWorker): Promise<void> {
       }
       return send({ kind: "ready" });
     case "run":
-      return send({ kind: "done", reply: await run(message.problem, message.task, pooled) });
+      return send({ kind: "done", reply: await run(message.parcel, message.question, pooled) });
     case "stop":
       return stop();
   }

@@ -1,22 +1,31 @@
 //! What the playground's page and its workers say to each other.
 //!
-//! A request is a [`Problem`] and a [`Task`]. The reply is a `Result<_, Diagnostics>` in JSON.
-//! Requests carry all that they need, worlds included, so a worker can be replaced at any time and
-//! any worker can answer.
+//! The page sends a [`Parcel`] of texts and a [`Question`], and gets a `Result<_, Diagnostics>` in
+//! JSON. Tasks, options, replies and events are the core's; the types here add only what a view
+//! needs beside them. A question carries all that it needs, worlds included, so a worker can be
+//! replaced at any time and any worker can answer.
 
 mod lesson;
+mod parcel;
+pub mod tasks;
 
 use std::collections::BTreeMap;
 use std::ops;
-use std::sync::Arc;
 
 use melon_core::{
-    AtomValue, Capped, Cause, ClauseSize, Diagnostic, Diagnostics, Dialect, FormulaScore, Link,
-    Method, Round, Signature, Status,
+    AtomValue, Capped, ClauseSize, Diagnostic, Dialect, FormulaScore, Method, Options, Signature,
+    Solution, Task,
 };
 use serde::{Deserialize, Serialize};
 
 pub use self::lesson::{Draft, Goal, Lesson, Range, Switches, Tab, Text};
+pub use self::parcel::{Parcel, Weights};
+
+/// Posted when a worker begins to parse a parcel's texts. All other posts but [`LOADED`] are the JSON
+/// of an [`Event`](melon_core::Event), and after a line break, the text of its world if it has one.
+pub const LOADING: &str = "loading";
+/// Posted when it has parsed them.
+pub const LOADED: &str = "loaded";
 
 /// What the page calls a method.
 pub fn method_name(method: Method) -> &'static str {
@@ -27,64 +36,29 @@ pub fn method_name(method: Method) -> &'static str {
     }
 }
 
-/// A [`Link`] on its way to a worker: a line of JSON, then the evidence as it is. To escape
-/// megabytes of evidence and read them back would take half as long as to load them.
-#[derive(Clone)]
-pub struct Problem(Arc<String>);
-
-impl Problem {
-    /// Packs a link.
-    pub fn new(mut link: Link) -> Self {
-        link.lesson.clear();
-        let evidence = std::mem::take(&mut link.evidence);
-        Self(Arc::new([&link.to_json(), "\n", &evidence].concat()))
-    }
-
-    /// What is sent.
-    pub fn text(&self) -> &str {
-        &self.0
-    }
-
-    /// The link in a problem's [`text`](Self::text).
-    pub fn read(text: &str) -> Result<Link, Diagnostics> {
-        let (json, evidence) = text.split_once('\n').unwrap_or((text, ""));
-        let mut link = Link::from_json(json)?;
-        link.evidence = evidence.to_owned();
-        Ok(link)
-    }
-}
-
-/// What to do with a problem. A `world` is the text of its true atoms.
+/// What the page asks about a parcel. A `world` is the text of its true atoms.
 #[derive(Serialize, Deserialize)]
 #[allow(missing_docs, reason = "each variant's comment covers its fields")]
-pub enum Task {
-    /// Loads it. Replies with [`Checked`].
-    Check,
-    /// Solves it, sending a [`Tick`] at each change. Replies with [`Solved`].
-    Solve,
-    /// Solves it for the figures alone, and with `trace` the steps and a [`Tick`] at each change.
-    /// Replies with [`Outcome`].
-    Measure { trace: bool },
+pub enum Question {
+    /// Replies with the core's [`Reply`](melon_core::Reply), its long lists cut.
+    Task(Task),
+    /// The same, or `null` if the model is too large to be asked this unprompted.
+    IfSmall(Task),
+    /// Only loads it. Replies with [`Loaded`].
+    Load,
+    /// Solves it, posting worlds with the events. Replies with [`Solved`].
+    Solve(Options),
     /// Lists the atoms of a world that came from elsewhere. Replies with [`WorldView`].
     Describe { world: String },
     /// Scores a world. Replies with a [`Capped`] list of [`Formula`].
-    Score { world: String },
-    /// Replies with an atom's [`Explanation`](melon_core::Explanation).
-    Explain { world: String, atom: String },
-    /// Solves it with `atom` held at `value`. Replies with [`Alternative`].
-    WhatIf { world: String, atom: String, value: bool },
-    /// Replies with [`Marginals`](melon_core::Marginals), or with none if it is large and `if_small`.
-    Marginals { if_small: bool },
-    /// Replies with [`BestWorlds`], or with none if it is large.
-    BestWorlds,
-    /// Writes each of `weights` at a `place` in the model. Replies with pairs of a weight and the
+    Formulas { world: String },
+    /// Replies with [`BestWorlds`], or with `null` if the model is large.
+    BestWorlds(Options),
+    /// Gives a [`WrittenWeight`]'s formula each of `weights`. Replies with pairs of a weight and the
     /// probability of `atom`.
-    Sweep { place: ops::Range<usize>, weights: Vec<f64>, atom: String },
-    /// Learns weights from the evidence, sending the method and the objective at each step. Replies
-    /// with [`Learned`](melon_core::Learned).
-    Learn,
+    Sweep { formula: usize, weights: Vec<f64>, atom: String },
     /// Replies, for each goal, with the reason why it is not met, if it is not.
-    Judge { lesson: Box<Lesson> },
+    Judge { lesson: Box<Lesson>, options: Options },
     /// Reads the evidence as the CSV file of this name. Replies with [`TableAtoms`].
     Table { name: String, predicate: String, has_header: bool },
 }
@@ -100,70 +74,62 @@ pub struct TableAtoms {
 
 /// What the editors need to know about a model that loads.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Checked {
+pub struct Loaded {
     /// Warnings and notes.
     pub warnings: Vec<Diagnostic>,
     /// The dialect that it was read in.
     pub dialect: Dialect,
+    /// Its format, if it has no formulas but is ground already.
+    pub ground_format: Option<GroundFormat>,
     /// The declarations.
     pub predicates: Vec<Signature>,
     /// The first constants of each type.
     pub constants: BTreeMap<String, Vec<String>>,
+    /// The first weights of the model.
+    pub weights: Vec<WrittenWeight>,
 }
 
-/// The state of a run.
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Tick {
-    /// Time since the run began.
-    pub seconds: f64,
-    /// The round under way.
-    pub round: usize,
-    /// Cost of the best valid world so far.
-    pub cost: Option<f64>,
-    /// Proven bound on the least cost.
-    pub lower_bound: Option<f64>,
-    /// The world that has this cost, so that it outlives the worker.
-    pub world: Option<String>,
+/// A kind of ground file.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs, reason = "they are the formats of these names")]
+pub enum GroundFormat {
+    Uai,
+    Wcnf,
 }
 
-/// The figures of a [`Solution`](melon_core::Solution), under the same names.
-#[derive(Clone, Serialize, Deserialize)]
-#[allow(missing_docs, reason = "documented on `Solution`")]
-pub struct Outcome {
-    pub status: Status,
-    pub cost: Option<f64>,
-    pub fixed_cost: Option<f64>,
-    pub lower_bound: Option<f64>,
-    pub gap: Option<f64>,
-    pub seconds: f64,
-    pub threads_used: Option<usize>,
-    pub rounds: Vec<Round>,
-    #[serde(default)]
-    pub conflict: Vec<Cause>,
-    #[serde(default)]
-    pub warnings: Vec<Diagnostic>,
+/// A weight as the text of a parcel has it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct WrittenWeight {
+    /// Index into [`Model::formulas`](melon_core::Model::formulas).
+    pub formula: usize,
+    /// The formula without its weight.
+    pub text: String,
+    /// The number.
+    pub value: f64,
+    /// Its bytes in the model.
+    pub place: ops::Range<usize>,
 }
 
-impl Outcome {
-    /// Ground clauses that reached the solver.
-    pub fn groundings(&self) -> u64 {
-        self.rounds.iter().map(|round| round.violated).sum()
+/// A model's text with `weights` in place of those that are `written` in it. The places in a reply
+/// refer to this text.
+pub fn with_weights_written(model: &str, written: &[WrittenWeight], weights: &Weights) -> String {
+    let mut text = model.to_owned();
+    // From the end, so that the earlier places stay where they are.
+    for WrittenWeight { formula, place, .. } in written.iter().rev() {
+        if let Some(weight) = weights.get(formula) {
+            text.replace_range(place.clone(), &weight.to_string());
+        }
     }
-
-    /// ILP rows added over all rounds.
-    pub fn rows(&self) -> u64 {
-        self.rounds.iter().map(|round| round.rows).sum()
-    }
+    text
 }
 
-/// The reply to [`Task::Solve`].
+/// The reply to [`Question::Solve`].
 #[derive(Serialize, Deserialize)]
 pub struct Solved {
     /// The model as loaded.
-    pub checked: Checked,
-    /// How the run ended.
-    pub outcome: Outcome,
+    pub loaded: Loaded,
+    /// How the run ended. Its atoms are in `world` instead.
+    pub solution: Solution,
     /// The best valid world.
     pub world: Option<WorldView>,
 }
@@ -171,7 +137,7 @@ pub struct Solved {
 /// A world, ready to show.
 #[derive(Serialize, Deserialize)]
 pub struct WorldView {
-    /// The true atoms that the evidence leaves open, queried or not: the `world` of a [`Task`].
+    /// The true atoms that the evidence leaves open, queried or not: the `world` of a [`Question`].
     pub text: String,
     /// The query atoms, the inferred ones first. The false ones are there only if `complete`.
     pub atoms: Atoms,
@@ -236,16 +202,7 @@ pub struct Formula {
     pub clauses: Capped<ClauseSize>,
 }
 
-/// The reply to [`Task::WhatIf`].
-#[derive(Serialize, Deserialize)]
-pub struct Alternative {
-    /// How the run ended.
-    pub outcome: Outcome,
-    /// The other atoms that change, with their new values.
-    pub changes: Capped<AtomValue>,
-}
-
-/// The reply to [`Task::BestWorlds`].
+/// The reply to [`Question::BestWorlds`].
 #[derive(Serialize, Deserialize)]
 pub struct BestWorlds {
     /// The cheapest first.

@@ -1,57 +1,68 @@
-//! The core's messages in the page's own terms, and the fixes that they suggest.
+//! The core's diagnostics in the page's terms: a setting is a control, and a file is an editor.
 
-use melon_core::{Diagnostic, Dialect, Link, Location};
+use melon_core::{
+    Diagnostic, Dialect, Fix, LearnMethod, Link, Location, MarginalMethod, Method, Setting,
+};
+use melon_messages::method_name;
+use serde::de::DeserializeOwned;
 
-/// What the core says for the command line, and what it means here. Longer phrases come first.
-const PHRASES: &[(&str, &str)] = &[
-    (", or raise the limit with --max-groundings", ""),
-    (", or raise the limit with --max-clauses", ""),
-    (", or raise the limit with --max-file-size", ""),
-    ("; or raise the limit with --max-computed", ""),
-    ("pass --database with a number", "keep only one of those"),
-    (", or raise --max-clauses", ""),
-    ("; --max-clauses raises the limit", ""),
-    ("--method pseudo needs none; --max-groundings raises the limit", "use the command line"),
-    ("; if hard formulas tie atoms together, try --method auto", ""),
-    ("raise it with --max-range", "the command line can raise it"),
-    ("pass --no-header", "switch the header off"),
-    ("raise --time-limit or --tolerance", "give it a longer Time limit"),
-    ("another --solver or --plain", "another Method"),
-    ("pass --dialect", "set Dialect to"),
-    ("--dialect", "the dialect"),
-    ("a longer --time-limit", "a longer Time limit"),
-    ("--method auto samples them, and sums the rest", "they can only be sampled"),
-    ("for --no-cpi", "with CPI off"),
-    ("to rockit", "to RockIt"),
-    ("to tuffy", "to Tuffy"),
-    ("to alchemy", "to Alchemy"),
-    ("to lomrf", "to LoMRF"),
-    ("dialect lomrf", "dialect LoMRF"),
-    ("dialect rockit", "dialect RockIt"),
-    ("dialect tuffy", "dialect Tuffy"),
-    ("dialect alchemy", "dialect Alchemy"),
-    ("--whole-formulas", "the setting Whole formulas"),
-    ("--closed-world", "Closed-world predicates"),
-    ("--open-world", "Open-world predicates"),
-    ("--query", "Query"),
-    ("--time-limit", "Time limit"),
-    ("there is no database", "there is no evidence"),
-    ("a database lists", "for learning, the evidence lists"),
+use crate::format::{dialect_name, learn_method_name, marginal_method_name};
+
+/// The labels of the controls, by the names of their settings.
+const CONTROLS: [(&str, &str); 12] = [
+    ("query", "Query"),
+    ("closed_world", "Closed-world predicates"),
+    ("open_world", "Open-world predicates"),
+    ("time_limit", "Time limit"),
+    ("tolerance", "Tolerance"),
+    ("dialect", "Dialect"),
+    ("whole_formulas", "Whole formulas"),
+    ("header", "The first row is a header"),
+    ("method", "Method"),
+    ("cpi", "CPI"),
+    ("cpa", "CPA"),
+    ("prior_sd", "Prior deviation"),
 ];
+/// Those that are under More settings.
+const IN_SETTINGS: [&str; 5] = ["query", "closed_world", "open_world", "time_limit", "tolerance"];
 
 const FILES: [(&str, &str); 3] =
     [(Link::MODEL, "the model"), (Link::EVIDENCE, "the evidence"), (Link::QUERY, "the query")];
 
-/// Flags become the names of controls, and files those of editors. The user's own text, which stands
-/// between backticks, stays as it is.
-pub fn reworded(text: &str) -> String {
-    let text = text.replace("`melon learn`", "the Learn tab");
-    let table = format!("name its predicate, as in `--table Friends={}`", Link::EVIDENCE);
-    let text = text.replace(&table, "drop it on the page as a .csv file");
+/// A setting's value as the type that has it.
+fn value<T: DeserializeOwned>(setting: &Setting) -> Option<T> {
+    serde_json::from_str(&crate::glue::json(&setting.value)).ok()
+}
+
+/// What the page calls a setting. One that it has no control for is the command line's.
+pub fn spell(setting: &Setting) -> String {
+    let control = CONTROLS.iter().find(|(name, _)| *name == setting.name).map(|control| control.1);
+    let chosen = match (setting.name.as_str(), setting.value.as_deref()) {
+        ("task", Some("learn")) => return "the Learn tab".to_owned(),
+        ("table", Some(table)) => {
+            let predicate = table.split('=').next().unwrap_or_default();
+            return format!("a dropped file called `{predicate}.csv`");
+        }
+        (_, Some("true")) => Some("on"),
+        (_, Some("false")) => Some("off"),
+        ("dialect", Some(_)) => Some(dialect_name(value(setting))),
+        ("method", given @ Some(_)) => (value(setting).map(method_name))
+            .or(value(setting).map(learn_method_name))
+            .or(value(setting).map(marginal_method_name))
+            .or(given),
+        (_, given) => given,
+    };
+    match (control, chosen) {
+        (Some(control), Some(chosen)) => format!("“{control}: {chosen}”"),
+        (Some(control), None) => format!("“{control}”"),
+        (None, _) => format!("the command line’s {}", setting.flag()),
+    }
+}
+
+/// Files become editors. The user's text, which stands between backticks, stays as it is.
+pub fn with_editor_names(text: &str) -> String {
     let parts = text.split('`').enumerate().map(|(index, part)| match index % 2 {
-        0 => without_files(
-            PHRASES.iter().fold(part.to_owned(), |part, (from, to)| part.replace(from, to)),
-        ),
+        0 => without_files(part.to_owned()),
         _ => part.to_owned(),
     });
     Vec::from_iter(parts).join("`")
@@ -75,33 +86,54 @@ fn without_files(mut text: String) -> String {
     text
 }
 
-/// What a button can do about a message.
+/// The task that a diagnostic came from. Each has a setting called `method`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    Solving,
+    Marginals,
+    Learning,
+}
+
+/// What a button can do about a diagnostic.
 #[derive(Clone)]
-pub enum Fix {
+pub enum Remedy {
     Replace(Location, String),
     Dialect(Dialect),
     WholeFormulas,
-    Learn,
-    Settings,
+    Method(Method),
+    MarginalMethod(MarginalMethod),
+    LearnMethod(LearnMethod),
+    OpenLearn,
+    OpenSettings,
 }
 
-pub fn fix(diagnostic: &Diagnostic) -> Option<Fix> {
-    let hint = diagnostic.hint.as_deref()?;
-    let replacement =
-        (hint.strip_prefix("did you mean `").and_then(|rest| rest.strip_suffix("`?")))
-            .or_else(|| hint.starts_with("write \"not\" as").then_some("!"));
-    if let Some((location, text)) = diagnostic.location.clone().zip(replacement) {
-        return (location.file != Link::QUERY).then(|| Fix::Replace(location, text.to_owned()));
+/// The fixes that the page can apply, or with none, a way to the controls that are named.
+pub fn remedies(diagnostic: &Diagnostic, origin: Origin) -> Vec<Remedy> {
+    let mut remedies = Vec::from_iter(diagnostic.fixes.iter().filter_map(|fix| {
+        match fix {
+            Fix::Replace { location, text } => FILES
+                .iter()
+                .any(|(file, _)| *file == location.file)
+                .then(|| Remedy::Replace(location.clone(), text.clone())),
+            Fix::Set(setting) => setting_remedy(setting, origin),
+            _ => None,
+        }
+    }));
+    if remedies.is_empty() && diagnostic.settings().any(|named| IN_SETTINGS.contains(&&*named.name))
+    {
+        remedies.push(Remedy::OpenSettings);
     }
-    let fixes = [
-        ("--dialect rockit", Fix::Dialect(Dialect::Rockit)),
-        ("--dialect tuffy", Fix::Dialect(Dialect::Tuffy)),
-        ("--dialect alchemy", Fix::Dialect(Dialect::Alchemy)),
-        ("--dialect pracmln", Fix::Dialect(Dialect::Pracmln)),
-        ("--dialect lomrf", Fix::Dialect(Dialect::Lomrf)),
-        ("--whole-formulas", Fix::WholeFormulas),
-        ("`melon learn`", Fix::Learn),
-        ("--query", Fix::Settings),
-    ];
-    fixes.into_iter().find(|(phrase, _)| hint.contains(phrase)).map(|(_, fix)| fix)
+    remedies
+}
+
+fn setting_remedy(setting: &Setting, origin: Origin) -> Option<Remedy> {
+    match (setting.name.as_str(), setting.value.as_deref()?, origin) {
+        ("dialect", ..) => value(setting).map(Remedy::Dialect),
+        ("whole_formulas", "true", _) => Some(Remedy::WholeFormulas),
+        ("task", "learn", Origin::Solving) => Some(Remedy::OpenLearn),
+        ("method", _, Origin::Solving) => value(setting).map(Remedy::Method),
+        ("method", _, Origin::Marginals) => value(setting).map(Remedy::MarginalMethod),
+        ("method", _, Origin::Learning) => value(setting).map(Remedy::LearnMethod),
+        _ => None,
+    }
 }

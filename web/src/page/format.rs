@@ -1,6 +1,7 @@
 //! Numbers and messages as the page words them.
 
-use melon_core::{Diagnostic, Status};
+use melon_core::{Diagnostic, Dialect, LearnMethod, MarginalMethod, Status};
+use melon_messages::GroundFormat;
 
 use crate::advice;
 
@@ -89,10 +90,46 @@ pub fn status(status: Status) -> &'static str {
     }
 }
 
+pub fn dialect_name(dialect: Option<Dialect>) -> &'static str {
+    match dialect {
+        Some(Dialect::Rockit) => "RockIt",
+        Some(Dialect::Tuffy) => "Tuffy",
+        Some(Dialect::Alchemy) => "Alchemy",
+        Some(Dialect::Pracmln) => "pracmln",
+        Some(Dialect::Lomrf) => "LoMRF",
+        _ => "Detect",
+    }
+}
+
+pub fn ground_format_name(format: GroundFormat) -> &'static str {
+    match format {
+        GroundFormat::Uai => "UAI",
+        GroundFormat::Wcnf => "WCNF",
+    }
+}
+
+pub fn marginal_method_name(method: MarginalMethod) -> &'static str {
+    match method {
+        MarginalMethod::Exact => "Exact",
+        MarginalMethod::Sample => "Sampling",
+        _ => "Automatic",
+    }
+}
+
+pub fn learn_method_name(method: LearnMethod) -> &'static str {
+    match method {
+        LearnMethod::Exact => "Exact likelihood",
+        LearnMethod::Sampled => "Sampled likelihood",
+        LearnMethod::Pseudo => "Pseudo-likelihood",
+        LearnMethod::Margin => "Max-margin",
+        _ => "Automatic",
+    }
+}
+
 /// A message and its hint, as sentences.
 pub fn diagnostic(diagnostic: &Diagnostic) -> String {
     let sentence = |text: &String| {
-        let text = advice::reworded(text);
+        let text = advice::with_editor_names(text);
         let mut letters = text.trim_end_matches('.').chars();
         let first = letters.next();
         // A file's name keeps its case.
@@ -101,6 +138,7 @@ pub fn diagnostic(diagnostic: &Diagnostic) -> String {
         let stop = if text.ends_with('?') { "" } else { "." };
         first.into_iter().chain(letters).chain(stop.chars()).collect::<String>()
     };
+    let diagnostic = diagnostic.clone().spelled(advice::spell);
     let parts = std::iter::once(&diagnostic.message).chain(&diagnostic.hint);
     parts.map(sentence).collect::<Vec<_>>().join(" ")
 }

@@ -30,8 +30,8 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn submit(
         this: &Engine,
-        problem: &[u8],
-        task: &str,
+        parcel: &[u8],
+        question: &str,
         on_progress: JsValue,
         on_end: JsValue,
     ) -> Job;

@@ -1,7 +1,13 @@
 //! Checks an exercise's goals, and says why one is not met.
 
-use melon_core::{Hooks, Link, MarginalOptions, Model, Options, Solution, Status};
+use melon_core::{
+    Diagnostics, Host, Link, MarginalOptions, Model, Options, Solution, Source, Status,
+};
 use melon_messages::{Goal, Lesson, Range, Text, method_name};
+
+use crate::distribution::marginals;
+use crate::loading::LoadedModel;
+use crate::questions::solve;
 
 /// For each run that a goal needs.
 const SECONDS: f64 = 3.0;
@@ -9,13 +15,13 @@ const SECONDS: f64 = 3.0;
 /// Per goal, the reason why it is not met.
 pub fn judge(
     lesson: &Lesson,
-    link: &Link,
+    loaded: &LoadedModel,
     options: &Options,
-    hooks: Hooks<'_>,
+    host: Host<'_>,
 ) -> Vec<Option<String>> {
     let reasons = lesson.goals.iter().map(|goal| {
-        let met =
-            check_texts(goal, lesson, link).and_then(|()| check_answer(goal, link, options, hooks));
+        let met = check_texts(goal, lesson, &loaded.text(), &loaded.texts.link.evidence)
+            .and_then(|()| check_answer(goal, loaded, options, host));
         met.err().map(|reason| format!("{reason} {}", goal.why).trim_end().to_owned())
     });
     reasons.collect()
@@ -27,8 +33,8 @@ fn essence(text: &str) -> String {
     code.flat_map(str::chars).filter(|&letter| !letter.is_whitespace() && letter != '"').collect()
 }
 
-fn check_texts(goal: &Goal, lesson: &Lesson, link: &Link) -> Result<(), String> {
-    let (model, evidence) = (essence(&link.model), essence(&link.evidence));
+fn check_texts(goal: &Goal, lesson: &Lesson, model: &str, evidence: &str) -> Result<(), String> {
+    let (model, evidence) = (essence(model), essence(evidence));
     match (goal.unchanged, &lesson.start) {
         (Some(Text::Model), Some(start)) if model != essence(&start.model) => {
             return Err("The model has changed.".to_owned());
@@ -47,14 +53,14 @@ fn check_texts(goal: &Goal, lesson: &Lesson, link: &Link) -> Result<(), String> 
 
 fn check_answer(
     goal: &Goal,
-    link: &Link,
+    loaded: &LoadedModel,
     options: &Options,
-    hooks: Hooks<'_>,
+    host: Host<'_>,
 ) -> Result<(), String> {
     let figures = [goal.cost, goal.rounds, goal.rows, goal.groundings];
     let needs_world =
         !goal.holds.is_empty() || goal.status.is_some() || figures.iter().any(Option::is_some);
-    let (mut link, mut options) = (link.clone(), options.clone());
+    let mut options = options.clone();
     if let Some(switches) = goal.run {
         switches.apply(&mut options);
     }
@@ -64,25 +70,29 @@ fn check_answer(
     if !needs_world && goal.probability.is_empty() {
         return Ok(());
     }
-    link.evidence = goal.evidence.clone().unwrap_or(link.evidence);
     options.time_limit = Some(SECONDS);
     let checked = || {
-        let refused =
-            |errors: melon_core::Diagnostics| format!("the model fails: {}", errors.0[0].message);
-        let model = Model::load(link.input()).map_err(refused)?;
+        let refused = |errors: Diagnostics| format!("the model fails: {}", errors.0[0].message);
+        let model = match &goal.evidence {
+            Some(hidden) => loaded
+                .model
+                .with_evidence(vec![Source::new(Link::EVIDENCE, hidden)])
+                .map_err(refused)?,
+            None => loaded.model.clone(),
+        };
         if needs_world {
-            check_solution(goal, &model, &model.solve_with(&options, hooks).map_err(refused)?)?;
+            check_solution(goal, &model, &solve(&model, options, host).map_err(refused)?)?;
         }
         if goal.probability.is_empty() {
             return Ok(());
         }
         let mut options = MarginalOptions::default();
         options.time_limit = Some(SECONDS);
-        let all = model.marginals_with(&options, hooks).map_err(refused)?.marginals;
+        let all = marginals(&model, options, host).map_err(refused)?.marginals;
         for (atom, &range) in &goal.probability {
-            let own = all.iter().find(|own| essence(&own.atom) == essence(atom));
-            let own = own.ok_or_else(|| format!("`{atom}` is not inferred"))?;
-            within(&format!("the probability of `{atom}`"), own.probability, range)?;
+            let marginal = all.iter().find(|marginal| essence(&marginal.atom) == essence(atom));
+            let marginal = marginal.ok_or_else(|| format!("`{atom}` is not inferred"))?;
+            within(&format!("the probability of `{atom}`"), marginal.probability, range)?;
         }
         Ok(())
     };

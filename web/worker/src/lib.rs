@@ -1,12 +1,14 @@
 //! The engine's entry points in a web worker, called by `web/glue/workers/solver.ts`.
 
+mod abridge;
 mod distribution;
 mod judge;
+mod loading;
 mod memory;
 mod picture;
 mod progress;
+mod questions;
 mod table;
-mod tasks;
 mod world;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -38,21 +40,22 @@ pub fn start() {
     std::panic::set_hook(Box::new(|panic| console_error(&panic.to_string())));
 }
 
-/// Answers a request, on the pool if there is one, and posts its progress on the way. The problem
+/// Answers a question, on the pool if there is one, and posts its progress on the way. The parcel
 /// and the reply are in UTF-8.
 #[wasm_bindgen]
-pub async fn run(problem: Vec<u8>, task: String, pooled: bool) -> Vec<u8> {
+pub async fn run(parcel: Vec<u8>, question: String, pooled: bool) -> Vec<u8> {
     STOP.store(false, Relaxed);
     memory::REFUSED.store(false, Relaxed);
     if !pooled {
-        return tasks::answer(&problem, &task, &STOP, &|event| post_message(&event));
+        return questions::answer(&parcel, &question, &STOP, &|event| post_message(&event));
     }
-    memory::prepare(problem.len());
+    memory::prepare(parcel.len());
     // Only this thread can post to the page.
     let (post, mut events) = mpsc::unbounded();
     let (finish, reply) = oneshot::channel();
     rayon::spawn(move || {
-        let reply = tasks::answer(&problem, &task, &STOP, &|event| _ = post.unbounded_send(event));
+        let reply =
+            questions::answer(&parcel, &question, &STOP, &|event| _ = post.unbounded_send(event));
         _ = finish.send(reply);
     });
     while let Some(event) = events.next().await {
@@ -61,7 +64,7 @@ pub async fn run(problem: Vec<u8>, task: String, pooled: bool) -> Vec<u8> {
     reply.await.unwrap_or_default()
 }
 
-/// Ends the run under way with the best world so far.
+/// Ends the loading or the task under way, a search with the best world so far.
 #[wasm_bindgen]
 pub fn stop() {
     STOP.store(true, Relaxed);

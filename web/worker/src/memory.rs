@@ -49,8 +49,8 @@ unsafe impl GlobalAlloc for ThreadCached {
             })
         });
         // SAFETY: the size is not zero, as the caller's is not.
-        let block =
-            cached.unwrap_or_else(|| unsafe { System.alloc(small.map_or(layout, |own| own.1)) });
+        let block = cached
+            .unwrap_or_else(|| unsafe { System.alloc(small.map_or(layout, |class| class.1)) });
         if block.is_null() {
             REFUSED.store(true, Relaxed);
         }

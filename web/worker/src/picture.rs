@@ -1,8 +1,9 @@
 //! The comment `// picture: graph EDGE LABEL...` or `// picture: grid CELL...`.
 
-use melon_core::{Diagnostic, Link, Location, Model, Severity};
+use melon_core::{Diagnostic, Fix, Link, Location, Model};
 use melon_messages::Picture;
 
+use crate::loading::ParsedTexts;
 use crate::world;
 
 const MAX_ATOMS: usize = 5_000;
@@ -21,9 +22,9 @@ fn request(model: &str) -> Option<Vec<&str>> {
 }
 
 /// What is wrong with the request.
-pub fn warning(link: &Link, model: &Model) -> Option<Diagnostic> {
-    let (words, predicates) = (request(&link.model)?, model.predicates());
-    let names = Vec::from_iter(predicates.iter().map(|own| own.name.as_str()));
+pub fn warning(text: &str, model: &Model) -> Option<Diagnostic> {
+    let (words, predicates) = (request(text)?, model.predicates());
+    let names = Vec::from_iter(predicates.iter().map(|predicate| predicate.name.as_str()));
     let expected = |place: usize| match place {
         0 => (&["picture:"][..], "this comment draws nothing"),
         1 => (&KINDS[..], "a picture is a `graph` or a `grid`"),
@@ -32,8 +33,10 @@ pub fn warning(link: &Link, model: &Model) -> Option<Diagnostic> {
     let wrong = words.iter().enumerate().find(|(place, word)| !expected(*place).0.contains(word));
     let (word, message, near) = match wrong {
         Some((place, word)) => {
-            let near =
-                expected(place).0.iter().map(|own| (strsim::damerau_levenshtein(own, word), *own));
+            let near = expected(place)
+                .0
+                .iter()
+                .map(|known| (strsim::damerau_levenshtein(known, word), *known));
             (*word, expected(place).1, near.min().filter(|(distance, _)| *distance <= 3))
         }
         None if words.len() < 3 => (words[0], "the picture names no predicate", None),
@@ -44,21 +47,34 @@ pub fn warning(link: &Link, model: &Model) -> Option<Diagnostic> {
         None => "write `// picture: graph EDGE LABEL` or `// picture: grid CELL`".to_owned(),
     };
     let mut location = Location::default();
-    location.start = word.as_ptr().addr() - link.model.as_ptr().addr();
+    location.start = word.as_ptr().addr() - text.as_ptr().addr();
     (location.end, location.file) = (location.start + word.len(), Link::MODEL.to_owned());
-    location.line = 1 + link.model[..location.start].matches('\n').count();
-    let mut warning = Diagnostic::new(Severity::Warning, message).with_hint(hint);
+    location.line = 1 + text[..location.start].matches('\n').count();
+    let mut warning = Diagnostic::warning("invalid-picture", message).with_hint(hint);
+    let replace = |(_, near): (usize, &str)| Fix::Replace {
+        location: location.clone(),
+        text: near.to_owned(),
+    };
+    warning.fixes.extend(near.map(replace));
     warning.location = Some(location);
     Some(warning)
 }
 
 /// `world` is the text of its true atoms.
-pub fn picture(link: &Link, model: &Model, world: &str) -> Option<Picture> {
-    let words = request(&link.model).filter(|_| warning(link, model).is_none())?;
+pub fn picture(texts: &ParsedTexts, world: &str) -> Option<Picture> {
+    let ParsedTexts { link, model, pictured } = texts;
+    let words = request(&link.model).filter(|_| warning(&link.model, model).is_none())?;
     let predicates = Vec::from_iter(words[2..].iter().map(|&name| name.to_owned()));
+    // Weights have no part in which atoms a world lists.
+    let model = pictured.get_or_init(|| with_query(link, model, &predicates)).as_ref()?;
+    let (world, grid) = (world::read(model, world).ok()?, words[1] == "grid");
+    let false_too = grid || model.atoms(&world, true, 0).total <= MAX_ATOMS as u64;
+    Some(Picture { grid, predicates, atoms: model.atoms(&world, false_too, MAX_ATOMS) })
+}
 
-    // Only query atoms can be listed, so ask for these, with every predicate as open or closed as
-    // it was.
+/// Only query atoms can be listed, so this asks for `predicates`, with every predicate as open or
+/// closed as it was.
+fn with_query(link: &Link, model: &Model, predicates: &[String]) -> Option<Model> {
     let mut queried = link.clone();
     queried.query = predicates.join("\n");
     queried.dialect = Some(model.dialect());
@@ -66,8 +82,5 @@ pub fn picture(link: &Link, model: &Model, world: &str) -> Option<Picture> {
         model.predicates().into_iter().filter(|p| p.closed == closed).map(|p| p.name).collect()
     };
     (queried.closed_world, queried.open_world) = (names(true), names(false));
-    let model = Model::load(queried.input()).ok()?;
-    let (world, grid) = (world::read(&model, world).ok()?, words[1] == "grid");
-    let false_too = grid || model.atoms(&world, true, 0).total <= MAX_ATOMS as u64;
-    Some(Picture { grid, predicates, atoms: model.atoms(&world, false_too, MAX_ATOMS) })
+    Model::load(queried.input()).ok()
 }

@@ -1,6 +1,6 @@
 //! A CSV table, as the atoms that a link can hold.
 
-use melon_core::{Diagnostics, Link, Severity, Source};
+use melon_core::{Diagnostics, Fix, Link, Severity, Source};
 use melon_messages::TableAtoms;
 
 /// The table is the link's evidence. `predicate` may be a file's name, so its case does not count.
@@ -18,9 +18,13 @@ pub fn atoms(
         Ok(TableAtoms { text: input.evidence[0].text().to_owned(), warnings })
     };
     read(predicate).or_else(|errors: Diagnostics| {
-        let hints = errors.0.iter().filter_map(|error| error.hint.as_deref());
-        let mut suggested =
-            hints.filter_map(|hint| hint.strip_prefix("did you mean `")?.strip_suffix("`?"));
+        let unknown = errors.0.iter().filter(|error| error.code == "unknown-predicate");
+        let mut suggested = unknown.flat_map(|error| &error.fixes).filter_map(|fix| match fix {
+            Fix::Set(setting) if setting.name == "table" => {
+                Some(setting.value.as_ref()?.split_once('=')?.0)
+            }
+            _ => None,
+        });
         match suggested.find(|declared| declared.eq_ignore_ascii_case(predicate)) {
             Some(declared) => read(declared),
             None => Err(errors.clone()),

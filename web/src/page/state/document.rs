@@ -5,7 +5,8 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use melon_core::Link;
+use melon_core::{Link, Options};
+use melon_messages::{Parcel, Weights, WrittenWeight, with_weights_written};
 use serde::Deserialize;
 use wasm_bindgen_futures::JsFuture;
 
@@ -33,6 +34,14 @@ impl Opening {
     }
 }
 
+/// Weights that were dragged since the model was last typed in or opened. The editor shows them,
+/// but the workers get the text from before, which they have parsed already, with these beside it.
+#[derive(Clone)]
+struct Reweighting {
+    original: String,
+    weights: Weights,
+}
+
 #[derive(Clone, Copy)]
 pub struct Document {
     pub link: RwSignal<Link>,
@@ -40,6 +49,9 @@ pub struct Document {
     pub id: RwSignal<Option<String>>,
     /// Counts changes and openings, to tell which results are out of date.
     pub revision: RwSignal<u32>,
+    /// The last revision that was not a drag, and so has to be parsed.
+    pub parsed_revision: RwSignal<u32>,
+    reweighting: RwSignal<Option<Reweighting>>,
     /// Fires when another document is shown.
     pub opened: Trigger,
     /// Fires when the page has changed the text.
@@ -55,6 +67,8 @@ impl Document {
             origin: RwSignal::new(None),
             id: RwSignal::new(None),
             revision: RwSignal::new(0),
+            parsed_revision: RwSignal::new(0),
+            reweighting: RwSignal::new(None),
             opened: Trigger::new(),
             rewritten: Trigger::new(),
             imported: Trigger::new(),
@@ -79,7 +93,41 @@ impl Document {
     pub fn change(self, change: impl FnOnce(&mut Link)) -> u32 {
         self.link.update(change);
         self.revision.update(|revision| *revision += 1);
+        self.reweighting.set(None);
+        self.parsed_revision.set(self.revision.get_untracked());
         self.revision.get_untracked()
+    }
+
+    /// Gives a formula another weight. `written` are the weights of the `parsed_revision`.
+    pub fn reweight(self, written: &[WrittenWeight], formula: usize, weight: f64) {
+        let begin = || Reweighting {
+            original: self.link.read_untracked().model.clone(),
+            weights: Weights::new(),
+        };
+        let mut reweighting = self.reweighting.get_untracked().unwrap_or_else(begin);
+        reweighting.weights.insert(formula, weight);
+        let model = with_weights_written(&reweighting.original, written, &reweighting.weights);
+        self.link.update(|link| link.model = model);
+        self.reweighting.set(Some(reweighting));
+        self.revision.update(|revision| *revision += 1);
+        self.rewritten.notify();
+    }
+
+    pub fn dragged_weights(self) -> Weights {
+        self.reweighting.read().as_ref().map(|dragged| dragged.weights.clone()).unwrap_or_default()
+    }
+
+    /// What the workers load.
+    pub fn parcel(self) -> Parcel {
+        let mut link = self.link.get_untracked();
+        if let Some(reweighting) = &*self.reweighting.read_untracked() {
+            link.model.clone_from(&reweighting.original);
+        }
+        Parcel::new(link, &untrack(|| self.dragged_weights()))
+    }
+
+    pub fn options(self) -> Options {
+        self.link.read_untracked().options.clone()
     }
 }
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use melon_core::{Link, Method};
-use melon_messages::{Outcome, Problem, Task, Tick};
+use melon_core::{Method, Options, Progress, Solution};
+use melon_messages::{Parcel, Question, tasks};
 
 use super::lane::{Failure, Lane};
 use super::solving::{AUTOMATIC_LIMIT, limited};
@@ -12,8 +12,20 @@ use super::{App, Tab};
 
 /// Seconds for each method in a comparison.
 pub const COMPARISON_LIMIT: f64 = 5.0;
+/// The entries in each list of a traced step.
+const TRACED: usize = 1_000;
 
-pub type Measured = Result<Arc<Outcome>, Failure>;
+/// Ground clauses that reached the solver.
+pub fn groundings(solution: &Solution) -> u64 {
+    solution.rounds.iter().map(|round| round.violated).sum()
+}
+
+/// ILP rows added over all rounds.
+pub fn ilp_rows(solution: &Solution) -> u64 {
+    solution.rounds.iter().map(|round| round.rows).sum()
+}
+
+pub type Measured = Result<Arc<Solution>, Failure>;
 
 pub struct Contender {
     pub name: &'static str,
@@ -39,11 +51,11 @@ pub const CONTENDERS: [Contender; 5] = {
 #[derive(Clone, Copy)]
 pub struct Trace {
     pub lane: Lane,
-    pub outcome: RwSignal<Option<Measured>>,
-    /// As [`Link::step`]. It may lie past the end, which then stands for it.
+    pub solution: RwSignal<Option<Measured>>,
+    /// As [`Link::step`](melon_core::Link::step). It may lie past the end, which then stands for it.
     pub position: RwSignal<usize>,
     /// How far the run under way has come.
-    pub progress: RwSignal<Tick>,
+    pub progress: RwSignal<Option<Progress<'static>>>,
     revision: StoredValue<Option<u32>>,
 }
 
@@ -51,7 +63,7 @@ impl Trace {
     pub fn new() -> Self {
         Self {
             lane: Lane::new(),
-            outcome: RwSignal::new(None),
+            solution: RwSignal::new(None),
             position: RwSignal::new(0),
             progress: RwSignal::default(),
             revision: StoredValue::new(None),
@@ -60,7 +72,7 @@ impl Trace {
 
     pub fn reset(self, position: usize) {
         self.lane.cancel();
-        self.outcome.set(None);
+        self.solution.set(None);
         self.position.set(position);
     }
 }
@@ -69,18 +81,18 @@ impl Trace {
 pub struct Comparison {
     pub lane: Lane,
     /// One for each of the [`CONTENDERS`] that has run.
-    pub outcomes: RwSignal<Vec<Measured>>,
+    pub solutions: RwSignal<Vec<Measured>>,
     revision: StoredValue<Option<u32>>,
 }
 
 impl Comparison {
     pub fn new() -> Self {
-        Self { lane: Lane::new(), outcomes: RwSignal::default(), revision: StoredValue::new(None) }
+        Self { lane: Lane::new(), solutions: RwSignal::default(), revision: StoredValue::new(None) }
     }
 
     pub fn reset(self) {
         self.lane.cancel();
-        self.outcomes.set(Vec::new());
+        self.solutions.set(Vec::new());
     }
 }
 
@@ -95,7 +107,10 @@ impl App {
             Tab::Steps if is_due(self.trace.revision) => self.run_trace(),
             Tab::Compare if is_due(self.comparison.revision) => {
                 self.comparison.reset();
-                self.compare(limited(self.document.link.get_untracked(), COMPARISON_LIMIT));
+                self.compare(
+                    self.document.parcel(),
+                    limited(self.document.options(), COMPARISON_LIMIT),
+                );
             }
             _ => {}
         }
@@ -119,33 +134,28 @@ impl App {
     }
 
     fn run_trace(self) {
-        let mut link = limited(self.document.link.get_untracked(), AUTOMATIC_LIMIT);
-        link.options.method = Method::Plain;
-        let Trace { lane, outcome, progress, .. } = self.trace;
-        progress.set(Tick::default());
+        let mut options = limited(self.document.options(), AUTOMATIC_LIMIT);
+        (options.method, options.trace) = (Method::Plain, TRACED);
+        let Trace { lane, solution, progress, .. } = self.trace;
+        progress.set(None);
         lane.start(
-            self.solver.job(&Problem::new(link), &Task::Measure { trace: true }),
-            move |event| progress.set(serde_json::from_str(&event).unwrap_or_default()),
-            move |reply| outcome.set(Some(reply.map(Arc::new))),
+            self.solver.job(&self.document.parcel(), &Question::Task(tasks::solve(options))),
+            move |event| progress.set(serde_json::from_str(&event).ok()),
+            move |reply| solution.set(Some(reply.map(Arc::new))),
         );
     }
 
     /// Runs the contenders that are left, one at a time so that each has the whole pool.
-    fn compare(self, mut link: Link) {
-        let Comparison { lane, outcomes, .. } = self.comparison;
-        let Some(next) = CONTENDERS.get(outcomes.read_untracked().len()) else { return };
-        let options = &mut link.options;
+    fn compare(self, parcel: Parcel, mut options: Options) {
+        let Comparison { lane, solutions, .. } = self.comparison;
+        let Some(next) = CONTENDERS.get(solutions.read_untracked().len()) else { return };
         (options.method, options.cpi, options.cpa) = (next.method, next.cpi, next.cpa);
-        lane.ask(
-            self.solver,
-            &Problem::new(link.clone()),
-            &Task::Measure { trace: false },
-            move |reply| {
-                outcomes.update(|outcomes| outcomes.push(reply.map(Arc::new)));
-                if !lane.was_stopped() {
-                    self.compare(link);
-                }
-            },
-        );
+        let question = Question::Task(tasks::solve(options.clone()));
+        lane.ask(self.solver, &parcel.clone(), &question, move |reply| {
+            solutions.update(|solutions| solutions.push(reply.map(Arc::new)));
+            if !lane.was_stopped() {
+                self.compare(parcel, options);
+            }
+        });
     }
 }

@@ -47,14 +47,14 @@ impl App {
         let (tables, texts): (Vec<_>, Vec<_>) =
             read_all(&others).await?.into_iter().partition(is_table);
         if !texts.is_empty() {
-            self.create(combine(&texts, self.base())?);
+            self.create(combine(&texts, self.base(&texts))?);
         }
         self.open_tables(tables);
         Ok(())
     }
 
     /// What the files are added to, so that a model and its evidence can come one after the other.
-    fn base(self) -> Link {
+    fn base(self, sources: &[Source]) -> Link {
         let mut link = self.document.link.get_untracked();
         // An example's own evidence and switches are of no use to the user's files.
         if let Some(entry) = self.document.origin.get_untracked() {
@@ -66,7 +66,13 @@ impl App {
                 link.options = Options::default();
             }
         }
-
+        // Evidence for a ground file is in numbers, which mean nothing for another model.
+        let is_numbers = !link.evidence.contains(char::is_alphabetic);
+        if let Some(model) = sources.iter().find(|source| kind(source) == Kind::Model)
+            && (untrack(|| self.ground_format()).is_some() || is_ground(model) && !is_numbers)
+        {
+            link.evidence.clear();
+        }
         link
     }
 }
@@ -98,12 +104,21 @@ enum Kind {
     Query,
 }
 
+/// In lower case, and without the endings that say nothing of its content.
+fn plain_name(source: &Source) -> String {
+    source.name().to_lowercase().trim_end_matches(".gz").trim_end_matches(".txt").to_owned()
+}
+
+fn is_ground(source: &Source) -> bool {
+    matches!(plain_name(source).rsplit('.').next(), Some("uai" | "wcnf"))
+}
+
 fn kind(source: &Source) -> Kind {
-    let name = source.name().to_lowercase();
-    let name = name.trim_end_matches(".gz").trim_end_matches(".txt");
+    let name = plain_name(source);
     match name.rsplit('.').next() {
         Some("melon") => Kind::Whole,
-        Some("mln") => Kind::Model,
+        Some("mln" | "uai" | "wcnf") => Kind::Model,
+        Some("evid") => Kind::Evidence,
         _ if name.contains("query") => Kind::Query,
         Some("db") => Kind::Evidence,
         _ if name.contains("model") || name.contains("prog") => Kind::Model,
@@ -118,6 +133,10 @@ fn combine(sources: &[Source], mut link: Link) -> Result<Link, String> {
         let texts = sources.iter().filter(|source| kind(source) == wanted).map(Source::text);
         texts.map(str::to_owned).reduce(|all, text| all + "\n" + &text)
     };
+    let models = sources.iter().filter(|source| kind(source) == Kind::Model).count();
+    if let Some(ground) = sources.iter().find(|source| is_ground(source) && models > 1) {
+        return Err(format!("{} is a whole model. Open it without other models.", ground.name()));
+    }
     if let Some(whole) = first(Kind::Whole) {
         link = Link::from_json(whole.text()).map_err(|why| format::diagnostics(&why.0))?;
     }

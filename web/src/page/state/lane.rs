@@ -5,7 +5,7 @@ use std::fmt;
 
 use leptos::prelude::*;
 use melon_core::Diagnostics;
-use melon_messages::{Problem, Task};
+use melon_messages::{Parcel, Question};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 
@@ -16,7 +16,7 @@ use crate::{format, glue};
 pub enum Failure {
     /// The input is at fault.
     Refused(Diagnostics),
-    /// The worker had to be ended to stop it.
+    /// It was stopped before it had one.
     Stopped,
     /// The worker or the server is at fault.
     Broken(String),
@@ -46,9 +46,18 @@ impl Worker {
     }
 
     /// A job for [`Lane::start`].
-    pub fn job(self, problem: &Problem, task: &Task) -> impl FnOnce(JsValue, JsValue) -> glue::Job {
+    pub fn job(
+        self,
+        parcel: &Parcel,
+        question: &Question,
+    ) -> impl FnOnce(JsValue, JsValue) -> glue::Job {
         move |progress, end| {
-            self.0.get_value().submit(problem.text().as_bytes(), &glue::json(task), progress, end)
+            self.0.get_value().submit(
+                parcel.text().as_bytes(),
+                &glue::json(question),
+                progress,
+                end,
+            )
         }
     }
 }
@@ -75,11 +84,11 @@ impl Lane {
     pub fn ask<T: DeserializeOwned>(
         self,
         worker: Worker,
-        problem: &Problem,
-        task: &Task,
+        parcel: &Parcel,
+        question: &Question,
         on_end: impl FnOnce(Result<T, Failure>) + 'static,
     ) {
-        self.start(worker.job(problem, task), |_| (), on_end);
+        self.start(worker.job(parcel, question), |_| (), on_end);
     }
 
     /// Starts a job, given its two callbacks.
@@ -143,7 +152,10 @@ fn reply<T: DeserializeOwned>(ending: &str, payload: String) -> Result<T, Failur
     match ending {
         "done" => serde_json::from_str::<Result<T, Diagnostics>>(&payload)
             .map_err(|why| Failure::Broken(format!("The solver's answer is unreadable: {why}.")))?
-            .map_err(Failure::Refused),
+            .map_err(|errors| match errors.0.iter().any(|error| error.code == "stopped") {
+                true => Failure::Stopped,
+                false => Failure::Refused(errors),
+            }),
         "stopped" => Err(Failure::Stopped),
         _ => Err(Failure::Broken(payload)),
     }

@@ -19,7 +19,7 @@ use std::time::Duration;
 use leptos::prelude::*;
 use melon_core::{Diagnostic, Link, Location, Severity};
 pub use melon_messages::Tab;
-use melon_messages::{Checked, Problem, Task};
+use melon_messages::{GroundFormat, Loaded, Question};
 
 use self::distribution::Distribution;
 use self::document::{Document, Opening};
@@ -28,7 +28,7 @@ use self::lane::{Failure, Lane, Worker};
 use self::library::Library;
 use self::native::Service;
 use self::preferences::Preferences;
-use self::solving::{Run, Solving};
+use self::solving::{Occasion, Solving};
 use self::tables::Tables;
 use self::training::Training;
 
@@ -74,7 +74,9 @@ pub struct App {
     /// `melon serve`, if that is what serves the page.
     pub service: RwSignal<Option<Service>>,
     /// The last version of the document that loaded.
-    pub checked: RwSignal<Option<Checked>>,
+    pub loaded: RwSignal<Option<Loaded>>,
+    /// The revision that it was.
+    loaded_revision: RwSignal<u32>,
     pub diagnostics: RwSignal<Vec<Diagnostic>>,
     pub tab: RwSignal<Tab>,
     pub dialog: RwSignal<Option<Dialog>>,
@@ -108,7 +110,8 @@ impl App {
             reader: Worker::new(0, || ()),
             one_thread,
             service: RwSignal::new(None),
-            checked: RwSignal::new(None),
+            loaded: RwSignal::new(None),
+            loaded_revision: RwSignal::new(0),
             diagnostics: RwSignal::new(Vec::new()),
             tab: RwSignal::new(Tab::Result),
             dialog: RwSignal::new(None),
@@ -124,7 +127,7 @@ impl App {
     }
 
     /// Shows another document and solves it. The last one is already saved, if it was changed.
-    pub fn open(self, opening: Opening, run: Run) {
+    pub fn open(self, opening: Opening, occasion: Occasion) {
         let step = opening.link.step;
         self.tab.set(if step.is_some() { Tab::Steps } else { opening.tab });
         self.trace.reset(step.unwrap_or(0));
@@ -133,19 +136,21 @@ impl App {
         self.training.reset();
         self.solving.reset();
         self.checking.cancel();
-        self.checked.set(None);
+        self.loaded.set(None);
         self.diagnostics.set(Vec::new());
         self.dialog.set(None);
         self.notice.set(None);
         self.document.open(opening);
         if !self.document.link.read_untracked().model.is_empty() {
-            self.solve(run);
+            self.solve(occasion);
         }
     }
 
     /// Changes the text and saves it. Returns the new revision.
     fn change_text(self, change: impl FnOnce(&mut Link)) -> u32 {
-        let read_as = self.checked.read_untracked().as_ref().map(|checked| checked.dialect);
+        let read_as = self.loaded.with_untracked(|loaded| {
+            Some(loaded.as_ref().filter(|loaded| loaded.ground_format.is_none())?.dialect)
+        });
         let revision = self.document.change(|link| {
             // Detection is for what is opened. One typed character must not change what the rest means.
             link.dialect = link.dialect.or(read_as);
@@ -173,6 +178,27 @@ impl App {
         self.check();
     }
 
+    /// Whether the places of the weights in `loaded` are those of the document.
+    pub fn can_reweight(self) -> bool {
+        self.loaded_revision.get() >= self.document.parsed_revision.get()
+    }
+
+    /// Changes a weight, for which nothing is parsed.
+    pub fn reweight(self, formula: usize, weight: f64) {
+        if untrack(|| self.can_reweight()) {
+            let written =
+                self.loaded.with_untracked(|loaded| Some(loaded.as_ref()?.weights.clone()));
+            self.document.reweight(&written.unwrap_or_default(), formula, weight);
+            self.save();
+            self.check();
+        }
+    }
+
+    /// The format of the model, if it is a ground file.
+    pub fn ground_format(self) -> Option<GroundFormat> {
+        self.loaded.read().as_ref()?.ground_format
+    }
+
     /// Changes a setting, which takes effect without a pause.
     pub fn configure(self, change: impl FnOnce(&mut Link)) {
         self.document.change(change);
@@ -182,16 +208,15 @@ impl App {
 
     fn check(self) {
         let revision = self.document.revision.get_untracked();
-        let problem = Problem::new(self.document.link.get_untracked());
-        self.checking.ask(self.reader, &problem, &Task::Check, move |reply| {
+        self.checking.ask(self.reader, &self.document.parcel(), &Question::Load, move |reply| {
             if self.document.revision.get_untracked() != revision {
                 return;
             }
             match reply {
-                Ok(checked) => {
-                    self.accept(checked);
+                Ok(loaded) => {
+                    self.accept(loaded);
                     if self.is_live() && self.solving.yields_to(revision) {
-                        self.solve(Run::Automatic);
+                        self.solve(Occasion::Automatic);
                     }
                 }
                 Err(Failure::Refused(errors)) => self.diagnostics.set(errors.0),
@@ -200,9 +225,10 @@ impl App {
         });
     }
 
-    fn accept(self, checked: Checked) {
-        self.diagnostics.set(checked.warnings.clone());
-        self.checked.set(Some(checked));
+    fn accept(self, loaded: Loaded) {
+        self.diagnostics.set(loaded.warnings.clone());
+        self.loaded.set(Some(loaded));
+        self.loaded_revision.set(self.document.revision.get_untracked());
     }
 
     pub fn has_errors(self) -> bool {
@@ -234,7 +260,7 @@ impl App {
         let Distribution { lane, worlds_lane, sweep_lane, .. } = distribution;
         [
             solving.lane,
-            solving.what_if,
+            solving.side_lane,
             trace.lane,
             comparison.lane,
             training.lane,

@@ -2,12 +2,12 @@
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use melon_core::Link;
-use melon_messages::{Checked, Outcome, Task};
+use melon_core::{Request, Solution, Task, task};
+use melon_messages::Parcel;
 use serde::Deserialize;
 
 use super::App;
-use super::solving::{Attempt, Run};
+use super::solving::Occasion;
 use crate::glue;
 
 /// The content of `service.json`.
@@ -24,10 +24,10 @@ impl Service {
 }
 
 #[derive(Deserialize)]
-struct Reply {
-    atoms: Vec<String>,
+struct NativeReply {
+    whole_world: Option<Vec<String>>,
     #[serde(flatten)]
-    outcome: Outcome,
+    solution: Solution,
 }
 
 impl App {
@@ -39,45 +39,23 @@ impl App {
     }
 
     pub fn solve_natively(self, service: Service) {
-        let link = self.document.link.get_untracked();
-        let attempt = self.begin(link.clone(), Run::Requested);
-        let problem = attempt.problem.clone();
-        self.solving.lane.ask(self.reader, &problem, &Task::Check, move |reply| match reply {
-            Ok(checked) => self.send(service, &request(&link, &checked), attempt),
-            Err(failure) => self.salvage(attempt, failure),
-        });
-    }
+        let attempt = self.begin(self.document.options(), Occasion::Requested);
+        let (link, weights) = Parcel::read(attempt.parcel.text()).expect("the page packed it");
+        let mut solve = task::Solve::default();
+        // "Ask why" needs the atoms outside the query too.
+        (solve.options, solve.whole_world) = (attempt.options.clone(), true);
+        let mut request = Request::new(Task::Solve(solve), link.input());
+        request.weights = weights;
 
-    fn send(self, service: Service, body: &str, attempt: Attempt) {
         let remark = format!("Solved natively with {}.", service.solver());
         let on_end = move |reply| match reply {
-            Ok(Reply { atoms, outcome }) => {
-                let world = outcome.cost.map(|_| atoms.join("\n"));
-                self.adopt(attempt, outcome, world, remark);
+            Ok(NativeReply { whole_world, solution }) => {
+                self.adopt(attempt, solution, whole_world.map(|atoms| atoms.join("\n")), remark);
             }
             Err(failure) => self.salvage(attempt, failure),
         };
-        let job = |progress, end| glue::solve_natively(&service.api, body, progress, end);
+        let body = glue::json(&request);
+        let job = |progress, end| glue::solve_natively(&service.api, &body, progress, end);
         self.solving.lane.start(job, move |event| self.solving.record(&event), on_end);
     }
-}
-
-fn request(link: &Link, checked: &Checked) -> String {
-    // The server lists only query atoms, and "ask why" needs the whole world.
-    let open = checked.predicates.iter().filter(|predicate| !predicate.closed);
-    let everything: String = open.flat_map(|predicate| ["\n", &predicate.name]).collect();
-    let query: &[String] = match link.query.trim() {
-        "" => &[],
-        query => &[format!("{query}{everything}")],
-    };
-    glue::json(&serde_json::json!({
-        "model": link.model,
-        "evidence": link.evidence,
-        "query": query,
-        "dialect": link.dialect,
-        "whole_formulas": link.whole_formulas,
-        "closed_world": link.closed_world,
-        "open_world": link.open_world,
-        "options": link.options,
-    }))
 }

@@ -8,7 +8,7 @@ use wasm_bindgen::JsValue;
 
 use super::App;
 use super::document::{Opening, Work};
-use super::solving::Run;
+use super::solving::Occasion;
 use crate::format;
 
 const FIRST_VISIT: &str = "example=smokers";
@@ -39,20 +39,20 @@ impl App {
     /// Opens a lesson's start or its solution, leaving any attempt among the saved work.
     pub fn restart(self, draft: &Draft) {
         let origin = self.document.origin.get_untracked();
-        let mut link =
-            origin.map_or_else(|| self.document.link.get_untracked(), |own| own.problem.clone());
+        let mut link = origin
+            .map_or_else(|| self.document.link.get_untracked(), |entry| entry.problem.clone());
         (link.model, link.evidence) = (draft.model.clone(), draft.evidence.clone());
         draft.run.apply(&mut link.options);
         if let Some(entry) = origin {
             push_address(&entry.address);
         }
         let opening = Opening { link, origin, id: None, tab: self.tab.get_untracked() };
-        self.open(opening, Run::Automatic);
+        self.open(opening, Occasion::Automatic);
     }
 
     /// Shows a document that has no address yet, and so must be saved to survive a reload.
     pub fn create(self, link: Link) {
-        self.open(Opening::received(link), Run::Requested);
+        self.open(Opening::received(link), Occasion::Requested);
         self.save();
     }
 
@@ -61,7 +61,7 @@ impl App {
         spawn_local(async move {
             match self.resolve(&fragment, arriving).await {
                 _ if address() != fragment => {}
-                Ok(opening) => self.open(opening, Run::Automatic),
+                Ok(opening) => self.open(opening, Occasion::Automatic),
                 Err(message) => {
                     self.dialog.set(None);
                     self.notice.set(Some(message));

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use melon_core::{Link, Status};
-use melon_messages::{Outcome, Problem, Solved, Task, Tick, WorldView};
+use melon_core::{Options, Progress, Solution, Status};
+use melon_messages::{LOADED, LOADING, Parcel, Question, Solved, WorldView};
 use web_time::Instant;
 
 use super::App;
@@ -14,7 +14,7 @@ use super::lane::{Failure, Lane};
 pub const AUTOMATIC_LIMIT: f64 = 10.0;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Run {
+pub enum Occasion {
     /// By the Solve button or by opening files: only the user's own time limit applies.
     Requested,
     Automatic,
@@ -23,45 +23,59 @@ pub enum Run {
 /// The end of a run.
 pub struct Answer {
     /// What was solved.
-    pub problem: Problem,
+    pub parcel: Parcel,
+    pub options: Options,
     pub revision: u32,
-    pub outcome: Outcome,
+    pub solution: Solution,
     pub world: Option<WorldView>,
     /// Why it ended early, or where it ran.
     pub remark: Option<String>,
 }
 
+impl Answer {
+    /// Whether it was made of the events of a run that gave no reply. Its threads and its fixed cost
+    /// are then unknown.
+    pub fn is_salvaged(&self) -> bool {
+        self.solution.threads_used == 0
+    }
+}
+
 /// A run under way.
 #[derive(Clone)]
 pub struct Attempt {
-    pub problem: Problem,
+    pub parcel: Parcel,
+    pub options: Options,
     revision: u32,
-    run: Run,
+    occasion: Occasion,
     pub began: Instant,
 }
 
 #[derive(Clone, Copy)]
 pub struct Solving {
     pub lane: Lane,
-    pub what_if: Lane,
+    /// For searches that ask about the answer: what if, and what to give up in a conflict.
+    pub side_lane: Lane,
+    /// Whether the run under way is still parsing.
+    pub is_loading: RwSignal<bool>,
     /// The latest run's progress, without worlds.
-    pub ticks: RwSignal<Vec<Tick>>,
+    pub progress: RwSignal<Vec<Progress<'static>>>,
     pub answer: RwSignal<Option<Arc<Answer>>>,
     /// Why the revision was not solved at all.
     pub refusal: RwSignal<Option<(u32, String)>>,
     /// The atom that the user asks about.
     pub selected: RwSignal<Option<String>>,
     pub attempt: StoredValue<Option<Attempt>>,
-    /// The last tick that came with a world.
-    best: StoredValue<Option<Tick>>,
+    /// The last world that the run has sent, and its cost.
+    best: StoredValue<Option<(String, f64)>>,
 }
 
 impl Solving {
     pub fn new() -> Self {
         Self {
             lane: Lane::new(),
-            what_if: Lane::new(),
-            ticks: RwSignal::default(),
+            side_lane: Lane::new(),
+            is_loading: RwSignal::new(false),
+            progress: RwSignal::default(),
             answer: RwSignal::new(None),
             refusal: RwSignal::new(None),
             selected: RwSignal::new(None),
@@ -72,8 +86,8 @@ impl Solving {
 
     pub fn reset(self) {
         self.lane.cancel();
-        self.what_if.cancel();
-        self.ticks.set(Vec::new());
+        self.side_lane.cancel();
+        self.progress.set(Vec::new());
         self.answer.set(None);
         self.selected.set(None);
     }
@@ -82,66 +96,73 @@ impl Solving {
     pub fn yields_to(self, revision: u32) -> bool {
         self.attempt.read_value().as_ref().is_none_or(|attempt| {
             attempt.revision != revision
-                && (attempt.run == Run::Automatic || !self.lane.busy.get_untracked())
+                && (attempt.occasion == Occasion::Automatic || !self.lane.busy.get_untracked())
         })
     }
 
-    pub(super) fn record(self, event: &str) {
-        let Ok(mut tick) = serde_json::from_str::<Tick>(event) else { return };
-        if let Some(world) = tick.world.take() {
-            self.best.set_value(Some(Tick { world: Some(world), ..tick.clone() }));
+    pub(super) fn record(self, post: &str) {
+        if [LOADING, LOADED].contains(&post) {
+            return self.is_loading.set(post == LOADING);
         }
-        self.ticks.update(|ticks| ticks.push(tick));
+        let (event, world) =
+            post.split_once('\n').map_or((post, None), |(event, world)| (event, Some(world)));
+        let Ok(progress) = serde_json::from_str::<Progress<'static>>(event) else { return };
+        if let Some((world, cost)) = world.zip(progress.cost) {
+            self.best.set_value(Some((world.to_owned(), cost)));
+        }
+        self.progress.write().push(progress);
     }
 }
 
-/// The link with a time limit of at most `seconds`.
-pub fn limited(mut link: Link, seconds: f64) -> Link {
-    link.options.time_limit = Some(link.options.time_limit.map_or(seconds, |own| own.min(seconds)));
-    link
+/// The options with a time limit of at most `seconds`.
+pub fn limited(mut options: Options, seconds: f64) -> Options {
+    options.time_limit = Some(options.time_limit.map_or(seconds, |limit| limit.min(seconds)));
+    options
 }
 
 impl App {
-    pub fn solve(self, run: Run) {
-        let link = self.document.link.get_untracked();
-        let cut_short = run == Run::Automatic
-            && link.options.time_limit.is_none_or(|seconds| seconds > AUTOMATIC_LIMIT);
-        let attempt =
-            self.begin(if cut_short { limited(link, AUTOMATIC_LIMIT) } else { link }, run);
-        let problem = attempt.problem.clone();
+    pub fn solve(self, occasion: Occasion) {
+        let options = self.document.options();
+        let cut_short = occasion == Occasion::Automatic
+            && options.time_limit.is_none_or(|seconds| seconds > AUTOMATIC_LIMIT);
+        let options = if cut_short { limited(options, AUTOMATIC_LIMIT) } else { options };
+        let attempt = self.begin(options.clone(), occasion);
+        let (parcel, question) = (attempt.parcel.clone(), Question::Solve(options));
         let on_end = move |reply| match reply {
-            Ok(Solved { checked, outcome, world }) => {
+            Ok(Solved { loaded, solution, world }) => {
                 if self.document.revision.get_untracked() == attempt.revision {
-                    self.accept(checked);
+                    self.accept(loaded);
                 }
-                let unproven = matches!(outcome.status, Status::Feasible | Status::Unknown);
+                let unproven = matches!(solution.status, Status::Feasible | Status::Unknown);
                 let remark = if unproven && self.solving.lane.was_stopped() {
                     Some("You stopped the run.".to_owned())
-                } else if unproven && cut_short && outcome.seconds >= 0.95 * AUTOMATIC_LIMIT {
+                } else if unproven && cut_short && solution.seconds >= 0.95 * AUTOMATIC_LIMIT {
                     Some(format!("An automatic run ends after {AUTOMATIC_LIMIT} s; Solve runs on."))
                 } else {
                     None
                 };
-                self.finish(&attempt, outcome, world, remark);
+                self.finish(&attempt, solution, world, remark);
             }
             Err(failure) => self.salvage(attempt, failure),
         };
-        let job = self.solver.job(&problem, &Task::Solve);
+        let job = self.solver.job(&parcel, &question);
         self.solving.lane.start(job, move |event| self.solving.record(&event), on_end);
         self.run_experiment(true);
     }
 
-    pub(super) fn begin(self, link: Link, run: Run) -> Attempt {
+    pub(super) fn begin(self, options: Options, occasion: Occasion) -> Attempt {
         let revision = self.document.revision.get_untracked();
-        let attempt = Attempt { began: Instant::now(), problem: Problem::new(link), revision, run };
+        let (began, parcel) = (Instant::now(), self.document.parcel());
+        let attempt = Attempt { began, parcel, options, revision, occasion };
         // These would hold the run up in the pool's queue.
-        self.solving.what_if.cancel();
+        self.solving.side_lane.cancel();
         self.cancel_experiments();
         self.distribution.cancel();
         self.training.lane.stop();
         self.solving.attempt.set_value(Some(attempt.clone()));
         self.solving.best.set_value(None);
-        self.solving.ticks.set(Vec::new());
+        self.solving.progress.set(Vec::new());
+        self.solving.is_loading.set(false);
         self.solving.refusal.set(None);
         attempt
     }
@@ -149,27 +170,27 @@ impl App {
     fn finish(
         self,
         attempt: &Attempt,
-        outcome: Outcome,
+        solution: Solution,
         world: Option<WorldView>,
         remark: Option<String>,
     ) {
-        let Attempt { problem, revision, .. } = attempt.clone();
-        let answer = Answer { problem, revision, outcome, world, remark };
+        let Attempt { parcel, options, revision, .. } = attempt.clone();
+        let answer = Answer { parcel, options, revision, solution, world, remark };
         self.solving.answer.set(Some(Arc::new(answer)));
-        self.find_marginals(Run::Automatic);
+        self.find_marginals(Occasion::Automatic);
     }
 
     /// Ends a run whose world, if it has one, is only text so far.
     pub(super) fn adopt(
         self,
         attempt: Attempt,
-        outcome: Outcome,
+        solution: Solution,
         world: Option<String>,
         remark: String,
     ) {
         match world {
-            Some(world) => self.describe(attempt, outcome, world, remark, true),
-            None => self.finish(&attempt, outcome, None, Some(remark)),
+            Some(world) => self.describe(attempt, solution, world, remark, true),
+            None => self.finish(&attempt, solution, None, Some(remark)),
         }
     }
 
@@ -177,18 +198,18 @@ impl App {
     fn describe(
         self,
         attempt: Attempt,
-        outcome: Outcome,
+        solution: Solution,
         world: String,
         remark: String,
         retry: bool,
     ) {
-        let problem = attempt.problem.clone();
-        let task = Task::Describe { world: world.clone() };
-        self.solving.lane.ask(self.reader, &problem, &task, move |reply| match reply {
-            Ok(view) => self.finish(&attempt, outcome, Some(view), Some(remark)),
-            Err(Failure::Stopped) => self.describe(attempt, outcome, world, remark, retry),
+        let parcel = attempt.parcel.clone();
+        let question = Question::Describe { world: world.clone() };
+        self.solving.lane.ask(self.reader, &parcel, &question, move |reply| match reply {
+            Ok(view) => self.finish(&attempt, solution, Some(view), Some(remark)),
+            Err(Failure::Stopped) => self.describe(attempt, solution, world, remark, retry),
             Err(Failure::Broken(_)) if retry => {
-                self.describe(attempt, outcome, world, remark, false)
+                self.describe(attempt, solution, world, remark, false)
             }
             Err(failure) => self.refuse(&attempt, &failure),
         });
@@ -209,20 +230,20 @@ impl App {
                 "The run broke off."
             }
         };
-        let best = self.solving.best.get_value().unwrap_or_default();
-        let outcome = Outcome {
-            status: if best.world.is_some() { Status::Feasible } else { Status::Unknown },
-            cost: best.cost,
-            fixed_cost: None,
-            lower_bound: self.solving.ticks.read_untracked().last().and_then(|it| it.lower_bound),
-            gap: None,
-            seconds: attempt.began.elapsed().as_secs_f64(),
-            threads_used: None,
-            rounds: Vec::new(),
-            conflict: Vec::new(),
-            warnings: Vec::new(),
-        };
-        self.adopt(attempt, outcome, best.world, remark.to_owned());
+        let (world, cost) = self.solving.best.get_value().unzip();
+        let bound = self.solving.progress.read_untracked().last().map(|last| last.lower_bound);
+        let solution = serde_json::json!({
+            "status": if world.is_some() { Status::Feasible } else { Status::Unknown },
+            "cost": cost,
+            "lower_bound": bound.unwrap_or(0.0),
+            "seconds": attempt.began.elapsed().as_secs_f64(),
+            // See `Answer::is_salvaged`.
+            "threads_used": 0, "fixed_cost": 0, "techniques": {},
+            "atoms": [], "rounds": [], "conflict": [], "warnings": [],
+        });
+        let solution =
+            serde_json::from_str(&solution.to_string()).expect("these are a solution's fields");
+        self.adopt(attempt, solution, world, remark.to_owned());
     }
 
     fn refuse(self, attempt: &Attempt, failure: &Failure) {

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use melon_core::Source;
-use melon_messages::{Problem, TableAtoms, Task};
+use melon_messages::{Parcel, Question, TableAtoms, Weights};
 
 use super::lane::{Failure, Lane};
 use super::{App, Dialog};
@@ -59,13 +59,14 @@ impl App {
         let Some(source) = tables.waiting.read_value().first().cloned() else { return };
         let mut link = self.document.link.get_untracked();
         link.evidence = source.text().to_owned();
-        let task = Task::Table {
+        let question = Question::Table {
             name: tables.name.get_untracked(),
             predicate: tables.predicate.get_untracked().trim().to_owned(),
             has_header: tables.has_header.get_untracked(),
         };
+        let parcel = Parcel::new(link, &Weights::new());
         tables.reading.set(None);
-        tables.lane.ask::<TableAtoms>(self.reader, &Problem::new(link), &task, move |reply| {
+        tables.lane.ask::<TableAtoms>(self.reader, &parcel, &question, move |reply| {
             let is_clear = reply.as_ref().is_ok_and(|atoms| atoms.warnings.is_empty());
             tables.reading.set(Some(reply));
             match (is_first_try, is_clear) {

@@ -5,10 +5,12 @@ use melon_core::MarginalStatus;
 use melon_messages::Atom;
 
 use super::help::term;
-use super::widgets::{code_spans, select, table_head, truth};
+use super::problems::failure;
+use super::widgets::{select, table_head, truth};
+use crate::advice::Origin;
 use crate::format;
 use crate::state::App;
-use crate::state::solving::Run;
+use crate::state::solving::Occasion;
 
 /// Rows listed at first, and added by each "Show more".
 const PAGE: usize = 100;
@@ -105,7 +107,7 @@ fn remark(app: App) -> AnyView {
             <button
                 class="source"
                 disabled=move || app.fresh_answer().is_none()
-                on:click=move |_| app.find_marginals(Run::Requested)
+                on:click=move |_| app.find_marginals(Occasion::Requested)
             >
                 {label}
             </button>
@@ -114,7 +116,7 @@ fn remark(app: App) -> AnyView {
     match app.distribution.chances.get() {
         _ if app.distribution.lane.busy.get() => "being computed…".into_any(),
         None | Some(Ok(None)) => view! { "not computed. "{ask("Compute probabilities")} }.into_any(),
-        Some(Err(failure)) => code_spans(&failure.to_string()),
+        Some(Err(why)) => failure(app, &why, Origin::Marginals),
         Some(Ok(Some(chances))) => match chances.status {
             MarginalStatus::Exact => "exact.".into_any(),
             MarginalStatus::Estimated => "estimated by sampling, ± one standard error.".into_any(),

@@ -39,7 +39,7 @@ pub fn author(app: App) -> AnyView {
     let lesson = current(app);
     let text = |label, rows, placeholder, value: &String, set: fn(&mut Lesson) -> &mut String| {
         text_box(label, rows, placeholder, value.clone(), move |text| {
-            app.change_lesson(|own| *set(own) = text)
+            app.change_lesson(|lesson| *set(lesson) = text)
         })
     };
     let title =
@@ -51,19 +51,24 @@ pub fn author(app: App) -> AnyView {
         "Opens on",
         TABS.map(|(tab, name)| (tab, name.to_owned())).into(),
         Signal::derive(move || current(app).view),
-        Callback::new(move |tab| app.change_lesson(|own| own.view = tab)),
+        Callback::new(move |tab| app.change_lesson(|lesson| lesson.view = tab)),
     );
     // The goals are drawn again only when one comes or goes, so that typing keeps its place.
     let count = Memo::new(move |_| current(app).goals.len());
     let goals = move || {
         count.get();
         untrack(|| {
-            current(app).goals.into_iter().enumerate().map(|own| goal(app, own)).collect_view()
+            current(app)
+                .goals
+                .into_iter()
+                .enumerate()
+                .map(|numbered| goal(app, numbered))
+                .collect_view()
         })
     };
     let keep_solution = move || {
         let texts = Draft::of(&app.document.link.read_untracked());
-        app.change_lesson(|own| own.solution = Some(texts));
+        app.change_lesson(|lesson| lesson.solution = Some(texts));
     };
     let remove = move || {
         if window().confirm_with_message("Remove the lesson’s text and goals?") == Ok(true) {
@@ -78,14 +83,14 @@ pub fn author(app: App) -> AnyView {
         </p>
         <div class="form author" data-testid="author">
             {title}
-            {text("Text", 6, "What the student reads first", &lesson.text, |own| &mut own.text)}
+            {text("Text", 6, "What the student reads first", &lesson.text, |lesson| &mut lesson.text)}
             {view}
             <h3>"Exercise"</h3>
-            {text("Task", 2, "What to change", &lesson.task, |own| &mut own.task)}
-            {text("Hint", 2, "Shown on request", &lesson.hint, |own| &mut own.hint)}
+            {text("Task", 2, "What to change", &lesson.task, |lesson| &mut lesson.task)}
+            {text("Hint", 2, "Shown on request", &lesson.hint, |lesson| &mut lesson.hint)}
             {goals}
             <p class="links">
-                {button("new", "Add a goal", move || app.change_lesson(|own| own.goals.push(Goal::default())))}
+                {button("new", "Add a goal", move || app.change_lesson(|lesson| lesson.goals.push(Goal::default())))}
                 {button("check", "Keep the editors as the solution", keep_solution)}
                 <span class="muted" role="status">{move || current(app).solution.map(|_| "A solution is kept.")}</span>
             </p>
@@ -101,7 +106,7 @@ pub fn author(app: App) -> AnyView {
 
 fn goal(app: App, (index, goal): (usize, Goal)) -> AnyView {
     let change = move |change: &dyn Fn(&mut Goal)| {
-        app.change_lesson(|own| own.goals.get_mut(index).into_iter().for_each(change))
+        app.change_lesson(|lesson| lesson.goals.get_mut(index).into_iter().for_each(change))
     };
     let now = move || current(app).goals.get(index).cloned().unwrap_or_default();
     let text = |label, rows, placeholder, value: String, set: fn(&mut Goal, &str)| {
@@ -134,20 +139,20 @@ fn goal(app: App, (index, goal): (usize, Goal)) -> AnyView {
     view! {
         <fieldset class="form" data-testid="goal">
             <legend>{format!("Goal {}", index + 1)}</legend>
-            {text("Wording", 1, "Bob smokes", goal.text, |own, text| own.text = text.to_owned())}
-            {text("True in the answer", 2, "An atom to a line, with ! for false", goal.holds.join("\n"), |own, text| {
-                own.holds = lines(text).map(str::to_owned).collect();
+            {text("Wording", 1, "Bob smokes", goal.text, |goal, text| goal.text = text.to_owned())}
+            {text("True in the answer", 2, "An atom to a line, with ! for false", goal.holds.join("\n"), |goal, text| {
+                goal.holds = lines(text).map(str::to_owned).collect();
             })}
-            {text("Probabilities", 1, "Least, most and atom: 0.6 1 smokes(Bob)", ranges.collect(), |own, text| {
-                own.probability = lines(text).filter_map(range).collect();
+            {text("Probabilities", 1, "Least, most and atom: 0.6 1 smokes(Bob)", ranges.collect(), |goal, text| {
+                goal.probability = lines(text).filter_map(range).collect();
             })}
             {status}
             {unchanged}
-            {text("Hidden evidence", 2, "If given, the goal is checked on it instead", goal.evidence.unwrap_or_default(), |own, text| {
-                own.evidence = (!text.trim().is_empty()).then(|| text.to_owned());
+            {text("Hidden evidence", 2, "If given, the goal is checked on it instead", goal.evidence.unwrap_or_default(), |goal, text| {
+                goal.evidence = (!text.trim().is_empty()).then(|| text.to_owned());
             })}
-            {text("If it fails, add", 1, "A nudge", goal.why, |own, text| own.why = text.to_owned())}
-            <p>{button("delete", "Remove the goal", move || app.change_lesson(|own| _ = own.goals.remove(index)))}</p>
+            {text("If it fails, add", 1, "A nudge", goal.why, |goal, text| goal.why = text.to_owned())}
+            <p>{button("delete", "Remove the goal", move || app.change_lesson(|lesson| _ = lesson.goals.remove(index)))}</p>
         </fieldset>
     }
     .into_any()
@@ -159,8 +164,9 @@ fn lines(text: &str) -> impl Iterator<Item = &str> {
 
 fn range(line: &str) -> Option<(String, (f64, f64))> {
     let mut parts = line.splitn(3, ' ');
-    let mut number =
-        || parts.next()?.trim_end_matches(',').parse().ok().filter(|own: &f64| own.is_finite());
+    let mut number = || {
+        parts.next()?.trim_end_matches(',').parse().ok().filter(|number: &f64| number.is_finite())
+    };
     let range = (number()?, number()?);
     Some((parts.next()?.trim().to_owned(), range))
 }

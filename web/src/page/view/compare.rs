@@ -2,29 +2,29 @@
 
 use leptos::prelude::*;
 use melon_core::Method;
-use melon_messages::Outcome;
+use melon_core::Solution;
 
 use super::widgets::{bar, scrolling};
 use crate::format;
 use crate::state::App;
-use crate::state::experiments::{COMPARISON_LIMIT, CONTENDERS, Contender};
+use crate::state::experiments::{COMPARISON_LIMIT, CONTENDERS, Contender, groundings, ilp_rows};
 
 /// What a row of the table shows of each run. Figures that have a size get a bar.
 struct Measure {
     name: &'static str,
-    cell: fn(&Contender, &Outcome) -> (String, f64),
+    cell: fn(&Contender, &Solution) -> (String, f64),
 }
 
 const MEASURES: [Measure; 6] = [
     Measure { name: "Cost", cell: |_, run| (format::figure(run.cost), 0.0) },
-    Measure { name: "Proven bound", cell: |_, run| (format::figure(run.lower_bound), 0.0) },
+    Measure { name: "Proven bound", cell: |_, run| (format::number(run.lower_bound), 0.0) },
     Measure { name: "Rounds", cell: |_, run| counted(run.rounds.len() as u64) },
-    Measure { name: "Ground clauses", cell: |_, run| counted(run.groundings()) },
+    Measure { name: "Ground clauses", cell: |_, run| counted(groundings(run)) },
     Measure {
         name: "ILP rows",
         cell: |contender, run| match contender.method {
             Method::MaxWalkSat => (format::figure(None), 0.0),
-            _ => counted(run.rows()),
+            _ => counted(ilp_rows(run)),
         },
     },
     Measure { name: "Time", cell: |_, run| (format::seconds(run.seconds), run.seconds) },
@@ -37,9 +37,9 @@ fn counted(count: u64) -> (String, f64) {
 pub fn compare(app: App) -> AnyView {
     let table = move || scrolling("Comparison", table(app));
     let failures = move || {
-        let outcomes = app.comparison.outcomes.read();
+        let solutions = app.comparison.solutions.read();
         let failures =
-            std::iter::zip(&CONTENDERS, outcomes.iter()).filter_map(|(contender, run)| {
+            std::iter::zip(&CONTENDERS, solutions.iter()).filter_map(|(contender, run)| {
                 let text = format!("{}: {}", contender.name, run.as_ref().err()?);
                 Some(view! { <p class="left-out">{text}</p> })
             });
@@ -62,7 +62,7 @@ pub fn compare(app: App) -> AnyView {
 }
 
 fn table(app: App) -> AnyView {
-    let outcomes = app.comparison.outcomes.read();
+    let solutions = app.comparison.solutions.read();
     let busy = app.comparison.lane.busy.get();
     let heads = CONTENDERS.iter().map(|contender| {
         view! {
@@ -72,19 +72,19 @@ fn table(app: App) -> AnyView {
         }
     });
     let statuses = (0..CONTENDERS.len()).map(|index| {
-        let word = match outcomes.get(index) {
-            Some(Ok(outcome)) => format::status(outcome.status),
+        let word = match solutions.get(index) {
+            Some(Ok(solution)) => format::status(solution.status),
             Some(Err(_)) => "error",
             None if !busy => "not run",
-            None if index == outcomes.len() => "solving",
+            None if index == solutions.len() => "solving",
             None => "waiting",
         };
         view! { <td class="number"><span class=format!("pill {word}")>{word}</span></td> }
     });
     let rows = MEASURES.iter().map(|measure| {
         let cells: Vec<_> = (CONTENDERS.iter().enumerate())
-            .map(|(index, contender)| match outcomes.get(index) {
-                Some(Ok(outcome)) => (measure.cell)(contender, outcome),
+            .map(|(index, contender)| match solutions.get(index) {
+                Some(Ok(solution)) => (measure.cell)(contender, solution),
                 _ => (String::new(), 0.0),
             })
             .collect();

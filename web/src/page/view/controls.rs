@@ -7,7 +7,7 @@ use melon_messages::method_name;
 use super::help::question;
 use super::widgets::{button, icon, icon_button, select, setting, switch};
 use crate::state::preferences::most_threads;
-use crate::state::solving::Run;
+use crate::state::solving::Occasion;
 use crate::state::{App, Dialog};
 
 const METHODS: [Method; 3] = [Method::Full, Method::Plain, Method::MaxWalkSat];
@@ -51,7 +51,7 @@ pub fn controls(app: App) -> AnyView {
     view! {
         <div class="controls">
             <div class="run">
-                {button("solve", "Solve", move || app.solve(Run::Requested))}
+                {button("solve", "Solve", move || app.solve(Occasion::Requested))}
                 <button
                     class="button outlined"
                     disabled=move || !app.is_busy()

@@ -1,10 +1,9 @@
 //! A slider for one weight: what it flips, and how an atom's probability depends on it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use melon_messages::{Problem, Task};
+use melon_messages::{Question, WrittenWeight};
 
 use super::widgets::{changes, more, placeholder};
 use crate::draw::plot::{Plot, plot};
@@ -13,30 +12,17 @@ use crate::state::App;
 use crate::state::solving::Answer;
 
 const POINTS: i32 = 24;
-const MAX_FORMULAS: usize = 100;
 const MAX_ATOMS: usize = 200;
 const MAX_FLIPS: usize = 20;
 
-/// A line of the model that starts with a weight.
-#[derive(Clone, PartialEq)]
-struct Weighted {
-    place: Range<usize>,
-    weight: f64,
-    formula: String,
-}
-
-fn weighted(model: &str) -> Vec<Weighted> {
-    let lines = model.lines().filter_map(|line| {
-        let (number, rest) = line.trim_start().split_once([' ', '\t', ':'])?;
-        let start = number.as_ptr().addr() - model.as_ptr().addr();
-        let weight = number.parse().ok().filter(|weight: &f64| weight.is_finite())?;
-        Some(Weighted {
-            place: start..start + number.len(),
-            weight,
-            formula: rest.trim().to_owned(),
-        })
-    });
-    lines.take(MAX_FORMULAS).collect()
+/// The weights of the model, at the values that they were dragged to.
+fn weights(app: App) -> Vec<WrittenWeight> {
+    let (loaded, dragged) = (app.loaded.read(), app.document.dragged_weights());
+    let weights = loaded.iter().flat_map(|loaded| loaded.weights.clone());
+    Vec::from_iter(weights.map(|written| WrittenWeight {
+        value: dragged.get(&written.formula).copied().unwrap_or(written.value),
+        ..written
+    }))
 }
 
 /// The weight and the answer from before the slider was touched.
@@ -47,9 +33,9 @@ struct Anchor {
 }
 
 pub fn dial(app: App) -> AnyView {
-    let all = Memo::new(move |_| weighted(&app.document.link.read().model));
+    let all = Memo::new(move |_| weights(app));
     let names =
-        Memo::new(move |_| Vec::from_iter(all.read().iter().map(|own| own.formula.clone())));
+        Memo::new(move |_| Vec::from_iter(all.read().iter().map(|written| written.text.clone())));
     let picked = RwSignal::new(0);
     let chosen = Memo::new(move |_| all.with(|all| all.get(picked.get()).or(all.first()).cloned()));
     let anchor = RwSignal::new(None::<Anchor>);
@@ -61,21 +47,22 @@ pub fn dial(app: App) -> AnyView {
         }
     });
     let reach = Memo::new(move |_| {
-        let weight = anchor.get().map(|own| own.weight).or(chosen.get().map(|own| own.weight));
+        let weight =
+            anchor.get().map(|anchor| anchor.weight).or(chosen.get().map(|written| written.value));
         (2.0 * weight.unwrap_or(0.0).abs()).ceil().max(5.0)
     });
     let drag = move |text: String| {
-        let Some(Weighted { place, weight, .. }) = chosen.get_untracked() else { return };
+        let (Some(written), Ok(weight)) = (chosen.get_untracked(), text.parse()) else { return };
         let answer = app.solving.answer.get_untracked();
-        anchor.update(|own| _ = own.get_or_insert(Anchor { weight, answer }));
-        app.rewrite(|link| link.model.replace_range(place, &text));
+        anchor.update(|anchor| _ = anchor.get_or_insert(Anchor { weight: written.value, answer }));
+        app.reweight(written.formula, weight);
         dragged.set_value(Some(app.document.revision.get_untracked()));
     };
     let pick = move |index: i32| {
         anchor.set(None);
         picked.set(index as usize);
     };
-    let weight = move || chosen.get().map_or(0.0, |own| own.weight);
+    let weight = move || chosen.get().map_or(0.0, |written| written.value);
     let options = move || {
         let option = |(index, name): (usize, String)| {
             view! { <option prop:selected=move || picked.get() == index>{format::shorten(&name, 70)}</option> }
@@ -97,6 +84,7 @@ pub fn dial(app: App) -> AnyView {
                     type="range"
                     aria-label="Weight"
                     step="0.1"
+                    disabled=move || !app.can_reweight()
                     min=move || -reach.get()
                     max=reach
                     prop:value=move || {
@@ -117,9 +105,11 @@ pub fn dial(app: App) -> AnyView {
 fn flips(app: App, anchor: Option<Anchor>) -> AnyView {
     let say = |text: String| view! { <p class="muted">{text}</p> }.into_any();
     let now = app.solving.answer.get();
-    let before =
-        anchor.as_ref().and_then(|own| Some((own.weight, own.answer.as_ref()?.world.as_ref()?)));
-    let Some(((weight, before), now)) = before.zip(now.as_ref().and_then(|own| own.world.as_ref()))
+    let before = anchor
+        .as_ref()
+        .and_then(|anchor| Some((anchor.weight, anchor.answer.as_ref()?.world.as_ref()?)));
+    let Some(((weight, before), now)) =
+        before.zip(now.as_ref().and_then(|answer| answer.world.as_ref()))
     else {
         return say(
             "The model changes as you drag. Atoms that flip in the best world are listed here."
@@ -140,7 +130,7 @@ fn flips(app: App, anchor: Option<Anchor>) -> AnyView {
 }
 
 /// The chosen atom's probability over the slider's whole range. Dragging only moves the mark on it.
-fn curve(app: App, chosen: Memo<Option<Weighted>>, reach: Memo<f64>) -> AnyView {
+fn curve(app: App, chosen: Memo<Option<WrittenWeight>>, reach: Memo<f64>) -> AnyView {
     let atoms = Memo::new(move |last: Option<&Vec<String>>| {
         let Some(chances) = app.distribution.chances() else {
             return last.cloned().unwrap_or_default();
@@ -158,10 +148,10 @@ fn curve(app: App, chosen: Memo<Option<Weighted>>, reach: Memo<f64>) -> AnyView 
     });
     // All that the curve depends on, which the weight itself is not.
     let question = Memo::new(move |_| {
-        let (mut link, place) = (app.document.link.get(), chosen.get()?.place);
-        link.model.get(place.clone())?;
-        link.model.replace_range(place.clone(), "0");
-        Some((link, place.start, reach.get(), atom.get()?))
+        let (formula, mut others) = (chosen.get()?.formula, app.document.dragged_weights());
+        others.remove(&formula);
+        let model = (app.document.parsed_revision.get(), others);
+        app.can_reweight().then_some((model, formula, reach.get(), atom.get()?))
     });
     let (answered, points) = (StoredValue::new(None), RwSignal::new(None::<Vec<(f64, f64)>>));
     Effect::new(move || {
@@ -171,23 +161,23 @@ fn curve(app: App, chosen: Memo<Option<Weighted>>, reach: Memo<f64>) -> AnyView 
         }
         points.set(None);
         answered.set_value(None);
-        let Some((link, start, reach, atom)) =
+        let Some((_, formula, reach, atom)) =
             asked.clone().filter(|_| app.fresh_answer().is_some())
         else {
             return;
         };
         let weights =
             (0..=POINTS).map(|at| reach * f64::from(2 * at - POINTS) / f64::from(POINTS)).collect();
-        let task = Task::Sweep { place: start..start + 1, weights, atom };
-        app.distribution.sweep_lane.ask(app.solver, &Problem::new(link), &task, move |reply| {
+        let sweep = Question::Sweep { formula, weights, atom };
+        app.distribution.sweep_lane.ask(app.solver, &app.document.parcel(), &sweep, move |reply| {
             answered.try_set_value(asked);
             points.try_set(Some(reply.unwrap_or_default()));
         });
     });
     let options = move || {
-        let option = |own: String| {
-            let text = format::ground(&own);
-            view! { <option prop:selected=move || atom.read().as_ref() == Some(&own)>{text}</option> }
+        let option = |listed: String| {
+            let text = format::ground(&listed);
+            view! { <option prop:selected=move || atom.read().as_ref() == Some(&listed)>{text}</option> }
         };
         atoms.get().into_iter().map(option).collect_view()
     };
@@ -198,7 +188,7 @@ fn curve(app: App, chosen: Memo<Option<Weighted>>, reach: Memo<f64>) -> AnyView 
         }
         let (name, reach) = (format::ground(&atom.get().unwrap_or_default()), reach.get());
         let chance = || Some(app.distribution.chances()?.atoms.get(&atom.get()?)?.0);
-        let mark = chosen.get().map(|own| own.weight).zip(chance());
+        let mark = chosen.get().map(|written| written.value).zip(chance());
         let label = format!("Probability of {name} against the weight");
         plot(&Plot { id: "curve", label, points: &points, x: (-reach, reach), y: (0.0, 1.0), mark })
     };

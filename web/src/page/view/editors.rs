@@ -69,12 +69,14 @@ fn pane(app: App, pane: &'static Pane) -> AnyView {
         connect(app, pane, glue::Editor::new(&parent, pane.label, pane.hint, on_change));
     });
     let read_as = Memo::new(move |_| {
-        app.document.link.read().dialect.or(app.checked.read().as_ref().map(|own| own.dialect))
+        let detected = || Some(app.loaded.read().as_ref()?.dialect);
+        let dialect = || {
+            Some(format::dialect_name(Some(app.document.link.read().dialect.or_else(detected)?)))
+        };
+        app.ground_format().map(format::ground_format_name).or_else(dialect)
     });
     let dialect = move || {
-        let name = super::settings::dialect_name(Some(
-            read_as.get().filter(|_| pane.file == Link::MODEL)?,
-        ));
+        let name = read_as.get().filter(|_| pane.file == Link::MODEL)?;
         Some(
             view! { <span data-testid="dialect">"read as "{name}</span>{question(app, "Dialect")} },
         )
@@ -125,14 +127,14 @@ fn connect(app: App, pane: &'static Pane, editor: glue::Editor) {
     });
     Effect::new(move || {
         let answer = app.fresh_answer();
-        let causes = answer.iter().flat_map(|answer| &answer.outcome.conflict);
+        let causes = answer.iter().flat_map(|answer| &answer.solution.conflict);
         let places = causes.filter_map(|cause| cause.location.as_ref().filter(is_here));
         let starts: Vec<_> = places.map(|place| offset(place.start)).collect();
         editor.read_value().set_conflict(&glue::json(&starts));
     });
     Effect::new(move || {
-        if let Some(checked) = &*app.checked.read() {
-            editor.read_value().set_vocabulary(&glue::json(checked));
+        if let Some(loaded) = &*app.loaded.read() {
+            editor.read_value().set_vocabulary(&glue::json(loaded));
         }
     });
     Effect::new(move || {

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use melon_core::Capped;
-use melon_messages::{Formula, Task};
+use melon_messages::{Formula, Question};
 
 use super::widgets::{
     bar, ground, left_out, more, placeholder, scrolling, source_link, table_head,
@@ -16,8 +16,8 @@ pub fn formulas(app: App) -> AnyView {
     let scored = RwSignal::new(None::<Result<Capped<Formula>, Failure>>);
     Effect::new(move |_| {
         let answer = app.solving.answer.get()?;
-        let task = Task::Score { world: answer.world.as_ref()?.text.clone() };
-        lane.ask(app.reader, &answer.problem, &task, move |reply| scored.set(Some(reply)));
+        let question = Question::Formulas { world: answer.world.as_ref()?.text.clone() };
+        lane.ask(app.reader, &answer.parcel, &question, move |reply| scored.set(Some(reply)));
         Some(())
     });
     // Counting can be slow, and must not keep the reader from checking what is typed.
@@ -30,7 +30,8 @@ pub fn formulas(app: App) -> AnyView {
         Some(Ok(formulas)) => table(app, formulas),
     };
     let fixed = move || {
-        let fixed = app.solving.answer.get()?.outcome.fixed_cost.filter(|&cost| cost > 0.0)?;
+        let fixed =
+            Some(app.solving.answer.get()?.solution.fixed_cost).filter(|&cost| cost > 0.0)?;
         Some(format!("The evidence alone decides {} of the cost.", format::number(fixed)))
     };
     view! {

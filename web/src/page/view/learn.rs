@@ -3,9 +3,12 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use melon_core::{LearnMethod, LearnStatus, Learned};
+use melon_core::{Fold, LearnMethod, LearnStatus, Learned};
 
+use super::learn_settings::learn_settings;
+use super::problems::{failure, with_remedies};
 use super::widgets::{button, code_spans, more, placeholder, scrolling, setting, table_head};
+use crate::advice::Origin;
 use crate::draw::plot::{Plot, plot};
 use crate::format;
 use crate::state::App;
@@ -13,6 +16,17 @@ use crate::state::App;
 const MAX_ROWS: usize = 60;
 
 pub fn learn(app: App) -> AnyView {
+    let ground_format = Memo::new(move |_| app.ground_format());
+    let body = move || match ground_format.get().map(format::ground_format_name) {
+        Some(name) => placeholder(format!(
+            "A {name} file has no formulas to learn the weights of. Learning needs a Markov logic network."
+        )),
+        None => untrack(|| form(app)),
+    };
+    body.into_any()
+}
+
+fn form(app: App) -> AnyView {
     let training = app.training;
     let predict = setting(
         app,
@@ -28,8 +42,8 @@ pub fn learn(app: App) -> AnyView {
             placeholder("Learning… Stop keeps the best weights so far.")
         }
         None => ().into_any(),
-        Some(Err(failure)) => {
-            view! { <p role="alert">{code_spans(&failure.to_string())}</p> }.into_any()
+        Some(Err(why)) => {
+            view! { <p role="alert">{failure(app, &why, Origin::Learning)}</p> }.into_any()
         }
         Some(Ok(learned)) => result(app, learned),
     };
@@ -42,6 +56,7 @@ pub fn learn(app: App) -> AnyView {
                  that world as probable as it can."
             </p>
             <div class="heading">{predict}{button("solve", "Learn the weights", move || app.learn())}</div>
+            {learn_settings(app)}
             <div class="climbs">{move || climbs(&training.steps.read())}</div>
             {outcome}
         </section>
@@ -51,22 +66,23 @@ pub fn learn(app: App) -> AnyView {
 
 /// A plot for each method that has been at work.
 fn climbs(steps: &[(LearnMethod, f64)]) -> AnyView {
-    let plots = steps.chunk_by(|a, b| a.0 == b.0).filter(|own| own.len() > 1).map(|own| {
-        let points = Vec::from_iter((0..).zip(own).map(|(step, own)| (f64::from(step), own.1)));
+    let phases = steps.chunk_by(|a, b| a.0 == b.0).filter(|phase| phase.len() > 1);
+    let plots = phases.map(|phase| {
+        let points =
+            Vec::from_iter((0..).zip(phase).map(|(index, step)| (f64::from(index), step.1)));
         let (first, last) = (points[0], points[points.len() - 1]);
-        let name = if own[0].0 == LearnMethod::Pseudo {
-            "Pseudo-likelihood, a quick stand-in"
-        } else {
-            "Likelihood"
+        let label = match phase[0].0 {
+            LearnMethod::Pseudo => "Pseudo-likelihood, a quick stand-in: its logarithm by step",
+            LearnMethod::Margin => "Minus the hinge loss, by step",
+            _ => "Likelihood: its logarithm by step",
         };
         let y = (
-            points.iter().map(|own| own.1).fold(first.1, f64::min),
-            points.iter().map(|own| own.1).fold(last.1, f64::max),
+            points.iter().map(|point| point.1).fold(first.1, f64::min),
+            points.iter().map(|point| point.1).fold(last.1, f64::max),
         );
-        let label = format!("{name}: its logarithm by step");
         plot(&Plot {
             id: "objective",
-            label,
+            label: label.to_owned(),
             points: &points,
             x: (0.0, last.0),
             y,
@@ -77,14 +93,14 @@ fn climbs(steps: &[(LearnMethod, f64)]) -> AnyView {
 }
 
 fn result(app: App, learned: Arc<Learned>) -> AnyView {
-    let rows = learned.weights.iter().take(MAX_ROWS).map(|own| {
+    let rows = learned.weights.iter().take(MAX_ROWS).map(|weight| {
         let figure = |value: Option<f64>| value.map(|value| format!("{value:.1}"));
         view! {
             <tr>
-                <td><code>{format::ground(&format::shorten(&own.formula, 200))}</code></td>
-                <td class="number"><b>{format!("{:.2}", own.weight)}</b></td>
-                <td class="number">{figure(own.count)}</td>
-                <td class="number">{figure(own.expected_count)}</td>
+                <td><code>{format::ground(&format::shorten(&weight.formula, 200))}</code></td>
+                <td class="number"><b>{format!("{:.2}", weight.weight)}</b></td>
+                <td class="number">{figure(weight.count)}</td>
+                <td class="number">{figure(weight.expected_count)}</td>
             </tr>
         }
     });
@@ -94,12 +110,11 @@ fn result(app: App, learned: Arc<Learned>) -> AnyView {
             <tbody>{rows.collect_view()}</tbody>
         </table>
     };
-    let warnings = learned
-        .warnings
-        .iter()
-        .map(|own| view! { <p class="left-out">{code_spans(&format::diagnostic(own))}</p> });
+    let warnings = learned.warnings.iter().map(
+        |warning| view! { <p class="left-out">{with_remedies(app, warning, Origin::Learning)}</p> },
+    );
     let stopped = (learned.status != LearnStatus::Converged)
-        .then_some("The run ended early: these are the best weights so far.");
+        .then_some("The run has not converged: these are the best weights so far.");
     let (before, after) = (app.training.before.get_untracked(), learned.model.clone());
     // Neither button may undo what was typed since.
     let swap = move |label: &'static str, from: String, to: String| {
@@ -119,9 +134,32 @@ fn result(app: App, learned: Arc<Learned>) -> AnyView {
         {scrolling("Learned weights", table.into_any())}
         {more(learned.weights.len().saturating_sub(MAX_ROWS) as u128, "weight")}
         {chosen_priors(&learned)}
+        {folds(&learned.folds)}
         {warnings.collect_view()}
     }
     .into_any()
+}
+
+/// How well each database is predicted from the others.
+fn folds(folds: &[Fold]) -> Option<AnyView> {
+    let rows = folds.iter().take(MAX_ROWS).map(|fold| {
+        view! {
+            <tr>
+                <td>{fold.database.clone()}</td>
+                <td class="number">{format::figure(fold.fit.cll)}</td>
+                <td class="number">{format::figure(fold.fit.auc_pr)}</td>
+            </tr>
+        }
+    });
+    let table = view! {
+        <table data-testid="folds">
+            {table_head(&["Held out", "#CLL", "#AUC-PR"])}
+            <tbody>{rows.collect_view()}</tbody>
+        </table>
+    };
+    let rest = more(folds.len().saturating_sub(MAX_ROWS) as u128, "database");
+    (!folds.is_empty())
+        .then(|| view! { {scrolling("Cross-validation", table.into_any())}{rest} }.into_any())
 }
 
 /// A narrow prior is why a count and its expectation can stay far apart.

@@ -1,7 +1,7 @@
 //! A lesson's text and its exercise.
 
 use leptos::prelude::*;
-use melon_messages::{Draft, Lesson, Problem, Task};
+use melon_messages::{Draft, Lesson, Question};
 
 use super::widgets::{code_spans, icon, prose};
 use crate::state::lane::Lane;
@@ -10,7 +10,8 @@ use crate::state::{App, Dialog};
 
 pub fn lesson(app: App, lesson: Lesson) -> AnyView {
     let lessons = &app.library.lessons;
-    let number = app.document.origin.get_untracked().and_then(|own| app.library.lesson_number(own));
+    let number =
+        app.document.origin.get_untracked().and_then(|entry| app.library.lesson_number(entry));
     let neighbour = |entry: Option<&'static Entry>, class, label| {
         entry.map(|entry| {
             view! {
@@ -21,7 +22,7 @@ pub fn lesson(app: App, lesson: Lesson) -> AnyView {
         })
     };
     let eyebrow = number
-        .map_or("Lesson".to_owned(), |own| format!("Lesson {} of {}", own + 1, lessons.len()));
+        .map_or("Lesson".to_owned(), |index| format!("Lesson {} of {}", index + 1, lessons.len()));
     let title =
         move || Some(app.document.link.read().title.clone()).filter(|title| !title.is_empty());
     // The form shows what a student is not meant to see.
@@ -43,8 +44,8 @@ pub fn lesson(app: App, lesson: Lesson) -> AnyView {
             {prose(&lesson.text)}
             {(!lesson.goals.is_empty()).then(|| exercise(app, lesson))}
             <nav aria-label="Lessons" hidden=number.is_none()>
-                {neighbour(number.and_then(|own| lessons.get(own.checked_sub(1)?)), "previous", "Previous")}
-                {neighbour(number.and_then(|own| lessons.get(own + 1)), "next", "Next")}
+                {neighbour(number.and_then(|index| lessons.get(index.checked_sub(1)?)), "previous", "Previous")}
+                {neighbour(number.and_then(|index| lessons.get(index + 1)), "next", "Next")}
             </nav>
             {(!is_own).then(|| edit("For teachers: adapt this lesson"))}
         </article>
@@ -56,15 +57,14 @@ pub fn lesson(app: App, lesson: Lesson) -> AnyView {
 fn verdicts(app: App, lesson: Lesson) -> RwSignal<Vec<Option<String>>> {
     let unknown = vec![Some(String::new()); lesson.goals.len()];
     let (lane, verdicts) = (Lane::new(), RwSignal::new(unknown.clone()));
-    let task = Task::Judge { lesson: Box::new(lesson) };
     Effect::new(move || {
         if app.has_errors() || app.solving.answer.read().is_none() {
             lane.cancel();
             verdicts.set(unknown.clone());
         } else if app.fresh_answer().is_some() {
-            let (problem, unknown) =
-                (Problem::new(app.document.link.get_untracked()), unknown.clone());
-            lane.ask(app.reader, &problem, &task, move |reply| {
+            let (lesson, unknown) = (Box::new(lesson.clone()), unknown.clone());
+            let question = Question::Judge { lesson, options: app.document.options() };
+            lane.ask(app.reader, &app.document.parcel(), &question, move |reply| {
                 verdicts.set(reply.unwrap_or(unknown))
             });
         }

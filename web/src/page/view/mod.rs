@@ -4,13 +4,16 @@
 mod atoms;
 mod author;
 mod compare;
+mod conflict;
 mod controls;
 mod dial;
+mod download;
 mod editors;
 mod formulas;
 mod header;
 mod help;
 mod learn;
+mod learn_settings;
 mod lesson;
 mod library;
 mod probabilities;
@@ -29,7 +32,7 @@ use leptos::prelude::*;
 
 use self::widgets::icon_button;
 use crate::state::lesson::lesson_of;
-use crate::state::solving::Run;
+use crate::state::solving::Occasion;
 use crate::state::{App, Dialog, Tab};
 
 const TABS: [(Tab, &str); 5] = [
@@ -77,7 +80,7 @@ fn follow_keys(app: App) {
     window_event_listener(ev::keydown, move |event| match event.key().as_str() {
         "Enter" if event.ctrl_key() || event.meta_key() => {
             event.prevent_default();
-            app.solve(Run::Requested);
+            app.solve(Occasion::Requested);
         }
         "Escape" if app.dialog.read_untracked().is_none() => app.presenting.set(false),
         "Tab" => app.used_pointer.set_value(false),
@@ -179,7 +182,7 @@ fn dialog(app: App) -> AnyView {
             Dialog::Lessons => ("Lessons", library::lessons(app)),
             Dialog::Examples => ("Examples", library::examples(app)),
             Dialog::Work => ("My work", library::work(app)),
-            Dialog::Download => ("Download", share::download(app)),
+            Dialog::Download => ("Download", download::download(app)),
             Dialog::Share => ("Share", share::share(app)),
             Dialog::Settings => ("More settings", settings::settings(app)),
             Dialog::Help => ("Help", help::help(app)),
@@ -245,7 +248,7 @@ fn drop_target(app: App) -> AnyView {
     });
     view! {
         <div class="drop" hidden=move || !hovering.get()>
-            <p>"Drop a model (.mln), evidence (.db), a table (.csv) or a .melon file"</p>
+            <p>"Drop a model (.mln, .uai, .wcnf), evidence (.db, .evid), a table (.csv) or a .melon file"</p>
         </div>
     }
     .into_any()

@@ -22,11 +22,15 @@ pub fn probabilities(app: App) -> AnyView {
         Some(Ok(Some(best))) if best.worlds.is_empty() => placeholder("No valid world is known."),
         Some(Ok(Some(best))) => table(&best),
     };
+    let no_weights = move || {
+        let name = format::ground_format_name(app.ground_format()?);
+        Some(placeholder(format!("A {name} file has no formulas, and so no weight to drag.")))
+    };
     let stale = move || app.fresh_answer().is_none() || app.distribution.worlds_lane.busy.get();
     view! {
         <div class="columns distribution">
             <section class="card" class:stale=stale><h3>"The best worlds"</h3>{worlds}</section>
-            <div class="answer">{move || result::drawing(app, true)}{dial::dial(app)}</div>
+            <div class="answer">{move || result::drawing(app, true)}{dial::dial(app)}{no_weights}</div>
         </div>
     }
     .into_any()
@@ -34,7 +38,7 @@ pub fn probabilities(app: App) -> AnyView {
 
 fn table(best: &BestWorlds) -> AnyView {
     // Long worlds differ in little, which is then easier to see by itself.
-    let in_full = best.worlds.iter().all(|own| own.trues.total <= 4);
+    let in_full = best.worlds.iter().all(|world| world.trues.total <= 4);
     let rows = best.worlds.iter().enumerate().map(|(index, world)| {
         let BestWorld { cost, probability, is_tied, trues, changes } = world;
         let relative = (best.worlds[0].cost - cost).exp();
@@ -55,7 +59,7 @@ fn table(best: &BestWorlds) -> AnyView {
             </tr>
         }
     });
-    let together: Option<f64> = best.worlds.iter().map(|own| own.probability).sum();
+    let together: Option<f64> = best.worlds.iter().map(|world| world.probability).sum();
     let remark = match together {
         _ if !best.is_proven => "There was no time to prove which worlds come next.".to_owned(),
         Some(sum) => format!("Together these have probability {}.", format::probability(sum)),

@@ -1,10 +1,10 @@
 //! The Result tab.
 
 use leptos::prelude::*;
-use melon_core::{AtomValue, Cause, Status};
+use melon_core::{AtomValue, Status};
 
-use super::widgets::{causes, placeholder, prose, switch};
-use super::{atoms, formulas, why};
+use super::widgets::{placeholder, prose, switch};
+use super::{atoms, conflict, formulas, why};
 use crate::draw::chart::{Sample, chart};
 use crate::draw::picture::Scene;
 use crate::format;
@@ -21,8 +21,8 @@ pub fn result(app: App) -> AnyView {
             return untrack(|| world(app));
         }
         match answer.get() {
-            Some(answer) if answer.outcome.status == Status::Infeasible => {
-                conflict(app, &answer.outcome.conflict)
+            Some(answer) if answer.solution.status == Status::Infeasible => {
+                untrack(|| conflict::conflict(app, answer))
             }
             _ => placeholder("The most probable world will be shown here."),
         }
@@ -65,7 +65,9 @@ fn world(app: App) -> AnyView {
     );
     let has_picture = move || {
         let answer = app.solving.answer.get();
-        answer.is_some_and(|answer| answer.world.as_ref().is_some_and(|own| own.picture.is_some()))
+        answer.is_some_and(|answer| {
+            answer.world.as_ref().is_some_and(|world| world.picture.is_some())
+        })
     };
     view! {
         <div class="drawing" hidden=move || !has_picture()>
@@ -79,29 +81,16 @@ fn world(app: App) -> AnyView {
 }
 
 fn progress(app: App) -> Option<AnyView> {
-    let sample = |x, cost, bound| Sample { x, cost, bound };
-    let ticks = app.solving.ticks.read();
+    let sample = |x, cost, bound| Sample { x, cost, bound: Some(bound) };
+    let events = app.solving.progress.read();
     let mut samples: Vec<_> =
-        ticks.iter().map(|tick| sample(tick.seconds, tick.cost, tick.lower_bound)).collect();
+        events.iter().map(|at| sample(at.seconds, at.cost, at.lower_bound)).collect();
     let end = samples.last()?.x;
     if let Some(answer) = app.solving.answer.get().filter(|_| !app.solving.lane.busy.get()) {
-        let outcome = &answer.outcome;
-        samples.push(sample(outcome.seconds.max(end), outcome.cost, outcome.lower_bound));
+        let solution = &answer.solution;
+        samples.push(sample(solution.seconds.max(end), solution.cost, solution.lower_bound));
     }
     let span = [samples.first()?.x, samples.last()?.x];
     let labels = span.map(|x| (x, format::seconds(x))).into();
     (span[1] > CHARTED).then(|| chart(&samples, samples.len(), labels))
-}
-
-fn conflict(app: App, conflict: &[Cause]) -> AnyView {
-    view! {
-        <section class="card conflict" data-testid="conflict">
-            <h3>"These cannot all hold"</h3>
-            <p class="muted">
-                "Their lines are marked in the editors. Take one out, or give a hard formula a weight."
-            </p>
-            {causes(app, conflict)}
-        </section>
-    }
-    .into_any()
 }

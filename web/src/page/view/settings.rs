@@ -1,21 +1,12 @@
 //! The settings that most models never need.
 
 use leptos::prelude::*;
-use melon_core::Dialect;
+use melon_core::{Dialect, MarginalMethod, MarginalOptions};
 
-use super::widgets::{select, setting, switch};
+use super::widgets::{select, setting, switch, text_box};
+use crate::format::{dialect_name, marginal_method_name};
 use crate::state::App;
-
-pub fn dialect_name(dialect: Option<Dialect>) -> &'static str {
-    match dialect {
-        Some(Dialect::Rockit) => "RockIt",
-        Some(Dialect::Tuffy) => "Tuffy",
-        Some(Dialect::Alchemy) => "Alchemy",
-        Some(Dialect::Pracmln) => "pracmln",
-        Some(Dialect::Lomrf) => "LoMRF",
-        _ => "Detect",
-    }
-}
+use crate::state::solving::Occasion;
 
 fn names(list: &mut Vec<String>, text: &str) -> bool {
     *list = text.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned).collect();
@@ -85,6 +76,8 @@ pub fn settings(app: App) -> AnyView {
             {time_limit}
             {seed}
             {resolve}
+            <h3>"Probabilities"</h3>
+            {marginal_settings(app)}
             <h3>"Reading the model"</h3>
             {dialect}
             <label class="field">
@@ -103,4 +96,36 @@ pub fn settings(app: App) -> AnyView {
         </div>
     }
     .into_any()
+}
+
+fn marginal_settings(app: App) -> AnyView {
+    let options = app.distribution.options;
+    let methods = [MarginalMethod::Auto, MarginalMethod::Exact, MarginalMethod::Sample];
+    let method = select(
+        "Method for probabilities",
+        methods.map(|method| (method, marginal_method_name(method).to_owned())).into(),
+        Signal::derive(move || options.read().method),
+        Callback::new(move |method| {
+            options.update(|options| options.method = method);
+            app.find_marginals(Occasion::Automatic);
+        }),
+    );
+    let tolerance = text_box(
+        ["Tolerance of sampling", "", "Give a standard error above 0 and up to 1, such as 0.005."],
+        Signal::derive(move || options.read().tolerance.to_string()),
+        Callback::new(move |text: String| {
+            let given = if text.is_empty() {
+                Ok(MarginalOptions::default().tolerance)
+            } else {
+                text.parse()
+            };
+            let Some(tolerance) = given.ok().filter(|&error| 0.0 < error && error <= 1.0) else {
+                return false;
+            };
+            options.update(|options| options.tolerance = tolerance);
+            app.find_marginals(Occasion::Automatic);
+            true
+        }),
+    );
+    view! { {method}{tolerance} }.into_any()
 }

@@ -1,12 +1,10 @@
-//! Taking work out of the page: links and files.
+//! Taking work out of the page as a link.
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use melon_core::{Diagnostics, Link};
-use serde_json::json;
 
 use super::widgets::button;
-use crate::state::solving::Answer;
 use crate::state::{App, Tab};
 use crate::{format, glue};
 
@@ -14,7 +12,7 @@ use crate::{format, glue};
 const SAFE_LENGTH: usize = 2_000;
 
 /// The document, and the step if the step-through is open.
-fn snapshot(app: App) -> Link {
+pub fn snapshot(app: App) -> Link {
     let mut link = app.document.link.get();
     link.step = (app.tab.get() == Tab::Steps).then(|| app.trace.position.get());
     link
@@ -92,50 +90,6 @@ fn copyable(label: &'static str, text: String) -> AnyView {
             {button("copy", "Copy", copy)}
             <span class="muted" role="status">{outcome}</span>
         </div>
-    }
-    .into_any()
-}
-
-fn true_atoms(answer: &Answer) -> Vec<&str> {
-    let atoms = answer.world.iter().flat_map(|world| world.atoms.iter());
-    let mut atoms: Vec<_> = atoms.filter(|atom| atom.value).map(|atom| atom.text).collect();
-    atoms.sort_unstable();
-    atoms
-}
-
-pub fn download(app: App) -> AnyView {
-    let file = |name: &'static str, detail: &'static str, text: Option<String>| {
-        view! {
-            <li>
-                <button
-                    class="choice"
-                    disabled=text.is_none()
-                    on:click=move |_| glue::download(name, text.as_deref().unwrap_or_default())
-                >
-                    <span><b>{name}</b><small>{detail}</small></span>
-                </button>
-            </li>
-        }
-        .into_any()
-    };
-    let link = snapshot(app);
-    let answer = app.fresh_answer();
-    let world = (answer.as_deref().filter(|answer| answer.world.is_some()))
-        .map(|answer| true_atoms(answer).into_iter().flat_map(|atom| [atom, "\n"]).collect());
-    let report = answer.as_deref().map(|answer| {
-        let mut report = json!(answer.outcome);
-        report["atoms"] = json!(true_atoms(answer));
-        glue::json(&report)
-    });
-    view! {
-        <ul class="choices">
-            {file("model.melon", "Model, evidence, settings and any lesson in one file", Some(link.to_json()))}
-            {file(Link::MODEL, "The model", Some(link.model))}
-            {file(Link::EVIDENCE, "The evidence", Some(link.evidence))}
-            {(!link.query.is_empty()).then(|| file(Link::QUERY, "The query", Some(link.query)))}
-            {file("result.db", "The true atoms, readable again as evidence", world)}
-            {file("result.json", "Status, cost, bound, rounds and true atoms", report)}
-        </ul>
     }
     .into_any()
 }

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use leptos::prelude::*;
+use melon_core::Solution;
 use melon_core::{Method, Status};
-use melon_messages::Outcome;
 
 use super::help::term;
 use crate::format;
@@ -45,7 +45,7 @@ pub fn status(app: App) -> AnyView {
         app.tab.get() == Tab::Steps && !(is_plain && matches!(word.get(), "optimal" | "infeasible"))
     });
     let round =
-        move || figure("round", term(app, "Round"), |it| it.round.map(|own| own.to_string()));
+        move || figure("round", term(app, "Round"), |it| it.round.map(|count| count.to_string()));
     view! {
         <div class=move || format!("status {}", word.get())>
             <div class="verdict" role="status">
@@ -57,7 +57,7 @@ pub fn status(app: App) -> AnyView {
                 {figure("bound", term(app, "Bound"), |it| it.bound.map(format::number))}
                 {move || (!has_other_rounds.get()).then(round)}
                 {figure("time", "Time".into_any(), |it| it.seconds.map(format::seconds))}
-                {figure("threads", "Threads".into_any(), |it| it.threads.map(|own| own.to_string()))}
+                {figure("threads", "Threads".into_any(), |it| it.threads.map(|count| count.to_string()))}
             </dl>
         </div>
     }
@@ -65,14 +65,18 @@ pub fn status(app: App) -> AnyView {
 }
 
 fn running(app: App) -> Summary {
-    let tick = app.solving.ticks.read().last().cloned();
+    let last = app.solving.progress.read().last().copied();
+    let sentence = match app.solving.is_loading.get() {
+        true => "Reading the model and the evidence…",
+        false => "The cost falls as better worlds turn up, and the bound rises to meet it.",
+    };
     let attempt = app.solving.attempt.read_value();
     Summary {
         word: "solving",
-        sentence: "The cost falls as better worlds turn up, and the bound rises to meet it.".into(),
-        cost: tick.as_ref().and_then(|tick| tick.cost),
-        bound: tick.as_ref().and_then(|tick| tick.lower_bound),
-        round: tick.map(|tick| tick.round),
+        sentence: sentence.into(),
+        cost: last.and_then(|last| last.cost),
+        bound: last.map(|last| last.lower_bound),
+        round: last.map(|last| last.round),
         seconds: attempt.as_ref().map(|attempt| attempt.began.elapsed().as_secs_f64()),
         threads: None,
     }
@@ -97,25 +101,25 @@ fn at_rest(app: App) -> Summary {
     }
 }
 
-fn answered(Answer { outcome, remark, .. }: &Answer) -> Summary {
-    let warnings = outcome.warnings.iter().map(format::diagnostic);
-    let parts = [statement(outcome)].into_iter().chain(remark.clone()).chain(warnings);
+fn answered(answer @ Answer { solution, remark, .. }: &Answer) -> Summary {
+    let warnings = solution.warnings.iter().map(format::diagnostic);
+    let parts = [statement(solution)].into_iter().chain(remark.clone()).chain(warnings);
     Summary {
-        word: format::status(outcome.status),
+        word: format::status(solution.status),
         sentence: parts.collect::<Vec<_>>().join(" "),
-        cost: outcome.cost,
-        bound: outcome.lower_bound.filter(|_| outcome.status != Status::Infeasible),
-        round: Some(outcome.rounds.len()),
-        seconds: Some(outcome.seconds),
-        threads: outcome.threads_used,
+        cost: solution.cost,
+        bound: Some(solution.lower_bound).filter(|_| solution.status != Status::Infeasible),
+        round: Some(solution.rounds.len()),
+        seconds: Some(solution.seconds),
+        threads: (!answer.is_salvaged()).then_some(solution.threads_used),
     }
 }
 
-fn statement(outcome: &Outcome) -> String {
-    match outcome.status {
+fn statement(solution: &Solution) -> String {
+    match solution.status {
         Status::Optimal => "Proven: no world costs less, so none is more probable.".into(),
         Status::Feasible => {
-            let room = outcome.cost.unwrap_or(0.0) - outcome.lower_bound.unwrap_or(0.0);
+            let room = solution.cost.unwrap_or(0.0) - solution.lower_bound;
             let room = format::number(room);
             format!("Not proven: this world is valid, but another may cost up to {room} less.")
         }

@@ -3,14 +3,28 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use melon_core::{Capped, Explanation, Push, Status};
-use melon_messages::{Alternative, Problem, Task};
+use melon_core::{AtomValue, Capped, Cause, Explanation, Push, Status};
+use melon_messages::{Question, tasks};
+use serde::Deserialize;
 
 use super::widgets::{causes, changes, clause, ground, left_out, placeholder, source_link, truth};
 use crate::format;
 use crate::state::App;
 use crate::state::lane::{Failure, Lane};
 use crate::state::solving::{AUTOMATIC_LIMIT, Answer, limited};
+
+/// How many groundings are listed each way, and how many atoms that change.
+const PUSHES: usize = 30;
+const CHANGES: usize = 60;
+
+/// What this view reads of the core's [`Alternative`](melon_core::reply::Alternative).
+#[derive(Deserialize)]
+struct Alternative {
+    status: Status,
+    cost: Option<f64>,
+    conflict: Vec<Cause>,
+    changes: Capped<AtomValue>,
+}
 
 pub fn why(app: App) -> AnyView {
     let lane = Lane::new();
@@ -23,9 +37,9 @@ pub fn why(app: App) -> AnyView {
             explained.set(None);
             return None;
         };
-        let task = Task::Explain { world: answer.world.as_ref()?.text.clone(), atom };
+        let question = Question::Task(tasks::explain(&answer.world.as_ref()?.text, atom, PUSHES));
         let is_new = last.is_some_and(|last| last != selected);
-        lane.ask(app.reader, &answer.problem.clone(), &task, move |reply| {
+        lane.ask(app.reader, &answer.parcel.clone(), &question, move |reply| {
             explained.set(Some((answer, reply)));
             if let Some(card) = card.get_untracked().filter(|_| is_new) {
                 request_animation_frame(move || crate::glue::bring_into_view(&card));
@@ -61,7 +75,7 @@ fn explain(app: App, answer: Arc<Answer>, explanation: &Explanation) -> AnyView 
         }
         .into_any()
     } else {
-        what_if(app, answer, atom.text.clone(), !atom.value)
+        what_if(app, answer, atom.text.clone())
     };
     view! {
         <h3>"Why is "{ground(&atom.text)}" "{truth(atom.value)}"?"</h3>
@@ -90,19 +104,18 @@ fn side(app: App, value: bool, pushes: &Capped<Push>) -> AnyView {
     .into_any()
 }
 
-fn what_if(app: App, answer: Arc<Answer>, atom: String, value: bool) -> AnyView {
-    let lane = app.solving.what_if;
+fn what_if(app: App, answer: Arc<Answer>, atom: String) -> AnyView {
+    let lane = app.solving.side_lane;
     let reply = RwSignal::new(None::<Result<Alternative, Failure>>);
     lane.cancel();
     let before = answer.clone();
     let ask = move |_| {
-        let (Ok(link), Some(world)) = (Problem::read(answer.problem.text()), &answer.world) else {
-            return;
-        };
+        let Some(world) = &answer.world else { return };
         // It may take as long as the answer did, and more.
-        let link = limited(link, AUTOMATIC_LIMIT.max(3.0 * answer.outcome.seconds));
-        let task = Task::WhatIf { world: world.text.clone(), atom: atom.clone(), value };
-        lane.ask(app.solver, &Problem::new(link), &task, move |it| _ = reply.try_set(Some(it)));
+        let options =
+            limited(answer.options.clone(), AUTOMATIC_LIMIT.max(3.0 * answer.solution.seconds));
+        let question = Question::Task(tasks::what_if(&world.text, atom.clone(), CHANGES, options));
+        lane.ask(app.solver, &answer.parcel, &question, move |it| _ = reply.try_set(Some(it)));
     };
     let body = move || match &*reply.read() {
         _ if lane.busy.get() => placeholder("Solving again…"),
@@ -120,21 +133,21 @@ fn what_if(app: App, answer: Arc<Answer>, atom: String, value: bool) -> AnyView 
 fn price(
     app: App,
     before: &Answer,
-    Alternative { outcome, changes: changed }: &Alternative,
+    Alternative { status, cost, conflict, changes: changed }: &Alternative,
 ) -> AnyView {
-    let (Some(old), Some(new)) = (before.outcome.cost, outcome.cost) else {
-        if outcome.status != Status::Infeasible {
+    let (Some(old), Some(new)) = (before.solution.cost, *cost) else {
+        if *status != Status::Infeasible {
             return placeholder("The run ended before it found such a world.");
         }
         return view! {
             <p><strong>"Impossible."</strong>" The hard formulas and the evidence forbid it:"</p>
-            {causes(app, &outcome.conflict)}
+            {causes(app, conflict)}
         }
         .into_any();
     };
     let price = if (new - old).abs() < 1e-6 { 0.0 } else { new - old };
     let meaning = match price {
-        _ if outcome.status != Status::Optimal || before.outcome.status != Status::Optimal => {
+        _ if *status != Status::Optimal || before.solution.status != Status::Optimal => {
             "Not proven: it compares the best worlds found.".to_owned()
         }
         0.0 => "It is a tie: both worlds are most probable.".to_owned(),

@@ -79,11 +79,27 @@ where
 /// A text box over a setting of the document. `set` returns false for text that it cannot take.
 pub fn setting(
     app: App,
-    [label, placeholder, expected]: [&'static str; 3],
+    labels: [&'static str; 3],
     get: fn(&Link) -> String,
     set: fn(&mut Link, &str) -> bool,
 ) -> AnyView {
     let value = Memo::new(move |_| app.document.link.with(get));
+    let take = move |text: String| {
+        let is_valid = set(&mut Link::default(), &text);
+        if is_valid {
+            app.configure(|link| _ = set(link, &text));
+        }
+        is_valid
+    };
+    text_box(labels, value.into(), Callback::new(take))
+}
+
+/// `take` returns false for text that it cannot take, and the box then says what is `expected`.
+pub fn text_box(
+    [label, placeholder, expected]: [&'static str; 3],
+    value: Signal<String>,
+    take: Callback<String, bool>,
+) -> AnyView {
     view! {
         <label class="field">
             <span>{label}</span>
@@ -94,11 +110,9 @@ pub fn setting(
                 prop:value=value
                 on:change:target=move |event| {
                     let input = event.target();
-                    let valid = set(&mut Link::default(), input.value().trim());
+                    let valid = take.run(input.value().trim().to_owned());
                     input.set_custom_validity(if valid { "" } else { expected });
-                    if input.report_validity() {
-                        app.configure(|link| _ = set(link, input.value().trim()));
-                    }
+                    input.report_validity();
                 }
             />
         </label>

@@ -51,11 +51,11 @@ pub fn draw(scene: Scene<'_>) -> Option<AnyView> {
     }
     let mut keys = Vec::new();
     for name in &predicates[1..] {
-        let own = values(
+        let labels = values(
             &Vec::from_iter(labels.iter().copied().filter(|atom| atom.predicate == *name)),
             1,
         );
-        keys.extend(if own.is_empty() { vec![name.as_str()] } else { own });
+        keys.extend(if labels.is_empty() { vec![name.as_str()] } else { labels });
     }
     let is_placed = |names: &[String]| names.iter().all(|name| nodes.contains(&name.as_str()));
     links.retain(|atom| {
@@ -93,7 +93,7 @@ pub fn draw(scene: Scene<'_>) -> Option<AnyView> {
 
 impl Graph<'_> {
     fn place(&self, name: &str) -> Point {
-        self.places[self.nodes.iter().position(|own| *own == name).unwrap_or(0)]
+        self.places[self.nodes.iter().position(|node| *node == name).unwrap_or(0)]
     }
 
     fn hue(&self, key: &str) -> String {
@@ -127,12 +127,12 @@ impl Graph<'_> {
 
     fn node(&self, node: usize) -> AnyView {
         let (scene, (x, y)) = (self.scene, self.places[node]);
-        let own = Vec::from_iter(
+        let labels = Vec::from_iter(
             self.labels.iter().copied().filter(|atom| atom.arguments[0] == self.nodes[node]),
         );
         // The probabilities of one predicate's values share a ring, each with its slice.
         let rings = Vec::from_iter(
-            own.chunk_by(|a, b| scene.is_shaded && a.predicate == b.predicate).take(MAX_RINGS),
+            labels.chunk_by(|a, b| scene.is_shaded && a.predicate == b.predicate).take(MAX_RINGS),
         );
         let marks = rings.iter().enumerate().flat_map(|(ring, atoms)| {
             let (radius, width) = if ring == 0 { (7.0, 14.0) } else { (12.0 + 5.0 * ring as f64, 4.0) };
@@ -156,7 +156,7 @@ impl Graph<'_> {
         view! {
             <circle class="node" cx=x cy=y r="13" />
             {marks.collect_view()}
-            {own.iter().any(|atom| atom.evidence).then(|| view! { <circle class="pin" cx=x cy=y r="3.5" /> })}
+            {labels.iter().any(|atom| atom.evidence).then(|| view! { <circle class="pin" cx=x cy=y r="3.5" /> })}
         }
         .into_any()
     }

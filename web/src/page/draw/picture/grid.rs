@@ -17,7 +17,7 @@ pub fn draw(scene: Scene<'_>) -> Option<AnyView> {
 
 fn board(scene: Scene<'_>, name: &str) -> Option<AnyView> {
     let atoms: Vec<_> =
-        scene.picture.atoms.items.iter().filter(|own| own.predicate == name).collect();
+        scene.picture.atoms.items.iter().filter(|atom| atom.predicate == name).collect();
     let (rows, columns) = (values(&atoms, 0), values(&atoms, 1));
     let (width, height) = (columns.len(), rows.len());
     if width == 0 || width.max(height) > MAX_SIDE {
@@ -26,13 +26,14 @@ fn board(scene: Scene<'_>, name: &str) -> Option<AnyView> {
     // Each square's atoms, the strongest first.
     let mut cells: Vec<Vec<&AtomValue>> = vec![Vec::new(); width * height];
     for atom in &atoms {
-        let place =
-            |list: &[&str], at: usize| list.iter().position(|own| *own == atom.arguments[at]);
+        let place = |list: &[&str], at: usize| {
+            list.iter().position(|argument| *argument == atom.arguments[at])
+        };
         cells[place(&rows, 0)? * width + place(&columns, 1)?].push(atom);
     }
     cells
         .iter_mut()
-        .for_each(|own| own.sort_by(|a, b| scene.strength(b).total_cmp(&scene.strength(a))));
+        .for_each(|atoms| atoms.sort_by(|a, b| scene.strength(b).total_cmp(&scene.strength(a))));
     let clashes = |cell: &[&AtomValue]| {
         !scene.is_shaded && cell.get(1).is_some_and(|next| scene.strength(next) > FAINT)
     };
@@ -51,8 +52,10 @@ fn board(scene: Scene<'_>, name: &str) -> Option<AnyView> {
         let size = side * SQUARE;
         view! { <rect class="box" x=index % side * size y=index / side * size width=size height=size /> }
     });
-    let (has_given, has_open) =
-        (atoms.iter().any(|own| own.evidence && own.value), atoms.iter().any(|own| !own.evidence));
+    let (has_given, has_open) = (
+        atoms.iter().any(|atom| atom.evidence && atom.value),
+        atoms.iter().any(|atom| !atom.evidence),
+    );
     Some(
         view! {
             <figure class="board">

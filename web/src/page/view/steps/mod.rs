@@ -8,8 +8,8 @@ mod stages;
 use std::sync::Arc;
 
 use leptos::prelude::*;
+use melon_core::Solution;
 use melon_core::{AtomValue, Method};
-use melon_messages::Outcome;
 
 use super::widgets::{icon, placeholder};
 use crate::draw::chart::{Sample, chart};
@@ -25,18 +25,18 @@ const VIOLATIONS: usize = 1;
 const FLIPS: usize = 4;
 
 /// The position after the last round that was recorded.
-fn end(outcome: &Outcome) -> usize {
-    STAGES.len() * outcome.rounds.iter().take_while(|round| round.step.is_some()).count()
+fn end(solution: &Solution) -> usize {
+    STAGES.len() * solution.rounds.iter().take_while(|round| round.step.is_some()).count()
 }
 
 pub fn steps(app: App) -> AnyView {
-    let outcome = move || app.trace.outcome.get()?.ok();
-    let end = Memo::new(move |_| outcome().map_or(0, |outcome| end(&outcome)));
+    let solution = move || app.trace.solution.get()?.ok();
+    let end = Memo::new(move |_| solution().map_or(0, |solution| end(&solution)));
     let position = Memo::new(move |_| app.trace.position.get().min(end.get()));
-    let body = move || match app.trace.outcome.get() {
+    let body = move || match app.trace.solution.get() {
         None => preparing(app),
         Some(Err(failure)) => placeholder(failure.to_string()),
-        Some(Ok(outcome)) => run(app, outcome, position),
+        Some(Ok(solution)) => run(app, solution, position),
     };
     view! {
         {stepper(app, position, end)}
@@ -53,10 +53,10 @@ fn stepper(app: App, position: Memo<usize>, end: Memo<usize>) -> AnyView {
 
     let round = move || position.get() / STAGES.len();
     let rounds = move || end.get() / STAGES.len();
-    let heading = move || match app.trace.outcome.get() {
+    let heading = move || match app.trace.solution.get() {
         None => "Preparing…".to_owned(),
-        Some(Ok(outcome)) if position.get() < end.get() => {
-            format!("Round {} of {}", round() + 1, outcome.rounds.len())
+        Some(Ok(solution)) if position.get() < end.get() => {
+            format!("Round {} of {}", round() + 1, solution.rounds.len())
         }
         Some(_) => "The end".to_owned(),
     };
@@ -113,9 +113,9 @@ fn stepper(app: App, position: Memo<usize>, end: Memo<usize>) -> AnyView {
 /// What there is to see while the run is being recorded.
 fn preparing(app: App) -> AnyView {
     let progress = move || {
-        let tick = app.trace.progress.get();
-        let bound = format::number(tick.lower_bound.unwrap_or(0.0));
-        format!("Round {} is under way, with the bound at {bound}.", tick.round.max(1))
+        let (round, bound) =
+            app.trace.progress.get().map_or((1, 0.0), |at| (at.round, at.lower_bound));
+        format!("Round {round} is under way, with the bound at {}.", format::number(bound))
     };
     view! {
         <section class="card stage" data-testid="preparing">
@@ -143,23 +143,23 @@ fn picture(app: App, moment: &Moment<'_>) -> Option<AnyView> {
     )
 }
 
-fn run(app: App, outcome: Arc<Outcome>, position: Memo<usize>) -> AnyView {
-    let network = Network::new(&outcome.rounds);
-    let samples: Vec<_> = (outcome.rounds.iter().zip(1..))
+fn run(app: App, solution: Arc<Solution>, position: Memo<usize>) -> AnyView {
+    let network = Network::new(&solution.rounds);
+    let samples: Vec<_> = (solution.rounds.iter().zip(1..))
         .map(|(round, x)| Sample {
             x: f64::from(x),
             cost: round.cost,
             bound: Some(round.lower_bound),
         })
         .collect();
-    let shared = outcome.clone();
+    let shared = solution.clone();
     let stage = move || {
         let (round, stage) = (position.get() / STAGES.len(), position.get() % STAGES.len());
         stages::stage(app, &shared, round, stage)
     };
     let figures = move || {
         let (round, stage) = (position.get() / STAGES.len(), position.get() % STAGES.len());
-        let step = |round: usize| outcome.rounds.get(round)?.step.as_ref();
+        let step = |round: usize| solution.rounds.get(round)?.step.as_ref();
         let moment = Moment {
             rounds: round + usize::from(stage >= VIOLATIONS),
             violated: (VIOLATIONS..FLIPS).contains(&stage),

@@ -1,12 +1,13 @@
 //! What each stage of a round says and shows.
 
 use leptos::prelude::*;
+use melon_core::Solution;
 use melon_core::{Round, Status, Step, Table};
-use melon_messages::Outcome;
 
 use super::{aggregation, rows};
 use crate::format::{self, number, plural};
 use crate::state::App;
+use crate::state::experiments::{groundings, ilp_rows};
 use crate::view::widgets::{changes, clause, ground, left_out, more, source_link};
 
 const MAX_ATOMS: usize = 60;
@@ -14,11 +15,11 @@ const MAX_ATOMS: usize = 60;
 /// A stage's heading, its explanation and its data.
 type Stage = (&'static str, String, AnyView);
 
-pub fn stage(app: App, outcome: &Outcome, index: usize, stage: usize) -> AnyView {
+pub fn stage(app: App, solution: &Solution, index: usize, stage: usize) -> AnyView {
     let cpi = app.document.link.read_untracked().options.cpi;
-    let round = outcome.rounds.get(index).and_then(|round| Some((round, round.step.as_ref()?)));
+    let round = solution.rounds.get(index).and_then(|round| Some((round, round.step.as_ref()?)));
     let (heading, text, body) = match (round, stage) {
-        (None, _) => ending(outcome, index),
+        (None, _) => ending(solution, index),
         (Some((_, step)), 0) => world(step, index),
         (Some((round, step)), 1) => violations(app, round, step, cpi),
         (Some((_, step)), 2) => (
@@ -122,16 +123,16 @@ fn flips(round: &Round, step: &Step) -> Stage {
     ("Solve the ILP", text, body.into_any())
 }
 
-fn ending(outcome: &Outcome, shown: usize) -> Stage {
-    let (cost, bound) = (format::figure(outcome.cost), format::figure(outcome.lower_bound));
-    let (heading, text) = match outcome.status {
+fn ending(solution: &Solution, shown: usize) -> Stage {
+    let (cost, bound) = (format::figure(solution.cost), format::number(solution.lower_bound));
+    let (heading, text) = match solution.status {
         Status::Optimal => (
             "Nothing new is violated",
             format!(
                 "Every grounding that this world violates is in the ILP already, so its cost meets \
                  the bound at {cost}, and no world can do better. The proof took {} in {}.",
-                plural(outcome.groundings(), "ground clause"),
-                plural(outcome.rows(), "row"),
+                plural(groundings(solution), "ground clause"),
+                plural(ilp_rows(solution), "row"),
             ),
         ),
         Status::Infeasible => (
@@ -146,5 +147,5 @@ fn ending(outcome: &Outcome, shown: usize) -> Stage {
             ),
         ),
     };
-    (heading, text, more(outcome.rounds.len().saturating_sub(shown) as u128, "round"))
+    (heading, text, more(solution.rounds.len().saturating_sub(shown) as u128, "round"))
 }
