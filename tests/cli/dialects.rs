@@ -2,7 +2,6 @@
 
 use serde_json::json;
 
-use crate::public_data::with_shared;
 use crate::sandbox::{Sandbox, assert_near, installed};
 
 const MODEL: &str = "jogs(person)\nfit(person)\nkind(person)\n\
@@ -92,20 +91,4 @@ fn lomrf_names_a_predicate_with_its_arity() {
         .run("melon solve m.mln m.db -q Flu/1 --closed-world Fever/1")
         .exits(0)
         .prints("Flu(Pia)\n");
-}
-
-#[test]
-fn public_pracmln_and_lomrf_models_are_solved() {
-    let Some(sandbox) = with_shared() else { return };
-    let models = [
-        ("pracmln", "pracmln/alarm.pracmln"),
-        ("pracmln", "pracmln/hmm.pracmln"),
-        ("pracmln", "pracmln/smokers.pracmln"),
-        ("lomrf", "lomrf-activity/{theory.mln,narrative.db} -q HoldsAt/2"),
-    ];
-    for (dialect, files) in models {
-        let solution = sandbox.json(&format!("melon solve shared/more-models/{files}"));
-        assert_eq!([&solution["status"], &solution["dialect"]], ["optimal", dialect], "{files}");
-    }
-    sandbox.run("melon solve shared/more-models/pracmln/taxonomies.pracmln").exits(1).says("fuzzy");
 }

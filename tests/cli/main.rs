@@ -16,7 +16,6 @@ mod link;
 mod load;
 mod marginals;
 mod models;
-mod public_data;
 mod report;
 mod sandbox;
 mod serve;

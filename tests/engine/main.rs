@@ -4,7 +4,6 @@ mod generate;
 mod mln;
 mod oracle;
 
-mod disguised;
 mod enumeration;
 mod exactness;
 mod extreme_numbers;

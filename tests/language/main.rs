@@ -13,7 +13,6 @@ mod models;
 mod random;
 mod revise;
 mod saved;
-mod shared;
 mod tables;
 mod wide;
 mod worlds;
@@ -33,7 +32,7 @@ fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
         let path = entry.unwrap().path();
         if path.is_dir() {
             found.extend(files(&path, extension));
-        } else if path.extension().is_some_and(|own| own == extension) {
+        } else if path.extension().is_some_and(|found| found == extension) {
             found.push(path);
         }
     }

@@ -1,22 +1,20 @@
-//! Other people's models, read from `../shared` beside the checkout. Skipped when it is absent.
+//! The library on other people's models.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use melon_core::{Diagnostics, Input, Limits, Model, Options, Solution, Source, Status};
 
-use crate::case::assert_all;
-use crate::{files, root};
+use crate::shared;
 
 /// Per line: a model, its other files and flags, and the dialect or the first error.
-const PINS: &str = include_str!("shared.txt");
+const PINS: &str = include_str!("library.txt");
 
-fn shared() -> Option<PathBuf> {
-    let folder = Some(root().join("../shared")).filter(|folder| folder.join("models").is_dir());
-    if folder.is_none() {
-        eprintln!("skipped: there is no ../shared/models beside the checkout");
-    }
-    folder
+/// Every model file below `folder`.
+fn models_in(folder: &Path) -> BTreeSet<PathBuf> {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let found = paths.flat_map(|path| if path.is_dir() { models_in(&path) } else { [path].into() });
+    found.filter(|path| path.extension().is_some_and(|extension| extension == "mln")).collect()
 }
 
 fn read(path: &Path) -> Source {
@@ -52,12 +50,11 @@ fn solve(model: &Model, seconds: f64) -> Solution {
     model.solve(&options).unwrap()
 }
 
-#[test]
-fn every_model_loads_or_gets_its_pinned_message() {
-    let Some(folder) = shared().map(|shared| shared.join("models")) else { return };
+pub fn every_model_loads_or_gets_its_pinned_message() {
+    let folder = shared().join("models");
     let pinned = pins().map(|(command, _)| folder.join(command.split(' ').next().unwrap()));
-    assert_eq!(pinned.collect::<BTreeSet<_>>(), files(&folder, "mln").into_iter().collect());
-    assert_all(pins().map(|(command, expected)| {
+    assert_eq!(pinned.collect::<BTreeSet<_>>(), models_in(&folder));
+    for (command, expected) in pins() {
         let found = match load(&folder, command) {
             Ok(model) => format!("{:?}", model.dialect()),
             Err(errors) => {
@@ -65,33 +62,26 @@ fn every_model_loads_or_gets_its_pinned_message() {
                 format!("line {line}: {}", errors.0[0].message)
             }
         };
-        (command.to_owned(), if found == expected { Ok(()) } else { Err(found) })
-    }));
+        assert_eq!(found, expected, "{command}");
+    }
 }
 
-#[test]
-fn those_with_evidence_return_a_valid_world() {
-    let Some(folder) = shared().map(|shared| shared.join("models")) else { return };
+pub fn those_with_evidence_return_a_valid_world() {
+    let folder = shared().join("models");
     let solvable =
         pins().filter(|(command, pin)| command.contains("db") && !pin.starts_with("line"));
-    assert_all(solvable.map(|(command, _)| {
+    for (command, _) in solvable {
         let model = load(&folder, command).unwrap();
         // A loaded machine may need longer to find any world.
         let world =
             [0.5, 2.0, 8.0, 60.0].into_iter().find_map(|seconds| solve(&model, seconds).world);
         let violated = world.map(|world| model.score(&world, 0).hard_violated);
-        (
-            command.to_owned(),
-            if violated == Some(0) { Ok(()) } else { Err(format!("{violated:?} violated")) },
-        )
-    }));
+        assert_eq!(violated, Some(0), "{command}");
+    }
 }
 
-#[test]
-fn nichrome_graph_gives_its_stored_world() {
-    let Some(folder) = shared().map(|shared| shared.join("models/tuffy/nichrome-graph")) else {
-        return;
-    };
+pub fn nichrome_graph_gives_its_stored_world() {
+    let folder = shared().join("models/tuffy/nichrome-graph");
     let model = load(&folder, "graph.mln graph.edb").unwrap();
     let stored = model.read_world(&read(&folder.join("result.txt"))).unwrap();
     let solution = solve(&model, 60.0);
@@ -99,9 +89,8 @@ fn nichrome_graph_gives_its_stored_world() {
     assert_eq!(model.changes(&stored, &solution.world.unwrap(), 10).items, []);
 }
 
-#[test]
-fn cse_with_its_existentials_is_solved_to_a_small_gap() {
-    let Some(folder) = shared() else { return };
+pub fn cse_with_its_existentials_is_solved_to_a_small_gap() {
+    let folder = shared();
     let model = load(&folder, "models/tuffy/cse/prog.mln evidence.db query.db").unwrap();
     // Closing the last of the gap takes HiGHS, which this crate does not have.
     let mut options = Options::default();
@@ -110,9 +99,8 @@ fn cse_with_its_existentials_is_solved_to_a_small_gap() {
     assert!(solution.gap.unwrap() <= 0.01 && !solution.atoms.is_empty());
 }
 
-#[test]
-fn the_alarm_network_is_solved_with_one_value_per_node() {
-    let Some(folder) = shared() else { return };
+pub fn the_alarm_network_is_solved_with_one_value_per_node() {
+    let folder = shared();
     let model =
         load(&folder, "models/alchemy/tutorial-alarm/alarm-conj.mln alarm-test.db").unwrap();
     let solution = solve(&model, 120.0);
@@ -121,9 +109,8 @@ fn the_alarm_network_is_solved_with_one_value_per_node() {
     assert_eq!([nodes.len(), solution.atoms.len()], [model.predicates().len(); 2]);
 }
 
-#[test]
-fn the_benchmarks_load_as_rockit_without_a_message() {
-    let Some(folder) = shared() else { return };
+pub fn the_benchmarks_load_as_rockit_without_a_message() {
+    let folder = shared();
     for name in ["er", "ie", "lp", "pr", "rc"] {
         let model =
             load(&folder, &format!("benchmarks/{name}/prog.mln evidence.db query.db")).unwrap();

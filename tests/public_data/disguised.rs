@@ -1,13 +1,9 @@
-//! The public benchmarks under other names, in another order and with other weights. Reads
-//! `../shared/benchmarks` beside the checkout, and is skipped when that is absent.
+//! The public benchmarks under other names, in another order and with other weights.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::Path;
 
 use fastrand::Rng;
 use melon_core::{Dialect, Input, Model, Options, Source, Status};
-
-use crate::close;
 
 /// Gives every name in a literal another one. Variables and types are names like any other.
 fn renamed(literal: &str) -> String {
@@ -46,12 +42,8 @@ fn disguised(text: &str, jitter: f64, rng: &mut Rng) -> String {
     lines.join("\n")
 }
 
-#[test]
-fn the_proofs_survive_new_names_new_order_and_new_weights() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/benchmarks");
-    if !folder.is_dir() {
-        return eprintln!("skipped: ../shared/benchmarks is absent");
-    }
+pub fn the_proofs_survive_new_names_new_order_and_new_weights() {
+    let folder = crate::shared().join("benchmarks");
     let optima =
         [("rc", 25935.14), ("ie", 12599632.637120), ("lp", 382226.210859), ("pr", 102501.591289)];
     for ((name, least), jitter) in optima.into_iter().flat_map(|known| [(known, 0.0), (known, 0.3)])
@@ -66,6 +58,7 @@ fn the_proofs_survive_new_names_new_order_and_new_weights() {
         input.dialect = Some(Dialect::Rockit);
         let solution = Model::load(input).unwrap().solve(&Options::default()).unwrap();
         assert_eq!(solution.status, Status::Optimal, "{name}");
-        assert_eq!(close(solution.cost.unwrap(), least), jitter == 0.0, "{name}");
+        let is_least = (solution.cost.unwrap() - least).abs() <= 1e-6 + 1e-14 * least;
+        assert_eq!(is_least, jitter == 0.0, "{name}");
     }
 }

@@ -1,24 +1,19 @@
-//! The RockIt paper's benchmarks, read from `../shared` beside the checkout if it is there.
+//! The command on the RockIt paper's benchmarks, and on other public models.
 //!
-//! The expected costs come from that folder's README, where a separate implementation put them.
+//! The expected costs come from the benchmarks' README, where a separate implementation put them.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::sandbox::{Sandbox, assert_near, skip};
+use crate::sandbox::{Sandbox, assert_near};
 
 /// A sandbox in which `shared` is the folder.
-pub fn with_shared() -> Option<Sandbox> {
-    let shared = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared");
-    if !shared.join("benchmarks/README.md").exists() {
-        skip("there is no ../shared beside the checkout");
-        return None;
-    }
+fn with_shared() -> Sandbox {
     let sandbox = Sandbox::new();
-    std::os::unix::fs::symlink(shared, sandbox.path("shared")).unwrap();
-    Some(sandbox)
+    #[cfg(unix)]
+    std::os::unix::fs::symlink(crate::shared(), sandbox.path("shared")).unwrap();
+    sandbox
 }
 
 /// The costs of the all-false world, of Tuffy's world, and of the best world known.
@@ -33,9 +28,8 @@ fn files(folder: &str) -> String {
     format!("shared/{folder}/prog.mln shared/{folder}/evidence.db")
 }
 
-#[test]
-fn score_gives_every_known_cost_within_a_gibibyte() {
-    let Some(sandbox) = with_shared() else { return };
+pub fn score_gives_every_known_cost_within_a_gibibyte() {
+    let sandbox = with_shared();
     for name in ["rc", "ie", "lp", "pr", "er"] {
         let [all_false, tuffys, _] = expected(&sandbox, name);
         let score = |world: &str| {
@@ -54,7 +48,7 @@ fn score_gives_every_known_cost_within_a_gibibyte() {
 }
 
 fn proves(name: &str) {
-    let Some(sandbox) = with_shared() else { return };
+    let sandbox = with_shared();
     let files = files(&format!("benchmarks/{name}"));
     let solution = sandbox.json(&format!("melon solve {files} --time-limit 300 -o world.db"));
     assert_eq!(solution["status"], "optimal");
@@ -62,29 +56,24 @@ fn proves(name: &str) {
     sandbox.confirm(&files, &solution);
 }
 
-#[test]
-fn rc_is_proven() {
+pub fn rc_is_proven() {
     proves("rc");
 }
 
-#[test]
-fn ie_is_proven() {
+pub fn ie_is_proven() {
     proves("ie");
 }
 
-#[test]
-fn lp_is_proven() {
+pub fn lp_is_proven() {
     proves("lp");
 }
 
-#[test]
-fn pr_is_proven() {
+pub fn pr_is_proven() {
     proves("pr");
 }
 
-#[test]
-fn er_gets_a_valid_world_and_a_true_bound() {
-    let Some(sandbox) = with_shared() else { return };
+pub fn er_gets_a_valid_world_and_a_true_bound() {
+    let sandbox = with_shared();
     let files = files("benchmarks/er");
     let solution = sandbox.json(&format!("melon solve {files} --time-limit 8 -o world.db"));
     let best_known = expected(&sandbox, "er")[2].unwrap();
@@ -92,9 +81,8 @@ fn er_gets_a_valid_world_and_a_true_bound() {
     sandbox.confirm(&files, &solution);
 }
 
-#[test]
-fn codi_costs_what_its_stored_output_costs() {
-    let Some(sandbox) = with_shared() else { return };
+pub fn codi_costs_what_its_stored_output_costs() {
+    let sandbox = with_shared();
     let files = files("models/rockit/codi");
     let solution = sandbox.json(&format!("melon solve {files} --time-limit 300"));
     assert_eq!(solution["status"], "optimal");
@@ -106,20 +94,19 @@ fn codi_costs_what_its_stored_output_costs() {
 fn matches_exactly(sandbox: &Sandbox, arguments: &str, exact: &str) {
     let answer = sandbox.json(&format!("melon marginals {arguments}"));
     let found: HashMap<String, &Value> = (answer["marginals"].as_array().unwrap().iter())
-        .map(|own| (own["atom"].as_str().unwrap().replace(['"', ' '], ""), own))
+        .map(|marginal| (marginal["atom"].as_str().unwrap().replace(['"', ' '], ""), marginal))
         .collect();
     let lines = sandbox.run(&format!("gzip -dcf shared/marginals/{exact}")).exits(0).stdout;
     assert!(!lines.is_empty());
     for (atom, probability) in lines.lines().map(|line| line.rsplit_once(' ').unwrap()) {
-        let own = found[&atom.replace(['"', ' '], "")];
-        assert_near(&own["probability"], probability.parse().unwrap(), 1e-6);
-        assert_eq!(own["error"], 0.0, "{atom}");
+        let marginal = found[&atom.replace(['"', ' '], "")];
+        assert_near(&marginal["probability"], probability.parse().unwrap(), 1e-6);
+        assert_eq!(marginal["error"], 0.0, "{atom}");
     }
 }
 
-#[test]
-fn known_marginals_are_matched_exactly() {
-    let Some(sandbox) = with_shared() else { return };
+pub fn known_marginals_are_matched_exactly() {
+    let sandbox = with_shared();
     for name in ["smoke", "smokers-learned", "friends", "alarm"] {
         let (files, query) =
             (files(&format!("marginals/{name}")), format!("shared/marginals/{name}/query.txt"));
@@ -131,9 +118,8 @@ fn known_marginals_are_matched_exactly() {
     matches_exactly(&sandbox, &rc, "rc-exact-single-papers.txt.gz");
 }
 
-#[test]
-fn alchemys_generative_optimum_is_reached() {
-    let Some(sandbox) = with_shared() else { return };
+pub fn alchemys_generative_optimum_is_reached() {
+    let sandbox = with_shared();
     let folder = "shared/learning/smokers";
     sandbox
         .run(&format!(
@@ -151,9 +137,8 @@ fn alchemys_generative_optimum_is_reached() {
     );
 }
 
-#[test]
-fn learned_weights_predict_the_votes() {
-    let Some(sandbox) = with_shared() else { return };
+pub fn learned_weights_predict_the_votes() {
+    let sandbox = with_shared();
     let task = "shared/learning/voting";
     sandbox
         .run(&format!("melon learn {task}/template.mln {task}/train.db -q Democrat -o out.mln"))
@@ -163,4 +148,19 @@ fn learned_weights_predict_the_votes() {
     ));
     assert_near(&answer["truth"]["cll"], -0.196, 5e-4);
     assert_near(&answer["truth"]["auc_pr"], 0.982, 5e-4);
+}
+
+pub fn public_pracmln_and_lomrf_models_are_solved() {
+    let sandbox = with_shared();
+    let models = [
+        ("pracmln", "pracmln/alarm.pracmln"),
+        ("pracmln", "pracmln/hmm.pracmln"),
+        ("pracmln", "pracmln/smokers.pracmln"),
+        ("lomrf", "lomrf-activity/{theory.mln,narrative.db} -q HoldsAt/2"),
+    ];
+    for (dialect, files) in models {
+        let solution = sandbox.json(&format!("melon solve shared/more-models/{files}"));
+        assert_eq!([&solution["status"], &solution["dialect"]], ["optimal", dialect], "{files}");
+    }
+    sandbox.run("melon solve shared/more-models/pracmln/taxonomies.pracmln").exits(1).says("fuzzy");
 }
