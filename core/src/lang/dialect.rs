@@ -81,7 +81,7 @@ const ALCHEMY: Conventions = Conventions {
 impl Dialect {
     pub(crate) fn named(name: &str) -> Option<Self> {
         let all = [Self::Rockit, Self::Tuffy, Self::Alchemy, Self::Pracmln, Self::Lomrf];
-        all.into_iter().find(|own| own.conventions().name.eq_ignore_ascii_case(name))
+        all.into_iter().find(|dialect| dialect.conventions().name.eq_ignore_ascii_case(name))
     }
 
     pub(crate) fn conventions(self) -> &'static Conventions {

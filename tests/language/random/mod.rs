@@ -39,13 +39,13 @@ fn check(seed: u64, features: Features) -> Status {
         let Some(least) = least else { continue };
         let found: Vec<_> =
             solution.atoms.iter().map(|atom| atom.replace(['"', ' '], "")).collect();
-        let own = random.cost(&random.world_of(&found));
+        let cost = random.cost(&random.world_of(&found));
         assert!(
             close(solution.cost.unwrap(), least),
             "{:?} for {least}\n{options:?}\n{context}",
             solution.cost
         );
-        assert!(own.is_some_and(|own| close(own, least)), "{found:?}\n{options:?}\n{context}");
+        assert!(cost.is_some_and(|cost| close(cost, least)), "{found:?}\n{options:?}\n{context}");
     }
     status
 }

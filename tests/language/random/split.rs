@@ -14,7 +14,11 @@ pub fn binary(connective: usize, left: Formula, right: Formula) -> Formula {
 
 pub fn replace(formula: &Formula, old: usize, new: &Term) -> Formula {
     let term = |term: &Term| {
-        if matches!(term, Term::Variable(own) if *own == old) { new.clone() } else { term.clone() }
+        if matches!(term, Term::Variable(variable) if *variable == old) {
+            new.clone()
+        } else {
+            term.clone()
+        }
     };
     let inner = |formula: &Formula| Box::new(replace(formula, old, new));
     match formula {

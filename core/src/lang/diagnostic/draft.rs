@@ -87,6 +87,10 @@ impl Draft {
         if self.0.hint.is_some() { self } else { self.hint(hint) }
     }
 
+    pub fn span(&self) -> Option<Span> {
+        self.0.span
+    }
+
     /// Offers to put `text` in the place of `span`.
     pub fn replace(mut self, span: Span, text: impl Into<String>) -> Self {
         self.0.replacements.push((span, text.into()));

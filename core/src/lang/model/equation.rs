@@ -46,7 +46,7 @@ impl Condition {
             for &candidate in key.and_then(|key| by_key.get(&key)).into_iter().flatten() {
                 binding[result] = candidate;
                 if !self.holds(domains, &binding) {
-                    rows.extend(inputs.iter().chain([&result]).map(|&own| binding[own]));
+                    rows.extend(inputs.iter().chain([&result]).map(|&variable| binding[variable]));
                 }
             }
         }
@@ -85,7 +85,7 @@ impl Key {
         // Adding 0 turns -0 into 0.
         let of_number = |number: f64| Self::Number((number + 0.0).to_bits());
         match value {
-            Value::Number(own) => of_number(*own),
+            Value::Number(number) => of_number(*number),
             Value::Text(text) => {
                 number(text).map_or_else(|| Self::Name(text.to_string()), of_number)
             }

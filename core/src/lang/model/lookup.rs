@@ -1,7 +1,8 @@
 //! Looking names up in a program, with a message for each way to get one wrong.
 
-use super::{Constant, PredicateId, Program, TypeId};
-use crate::lang::diagnostic::{Draft, count};
+use super::domain::can_be_bare;
+use super::{Constant, Domain, PredicateId, Program, TypeId};
+use crate::lang::diagnostic::{Draft, count, nearest};
 use crate::lang::source::Span;
 use crate::lang::syntax::{self, number};
 
@@ -120,7 +121,8 @@ impl Program {
         let (domain, text) = (&self.domains[domain], &written.text);
         domain.find(text, written.quoted).ok_or_else(|| {
             let message = format!("`{text}` is not a constant of type `{}`", domain.name);
-            Draft::error("unknown-constant", written.span, message).suggest(text, domain.names())
+            Draft::error("unknown-constant", written.span, message)
+                .suggest_constant(written, domain)
         })
     }
 
@@ -128,5 +130,27 @@ impl Program {
     pub(super) fn place(&self, span: Span) -> String {
         let location = self.sources.locate(span);
         format!("{}:{}", location.file, location.line)
+    }
+}
+
+impl Draft {
+    /// Like [`Draft::suggest`], for a constant.
+    pub(super) fn suggest_constant(self, written: &syntax::Constant, domain: &Domain) -> Self {
+        match nearest(&written.text, domain.names()) {
+            Some(near) => self.meant_constant(near, written.quoted),
+            None => self,
+        }
+    }
+
+    /// Like [`Draft::did_you_mean`], but the edit has the quotes that keep `meant` a constant.
+    pub(super) fn meant_constant(self, meant: &str, was_quoted: bool) -> Self {
+        let hinted = self.hint(format!("did you mean `{meant}`?"));
+        // How these are escaped depends on the dialect, so they get no edit.
+        let needs_escapes = meant.contains(|c: char| matches!(c, '"' | '\\') || c.is_control());
+        match hinted.span().filter(|_| !needs_escapes) {
+            Some(span) if !was_quoted && can_be_bare(meant) => hinted.replace(span, meant),
+            Some(span) => hinted.replace(span, format!("\"{meant}\"")),
+            None => hinted,
+        }
     }
 }

@@ -181,7 +181,8 @@ impl<'a> Parser<'a> {
         let span = start.to(end);
         if first > last {
             return Err(Draft::error("invalid-range", span, "this range runs backwards")
-                .hint(format!("write it as `{{{last}, ..., {first}}}`")));
+                .hint(format!("write it as `{{{last}, ..., {first}}}`"))
+                .replace(span, format!("{last}, ..., {first}")));
         }
         if integer(members.last()).is_some_and(|(before, _)| before.checked_add(1) != Some(first)) {
             return Err(Draft::error("invalid-range", span, "a range counts in steps of one")

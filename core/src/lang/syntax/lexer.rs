@@ -53,7 +53,7 @@ impl<'a> Lexer<'a> {
             }
             _ => {
                 let rest = &self.text[start..];
-                let (kind, length) = self.own_symbol(rest).unwrap_or_else(|| symbol(rest, c));
+                let (kind, length) = self.grammar_symbol(rest).unwrap_or_else(|| symbol(rest, c));
                 (kind, start + length)
             }
         };
@@ -62,7 +62,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// A symbol that only this grammar has, and its length.
-    fn own_symbol(&self, text: &str) -> Option<(Kind, usize)> {
+    fn grammar_symbol(&self, text: &str) -> Option<(Kind, usize)> {
         let (operator, length) = match (self.grammar, text.as_bytes()) {
             (Grammar::Standard | Grammar::Prac, [b'=', b'/', b'=', ..]) => (Operator::Unequal, 3),
             (Grammar::Lomrf, [b'=', b'<', ..]) => (Operator::AtMost, 2),

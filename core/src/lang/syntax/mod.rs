@@ -27,4 +27,4 @@ pub(crate) use parser::Parser;
 pub(crate) use pracmln::{Values, evaluate_weight};
 pub(crate) use spelling::{is_pracmln_word, is_variable, is_word, number, one_line, quote};
 pub(crate) use statement::Document;
-pub(crate) use table::{Table, resembles_table};
+pub(crate) use table::{TableReader, resembles_table};

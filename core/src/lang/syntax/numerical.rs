@@ -59,7 +59,7 @@ impl<'a> Parser<'a> {
         let start = self.span();
         let mut left = self.numerical_operand()?;
         while let Some((operator, precedence)) =
-            self.numerical_infix().filter(|own| own.1 >= loosest)
+            self.numerical_infix().filter(|infix| infix.1 >= loosest)
         {
             self.advance();
             // A power groups to the right.

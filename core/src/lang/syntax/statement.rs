@@ -213,17 +213,15 @@ impl<'a> Parser<'a> {
             self.advance();
             let fraction = self.take().text;
             let whole = format!("{}{digits}", if negative { "-" } else { "" });
-            let hint = match fraction.find('.').unwrap_or(fraction.len()) {
-                3 => "write it with a point for the fraction, and no comma between thousands"
-                    .to_owned(),
-                _ => format!("write it with a point: `{whole}.{fraction}`"),
-            };
-            return Err(Draft::error(
-                "decimal-comma",
-                self.since(start),
-                "this number has a decimal comma",
-            )
-            .hint(hint));
+            let (span, pointed) = (self.since(start), format!("{whole}.{fraction}"));
+            let error = Draft::error("decimal-comma", span, "this number has a decimal comma");
+            return Err(match fraction.find('.').unwrap_or(fraction.len()) {
+                3 => error
+                    .hint("write it with a point for the fraction, and no comma between thousands"),
+                _ => {
+                    error.hint(format!("write it with a point: `{pointed}`")).replace(span, pointed)
+                }
+            });
         }
         if self.touches() && !digits.contains(['.', 'e', 'E']) {
             self.eat(Kind::Period);
@@ -259,7 +257,8 @@ impl<'a> Parser<'a> {
                     end,
                     "this formula has both a weight and a period",
                 )
-                .hint("keep the weight for a soft formula, or the period for a hard one")),
+                .hint("keep the weight for a soft formula, or the period for a hard one")
+                .replace(end, "")),
             };
         }
         // Tuffy lets the next weighted formula start on the same line.

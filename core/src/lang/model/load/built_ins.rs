@@ -20,7 +20,7 @@ const PREDICATES: [(&str, Operator); 7] = [
 /// The built-in names that a declaration overrides.
 fn overridden(document: &Document) -> FxHashSet<String> {
     let names = document.statements.iter().filter_map(|statement| match &statement.kind {
-        StatementKind::Declaration(own) => Some(&own.name.text),
+        StatementKind::Declaration(declaration) => Some(&declaration.name.text),
         _ => None,
     });
     let names = names.chain(&document.broken).filter(|name| named(name).is_some());
@@ -28,7 +28,7 @@ fn overridden(document: &Document) -> FxHashSet<String> {
 }
 
 fn named(name: &str) -> Option<Operator> {
-    PREDICATES.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|entry| entry.1)
+    PREDICATES.iter().find(|(built_in, _)| built_in.eq_ignore_ascii_case(name)).map(|entry| entry.1)
 }
 
 fn operator(atom: &Atom, overridden: &FxHashSet<String>) -> Option<Operator> {

@@ -174,7 +174,7 @@ impl Loader<'_> {
 
     /// RockIt's `simplify_negative_weight_and_conjunction`: a clause for each open literal.
     fn split(&self, clause: &Disjuncts) -> Vec<Disjuncts> {
-        let is_open = |node: &Node| matches!(node, Node::Literal(own) if !self.program.predicates[own.predicate].closed);
+        let is_open = |node: &Node| matches!(node, Node::Literal(literal) if !self.program.predicates[literal.predicate].closed);
         let (open, rest): (Vec<_>, Vec<_>) = clause.iter().cloned().partition(is_open);
         if open.is_empty() {
             return vec![rest];
@@ -228,8 +228,10 @@ fn is_tautology(clause: &Disjuncts) -> bool {
         _ => None,
     });
     let (positive, negative): (Vec<_>, Vec<_>) = literals.partition(|literal| literal.positive);
-    let atoms = FxHashSet::from_iter(positive.iter().map(|own| (own.predicate, &own.arguments)));
-    negative.iter().any(|own| atoms.contains(&(own.predicate, &own.arguments)))
+    let atoms = FxHashSet::from_iter(
+        positive.iter().map(|literal| (literal.predicate, &literal.arguments)),
+    );
+    negative.iter().any(|literal| atoms.contains(&(literal.predicate, &literal.arguments)))
 }
 
 /// Replaces two or more unit clauses by one clause of their negations, and returns its place.

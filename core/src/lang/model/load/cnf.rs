@@ -20,7 +20,7 @@ pub(super) enum Depth {
 }
 
 /// What the conversion makes of one node.
-enum Step<'n> {
+enum Conversion<'n> {
     Keep,
     And(&'n [Node]),
     Or(&'n [Node]),
@@ -47,19 +47,23 @@ impl<'a> Converter<'a> {
         self.domains[self.variables[variable].domain].constants.len()
     }
 
-    fn step<'n>(&self, node: &'n Node, depth: Depth) -> Step<'n> {
+    fn step<'n>(&self, node: &'n Node, depth: Depth) -> Conversion<'n> {
         match node {
-            Node::Or(parts) => Step::Or(parts),
+            Node::Or(parts) => Conversion::Or(parts),
             Node::And(parts) if matches!(depth, Depth::Clauses | Depth::Alchemy) => {
-                Step::And(parts)
+                Conversion::And(parts)
             }
             // A clause with a free variable of an empty type says nothing, and EXIST over one is
             // false whatever it holds.
-            Node::Forall(variable, body) if depth == Depth::Alchemy => Step::Free(*variable, body),
-            Node::Forall(variable, _) | Node::Exists(variable, _) if self.range(*variable) == 0 => {
-                Step::Keep
+            Node::Forall(variable, body) if depth == Depth::Alchemy => {
+                Conversion::Free(*variable, body)
             }
-            Node::Forall(variable, body) if depth != Depth::Whole => Step::Free(*variable, body),
+            Node::Forall(variable, _) | Node::Exists(variable, _) if self.range(*variable) == 0 => {
+                Conversion::Keep
+            }
+            Node::Forall(variable, body) if depth != Depth::Whole => {
+                Conversion::Free(*variable, body)
+            }
             Node::Exists(variable, body) => {
                 let mut is_clause = true;
                 body.walk(&mut |part| {
@@ -67,11 +71,11 @@ impl<'a> Converter<'a> {
                 });
                 // Over one constant, it may be a unit clause to Alchemy.
                 match depth == Depth::Alchemy && (!is_clause || self.range(*variable) == 1) {
-                    true => Step::Expand(*variable, body),
-                    false => Step::Narrow(*variable, body),
+                    true => Conversion::Expand(*variable, body),
+                    false => Conversion::Narrow(*variable, body),
                 }
             }
-            _ => Step::Keep,
+            _ => Conversion::Keep,
         }
     }
 
@@ -86,17 +90,17 @@ impl<'a> Converter<'a> {
             parts.iter().map(|part| self.size(part, depth)).collect::<Vec<_>>().into_iter()
         };
         match self.step(node, depth) {
-            Step::Keep | Step::Narrow(..) => size(1.0, node.symbols() as f64),
-            Step::Free(_, body) => {
+            Conversion::Keep | Conversion::Narrow(..) => size(1.0, node.symbols() as f64),
+            Conversion::Free(_, body) => {
                 let inner = self.size(body, depth);
                 size(inner.clauses, inner.symbols + 1.0)
             }
-            Step::And(parts) => sizes(parts)
+            Conversion::And(parts) => sizes(parts)
                 .fold(size(0.0, 0.0), |a, b| size(a.clauses + b.clauses, a.symbols + b.symbols)),
-            Step::Or(parts) => sizes(parts).fold(size(1.0, 0.0), |a, b| {
+            Conversion::Or(parts) => sizes(parts).fold(size(1.0, 0.0), |a, b| {
                 size(a.clauses * b.clauses, a.symbols * b.clauses + b.symbols * a.clauses)
             }),
-            Step::Expand(variable, body) => {
+            Conversion::Expand(variable, body) => {
                 let (one, copies) = (self.size(body, depth), self.range(variable) as f64);
                 let others = one.clauses.powf(copies - 1.0).round().min(1e100);
                 size(others * one.clauses, others * one.symbols * copies)
@@ -107,22 +111,24 @@ impl<'a> Converter<'a> {
     pub fn clauses(&mut self, node: &Node, depth: Depth) -> Vec<Disjuncts> {
         let copy = |node: &Node| node.clone().substituted(&|variable| self.meaning[variable]);
         match self.step(node, depth) {
-            Step::Keep => vec![vec![copy(node)]],
-            Step::Or(parts) if parts.iter().all(Node::is_atomic) => {
+            Conversion::Keep => vec![vec![copy(node)]],
+            Conversion::Or(parts) if parts.iter().all(Node::is_atomic) => {
                 vec![parts.iter().map(copy).collect()]
             }
-            Step::And(parts) => parts.iter().flat_map(|part| self.clauses(part, depth)).collect(),
-            Step::Or(parts) => distribute(parts.iter().map(|part| self.clauses(part, depth))),
-            Step::Free(variable, body) => {
+            Conversion::And(parts) => {
+                parts.iter().flat_map(|part| self.clauses(part, depth)).collect()
+            }
+            Conversion::Or(parts) => distribute(parts.iter().map(|part| self.clauses(part, depth))),
+            Conversion::Free(variable, body) => {
                 // A fresh variable, since `<=>` and EXIST put copies of one FORALL side by side.
                 self.variables.push(self.variables[variable].clone());
                 self.with(variable, Term::Variable(self.variables.len() - 1), body, depth)
             }
-            Step::Expand(variable, body) => {
+            Conversion::Expand(variable, body) => {
                 let constants = (0..self.range(variable) as Constant).map(Term::Constant);
                 distribute(constants.map(|constant| self.with(variable, constant, body, depth)))
             }
-            Step::Narrow(variable, body) => {
+            Conversion::Narrow(variable, body) => {
                 let disjuncts = self.clauses(body, Depth::Whole).into_iter().flatten();
                 let (inside, mut outside): (Vec<_>, Vec<_>) =
                     disjuncts.partition(|part| part.uses(variable));

@@ -17,8 +17,9 @@ impl Loader<'_> {
         let mut pending = Vec::new();
         while let Some((first, _)) = clauses.first().filter(|_| !self.problems.failed()) {
             let first = first.clone();
-            let own = clauses.extract_if(.., |(head, _)| head.name.text == first.name.text);
-            let cases = own.map(|(head, body)| case(head, body)).collect();
+            let for_predicate =
+                clauses.extract_if(.., |(head, _)| head.name.text == first.name.text);
+            let cases = for_predicate.map(|(head, body)| case(head, body)).collect();
             let typed = self.type_completion(&first, cases);
             let typed = self.problems.check(typed);
             pending.extend(typed.map(|typed| Pending { weight: None, span: first.span, typed }));
@@ -49,14 +50,14 @@ fn case<'a>(head: Atom<'a>, body: Formula<'a>) -> Formula<'a> {
     // A variable that is an argument by itself needs no equation: it is renamed.
     let (mut renamed, mut parts) = (Vec::new(), Vec::new());
     for (place, term) in head.arguments.into_iter().enumerate() {
-        let own = argument(place, term.span);
+        let variable = argument(place, term.span);
         match term.name().filter(|name| crate::lang::syntax::is_variable(name)) {
             Some(name) if renamed.iter().all(|(old, _)| old != name) => {
-                renamed.push((name.clone(), own.kind));
+                renamed.push((name.clone(), variable.kind));
             }
             _ => {
                 let (span, height) = (term.span, term.height + 1);
-                let kind = TermKind::Apply(Operator::Equal, vec![own, term]);
+                let kind = TermKind::Apply(Operator::Equal, vec![variable, term]);
                 parts.push(Formula::of(FormulaKind::Test(Term { kind, span, height })));
             }
         }
@@ -90,8 +91,8 @@ fn quantified<'a>(mut parts: Vec<(Formula<'a>, Vec<Name<'a>>)>) -> Formula<'a> {
     let mut conjuncts = Vec::from_iter(ready.map(|(part, _)| part));
     if let Some((_, first)) = parts.first_mut() {
         let variables = std::mem::take(first);
-        for (_, own) in &mut parts {
-            own.retain(|name| variables.iter().all(|bound| bound.text != name.text));
+        for (_, free) in &mut parts {
+            free.retain(|name| variables.iter().all(|bound| bound.text != name.text));
         }
         let body = Box::new(quantified(parts));
         conjuncts.push(Formula::of(FormulaKind::Quantified { universal: false, variables, body }));

@@ -8,6 +8,7 @@ use crate::lang::diagnostic::{Draft, nearest};
 use crate::lang::model::domain::can_be_bare;
 use crate::lang::model::{Constant, TypeId};
 use crate::lang::source::Span;
+use crate::lang::syntax::is_word;
 
 /// Constants beyond a type's declared ones that are compared with those. Where there are more,
 /// the declaration was not meant to be complete.
@@ -49,7 +50,11 @@ impl Loader<'_> {
             let message =
                 format!("`{name}` is a variable here, though a constant has that name too");
             let hint = format!("write `\"{name}\"` for the constant, or rename the variable");
-            self.problems.add(Draft::warning("variable-like-constant", span, message).hint(hint));
+            self.problems.add(
+                Draft::warning("variable-like-constant", span, message)
+                    .hint(hint)
+                    .replace(span, format!("\"{name}\"")),
+            );
         }
     }
 
@@ -69,7 +74,13 @@ impl Loader<'_> {
                 "`{text}` is not among the constants declared for `{}`, so it is a new one",
                 domain.name
             );
-            self.problems.add(Draft::warning("similar-constant", span, message).did_you_mean(near));
+            let warning = Draft::warning("similar-constant", span, message);
+            // A cell's span leaves out its quotes, so only a plain word is safe to put there.
+            self.problems.add(match self.program.sources.get(span.source).is_table() {
+                true if is_word(near) => warning.did_you_mean(near),
+                true => warning.hint(format!("did you mean `{near}`?")),
+                false => warning.meant_constant(near, domain.is_quoted(constant)),
+            });
         }
     }
 
@@ -87,7 +98,8 @@ impl Loader<'_> {
                     span,
                     format!("`{name}` is a constant, and no evidence mentions it"),
                 )
-                .hint(hint),
+                .hint(hint)
+                .replace(span, name.to_lowercase()),
             );
         }
     }

@@ -13,7 +13,7 @@ use crate::lang::syntax::{Document, FactList, Grammar, is_variable};
 
 pub(super) fn missing_weight(span: Span) -> Draft {
     Draft::error("missing-weight", span, "this formula has neither a weight nor a final period")
-        .advice("start it with a weight to make it soft, or end it with `.` to make it hard; {task=learn} finds weights from data")
+        .advice("start it with a weight to make it soft, or end it with `.` to make it hard; {task=learn} finds weights from data").replace(Span { start: span.end, ..span }, ".")
 }
 
 /// An empty model, or one of domains alone, would make every line of evidence an error.
@@ -55,7 +55,7 @@ impl Loader<'_> {
             let result = match self.types.get(&*name.text) {
                 Some(&domain) => members
                     .iter()
-                    .try_for_each(|own| self.add_member(domain, own, &mut range_budget)),
+                    .try_for_each(|member| self.add_member(domain, member, &mut range_budget)),
                 None => Err(unknown.suggest(&name.text, self.types.keys().map(String::as_str))),
             };
             self.problems.check(result);

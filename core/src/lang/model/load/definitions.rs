@@ -46,11 +46,11 @@ impl Loader<'_> {
             formula.each_leaf_mut(&mut |leaf| {
                 let FormulaKind::Atom(atom) = leaf else { return };
                 let Some(&place) = places.get(&*atom.name.text) else { return };
-                let own = &mut defined[place];
+                let entry = &mut defined[place];
                 let of_arguments =
                     atom.arguments.iter().map(|term| types.get(&**term.name()?).copied());
-                own.types = own.types.take().or_else(|| of_arguments.collect());
-                let test = self.test_of(&own.definition, atom);
+                entry.types = entry.types.take().or_else(|| of_arguments.collect());
+                let test = self.test_of(&entry.definition, atom);
                 match self.problems.check(test) {
                     Some(test) => *leaf = FormulaKind::Test(test),
                     None => _ = self.reported.insert(atom.name.text.to_string()),
@@ -72,8 +72,9 @@ impl Loader<'_> {
         }
         let mut result = Ok(());
         test.clone().each_name_mut(&mut |term| {
-            if let Some(text) =
-                term.name().filter(|&text| parameters.iter().all(|own| own.text != *text))
+            if let Some(text) = term
+                .name()
+                .filter(|&text| parameters.iter().all(|parameter| parameter.text != *text))
             {
                 let message = format!("`{text}` is not an argument of `{}`", name.text);
                 result = Err(Draft::error("invalid-definition", term.span, message));
@@ -111,7 +112,9 @@ impl Loader<'_> {
         self.budget.spend(Size { clauses: 1.0, symbols }, atom.span)?;
         let mut test = definition.test.clone();
         test.each_name_mut(&mut |term| {
-            if let Some(place) = parameters.iter().position(|own| Some(&own.text) == term.name()) {
+            if let Some(place) =
+                parameters.iter().position(|parameter| Some(&parameter.text) == term.name())
+            {
                 *term = atom.arguments[place].clone();
                 if let TermKind::NewConstant(value) = &mut term.kind {
                     *term = value.remove(0);
@@ -128,12 +131,13 @@ impl Loader<'_> {
         defined: Vec<Defined<'a>>,
         queries: &FactList,
     ) -> Vec<(PredicateId, Definition<'a>)> {
-        let is_all =
-            queries.facts.is_empty() && self.program.predicates.iter().all(|own| own.closed);
+        let is_all = queries.facts.is_empty()
+            && self.program.predicates.iter().all(|predicate| predicate.closed);
         let mut listed = Vec::new();
         for Defined { definition, types } in defined {
             let name = &definition.name;
-            let is_wanted = is_all || queries.facts.iter().any(|own| own.name.text == name.text);
+            let is_wanted =
+                is_all || queries.facts.iter().any(|query| query.name.text == name.text);
             let Some(types) = types.filter(|_| is_wanted && !self.problems.failed()) else {
                 continue;
             };
@@ -157,8 +161,9 @@ impl Loader<'_> {
     fn fill(&mut self, id: PredicateId, definition: &Definition) -> Result<(), Draft> {
         let Definition { name, parameters, test } = definition;
         let types = self.program.predicates[id].types.clone();
-        let sizes =
-            Vec::from_iter(types.iter().map(|&own| self.program.domains[own].constants.len()));
+        let sizes = Vec::from_iter(
+            types.iter().map(|&domain| self.program.domains[domain].constants.len()),
+        );
         let atoms = sizes.iter().fold(1, |atoms: usize, &size| atoms.saturating_mul(size));
         if atoms > MOST_LISTED {
             let message =

@@ -23,7 +23,7 @@ pub(super) struct Reading {
     /// Whether it is open between RockIt and Tuffy.
     pub could_be_either: bool,
     /// Whether that engine would surely read the files too.
-    pub is_own: bool,
+    pub is_native: bool,
 }
 
 impl Reading {
@@ -89,7 +89,7 @@ pub(super) fn detect(
         given: input.dialect.is_some(),
         alchemy_in_doubt: false,
         could_be_either: false,
-        is_own: true,
+        is_native: true,
     };
     if let Some(dialect) = input.dialect.or(stated) {
         return decided(dialect);
@@ -110,7 +110,7 @@ pub(super) fn detect(
     let mut reading = decided(Tuffy);
     reading.alchemy_in_doubt = !starred
         && (all.requires(Alchemy) || (all.allows(Alchemy) && !has_lower_case_constant(evidence)));
-    reading.is_own = !all.allows(Alchemy) && (all.allows(Tuffy) || all.allows(Rockit));
+    reading.is_native = !all.allows(Alchemy) && (all.allows(Tuffy) || all.allows(Rockit));
     if reading.alchemy_in_doubt && all.allows(Alchemy) && input.models.iter().any(is_learned) {
         return Reading { dialect: Alchemy, ..reading };
     }
@@ -132,7 +132,7 @@ pub(super) fn detect(
     };
     Reading {
         dialect: if rockit { Rockit } else { Tuffy },
-        is_own: reading.is_own || rockit,
+        is_native: reading.is_native || rockit,
         ..reading
     }
 }
@@ -158,11 +158,11 @@ fn capital_note(name: &str, span: Span, variable: bool) -> Draft {
     let (message, hint) = match variable {
         true => (
             format!("read as RockIt, where a bare name such as `{name}` is a variable"),
-            "if it is a constant, quote it or pass {dialect=tuffy}",
+            "if it is a constant, quote it or use {dialect=tuffy}",
         ),
         false => (
             format!("read as Tuffy, where a capitalised name such as `{name}` is a constant"),
-            "if it is a variable, as in RockIt, pass {dialect=rockit}",
+            "if it is a variable, as in RockIt, use {dialect=rockit}",
         ),
     };
     Draft::note("dialect-difference", span, message).advice(hint)

@@ -80,7 +80,7 @@ fn add_evidence(sources: &mut Sources, source: &Source, problems: &mut Drafts) -
         // The whole file, for the message to show the line.
         let span = Span { source: sources.add(source.clone()), start: end, end: end + 3 };
         let message = format!("{} holds {count} databases, and one must be chosen", source.name());
-        let hint = Phrase::naming("pass {database} with a number from 1 to ")
+        let hint = Phrase::naming("set {database} to a number from 1 to ")
             + count.to_string()
             + Phrase::naming("; {task=learn} takes them all");
         problems.add(Draft::error("several-databases", span, message).hint(hint));

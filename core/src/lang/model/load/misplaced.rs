@@ -19,9 +19,11 @@ pub(super) fn explain(input: &Input, errors: Diagnostics) -> Diagnostics {
         !source.is_table() && places.any(|place| place.file == source.name())
     };
     // A model may be one long list of constants, so only its name can make it a table.
-    let in_evidence =
-        input.evidence.iter().filter(|own| is_named_as_table(own) || resembles_table(own.text()));
-    let in_models = input.models.iter().filter(|own| is_named_as_table(own));
+    let in_evidence = input
+        .evidence
+        .iter()
+        .filter(|file| is_named_as_table(file) || resembles_table(file.text()));
+    let in_models = input.models.iter().filter(|file| is_named_as_table(file));
     if let Some(table) = in_evidence.chain(in_models).find(is_blamed) {
         let name = table.name();
         let example = Setting::with_value("table", format!("Friends={name}"));
@@ -67,7 +69,7 @@ fn is_evidence(source: &Source) -> bool {
     let (mut list, mut problems) = (FactList::default(), Drafts::default());
     Parser::new(&sources, id, Grammar::Common).read_facts(&mut list, &mut problems);
     let is_weighted_variable = |fact| {
-        list.arguments(fact).iter().any(|own| !own.quoted && is_variable(&own.text))
+        list.arguments(fact).iter().any(|argument| !argument.quoted && is_variable(&argument.text))
             && matches!(fact.claim, Claim::Likely(_))
     };
     !problems.failed() && !list.facts.iter().any(is_weighted_variable)

@@ -39,7 +39,7 @@ impl Loader<'_> {
     }
 
     fn is_opened(&self, name: &str) -> bool {
-        self.input.open_world.iter().any(|own| without_arity(own) == name)
+        self.input.open_world.iter().any(|opened| without_arity(opened) == name)
     }
 
     /// Closes the predicates that a directive calls given, unless the user asks about them. `*` is
@@ -125,7 +125,7 @@ impl Loader<'_> {
             (true, _) if has_query && !self.reading.alchemy_in_doubt => None,
             (true, true) => Some(
                 Draft::note("assumed-closed", None, format!("read as {name}: {listed} {has} evidence and {is} not queried, so atoms not listed are false"))
-                    .advice("to infer them, name the predicate in {query} or {open_world}, or pass {dialect=tuffy}"),
+                    .advice("to infer them, name the predicate in {query} or {open_world}, or use {dialect=tuffy}"),
             ),
             (true, false) => Some(
                 Draft::note("assumed-open", None, format!("read as {name}, but with no query and evidence for every predicate, all stay open"))
@@ -133,7 +133,7 @@ impl Loader<'_> {
             ),
             (false, true) => Some(
                 Draft::note("assumed-open", None, format!("read as {name}: {listed} {has} evidence but no `*`, so atoms not listed are inferred too"))
-                    .advice("to make them false, declare the predicate with `*`, or pass {dialect=alchemy}"),
+                    .advice("to make them false, declare the predicate with `*`, or use {dialect=alchemy}"),
             ),
             (false, false) => None,
         };

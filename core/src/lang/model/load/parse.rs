@@ -93,8 +93,9 @@ impl<'a> Texts<'a> {
     /// The errors, and what Melon reads in this grammar though the tool itself would not.
     fn misfits(&self) -> usize {
         let statements = self.document.statements.iter();
-        let unweighted = statements
-            .filter(|own| matches!(own.kind, StatementKind::Formula(Weight::Missing(_), _)));
+        let unweighted = statements.filter(|statement| {
+            matches!(statement.kind, StatementKind::Formula(Weight::Missing(_), _))
+        });
         let foreign = match self.grammar {
             Grammar::Lomrf => usize::from(!self.document.marks.allows(Dialect::Alchemy)),
             _ => unweighted.count(),
@@ -106,9 +107,9 @@ impl<'a> Texts<'a> {
 /// The start of some evidence that was one of several databases in its file.
 fn separated_database(files: &Files) -> Option<Span> {
     files.evidence.iter().find_map(|&source| {
-        let own = files.sources.get(source);
-        let start = own.in_file().1 as u32;
-        matches!(own.form(), Form::Database(_)).then_some(Span { source, start, end: start })
+        let file = files.sources.get(source);
+        let start = file.in_file().1 as u32;
+        matches!(file.form(), Form::Database(_)).then_some(Span { source, start, end: start })
     })
 }
 

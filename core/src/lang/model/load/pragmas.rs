@@ -24,7 +24,9 @@ pub(super) fn close_fuzzy_predicates(document: &mut Document) {
     for statement in &mut document.statements {
         match &mut statement.kind {
             StatementKind::Pragma(Pragma::Fuzzy) => is_fuzzy = true,
-            StatementKind::Declaration(own) => own.closed |= std::mem::take(&mut is_fuzzy),
+            StatementKind::Declaration(declaration) => {
+                declaration.closed |= std::mem::take(&mut is_fuzzy)
+            }
             _ => {}
         }
     }

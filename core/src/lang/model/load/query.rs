@@ -64,9 +64,10 @@ impl Loader<'_> {
                     "`{text}` occurs only in the query; as in {}, that makes it a new constant",
                     conventions.name
                 );
-                let known = self.program.domains[domain].names();
+                let known = &self.program.domains[domain];
                 self.problems.add(
-                    Draft::warning("unknown-constant", argument.span, message).suggest(text, known),
+                    Draft::warning("unknown-constant", argument.span, message)
+                        .suggest_constant(argument, known),
                 );
             }
             pattern[place] =

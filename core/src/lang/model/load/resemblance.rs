@@ -8,7 +8,9 @@ use crate::{Input, Source};
 
 pub(super) fn notes(input: &Input, document: &Document) -> Vec<Draft> {
     let kinds = || document.statements.iter().map(|statement| &statement.kind);
-    if kinds().any(|kind| matches!(kind, StatementKind::Declaration(own) if own.closed)) {
+    if kinds()
+        .any(|kind| matches!(kind, StatementKind::Declaration(declaration) if declaration.closed))
+    {
         // Neither tool has `*`.
         return Vec::new();
     }
@@ -20,7 +22,7 @@ pub(super) fn notes(input: &Input, document: &Document) -> Vec<Draft> {
                 span,
                 "read as Tuffy's rule, which adds to the evidence",
             )
-            .advice("if it is LoMRF's definite clause, pass {dialect=lomrf}"),
+            .advice("if it is LoMRF's definite clause, use {dialect=lomrf}"),
         );
     }
     if let Some(span) = document.marks.open_scope {
@@ -30,12 +32,12 @@ pub(super) fn notes(input: &Input, document: &Document) -> Vec<Draft> {
                 span,
                 "this quantifier reaches past its brackets, as far right as it can",
             )
-            .advice("in pracmln and ProbCog it ends with them: pass {dialect=pracmln}"),
+            .advice("in pracmln and ProbCog it ends with them: use {dialect=pracmln}"),
         );
     } else if let Some(model) = input.models.iter().find(|model| is_written_by_pracmln(model)) {
         let message = format!("{} has the layout that pracmln writes", model.name());
         notes.push(Draft::note("dialect-difference", None, message).advice(
-            "pracmln divides no weight among clauses: pass {dialect=pracmln} for its meaning",
+            "pracmln divides no weight among clauses: use {dialect=pracmln} for its meaning",
         ));
     }
     notes

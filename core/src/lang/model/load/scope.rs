@@ -228,7 +228,7 @@ impl<'l, 'a> Scope<'l, 'a> {
             let is_operand = rest == "-" || rest.parse::<u32>().is_ok() || is_variable_here(rest);
             if is_operand && is_variable_here(stem) && !self.loader.grammar.is_pracmln() {
                 let message = format!("`{name}` is a variable of its own, with no tie to `{stem}`");
-                let hint = "to subtract, put spaces around the `-`, or pass {dialect=lomrf}";
+                let hint = "to subtract, put spaces around the `-`, or use {dialect=lomrf}";
                 self.loader
                     .problems
                     .add(Draft::warning("hyphenated-variable", *span, message).advice(hint));

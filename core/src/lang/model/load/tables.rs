@@ -8,7 +8,7 @@ use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::model::directives::Directives;
 use crate::lang::source::{Form, Sources};
 use crate::lang::syntax::ast::StatementKind;
-use crate::lang::syntax::{Claim, Document, FactList, Grammar, Table, quote};
+use crate::lang::syntax::{Claim, Document, FactList, Grammar, TableReader, quote};
 use crate::{Diagnostic, Diagnostics, Input, Source};
 
 pub(super) fn read(
@@ -21,12 +21,16 @@ pub(super) fn read(
     let file = sources.get(source);
     let Form::Table { predicate, has_header } = file.form() else { return };
     let declarations = document.statements.iter().filter_map(|statement| match &statement.kind {
-        StatementKind::Declaration(own) if own.result.is_none() => Some(own),
+        StatementKind::Declaration(declaration) if declaration.result.is_none() => {
+            Some(declaration)
+        }
         _ => None,
     });
-    if let Some(declaration) = declarations.clone().find(|own| *own.name.text == **predicate) {
+    if let Some(declaration) =
+        declarations.clone().find(|declaration| *declaration.name.text == **predicate)
+    {
         let types = declaration.types.iter().map(|name| &*name.text).collect();
-        Table { predicate, types, has_header: *has_header }.read(
+        TableReader { predicate, types, has_header: *has_header }.read(
             file.text(),
             source,
             list,
@@ -37,7 +41,7 @@ pub(super) fn read(
             "{} is a table of `{predicate}`, which the model does not declare",
             file.name()
         );
-        let names = declarations.map(|own| &*own.name.text);
+        let names = declarations.map(|declaration| &*declaration.name.text);
         let unknown = Draft::error("unknown-predicate", None, message);
         problems.add(match nearest(predicate, names) {
             Some(near) => {
@@ -59,8 +63,8 @@ impl Input {
             if table.is_table() {
                 let alone =
                     Self { evidence: vec![table.clone()], queries: Vec::new(), ..self.clone() };
-                let (text, own_warnings) = written_out(&alone)?;
-                warnings.extend(own_warnings.into_iter().filter(|warning| {
+                let (text, found) = written_out(&alone)?;
+                warnings.extend(found.into_iter().filter(|warning| {
                     warning.location.as_ref().is_some_and(|place| place.file == table.name())
                 }));
                 self.evidence[place] = Source::new(table.name(), &text);
@@ -78,8 +82,9 @@ fn written_out(input: &Input) -> Result<(String, Vec<Diagnostic>), Diagnostics> 
     let Texts { grammar, evidence, problems, .. } =
         Texts::read(input, &directives, &files, &ignored);
     let warnings = problems.finish(&files.sources)?;
-    let own = evidence.facts.iter().filter(|fact| files.evidence.last() == Some(&fact.span.source));
-    let lines = own.map(|fact| line(&evidence, fact, grammar));
+    let facts =
+        evidence.facts.iter().filter(|fact| files.evidence.last() == Some(&fact.span.source));
+    let lines = facts.map(|fact| line(&evidence, fact, grammar));
     Ok((lines.collect(), warnings))
 }
 

@@ -18,15 +18,19 @@ use crate::lang::syntax::ast::{
 pub(super) fn read_unit_formulas(document: &mut Document<'_>) {
     let (mut declared, mut lacks_weight) = (FxHashMap::default(), false);
     for statement in &mut document.statements {
-        if let StatementKind::Declaration(own) = &statement.kind {
-            let types = Vec::from_iter(own.types.iter().map(|name| name.text.clone()));
-            let is_plain = own.result.is_none() && own.exactly_one.is_empty();
-            match declared.get(&own.name.text) {
-                None => _ = declared.insert(own.name.text.clone(), types),
-                Some(first) if is_plain && (*first != types || types.is_empty() && !own.closed) => {
+        if let StatementKind::Declaration(declaration) = &statement.kind {
+            let types = Vec::from_iter(declaration.types.iter().map(|name| name.text.clone()));
+            let is_plain = declaration.result.is_none() && declaration.exactly_one.is_empty();
+            match declared.get(&declaration.name.text) {
+                None => _ = declared.insert(declaration.name.text.clone(), types),
+                Some(first)
+                    if is_plain && (*first != types || types.is_empty() && !declaration.closed) =>
+                {
                     let nowhere = Span { end: statement.span.start, ..statement.span };
-                    statement.kind =
-                        StatementKind::Formula(Weight::Missing(nowhere), unit(own, statement.span));
+                    statement.kind = StatementKind::Formula(
+                        Weight::Missing(nowhere),
+                        unit(declaration, statement.span),
+                    );
                 }
                 Some(_) => {}
             }
@@ -43,8 +47,8 @@ pub(super) fn read_unit_formulas(document: &mut Document<'_>) {
 pub(super) fn read_marked_declarations(document: &mut Document<'_>) {
     let mut declared = FxHashSet::default();
     for statement in &document.statements {
-        if let StatementKind::Declaration(own) = &statement.kind {
-            declared.insert(own.name.text.clone());
+        if let StatementKind::Declaration(declaration) = &statement.kind {
+            declared.insert(declaration.name.text.clone());
         }
     }
     for statement in &mut document.statements {
@@ -105,12 +109,13 @@ impl Scope<'_, '_> {
             Weight::Soft(value, span) | Weight::Fixed(value, span) => (Some(value), span),
             Weight::Hard | Weight::Variable(_) | Weight::Computed(_) => return None,
         };
-        let marked = Vec::from_iter((0..self.slots.len()).filter(|own| self.each.contains(own)));
+        let marked =
+            Vec::from_iter((0..self.slots.len()).filter(|variable| self.each.contains(variable)));
         let is_unique =
-            |&place: &usize| unique.iter().any(|own| own.text == self.slots[marked[place]].name);
+            |&place: &usize| unique.iter().any(|name| name.text == self.slots[marked[place]].name);
         let each = marked.iter().map(|&variable| {
-            let own = self.occurrences.iter().filter(|(other, _)| *other == variable);
-            let mut places = Vec::from_iter(own.map(|&(_, span)| span));
+            let occurrences = self.occurrences.iter().filter(|(other, _)| *other == variable);
+            let mut places = Vec::from_iter(occurrences.map(|&(_, span)| span));
             places.sort_unstable();
             places.dedup();
             (self.slots[variable].domain.unwrap_or_default(), places)

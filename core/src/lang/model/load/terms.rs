@@ -110,7 +110,7 @@ impl Scope<'_, '_> {
         let message =
             format!("variable `{}` has two types: `{here}` here, and `{before}` before", slot.name);
         let conventions = self.loader.conventions();
-        if !conventions.variables_join_types || !self.loader.reading.is_own {
+        if !conventions.variables_join_types || !self.loader.reading.is_native {
             return Err(Draft::error("type-mismatch", span, message)
                 .hint("check the order of the arguments, or use two variables"));
         }
@@ -237,7 +237,7 @@ impl Scope<'_, '_> {
     fn apply(&mut self, operator: Operator, written: &[ast::Term]) -> Result<Expression, Draft> {
         let operands = written.iter().enumerate();
         let operands =
-            operands.map(|(place, own)| self.expression(own, operator.takes_test(place)));
+            operands.map(|(place, operand)| self.expression(operand, operator.takes_test(place)));
         let operands: Vec<_> = operands.collect::<Result<_, _>>()?;
         for (place, operand) in operands.iter().enumerate() {
             if let Expression::Text(text) = operand

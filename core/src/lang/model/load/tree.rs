@@ -124,11 +124,11 @@ pub(super) fn disjunction(
     let literals = Vec::with_capacity(disjuncts.len());
     let mut body = Disjunction { variables: Vec::new(), free, literals, nested: Vec::new() };
     for &variable in &order {
-        let mut own = variables[variable].clone();
-        while body.variables.iter().any(|other| other.name == own.name) {
-            own.name.push('\'');
+        let mut renamed = variables[variable].clone();
+        while body.variables.iter().any(|other| other.name == renamed.name) {
+            renamed.name.push('\'');
         }
-        body.variables.push(own);
+        body.variables.push(renamed);
     }
     let renumber =
         |variable| Term::Variable(order.iter().take_while(|&&other| other != variable).count());

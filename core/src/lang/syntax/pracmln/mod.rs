@@ -178,7 +178,8 @@ impl<'a> Parser<'a> {
             TermKind::Name(text) => Some(Name { text: text.clone(), span: term.span }),
             _ => None,
         }));
-        let is_among = |names: &[Name], name: &Name| names.iter().any(|own| own.text == name.text);
+        let is_among =
+            |names: &[Name], name: &Name| names.iter().any(|other| other.text == name.text);
         if let Some(stray) = fixed.iter().find(|name| !is_among(&variables, name)) {
             let message = format!("`{}` does not occur in the atom that is counted", stray.text);
             return Err(Draft::error("invalid-cardinality", stray.span, message));

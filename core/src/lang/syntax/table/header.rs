@@ -1,7 +1,7 @@
 //! Telling a table's title, its header and its data apart.
 
 use super::rows::{Cell, Row};
-use super::{Table, cells};
+use super::{TableReader, cells};
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::syntax::number;
 
@@ -15,7 +15,7 @@ const COLUMN_NAMES: [&str; 22] = [
 /// What they call the column after the arguments.
 const VALUE_NAMES: [&str; 3] = ["probability", "prob", "truth"];
 
-impl Table<'_> {
+impl TableReader<'_> {
     /// Removes the header from `rows`, with any title above it. Returns its width.
     pub(super) fn remove_header(
         &self,
@@ -47,7 +47,7 @@ impl Table<'_> {
                     header.span,
                     "this row is read as the header, but looks like data",
                 )
-                .advice("if the table has no header, pass {header=false}"),
+                .advice("if the table has no header, use {header=false}"),
             );
         } else if self.could_be_title(&header, rows) {
             problems.add(
@@ -65,15 +65,15 @@ impl Table<'_> {
 
     /// Columns go by their order, so a name that belongs to another place deserves a warning.
     fn misplaced_column(&self, header: &Row) -> Option<Draft> {
-        let is_misplaced = |(cell, own): &(&Cell, &&str)| {
+        let is_misplaced = |(cell, type_name): &(&Cell, &&str)| {
             let is_called = |name: &&str| name.eq_ignore_ascii_case(&cell.text);
-            !is_called(own)
+            !is_called(type_name)
                 && (self.types.iter().any(is_called)
-                    || VALUE_NAMES.iter().any(is_called) && **own != "float_")
+                    || VALUE_NAMES.iter().any(is_called) && **type_name != "float_")
         };
-        let (cell, own) = header.cells.iter().zip(&self.types).find(is_misplaced)?;
+        let (cell, type_name) = header.cells.iter().zip(&self.types).find(is_misplaced)?;
         let message =
-            format!("the column `{}` is read as an argument of the type `{own}`", cell.text);
+            format!("the column `{}` is read as an argument of the type `{type_name}`", cell.text);
         Some(Draft::warning("column-order", cell.span, message).hint(self.expected_columns()))
     }
 
@@ -96,8 +96,8 @@ impl Table<'_> {
     fn is_name(&self, text: &str) -> bool {
         let text = text.to_lowercase();
         let stem = text.trim_end_matches(|c: char| !c.is_alphabetic());
-        let own = self.types.iter().copied().chain([self.predicate]).map(str::to_lowercase);
-        let mut names = own.chain(COLUMN_NAMES.map(str::to_owned));
+        let declared = self.types.iter().copied().chain([self.predicate]).map(str::to_lowercase);
+        let mut names = declared.chain(COLUMN_NAMES.map(str::to_owned));
         names.any(|name| [&name, name.trim_end_matches(['s', '_'])].contains(&stem))
     }
 

@@ -16,7 +16,7 @@ use rows::Row;
 const TOTALS: [&str; 3] = ["total", "grand total", "sum"];
 
 /// How to read one table.
-pub(crate) struct Table<'a> {
+pub(crate) struct TableReader<'a> {
     pub predicate: &'a str,
     /// The names of its arguments' types.
     pub types: Vec<&'a str>,
@@ -31,7 +31,7 @@ pub(crate) fn resembles_table(text: &str) -> bool {
     2 * lines().filter(is_logic).count() < lines().count() && rows::delimiter(text).is_some()
 }
 
-impl Table<'_> {
+impl TableReader<'_> {
     /// Adds the atoms of `text`, which is the source numbered `source`.
     pub fn read(&self, text: &str, source: u32, list: &mut FactList, problems: &mut Drafts) {
         let data = self.data(text, source, problems);
@@ -68,7 +68,7 @@ impl Table<'_> {
         drop_margin(&mut rows);
         let mut width = rows.first().map_or(0, |row| row.cells.len());
         if self.has_header && !rows.is_empty() {
-            self.select_own_rows(&mut rows);
+            self.keep_rows_of_predicate(&mut rows);
             width = self.remove_header(&mut rows, problems)?;
         }
         for place in (0..self.types.len()).take_while(|_| !problems.is_stopped()) {
@@ -78,7 +78,7 @@ impl Table<'_> {
     }
 
     /// Melon's own tables hold several predicates, which their first column names.
-    fn select_own_rows(&self, rows: &mut Vec<Row>) {
+    fn keep_rows_of_predicate(&self, rows: &mut Vec<Row>) {
         let names = Vec::from_iter(rows[0].cells.iter().map(|cell| &*cell.text));
         let ["predicate", "arg1", ..] = names[..] else { return };
         let arguments = names.iter().filter(|name| name.starts_with("arg")).count();

@@ -41,7 +41,7 @@ pub(super) fn delimiter(text: &str) -> Option<u8> {
         let split = widths.iter().filter(|&&width| width > 1).count();
         (2 * split >= widths.len().max(1)).then(|| 1000 * split / widths.len())
     };
-    let shares = DELIMITERS.iter().filter_map(|&own| Some((share(own)?, own)));
+    let shares = DELIMITERS.iter().filter_map(|&delimiter| Some((share(delimiter)?, delimiter)));
     // A title or a stray row need not have the delimiter, so a small lead decides nothing.
     shares.reduce(|best, next| if next.0 > best.0 + 250 { next } else { best }).map(|best| best.1)
 }

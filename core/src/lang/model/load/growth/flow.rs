@@ -69,12 +69,14 @@ pub(super) fn flows<'a>(
     tree.body.walk(&mut |node| {
         let Node::Literal(literal) = node else { return };
         for (place, &term) in literal.arguments.iter().enumerate() {
-            let computed = tree.new_constants.iter().find(|own| Term::Variable(own.0) == term);
+            let computed =
+                tree.new_constants.iter().find(|computed| Term::Variable(computed.0) == term);
             let can_turn_true = literal.positive == wants_true;
             if can_turn_true
                 && (computed.is_some() || !program.predicates[literal.predicate].closed)
             {
-                let value = computed.map_or(Value::Term(term), |own| Value::Computed(&own.1));
+                let value =
+                    computed.map_or(Value::Term(term), |computed| Value::Computed(&computed.1));
                 let mut flow = Flow {
                     target: (literal.predicate, place),
                     value,
@@ -123,24 +125,26 @@ impl<'a> Flow<'a> {
         };
         if let Value::Computed(_) = self.value {
             // A test such as `x < 10` is what ends a recursion.
-            let is_computed = |own: &Variable| tree.new_constants.iter().any(|new| new.0 == *own);
+            let is_computed =
+                |variable: &Variable| tree.new_constants.iter().any(|new| new.0 == *variable);
             self.unless.extend(conditions.iter().filter(|condition| {
-                let own = variables_of(&condition.test);
-                !own.is_disjoint(&needed) && !own.iter().any(is_computed)
+                let mentioned = variables_of(&condition.test);
+                !mentioned.is_disjoint(&needed) && !mentioned.iter().any(is_computed)
             }));
             needed.extend(self.unless.iter().flat_map(|condition| variables_of(&condition.test)));
             self.join_evidence(program, triggers, &needed);
         }
         let is_unbound =
-            |&own: &Variable| self.seeds.first().is_some_and(|seed| seed[own] == UNBOUND);
-        for variable in
-            (0..tree.variables.len()).filter(|own| needed.contains(own)).filter(is_unbound)
+            |&variable: &Variable| self.seeds.first().is_some_and(|seed| seed[variable] == UNBOUND);
+        for variable in (0..tree.variables.len())
+            .filter(|variable| needed.contains(variable))
+            .filter(is_unbound)
         {
             let columns = triggers.iter().flat_map(|literal| {
                 let places = 0..literal.arguments.len();
-                let own =
+                let places =
                     places.filter(|&place| literal.arguments[place] == Term::Variable(variable));
-                own.map(|place| (literal.predicate, place))
+                places.map(|place| (literal.predicate, place))
             });
             let (domain, columns) = (tree.variables[variable].domain, columns.collect());
             self.open.push(Open {
@@ -161,7 +165,8 @@ impl<'a> Flow<'a> {
         triggers: &[&Literal],
         needed: &FxHashSet<Variable>,
     ) {
-        let is_needed = |term: &Term| matches!(term, Term::Variable(own) if needed.contains(own));
+        let is_needed =
+            |term: &Term| matches!(term, Term::Variable(variable) if needed.contains(variable));
         for literal in triggers {
             let is_derived = program.predicates[literal.predicate].facts.values.is_empty();
             if program.predicates[literal.predicate].closed

@@ -112,9 +112,9 @@ impl<'p> Growth<'p> {
             let columns = open
                 .columns
                 .iter()
-                .map(|own| self.possible.get(own).map_or(&[][..], Vec::as_slice));
+                .map(|column| self.possible.get(column).map_or(&[][..], Vec::as_slice));
             let columns = Vec::from_iter(columns);
-            for (constant, taken) in open.taken.iter_mut().enumerate().filter(|own| !*own.1) {
+            for (constant, taken) in open.taken.iter_mut().enumerate().filter(|entry| !*entry.1) {
                 *taken = columns.iter().all(|column| column.get(constant) == Some(&true));
                 open.constants.extend(taken.then_some(constant as Constant));
             }
