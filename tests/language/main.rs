@@ -4,6 +4,7 @@
 
 mod case;
 mod completion;
+mod diagnostics;
 mod docs;
 mod equations;
 mod limits;
@@ -13,6 +14,7 @@ mod models;
 mod random;
 mod revise;
 mod saved;
+mod stopping;
 mod tables;
 mod wide;
 mod worlds;
