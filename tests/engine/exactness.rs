@@ -65,11 +65,11 @@ fn check(mln: &Mln, model: &Model, seed: u64) -> bool {
                 assert!(!proven || least.is_none(), "{context}");
                 continue;
             };
-            let own = open_cost(&oracle, oracle.world(&solution.atoms));
+            let found = open_cost(&oracle, oracle.world(&solution.atoms));
             let reported = solution.open_cost.unwrap();
-            assert!((reported - own as f64 / 1e9).abs() <= 1e-15 * reported, "{context}");
+            assert!((reported - found as f64 / 1e9).abs() <= 1e-15 * reported, "{context}");
             assert_eq!(model.score(world, 0).open_cost, reported, "{context}");
-            assert!(!proven || Some(own) == least, "{context}");
+            assert!(!proven || Some(found) == least, "{context}");
         }
     }
     proven

@@ -35,7 +35,11 @@ fn enumerate(oracle: &Oracle) -> Option<(f64, Vec<(String, f64)>)> {
     let worlds = Vec::from_iter(valid_worlds(oracle).into_iter().map(|w| (w, oracle.weight(w))));
     let most = worlds.iter().map(|world| world.1).max_by(f64::total_cmp)?;
     let mass = |bits: Bits| -> f64 {
-        worlds.iter().filter(|own| own.0 & bits == bits).map(|own| (own.1 - most).exp()).sum()
+        worlds
+            .iter()
+            .filter(|world| world.0 & bits == bits)
+            .map(|world| (world.1 - most).exp())
+            .sum()
     };
     let total = mass(0);
     let atoms = oracle.open.iter().enumerate();
@@ -48,8 +52,8 @@ fn enumerate(oracle: &Oracle) -> Option<(f64, Vec<(String, f64)>)> {
 /// Each atom's distance from its true probability, with its standard error.
 fn misses(mut answer: Marginals, expected: &[(String, f64)], mln: &Mln) -> Vec<(f64, f64)> {
     answer.marginals.sort_by(|a, b| a.atom.cmp(&b.atom));
-    let names = answer.marginals.iter().map(|own| &own.atom);
-    assert!(names.eq(expected.iter().map(|own| &own.0)), "{mln}\n{answer:#?}");
+    let names = answer.marginals.iter().map(|marginal| &marginal.atom);
+    assert!(names.eq(expected.iter().map(|marginal| &marginal.0)), "{mln}\n{answer:#?}");
     let both = answer.marginals.iter().zip(expected);
     both.map(|(found, (_, expected))| ((found.probability - expected).abs(), found.error)).collect()
 }
@@ -131,6 +135,6 @@ fn the_cheapest_worlds_agree_with_enumeration() {
         is_tied
     });
     for tied in [false, true] {
-        assert!(ties.iter().filter(|&&own| own == Some(tied)).count() > 200);
+        assert!(ties.iter().filter(|&&tie| tie == Some(tied)).count() > 200);
     }
 }

@@ -28,7 +28,10 @@ fn a_relaxed_world_breaks_the_fewest_and_is_the_cheapest_of_those() {
             "{mln}"
         );
         assert!(close(least, oracle.cost(world)) && close(least, solution.cost.unwrap()), "{mln}");
-        assert!(solution.warnings.iter().all(|own| own.message.contains("weight is 0")), "{mln}");
+        assert!(
+            solution.warnings.iter().all(|warning| warning.message.contains("weight is 0")),
+            "{mln}"
+        );
         fewest
     });
     assert!(broken.iter().filter(|&&fewest| fewest > 1).count() > 100);

@@ -44,9 +44,9 @@ impl Adjacency {
         }
         first_pair.resize(len + 1, problem.pairs.len() as u32);
         let below = problem.pairs.iter().zip(0..).map(|(pair, index)| (pair.b as usize, index));
-        let occurrences = problem.terms.iter().zip(0..).flat_map(|(own, term)| {
-            let entry = move |at: usize| Occurrence { term, at: at as u32 };
-            own.span.clone().map(move |at| (problem.literals[at].index(), entry(at)))
+        let occurrences = problem.terms.iter().zip(0..).flat_map(|(term, number)| {
+            let entry = move |at: usize| Occurrence { term: number, at: at as u32 };
+            term.span.clone().map(move |at| (problem.literals[at].index(), entry(at)))
         });
         Self {
             first_pair,

@@ -29,10 +29,15 @@ impl<'a> FactorGraph<'a> {
 
     /// One scale for all its factors.
     pub fn scale(&self) -> Scale {
-        let charges =
-            self.factors().filter_map(|(f, own)| Some((f.weight()?, f.most_charges(own.len()))));
+        let charges = self
+            .factors()
+            .filter_map(|(f, literals)| Some((f.weight()?, f.most_charges(literals.len()))));
         let room: f64 = charges.clone().map(|(c, times)| self.prices.room_taken(c, times)).sum();
-        if room < 1.0 { self.prices.common_scale() } else { self.prices.own_scale(charges, None) }
+        if room < 1.0 {
+            self.prices.common_scale()
+        } else {
+            self.prices.finest_scale(charges, None)
+        }
     }
 }
 
@@ -78,18 +83,18 @@ impl Factors {
     ) -> Option<bool> {
         let start = self.literals.len();
         literals.into_iter().for_each(|literal| self.literals.push(literal));
-        let own = &mut self.literals[start..];
-        own.sort_unstable();
-        if own.is_empty() {
+        let clause = &mut self.literals[start..];
+        clause.sort_unstable();
+        if clause.is_empty() {
             return Some(false);
         }
-        if repeats_a_variable(own) {
-            let mut own = self.literals.split_off(start);
-            own.dedup();
-            if repeats_a_variable(&own) {
+        if repeats_a_variable(clause) {
+            let mut clause = self.literals.split_off(start);
+            clause.dedup();
+            if repeats_a_variable(&clause) {
                 return Some(true);
             }
-            self.literals.extend(own);
+            self.literals.extend(clause);
         }
         self.close(factor);
         None

@@ -56,7 +56,7 @@ impl Prices {
 
     /// The finest scale that these charges need, each with the most times that it is made.
     /// Magnitudes above `ceiling` are cut to it, which leaves more room for the small ones.
-    pub fn own_scale(
+    pub fn finest_scale(
         &self,
         charges: impl Iterator<Item = (Charge, u64)> + Clone,
         ceiling: Option<Exact>,
@@ -145,7 +145,7 @@ mod tests {
         let charges = Vec::from_iter((0..values.len() as u32).map(|share| Charge::new(share, 1)));
         let prices = Prices::new(values.iter().map(|&weight| (weight, 1)));
         let ceiling = ceiling.map(|value| Exact::new(Exact::weight(value, 1)));
-        let scale = prices.own_scale(charges.iter().map(|&charge| (charge, times)), ceiling);
+        let scale = prices.finest_scale(charges.iter().map(|&charge| (charge, times)), ceiling);
         (charges.iter().map(|&charge| scale.cost(&prices, charge)).collect(), scale.is_rounded())
     }
 

@@ -48,8 +48,10 @@ pub(crate) fn regions(
                 paired.filter(|&other| favoured(other) == wanted).for_each(&mut reach);
                 for occurrence in &adjacency.occurrences[var] {
                     if !expanded[occurrence.term()] {
-                        let own = problem.literals_of(&problem.terms[occurrence.term()]).iter();
-                        own.map(|l| l.index())
+                        let literals =
+                            problem.literals_of(&problem.terms[occurrence.term()]).iter();
+                        literals
+                            .map(|l| l.index())
                             .filter(|&other| favoured(other) == wanted)
                             .for_each(&mut reach);
                     }

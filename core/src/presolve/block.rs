@@ -172,5 +172,5 @@ fn own_scale<'a>(
     // Well above the cost, so that rounding cannot make a cut weight look affordable.
     let ceiling =
         |(cost, margin): (Exact, u64)| cost.times(2) + Exact::new(Exact::ONE).times(margin);
-    prices.own_scale(charges(factors), cost.zip(margin).map(ceiling))
+    prices.finest_scale(charges(factors), cost.zip(margin).map(ceiling))
 }

@@ -218,8 +218,8 @@ impl<'a> Cuts<'a> {
                     Some(effects.room).filter(|&room| room > 0).ok_or(Abort::TooLarge(formula))?;
                 let parts = if let Residue::Any(parts) = residue { parts } else { vec![residue] };
                 if let Some(spelled) = &mut self.spelled {
-                    let literal = |own: &Lit| {
-                        Some(Residue::Literal(self.variables.atom(own.var())?, own.positive()))
+                    let literal = |cell: &Lit| {
+                        Some(Residue::Literal(self.variables.atom(cell.var())?, cell.positive()))
                     };
                     let whole =
                         cells.iter().flatten().filter_map(literal).chain(parts.iter().cloned());

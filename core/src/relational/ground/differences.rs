@@ -88,7 +88,12 @@ impl<'a> Differences<'a> {
             .tests
             .retain(|_| index.next().is_some_and(|at| at < first || !free.contains(&(at - first))));
         let variables = free.iter().flat_map(|&at| variables_of(&rule.literals[at].arguments));
-        (query, distinct_variables(variables.chain(rule.selector.as_ref().map(|own| own.variable))))
+        (
+            query,
+            distinct_variables(
+                variables.chain(rule.selector.as_ref().map(|selector| selector.variable)),
+            ),
+        )
     }
 
     /// `change` gives the difference that one grounding makes to the atom of `literal`.
@@ -120,11 +125,12 @@ impl<'a> Differences<'a> {
 
     /// The other literals that can be in its unit.
     fn siblings(&self, rule: &Rule, position: usize) -> Vec<usize> {
-        let own = &rule.literals[position];
+        let flipped = &rule.literals[position];
         let can_meet = |other: &Literal| {
-            let mut keys =
-                self.keys[own.predicate].iter().map(|&at| (own.arguments[at], other.arguments[at]));
-            other.predicate == own.predicate
+            let mut keys = self.keys[flipped.predicate]
+                .iter()
+                .map(|&at| (flipped.arguments[at], other.arguments[at]));
+            other.predicate == flipped.predicate
                 && keys
                     .all(|pair| !matches!(pair, (Term::Constant(a), Term::Constant(b)) if a != b))
         };
@@ -143,26 +149,28 @@ impl<'a> Differences<'a> {
         sibling: usize,
         siblings: &[usize],
     ) -> Result<Vec<Found>, Halted> {
-        let (store, own) = (&self.grounder.store, &rule.literals[position]);
-        let (keys, types) =
-            (&self.keys[own.predicate], &self.grounder.program.predicates[own.predicate].types);
+        let (store, flipped) = (&self.grounder.store, &rule.literals[position]);
+        let (keys, types) = (
+            &self.keys[flipped.predicate],
+            &self.grounder.program.predicates[flipped.predicate].types,
+        );
         let (query, head) = self.all_false_but(rule, &[siblings, &[position]].concat());
         let pairs = keys
             .iter()
-            .map(|&at| (types[at], own.arguments[at], rule.literals[sibling].arguments[at]));
+            .map(|&at| (types[at], flipped.arguments[at], rule.literals[sibling].arguments[at]));
         let query = query
             .and(pairs.filter(|(_, a, b)| a != b).map(|(domain, a, b)| store.equal(domain, a, b)));
         let world = View::World(&self.world.snapshot);
         let tests =
             Vec::from_iter(siblings.iter().map(|&at| store.test(world, &rule.literals[at])));
 
-        self.collect(rule, own, (query, head), |atom, binding| {
+        self.collect(rule, flipped, (query, head), |atom, binding| {
             let (mut inside, mut any_true, mut true_outside) =
                 (SmallVec::<[_; 4]>::new(), false, false);
             for (&at, test) in siblings.iter().zip(&tests) {
                 let (other, holds) = (&rule.literals[at], test.holds(binding));
                 let agrees = |&key: &usize| {
-                    value(other.arguments[key], binding) == value(own.arguments[key], binding)
+                    value(other.arguments[key], binding) == value(flipped.arguments[key], binding)
                 };
                 match store.open_atom(other, binding).filter(|_| keys.iter().all(agrees)) {
                     Some(other_atom) => inside.push((at, other_atom, other.positive)),
@@ -173,12 +181,12 @@ impl<'a> Differences<'a> {
             if inside.first().is_none_or(|&(at, ..)| at != sibling) {
                 return 0.0;
             }
-            let was_counted = if any_true { 0.0 } else { sign(own) };
+            let was_counted = if any_true { 0.0 } else { sign(flipped) };
             let is_repeat = inside.iter().any(|&(at, other, _)| at < position && other == atom);
             if true_outside || is_repeat {
                 return -was_counted;
             }
-            inside.push((position, atom, own.positive));
+            inside.push((position, atom, flipped.positive));
             let holds = |state| {
                 inside.iter().any(|&(_, other, positive)| (Some(other) == state) == positive)
             };
@@ -197,8 +205,11 @@ impl<'a> Differences<'a> {
                 Residue::Any(parts) => parts,
                 whole => vec![whole],
             };
-            let literal = |own: &Literal| {
-                Some(Residue::Literal(grounder.store.open_atom(own, binding)?, own.positive))
+            let literal = |literal: &Literal| {
+                Some(Residue::Literal(
+                    grounder.store.open_atom(literal, binding)?,
+                    literal.positive,
+                ))
             };
             parts.extend(rule.varying_literals().filter_map(literal));
             let share = rule.members[rule.member(binding)].share;

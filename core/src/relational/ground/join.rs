@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::plan::{GONE, Join, Step, Tree};
+use super::plan::{GONE, Join, JoinStep, Tree};
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::joins::{CHUNKS, JOIN_STRIDE, SERIAL_WORK, WORD_STRIDE};
 use crate::lang::model::Constant;
@@ -67,7 +67,7 @@ impl Join<'_> {
     }
 
     /// The first step and its candidates, if the join is worth splitting over them.
-    fn split(&self) -> Option<(&Step, Vec<Constant>)> {
+    fn split(&self) -> Option<(&JoinStep, Vec<Constant>)> {
         let start = self.start.as_ref().filter(|_| self.work > SERIAL_WORK)?;
         let first = self.prefix.first()?;
         let mut candidates = Candidates::new(first, start);
@@ -143,7 +143,7 @@ enum Candidates {
 
 impl Candidates {
     #[inline]
-    fn new(step: &Step, cursors: &[u32]) -> Self {
+    fn new(step: &JoinStep, cursors: &[u32]) -> Self {
         let members = step.probes.iter().enumerate().filter(|(_, probe)| probe.member);
         let smallest = members
             .map(|(index, probe)| (index, probe.level.children(cursors[probe.slot])))
@@ -160,7 +160,7 @@ impl Candidates {
     }
 
     #[inline]
-    fn next(&mut self, step: &Step, cursors: &[u32]) -> Option<Constant> {
+    fn next(&mut self, step: &JoinStep, cursors: &[u32]) -> Option<Constant> {
         match self {
             Self::List { probe, nodes } => Some(step.probes[*probe].level.values[nodes.next()?]),
             Self::Scan { next_word, bits } => {
@@ -180,7 +180,7 @@ impl Candidates {
 }
 
 #[inline]
-fn word(step: &Step, cursors: &[u32], index: usize) -> u64 {
+fn word(step: &JoinStep, cursors: &[u32], index: usize) -> u64 {
     let mut bits = u64::MAX >> ((index + 1) * 64).saturating_sub(step.size as usize);
     for probe in step.probes.iter().filter(|probe| probe.level.is_dense()) {
         let parent = cursors[probe.slot];
@@ -228,7 +228,7 @@ impl Walker<'_> {
     /// Binds the step's variable and moves its cursors, unless a test or filter fails.
     /// A `scanned` value has passed the dense last levels already.
     #[inline]
-    fn admit(&mut self, step: &Step, value: Constant, scanned: bool) -> Result<bool, Cut> {
+    fn admit(&mut self, step: &JoinStep, value: Constant, scanned: bool) -> Result<bool, Cut> {
         self.tick()?;
         for probe in &step.probes {
             if scanned && probe.last && probe.level.is_dense() {

@@ -67,11 +67,11 @@ struct Guide {
 
 impl Guide {
     fn new(test: &Test<'_>, variable: Variable) -> Self {
-        let own = Term::Variable(variable);
-        let path: Vec<Term> = test.arguments.iter().copied().filter(|&t| t != own).collect();
+        let quantified = Term::Variable(variable);
+        let path: Vec<Term> = test.arguments.iter().copied().filter(|&t| t != quantified).collect();
         let mut others = 0..;
         let layout: Layout = (test.arguments.iter())
-            .filter_map(|&term| if term == own { Some(path.len()) } else { others.next() })
+            .filter_map(|&term| if term == quantified { Some(path.len()) } else { others.next() })
             .collect();
         Self { trie: test.relation.trie(&layout), path }
     }

@@ -19,7 +19,7 @@ pub(super) struct Probe {
     pub last: bool,
 }
 
-pub(super) struct Step {
+pub(super) struct JoinStep {
     pub variable: Variable,
     pub size: u32,
     pub probes: Vec<Probe>,
@@ -31,7 +31,7 @@ pub(super) struct Step {
 
 /// Variables that are only counted. Subtrees share no test, so their counts multiply.
 pub(super) struct Tree {
-    pub step: Step,
+    pub step: JoinStep,
     pub children: Vec<Tree>,
 }
 
@@ -47,7 +47,7 @@ pub(crate) enum Head<'a> {
 pub(crate) struct Join<'a> {
     pub(super) width: usize,
     /// Enumerated, in order.
-    pub(super) prefix: Vec<Step>,
+    pub(super) prefix: Vec<JoinStep>,
     /// Counted for each binding of the prefix.
     pub(super) tail: Vec<Tree>,
     /// Counted once: they share no test with the prefix.
@@ -90,10 +90,10 @@ impl<'a> Join<'a> {
         let links = Links::new(width, &tests, &filters);
         let first = if let Head::Count(first) = head { first } else { None };
         let (order, work) = Estimator::new(sizes, &variables, &tests).order(first, &links);
-        let mut steps: Vec<Option<Step>> = Vec::from_iter((0..width).map(|variable| {
+        let mut steps: Vec<Option<JoinStep>> = Vec::from_iter((0..width).map(|variable| {
             let anonymous = !filters.iter().any(|filter| filter.variables.contains(&variable));
             let (size, probes, filters) = (sizes[variable], Vec::new(), Vec::new());
-            Some(Step { variable, size, probes, filters, anonymous })
+            Some(JoinStep { variable, size, probes, filters, anonymous })
         }));
         let wanted = match (head, &order[..]) {
             (Head::All, all) => all,
@@ -137,13 +137,13 @@ impl<'a> Join<'a> {
     }
 }
 
-impl Step {
+impl JoinStep {
     /// Whether most values pass because no test lists them, so that a count can take them as one.
     fn is_mostly_unlisted(&self, tests: &[Test<'_>]) -> bool {
         let mut listed = 0;
         for test in tests {
-            let own = Term::Variable(self.variable);
-            match test.arguments.iter().position(|&term| term == own) {
+            let bound_here = Term::Variable(self.variable);
+            match test.arguments.iter().position(|&term| term == bound_here) {
                 Some(_) if test.member => return false,
                 Some(column) => listed += u64::from(test.relation.distinct()[column]),
                 None => {}
@@ -158,11 +158,11 @@ impl Step {
 fn place(
     test: &Test<'_>,
     order: &[Variable],
-    steps: &mut [Option<Step>],
+    steps: &mut [Option<JoinStep>],
     cursors: &mut Vec<u32>,
 ) -> bool {
-    let own = |variable: &Variable| test.arguments.contains(&Term::Variable(*variable));
-    let variables: VariableList = order.iter().copied().filter(own).collect();
+    let is_tested = |variable: &Variable| test.arguments.contains(&Term::Variable(*variable));
+    let variables: VariableList = order.iter().copied().filter(is_tested).collect();
     let Some(index) = test.index(&variables) else { return !test.member };
     for (depth, (&variable, level)) in variables.iter().zip(index.levels()).enumerate() {
         if let Some(step) = &mut steps[variable] {
@@ -179,7 +179,7 @@ fn place(
     true
 }
 
-fn forest(mut variables: VariableList, links: &Links, steps: &mut [Option<Step>]) -> Vec<Tree> {
+fn forest(mut variables: VariableList, links: &Links, steps: &mut [Option<JoinStep>]) -> Vec<Tree> {
     let mut trees = Vec::new();
     while let Some(&root) = variables.first() {
         let component = links.connected(root, &variables);

@@ -240,7 +240,8 @@ pub(super) fn compile(program: &Program, store: &Store) -> Vec<Rule> {
                     let shares = *first..first + rule.sizes[*variable];
                     rule.members.extend(shares.map(Some).map(member));
                     let members = (0..).zip(&rule.members);
-                    let chosen = members.filter(|(_, own)| Kind::of(own.weight) == Some(kind));
+                    let chosen =
+                        members.filter(|(_, member)| Kind::of(member.weight) == Some(kind));
                     let table = Relation::new(&[rule.sizes[*variable]], chosen.map(|(c, _)| [c]));
                     if table.len() > 0 {
                         let arguments = vec![Term::Variable(*variable)];

@@ -63,8 +63,8 @@ fn decided(formula: &Residue, known: &[(Atom, bool)]) -> Option<bool> {
     let mut value = Some(!decisive);
     for part in parts {
         match decided(part, known) {
-            Some(own) if own == decisive => return Some(decisive),
-            own => value = value.and(own),
+            Some(part_value) if part_value == decisive => return Some(decisive),
+            part_value => value = value.and(part_value),
         }
     }
     value

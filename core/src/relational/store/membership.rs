@@ -50,7 +50,9 @@ impl<'a> Test<'a> {
         let layout: Layout = (self.arguments.iter())
             .filter_map(|term| match term {
                 Term::Constant(_) => constant_levels.next(),
-                Term::Variable(own) => variables.iter().position(|v| v == own).map(|at| depth + at),
+                Term::Variable(variable) => {
+                    variables.iter().position(|v| v == variable).map(|at| depth + at)
+                }
             })
             .collect();
         let trie = self.relation.trie(&layout);

@@ -181,21 +181,21 @@ impl Store {
 
     /// The world in which the evidence and these sorted open atoms are true.
     pub fn world(&self, atoms: &[Atom]) -> Snapshot {
-        self.snapshot(atoms, |evidence, own| union(&evidence.trues, own))
+        self.snapshot(atoms, |evidence, chosen| union(&evidence.trues, chosen))
     }
 
     /// These sorted atoms alone.
     pub fn only(&self, atoms: &[Atom]) -> Snapshot {
-        self.snapshot(atoms, |_, own| Arc::new(own))
+        self.snapshot(atoms, |_, chosen| Arc::new(chosen))
     }
 
     /// Prepares [`Active`] tests for these sorted open atoms.
     pub fn active(&self, atoms: &[Atom]) -> Active {
         let falses = || {
-            self.snapshot(atoms, |evidence, own| match evidence.closed {
-                false => union(&evidence.others, own),
-                true if own.len() == 0 => Arc::clone(&evidence.others),
-                true => Arc::new(evidence.others.without(&own)),
+            self.snapshot(atoms, |evidence, chosen| match evidence.closed {
+                false => union(&evidence.others, chosen),
+                true if chosen.len() == 0 => Arc::clone(&evidence.others),
+                true => Arc::new(evidence.others.without(&chosen)),
             })
         };
         let (trues, falses) = rayon::join(|| self.world(atoms), falses);
@@ -221,9 +221,12 @@ impl Store {
         relation: impl Fn(&Evidence, Relation) -> Arc<Relation> + Sync,
     ) -> Snapshot {
         let relations = self.evidence.par_iter().enumerate().map(|(predicate, evidence)| {
-            let own = self.numbering.of(predicate, atoms);
-            let tuples = self.numbering.tuples(predicate, own);
-            relation(evidence, Relation::sorted(self.numbering.sizes(predicate), own.len(), tuples))
+            let chosen = self.numbering.of(predicate, atoms);
+            let tuples = self.numbering.tuples(predicate, chosen);
+            relation(
+                evidence,
+                Relation::sorted(self.numbering.sizes(predicate), chosen.len(), tuples),
+            )
         });
         Snapshot(relations.collect())
     }

@@ -1,6 +1,6 @@
 //! Explains an infeasible model by a small set of hard groundings that cannot all hold.
 
-use super::run::Run;
+use super::run::MapRun;
 use crate::common::halt::Halt;
 use crate::common::tuning::clause_learning::{CONFLICT_SET_STEPS, MAX_CLAUSES};
 use crate::common::tuning::stopping::CONFLICT_PATIENCE;
@@ -20,7 +20,7 @@ enum Member {
     Group { counter: usize, group: Group, factor: Factor<Charge> },
 }
 
-pub(super) fn find(run: &Run<'_>) -> Vec<Cause> {
+pub(super) fn find(run: &MapRun<'_>) -> Vec<Cause> {
     let Ok(grounder) = run.subject.formulas() else { return Vec::new() };
     let clock = run.clock_for(CONFLICT_PATIENCE);
     let mut search = ConflictSearch {
@@ -53,7 +53,7 @@ pub(super) fn find(run: &Run<'_>) -> Vec<Cause> {
 }
 
 struct ConflictSearch<'a> {
-    run: &'a Run<'a>,
+    run: &'a MapRun<'a>,
     cuts: Cuts<'a>,
     definitions: Factors,
     halt: Halt<'a>,
@@ -130,7 +130,9 @@ impl ConflictSearch<'_> {
         let is_minimal = oracle.shrink(&mut core, CONFLICT_SET_STEPS / 10, pace);
         core.sort_unstable();
         let mut selectors = selectors.iter();
-        members.retain(|_| selectors.next().is_some_and(|own| core.binary_search(own).is_ok()));
+        members.retain(|_| {
+            selectors.next().is_some_and(|selector| core.binary_search(selector).is_ok())
+        });
         is_minimal
     }
 

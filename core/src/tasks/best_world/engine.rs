@@ -4,13 +4,13 @@
 //! lacks. So any bound on it is a bound on the model. Once the current world violates nothing that
 //! the network lacks, the two agree on that world's cost.
 
-use super::run::Run;
+use super::run::MapRun;
 use crate::engines::map::Decomposition;
 use crate::graph::{Abort, GroundNetwork, Grounding, Growth};
 use crate::{Round, Techniques, World};
 
 pub(super) struct Engine<'a> {
-    run: &'a Run<'a>,
+    run: &'a MapRun<'a>,
     pub network: Box<dyn GroundNetwork + 'a>,
     pub decomposition: Decomposition,
     current: World,
@@ -21,7 +21,7 @@ pub(super) struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(run: &'a Run<'a>, grounding: Grounding) -> Self {
+    pub fn new(run: &'a MapRun<'a>, grounding: Grounding) -> Self {
         let network = run.subject.network(grounding);
         let (decomposition, current, presolved_for) = Default::default();
         Self { run, network, decomposition, current, cost: None, presolved_for }

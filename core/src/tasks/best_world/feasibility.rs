@@ -4,19 +4,19 @@
 //! them few atoms become true, so a valid world comes far sooner. It only offers worlds and bounds.
 
 use super::engine::Engine;
-use super::run::Run;
+use super::run::MapRun;
 use crate::common::tuning::grounding::ROUNDS_BEFORE_FEASIBILITY;
 use crate::graph::{Abort, Grounding};
 
 pub(super) struct FeasibilityHeuristic<'a> {
-    run: &'a Run<'a>,
+    run: &'a MapRun<'a>,
     has_started: bool,
     /// While it is at work.
     engine: Option<Engine<'a>>,
 }
 
 impl<'a> FeasibilityHeuristic<'a> {
-    pub fn new(run: &'a Run<'a>) -> Self {
+    pub fn new(run: &'a MapRun<'a>) -> Self {
         Self { run, has_started: false, engine: None }
     }
 

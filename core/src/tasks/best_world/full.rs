@@ -9,11 +9,11 @@
 use super::engine::Engine;
 use super::feasibility::FeasibilityHeuristic;
 use super::lifted::LiftedSearch;
-use super::run::{End, Run};
+use super::run::{End, MapRun};
 use crate::Round;
 use crate::graph::{Abort, Grounding};
 
-pub(super) fn solve<'a>(run: &'a Run<'a>) -> Result<End, Abort> {
+pub(super) fn solve<'a>(run: &'a MapRun<'a>) -> Result<End, Abort> {
     let mut lifted = LiftedSearch::start(run)?;
     if lifted.as_ref().is_some_and(|lifted| lifted.decomposition.is_infeasible()) {
         return Ok(End::Infeasible);

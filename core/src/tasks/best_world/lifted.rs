@@ -1,14 +1,14 @@
 //! Solves the lifted graph of a model that has one. It is complete, so it needs no rounds, and its
 //! bounds are bounds on the model.
 
-use super::run::Run;
+use super::run::MapRun;
 use crate::common::tuning::lifting::HEAD_START;
 use crate::engines::map::Decomposition;
 use crate::graph::{Abort, LiftedGraph};
 use crate::{Round, Techniques};
 
 pub(super) struct LiftedSearch<'a> {
-    run: &'a Run<'a>,
+    run: &'a MapRun<'a>,
     lifted: Box<dyn LiftedGraph + 'a>,
     pub decomposition: Decomposition,
 }
@@ -16,7 +16,7 @@ pub(super) struct LiftedSearch<'a> {
 impl<'a> LiftedSearch<'a> {
     /// Gives the lifted graph its first turns, as one round. Lifting aggregates across formulas
     /// and leaves most groundings out, so it is off if CPA or CPI is.
-    pub fn start(run: &'a Run<'a>) -> Result<Option<Self>, Abort> {
+    pub fn start(run: &'a MapRun<'a>) -> Result<Option<Self>, Abort> {
         if !run.options.cpi || !run.options.cpa {
             return Ok(None);
         }
@@ -31,10 +31,10 @@ impl<'a> LiftedSearch<'a> {
                 decomposition.take_turn(run.portfolio, run.settings()).map_err(|e| run.fail(e))?;
             }
         }
-        let mut own = Self { run, lifted, decomposition };
-        run.hear(&mut own.decomposition);
-        let groundings = own.lifted.groundings().try_into().unwrap_or(u64::MAX);
-        let (rows, cost) = (own.decomposition.rows().min(groundings), own.offer()?);
+        let mut search = Self { run, lifted, decomposition };
+        run.hear(&mut search.decomposition);
+        let groundings = search.lifted.groundings().try_into().unwrap_or(u64::MAX);
+        let (rows, cost) = (search.decomposition.rows().min(groundings), search.offer()?);
         run.record(Round {
             violated: groundings,
             rows_without_cpa: groundings,
@@ -42,7 +42,7 @@ impl<'a> LiftedSearch<'a> {
             cost,
             ..Round::default()
         });
-        Ok(Some(own))
+        Ok(Some(search))
     }
 
     pub fn take_turn(&mut self) -> Result<(), Abort> {

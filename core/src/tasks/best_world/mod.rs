@@ -17,7 +17,7 @@ mod walksat;
 pub(crate) use relax::solve_or_relax;
 pub(crate) use rows::Rows;
 
-use run::{End, Run};
+use run::{End, MapRun};
 
 use crate::engines::map::Portfolio;
 use crate::graph::Abort;
@@ -45,7 +45,7 @@ pub(crate) fn solve(
     }
     // The paper's algorithm aggregates formula by formula.
     let formulas = (options.method == Method::Plain).then(|| subject.formulas()).transpose()?;
-    let mut run = Run::new(subject, options, portfolio, hooks);
+    let mut run = MapRun::new(subject, options, portfolio, hooks);
     if let Some(warning) = all_worlds_tie(subject.vocabulary()) {
         run.warn(warning);
     }
@@ -74,7 +74,7 @@ fn all_worlds_tie(grounder: &Grounder) -> Option<Diagnostic> {
     })
 }
 
-fn infer(run: &mut Run<'_>, formulas: Option<&Grounder>) -> Result<End, Abort> {
+fn infer(run: &mut MapRun<'_>, formulas: Option<&Grounder>) -> Result<End, Abort> {
     let (subject, evidence, halt) = (run.subject, World::default(), run.halt().with_grace());
     let (fixed, start) =
         rayon::join(|| subject.appraise_evidence(halt), || subject.appraise(&evidence, halt));

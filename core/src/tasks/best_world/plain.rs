@@ -7,14 +7,14 @@
 //! MAP inference in statistical relational models", AAAI 2013.
 
 use super::rows::Rows;
-use super::run::{End, Run};
+use super::run::{End, MapRun};
 use super::trace;
 use crate::engines::map::ilp::{Answer, Session, Verdict};
 use crate::engines::map::{FALSE_REFUTATION, SearchError, confirm_infeasible};
 use crate::relational::ground::{Abort, Grounder};
 use crate::{Round, World};
 
-pub(super) fn solve(run: &Run<'_>, grounder: &Grounder) -> Result<End, Abort> {
+pub(super) fn solve(run: &MapRun<'_>, grounder: &Grounder) -> Result<End, Abort> {
     let options = run.options;
     let mut rows = Rows::new(grounder, options.cpa);
     let mut current = grounder.candidate(World::default());
@@ -48,7 +48,7 @@ pub(super) fn solve(run: &Run<'_>, grounder: &Grounder) -> Result<End, Abort> {
 }
 
 /// Whether the exact solvers agree that the rows cannot all hold.
-fn is_refuted(run: &Run<'_>, rows: &Rows<'_>) -> Result<bool, Abort> {
+fn is_refuted(run: &MapRun<'_>, rows: &Rows<'_>) -> Result<bool, Abort> {
     let variables = rows.cuts.variables.len();
     match confirm_infeasible(variables, &rows.aggregates, &rows.bounds, run.settings()) {
         Ok(true) => Ok(true),
@@ -62,7 +62,7 @@ fn is_refuted(run: &Run<'_>, rows: &Rows<'_>) -> Result<bool, Abort> {
 }
 
 /// The best world that the ILP solver finds, and whether it claims that there is none.
-fn solve_ilp(run: &Run<'_>, rows: &Rows<'_>) -> (Option<World>, bool) {
+fn solve_ilp(run: &MapRun<'_>, rows: &Rows<'_>) -> (Option<World>, bool) {
     let world = |values: &Vec<bool>| World::new(rows.cuts.variables.atoms_where(|var| values[var]));
     let mut ilp = rows.ilp();
     ilp.strengthen(&rows.aggregates, run.halt());

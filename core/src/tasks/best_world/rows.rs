@@ -160,8 +160,8 @@ impl<'a> Rows<'a> {
         let groundings: usize = added.found.iter().map(|found| found.len).sum();
         let groups: usize = added.groups.iter().map(Vec::len).sum();
         let bounds = self.bounds.iter().skip(self.bounds.len() - groups);
-        let others =
-            bounds.flat_map(|(factor, own)| Row::bounding(factor, own)).count() + added.definitions;
+        let others = bounds.flat_map(|(factor, literals)| Row::bounding(factor, literals)).count()
+            + added.definitions;
         let aggregates =
             added.batches.iter().flat_map(|batch| &self.aggregates[batch.aggregates.clone()]);
         Round {

@@ -61,7 +61,7 @@ struct State {
     reporting: bool,
 }
 
-pub(super) struct Run<'a> {
+pub(super) struct MapRun<'a> {
     pub subject: &'a dyn Subject,
     pub options: &'a Options,
     pub portfolio: &'a Portfolio,
@@ -72,7 +72,7 @@ pub(super) struct Run<'a> {
     state: Mutex<State>,
 }
 
-impl<'a> Run<'a> {
+impl<'a> MapRun<'a> {
     pub fn new(
         subject: &'a dyn Subject,
         options: &'a Options,

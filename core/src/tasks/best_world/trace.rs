@@ -24,8 +24,8 @@ pub(super) fn step(
     {
         let bounds = (next..next + groups.len()).map(|index| rows.bounds.get(index));
         next += groups.len();
-        let own_rows = bounds.flat_map(|(factor, literals)| Row::bounding(factor, literals));
-        let inequalities = Capped::of(own_rows, cap, |row| tracer.row(&row, ""));
+        let group_rows = bounds.flat_map(|(factor, literals)| Row::bounding(factor, literals));
+        let inequalities = Capped::of(group_rows, cap, |row| tracer.row(&row, ""));
         let groundings = Capped::of(groups.iter().enumerate(), cap, |(group, atoms)| {
             let literals = tracer.variables.literals(&atoms.open).take(cap);
             let cells = literals.map(|literal| Some(tracer.literal(literal))).collect();

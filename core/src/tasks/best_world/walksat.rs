@@ -8,14 +8,14 @@
 
 use fastrand::Rng;
 
-use super::run::{End, Run};
+use super::run::{End, MapRun};
 use crate::common::halt::Halt;
 use crate::common::tuning::walksat::*;
 use crate::graph::{Abort, Adjacency, Connected, Cost, Factor, Flips, Grounding, Growth, IndexSet};
 use crate::presolve::lossless::Builder;
 use crate::{Round, Techniques, World};
 
-pub(super) fn solve(run: &Run<'_>) -> Result<End, Abort> {
+pub(super) fn solve(run: &MapRun<'_>) -> Result<End, Abort> {
     let lazy = run.options.cpi;
     let grounding = Grounding { lazy, cliques: false, in_pieces: false, hard_only: false };
     let (mut network, mut current) = (run.subject.network(grounding), World::default());
@@ -136,7 +136,9 @@ impl<'a> Walk<'a> {
     fn flip(&mut self, var: usize) -> bool {
         let effect = self.flips.effect(var);
         self.flips.flip(var);
-        self.flips.adjacency.occurrences[var].iter().for_each(|own| self.mark(own.term()));
+        self.flips.adjacency.occurrences[var]
+            .iter()
+            .for_each(|occurrence| self.mark(occurrence.term()));
 
         let detour = &mut self.since_best[self.components[var] as usize];
         detour.flipped.push(var as u32);

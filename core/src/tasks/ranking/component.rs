@@ -49,7 +49,8 @@ impl<T> Queue<T> {
 
     fn offer(&mut self, cost: Cost, entry: impl FnOnce() -> T) {
         if cost < self.cutoff() {
-            self.entries.insert(self.entries.partition_point(|own| own.0 > cost), (cost, entry()));
+            self.entries
+                .insert(self.entries.partition_point(|kept| kept.0 > cost), (cost, entry()));
             self.entries.drain(..self.entries.len().saturating_sub(self.room));
         }
     }

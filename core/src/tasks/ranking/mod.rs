@@ -123,9 +123,9 @@ impl Cheapest {
     }
 
     /// Takes in a component with these changes, by rising cost.
-    fn combine(&mut self, own: &[Change]) {
+    fn combine(&mut self, component: &[Change]) {
         let mut sums = Vec::new();
-        for (rank, change) in own.iter().enumerate() {
+        for (rank, change) in component.iter().enumerate() {
             // A pair of the `i`-th and the `j`-th has `i * j` pairs that cost no more.
             let partners = self.changes.iter().enumerate().take(self.count / (rank + 2));
             sums.extend(partners.map(|(index, old)| (old.extra + change.extra, index, rank)));
@@ -133,7 +133,7 @@ impl Cheapest {
         sums.sort_unstable();
         let combined = sums.into_iter().take(self.count).map(|(extra, index, rank)| Change {
             extra,
-            atoms: [&self.changes[index].atoms[..], &own[rank].atoms].concat(),
+            atoms: [&self.changes[index].atoms[..], &component[rank].atoms].concat(),
         });
         self.changes.extend(Vec::from_iter(combined));
         self.changes.sort_by_key(|change| change.extra);
@@ -171,14 +171,16 @@ fn rank(
     let mut hard = Vec::new();
     for copy in 0..copies.problems.len() {
         let problem = &problems[copies.problems[copy]];
-        if !copies
-            .take_in(copy, problem, &mut cheapest, settings, |own| Ok(own.by_elimination()?))?
-        {
+        if !copies.take_in(copy, problem, &mut cheapest, settings, |ranking| {
+            Ok(ranking.by_elimination()?)
+        })? {
             hard.push((copy, problem));
         }
     }
     for (copy, problem) in hard {
-        copies.take_in(copy, problem, &mut cheapest, settings, |own| own.by_search().map(Some))?;
+        copies.take_in(copy, problem, &mut cheapest, settings, |ranking| {
+            ranking.by_search().map(Some)
+        })?;
     }
 
     let fixed = subject.appraise_evidence(halt)?.cost;

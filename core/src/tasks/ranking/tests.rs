@@ -19,17 +19,18 @@ fn both_methods_list_the_cheapest_assignments_once_each() {
         let values = (0..problem.len()).map(|var| bits >> var & 1 == 1).collect();
         let optimum = &problem.assignment(values).unwrap();
         let (count, cutoff) = (1 + index % 12, if index % 3 == 0 { least + 5 } else { INFEASIBLE });
-        let expected = all[1..].iter().map(|own| own.0).filter(|&cost| cost < cutoff).take(count);
+        let expected =
+            all[1..].iter().map(|world| world.0).filter(|&cost| cost < cutoff).take(count);
 
         let ranking = Ranking { problem: &problem, unit: 1.0, optimum, count, cutoff, settings };
         for ranked in [ranking.by_elimination().unwrap().unwrap(), ranking.by_search().unwrap()] {
             assert!(
-                ranked.iter().map(|own| own.cost).eq(expected.clone()),
+                ranked.iter().map(|world| world.cost).eq(expected.clone()),
                 "{ranked:?}: {problem:?}"
             );
-            assert!(ranked.iter().all(|own| problem.cost(&own.values) == Some(own.cost)));
+            assert!(ranked.iter().all(|world| problem.cost(&world.values) == Some(world.cost)));
             let mut distinct =
-                Vec::from_iter(ranked.iter().chain([optimum]).map(|own| &own.values));
+                Vec::from_iter(ranked.iter().chain([optimum]).map(|world| &world.values));
             distinct.sort_unstable();
             distinct.dedup();
             assert_eq!(distinct.len(), ranked.len() + 1, "{problem:?}");

@@ -39,7 +39,7 @@ impl Bundles {
             .0
             .iter()
             .enumerate()
-            .flat_map(|(domain, own)| own.iter().map(move |cell| (domain, cell)));
+            .flat_map(|(domain, cells)| cells.iter().map(move |cell| (domain, cell)));
         for (cell, (domain, constants)) in cells.enumerate() {
             let mut rest = &constants[..];
             while !rest.is_empty() {
@@ -57,7 +57,7 @@ impl Bundles {
         }
         let kept = is_kept
             .iter()
-            .map(|own| (0..).zip(own).filter(|(_, kept)| **kept).map(|(c, _)| c).collect());
+            .map(|flags| (0..).zip(flags).filter(|(_, kept)| **kept).map(|(c, _)| c).collect());
         Self { all, stand_ins, kept: kept.collect() }
     }
 
@@ -104,7 +104,7 @@ impl Bundles {
         let roles = types
             .iter()
             .zip(tuple)
-            .map(|(&d, &c)| self.stand_ins.get(&(d, c)).map(|&own| own == first));
+            .map(|(&d, &c)| self.stand_ins.get(&(d, c)).map(|&stand_in| stand_in == first));
         let roles = Vec::from_iter(roles);
         for (index, &a) in self.all[first.0].members.iter().enumerate() {
             let later = if first.0 == second.0 { index + 1 } else { 0 };

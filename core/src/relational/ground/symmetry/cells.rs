@@ -35,15 +35,16 @@ impl Cells {
         each_sighting(program, &candidates, |domain, constant, sighting| {
             seen.entry((domain, constant)).or_default().push(sighting);
         });
-        let mut cells = Self(Vec::from_iter(candidates.iter().enumerate().map(|(domain, own)| {
-            let mut alike: BTreeMap<Vec<Sighting>, Vec<Constant>> = BTreeMap::new();
-            for (constant, _) in (0..).zip(own).filter(|(_, is_candidate)| **is_candidate) {
-                let mut sightings = seen.remove(&(domain, constant)).unwrap_or_default();
-                sightings.sort_unstable();
-                alike.entry(sightings).or_default().push(constant);
-            }
-            alike.into_values().filter(|cell| cell.len() >= LEAST_CELL).collect()
-        })));
+        let mut cells =
+            Self(Vec::from_iter(candidates.iter().enumerate().map(|(domain, flags)| {
+                let mut alike: BTreeMap<Vec<Sighting>, Vec<Constant>> = BTreeMap::new();
+                for (constant, _) in (0..).zip(flags).filter(|(_, is_candidate)| **is_candidate) {
+                    let mut sightings = seen.remove(&(domain, constant)).unwrap_or_default();
+                    sightings.sort_unstable();
+                    alike.entry(sightings).or_default().push(constant);
+                }
+                alike.into_values().filter(|cell| cell.len() >= LEAST_CELL).collect()
+            })));
         for clause in &program.clauses {
             cells.keep_at_most(2, &clause.body.variables);
         }
@@ -121,21 +122,21 @@ fn unnamed(program: &Program) -> Vec<Vec<bool>> {
 
 /// A quick filter: a constant stays a candidate if enough others have the same hash of their facts.
 fn keep_frequent_hashes(program: &Program, candidates: &mut [Vec<bool>]) {
-    let mut hashes = Vec::from_iter(candidates.iter().map(|own| vec![0_u64; own.len()]));
+    let mut hashes = Vec::from_iter(candidates.iter().map(|flags| vec![0_u64; flags.len()]));
     each_sighting(program, candidates, |domain, constant, sighting| {
         // Without the mixing, sums of this nearly linear hash would often agree.
         let hash = fastrand::Rng::with_seed(FxBuildHasher.hash_one(&sighting)).u64(..);
         let sum = &mut hashes[domain][constant as usize];
         *sum = sum.wrapping_add(hash);
     });
-    for (own, hashes) in candidates.iter_mut().zip(hashes) {
+    for (flags, hashes) in candidates.iter_mut().zip(hashes) {
         let mut sorted = Vec::from_iter(hashes.into_iter().zip(0_usize..));
         sorted.sort_unstable();
         for run in sorted.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() < LEAST_CELL) {
-            run.iter().for_each(|&(_, constant)| own[constant] = false);
+            run.iter().for_each(|&(_, constant)| flags[constant] = false);
         }
-        if !own.contains(&true) {
-            own.clear();
+        if !flags.contains(&true) {
+            flags.clear();
         }
     }
 }

@@ -54,7 +54,9 @@ impl<'a> Lifted<'a> {
         }
         let lifted =
             Self::ground(grounder, Bundles::new(&cells, &sizes, |cell| 1 << atoms(cell)), halt)?;
-        Ok(lifted.filter(|own| own.groundings >= LEAST_SAVING * own.factors.len().max(1) as u128))
+        Ok(lifted.filter(|lifted| {
+            lifted.groundings >= LEAST_SAVING * lifted.factors.len().max(1) as u128
+        }))
     }
 
     /// `None` if that would be too much work.
@@ -75,13 +77,13 @@ impl<'a> Lifted<'a> {
         }
         let (variables, (factors, groundings, deciding)) =
             (Variables::new(&grounder.store), Default::default());
-        let mut own = Self { grounder, bundles, variables, factors, groundings, deciding };
+        let mut lifted = Self { grounder, bundles, variables, factors, groundings, deciding };
         for rule in rules {
-            own.add_rule(rule, halt)?;
+            lifted.add_rule(rule, halt)?;
         }
-        match own.add_groups(halt) {
+        match lifted.add_groups(halt) {
             Err(Abort::TooLarge(_)) => Ok(None),
-            outcome => outcome.map(|()| Some(own)),
+            outcome => outcome.map(|()| Some(lifted)),
         }
     }
 
@@ -92,8 +94,10 @@ impl<'a> Lifted<'a> {
         }));
         let is_open = grounder.is_open(rule, halt);
         for query in grounder.select(rule, Scope::All, halt) {
-            let tests =
-                kept.iter().enumerate().map(|(v, own)| Test::new(own, true, &[Term::Variable(v)]));
+            let tests = kept
+                .iter()
+                .enumerate()
+                .map(|(v, constants)| Test::new(constants, true, &[Term::Variable(v)]));
             let chunks = Join::new(query.and(tests), Head::All).fold(
                 &Fuel::unlimited(halt),
                 |found: &mut Vec<Vec<Constant>>, binding, _| {
@@ -187,7 +191,7 @@ impl LiftedGraph for Lifted<'_> {
                     clauses.find(|c| c.body.literals.iter().any(|l| l.predicate == predicate));
                 return Err(Abort::TooLarge(cause.map_or(0, |clause| clause.formula)));
             }
-            self.bundles.expand(types, &tuple, |own| trues.push(numbering.atom(predicate, own)));
+            self.bundles.expand(types, &tuple, |copy| trues.push(numbering.atom(predicate, copy)));
             halt.check()?;
         }
         trues.sort();
