@@ -5,8 +5,8 @@ use super::request::{bad_request, unused_setting};
 use super::task;
 use crate::{
     AtomValue, Capped, Diagnostic, Diagnostics, Format, Host, Input, LearnOptions, MarginalOptions,
-    MarginalStatus, Marginals, Method, Model, Options, Reply, Severity, Solution, SolverName,
-    Source, Status, Task, World,
+    MarginalStatus, Marginals, Method, Model, Options, Phrase, Reply, Solution, SolverName, Source,
+    Status, Task, World,
 };
 
 type Outcome<T> = Result<T, Diagnostics>;
@@ -59,7 +59,11 @@ pub(super) fn unanswered(task: &Task, host: Host<'_>) -> Outcome<Reply> {
 }
 
 fn stopped(message: &str) -> Diagnostic {
-    Diagnostic::new(Severity::Error, message)
+    Diagnostic::error("stopped", message)
+}
+
+fn unused(template: &'static str) -> Diagnostic {
+    unused_setting(Phrase::naming(template))
 }
 
 /// The solver of a task for which local search will not do.
@@ -97,10 +101,10 @@ fn search(
     let settled = Options { method, time_limit, ..options.clone() };
     let mut solution = host.with_hooks(solver, |hooks| model.solve_with(&settled, hooks))?;
     if ![method, Method::default()].contains(&options.method) {
-        solution.warnings.push(unused_setting("`method` has no effect with this `solver`"));
+        solution.warnings.push(unused("{method} has no effect with this {solver}"));
     }
     if options.trace > 0 && method != Method::Plain {
-        solution.warnings.push(unused_setting("`trace` has an effect only with the plain method"));
+        solution.warnings.push(unused("{trace} has an effect only with {method=plain}"));
     }
     Ok((solution, solver))
 }
@@ -145,8 +149,11 @@ fn check_listable(model: &Model) -> Result<(), Diagnostic> {
     if total <= model.limits().max_groundings as u64 {
         return Ok(());
     }
-    Err(Diagnostic::new(Severity::Error, format!("the query has {total} atoms, too many to list"))
-        .with_hint("narrow it with --query, or raise the limit with --max-groundings"))
+    Err(Diagnostic::error(
+        "query-too-large",
+        format!("the query has {total} atoms, too many to list"),
+    )
+    .with_advice("narrow it with {query}, or raise the limit with {max_groundings}"))
 }
 
 fn bare_estimated(answer: Marginals, solver: SolverName) -> Estimated {
@@ -200,8 +207,8 @@ impl BaseWorld {
             (Some(world), _) => Ok(Self { world, status: Some(status), warnings }),
             (None, Status::Infeasible) => {
                 let message = "no world satisfies the hard formulas and the evidence";
-                let error = Diagnostic::new(Severity::Error, message);
-                Err(error.with_hint("solve the model to see the conflict").into())
+                let error = Diagnostic::error("infeasible", message);
+                Err(error.with_advice("{task=solve} shows the conflict").into())
             }
             (None, _) => Err(stopped("the run ended before it found a valid world").into()),
         }
@@ -216,9 +223,9 @@ fn explain(model: &Model, task: &task::Explain, host: Host<'_>) -> Outcome<Expla
     // A front end may cap the time of any task.
     let searches = Options { time_limit: None, ..task.options.clone() } != Options::default();
     if task.world.is_some() && (searches || task.solver.is_some()) {
-        warnings.push(unused_setting("the world is given, so the search settings have no effect"));
+        warnings.push(unused("with {world} there is no search, so its settings have no effect"));
     } else if task.options.best > 0 {
-        warnings.push(unused_setting("`best` has no effect on an explanation"));
+        warnings.push(unused("{best} has no effect on an explanation"));
     }
     Ok(Explained { explanation: model.explain(&world, &task.atom, task.most)?, status, warnings })
 }
@@ -265,7 +272,7 @@ fn export(model: &Model, task: &task::Export, _host: Host<'_>) -> Outcome<Export
         Format::Wcnf | Format::WcnfClassic => "wcnf",
     };
     if !task.cpa && format == "wcnf" {
-        map.warnings.push(unused_setting("WCNF is never aggregated, so `cpa` has no effect"));
+        map.warnings.push(unused("WCNF is never aggregated, so {cpa=false} has no effect"));
     }
     Ok(Exported { version: 1, format, map, problem: Some(problem) })
 }

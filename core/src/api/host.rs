@@ -26,6 +26,7 @@ pub struct Host<'a> {
 
 /// An ILP solver, or classic local search alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum SolverName {
@@ -97,7 +98,7 @@ impl Host<'_> {
     pub(super) fn solver(&self, wanted: Option<SolverName>) -> Result<SolverName, Diagnostic> {
         match (wanted, self.highs) {
             (Some(SolverName::Highs), None) => Err(bad_request("this build of melon has no HiGHS")
-                .with_hint("use --solver microlp, or install with the default features")),
+                .with_advice("use {solver=microlp}, or install with the default features")),
             (Some(solver), _) => Ok(solver),
             (None, Some(_)) => Ok(SolverName::Highs),
             (None, None) => Ok(SolverName::Microlp),

@@ -12,6 +12,8 @@ mod model;
 pub mod reply;
 mod request;
 mod revise;
+#[cfg(feature = "schema")]
+mod schema;
 pub mod task;
 mod texts;
 
@@ -20,4 +22,6 @@ pub use model::Model;
 pub use reply::Reply;
 pub use request::Request;
 pub use revise::WeightedFormula;
+#[cfg(feature = "schema")]
+pub use schema::openapi_schemas;
 pub use task::Task;

@@ -27,6 +27,7 @@ pub enum Reply {
 
 /// A most probable world, and what was asked about it.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Solved {
     /// The world and its figures.
@@ -55,6 +56,7 @@ pub struct Solved {
 
 /// The probability of each query atom, exact or sampled.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Estimated {
     /// The probabilities, and how far they can be trusted.
@@ -75,6 +77,7 @@ pub struct Estimated {
 
 /// What a given world costs.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Scored {
     /// The cost, by formula.
@@ -86,6 +89,7 @@ pub struct Scored {
 
 /// Why an atom has its value.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Explained {
     /// The atom, and what pushes it each way.
@@ -99,6 +103,7 @@ pub struct Explained {
 
 /// The best world in which an atom has a given value.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Alternative {
     /// That world and its figures. It is infeasible if no valid world gives the atom this value.
@@ -118,6 +123,7 @@ pub struct Alternative {
 
 /// The declarations and the size of a model.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Checked {
     /// The groundings of each formula.
@@ -129,6 +135,7 @@ pub struct Checked {
 
 /// A ground problem for another solver.
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Exported {
     /// The version of this layout.

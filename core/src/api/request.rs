@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::answer;
-use crate::{Diagnostic, Diagnostics, Host, Input, Model, Reply, Severity, Task};
+use crate::{Diagnostic, Diagnostics, Host, Input, Model, Phrase, Reply, Setting, Task};
 
 const MAX_THREADS: usize = 1024;
 
@@ -51,6 +51,11 @@ impl Request {
         self.answer_with(Some(model), host)
     }
 
+    /// Loads the model, for [`answer_on`](Self::answer_on).
+    pub fn load(&self, _host: Host<'_>) -> Result<Model, Diagnostics> {
+        Model::load(self.whole_input()?)
+    }
+
     /// What comes of the request if it is stopped before its model is loaded: the status `unknown`
     /// where the task has one, and otherwise an error.
     pub fn unanswered(&self, host: Host<'_>) -> Result<Reply, Diagnostics> {
@@ -66,7 +71,7 @@ impl Request {
             }
             let model = match model {
                 Some(model) => model.clone(),
-                None => Model::load(self.whole_input()?)?,
+                None => self.load(host)?,
             };
             if !self.weights.is_empty() {
                 return Err(bad_request("this model's weights cannot be replaced").into());
@@ -108,27 +113,28 @@ impl Request {
             _ => (Vec::new(), None),
         };
         if let Some((name, value)) = fractions.iter().find(|(_, x)| !(0.0..=1.0).contains(x)) {
-            return Err(bad_request(format!("`{name}` is from 0 to 1, not {value}")));
+            return Err(bad_request(
+                Phrase::from(Setting::named(name)) + format!(" is from 0 to 1, not {value}"),
+            ));
         }
         if atom.is_some_and(|atom| atom.trim().is_empty()) {
             return Err(bad_request("the request has no `atom`"));
         }
-        let time_limit = self.task.clone().time_limit_mut().and_then(|limit| *limit);
-        if time_limit.is_some_and(|limit| limit.is_nan() || limit < 0.0) {
-            return Err(bad_request("`time_limit` is a number of seconds, 0 or more"));
+        if self.task.time_limit().is_some_and(|limit| limit.is_nan() || limit < 0.0) {
+            return Err(bad_request(Phrase::naming("{time_limit} must be 0 or more seconds")));
         }
         Ok(())
     }
 }
 
 /// The request itself is at fault, whatever the model.
-pub(super) fn bad_request(message: impl Into<String>) -> Diagnostic {
-    Diagnostic::new(Severity::Error, message)
+pub(super) fn bad_request(message: impl Into<Phrase>) -> Diagnostic {
+    Diagnostic::error("bad-request", message)
 }
 
 /// A setting that has no effect beside the others.
-pub(super) fn unused_setting(message: impl Into<String>) -> Diagnostic {
-    Diagnostic::new(Severity::Warning, message)
+pub(super) fn unused_setting(message: impl Into<Phrase>) -> Diagnostic {
+    Diagnostic::warning("unused-setting", message)
 }
 
 /// Does `work` on so many threads. A front end that has made its pool that large pays nothing.

@@ -25,6 +25,7 @@ pub enum Task {
 
 /// Find a most probable world.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Solve {
@@ -44,6 +45,7 @@ pub struct Solve {
 
 /// Find the probability of each query atom.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Marginals {
@@ -59,6 +61,7 @@ pub struct Marginals {
 
 /// Find the weights that fit the evidence, of which each text is a database.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Learn {
@@ -70,6 +73,7 @@ pub struct Learn {
 
 /// Compute the weight, cost and violations of a given world.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Score {
@@ -81,6 +85,7 @@ pub struct Score {
 
 /// List the groundings that push an atom towards true and towards false in a world.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Explain {
@@ -98,6 +103,7 @@ pub struct Explain {
 
 /// Find the best world in which an atom has a given value, and how it differs from another world.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default)]
 #[non_exhaustive]
 pub struct WhatIf {
@@ -117,11 +123,13 @@ pub struct WhatIf {
 
 /// Report errors, warnings and grounding sizes without solving.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Check {}
 
 /// Write the full ground problem for an ILP or MaxSAT solver.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Export {
@@ -178,6 +186,12 @@ impl Task {
             Self::Check(_) => "check",
             Self::Export(_) => "export",
         }
+    }
+
+    /// The seconds after which it ends with its answer so far.
+    pub fn time_limit(&self) -> Option<f64> {
+        // Texts are shared, so the copy is cheap.
+        *self.clone().time_limit_mut()?
     }
 
     /// The time limit, if the task is one that can end early with its answer so far.

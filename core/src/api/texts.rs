@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::request::bad_request;
 use crate::lang::source::Form;
-use crate::{Diagnostics, Dialect, Input, Limits, Request, Source};
+use crate::{Diagnostic, Diagnostics, Dialect, Input, Limits, Phrase, Request, Source};
 
 /// The fields that every task takes.
 #[derive(Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default)]
 pub(super) struct ModelFields {
     /// Declarations and formulas, or a UAI or WCNF file; by default named `model.mln`.
@@ -18,6 +20,8 @@ pub(super) struct ModelFields {
     evidence: Option<Texts>,
     /// Evidence as CSV.
     tables: Vec<CsvTable>,
+    /// Of the databases that lines of `---` separate in the evidence, the one to take, from 1.
+    database: Option<usize>,
     /// Predicates or partly bound atoms to report; by default every open predicate.
     query: Option<Texts>,
     /// The engine that the texts were written for; by default detected.
@@ -38,14 +42,16 @@ pub(super) struct ModelFields {
 
 /// A string, or a text with the name that messages call it by.
 #[derive(Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(untagged, expecting = "expected a string, or an object with `name` and `text`")]
-enum Text<'a> {
+pub(super) enum Text<'a> {
     Bare(Cow<'a, str>),
     Named { name: Cow<'a, str>, text: Cow<'a, str> },
 }
 
 /// One text, or a list of them.
 #[derive(Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(untagged, expecting = "expected a string, an object with `name` and `text`, or a list")]
 enum Texts {
     // First, or a list of two strings would pass for a name and a text.
@@ -56,6 +62,7 @@ enum Texts {
 /// The atoms of one predicate: a column per argument, and perhaps one more with a truth value or a
 /// probability.
 #[derive(Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 struct CsvTable {
     predicate: String,
@@ -107,6 +114,7 @@ impl ModelFields {
             model: Some(Texts::Many(input.models.clone())),
             evidence: Some(Texts::Many(evidence)),
             tables,
+            database: None,
             query: Some(Texts::Many(input.queries.clone())),
             dialect: input.dialect,
             whole_formulas: input.whole_formulas,
@@ -141,11 +149,29 @@ impl ModelFields {
             ..Input::default()
         };
         input.queries.retain(|query| !query.text().trim().is_empty());
+        if let Some(number) = self.database {
+            input.keep_database(number)?;
+        }
         for CsvTable { predicate, text, name, header } in self.tables {
             let name = name.unwrap_or_else(|| format!("{predicate}.csv"));
             let table = Source::decode(&name, text.as_bytes(), limits)?;
             input.evidence.push(table.into_table(&predicate, header.unwrap_or(true)));
         }
         Ok(input)
+    }
+}
+
+impl Input {
+    /// Of each evidence text with lines of `---`, keeps only the database with this number, from 1.
+    pub fn keep_database(&mut self, number: usize) -> Result<(), Diagnostic> {
+        let texts = Vec::from_iter(self.evidence.iter().map(Source::databases));
+        let last = texts.iter().map(Vec::len).filter(|&count| count > 1).min().unwrap_or(1);
+        if !(1..=last).contains(&number) {
+            let rest = format!(" is {number}, but the databases go from 1 to {last}");
+            return Err(bad_request(Phrase::naming("{database}") + rest));
+        }
+        let chosen = |mut databases: Vec<_>| databases.swap_remove(number.min(databases.len()) - 1);
+        self.evidence = texts.into_iter().map(chosen).collect();
+        Ok(())
     }
 }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// Counts over all rounds.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Techniques {

@@ -26,6 +26,7 @@ pub struct Hooks<'a> {
 
 /// The state of a run.
 #[derive(Clone, Copy, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Progress<'a> {
     /// Time since the run began.
@@ -45,6 +46,7 @@ pub struct Progress<'a> {
 
 /// The state of the sampler.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Sampling {
     /// Time since the run began.
@@ -57,6 +59,7 @@ pub struct Sampling {
 
 /// The state of weight learning.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Learning {
     /// Time since the run began.

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 /// Something that the user can set: a flag, a keyword argument or a control.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Setting {
     /// Its name in snake case, such as `time_limit`. The setting `task` chooses what to run.
@@ -45,6 +46,7 @@ impl Setting {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 struct Piece {
     text: String,
     /// What `text` spells, unless it is plain words.
@@ -54,6 +56,7 @@ struct Piece {
 
 /// Words and [`Setting`]s, joined with `+`. A string converts to plain words.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Phrase(Vec<Piece>);
 
 impl Phrase {

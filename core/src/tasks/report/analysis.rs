@@ -6,6 +6,7 @@ use crate::{Capped, Diagnostic, Dialect, Location};
 
 /// What a world costs.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Score {
     /// The sum of `|w|` over all violated soft groundings.
@@ -24,6 +25,7 @@ pub struct Score {
 
 /// What one formula contributes to a [`Score`], summed over its clauses.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct FormulaScore {
     /// The formula as written.
@@ -44,6 +46,7 @@ pub struct FormulaScore {
 
 /// The size of a model.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Check {
     /// The dialect that the files were read in.
@@ -56,6 +59,7 @@ pub struct Check {
 
 /// A formula and the clauses that it becomes.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct FormulaSize {
     /// The formula as written.
@@ -68,6 +72,7 @@ pub struct FormulaSize {
 
 /// A clause and how many groundings it has.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ClauseSize {
     /// The clause in source syntax, with its share of the weight or its period.
@@ -80,6 +85,7 @@ pub struct ClauseSize {
 
 /// A predicate's declaration.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Signature {
     /// The predicate.
@@ -92,6 +98,7 @@ pub struct Signature {
 
 /// A ground atom and its value in a world.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct AtomValue {
     /// The atom as the dialect spells it.
@@ -108,6 +115,7 @@ pub struct AtomValue {
 
 /// Why an atom has its value.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Explanation {
     /// The atom.
@@ -122,6 +130,7 @@ pub struct Explanation {
 
 /// A grounding that depends on one atom while all others keep their values.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Push {
     /// The ground clause.
@@ -134,6 +143,7 @@ pub struct Push {
 
 /// A file format of other solvers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Format {
@@ -149,6 +159,7 @@ pub enum Format {
 
 /// The way back from an exported problem: `cost = offset + objective / scale`, minimised.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ExportMap {
     /// Added to the scaled objective.

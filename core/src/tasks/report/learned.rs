@@ -6,6 +6,7 @@ use crate::{Diagnostic, Fit, LearnMethod, Location, MarginalStatus};
 
 /// Whether learning came to its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum LearnStatus {
@@ -17,6 +18,7 @@ pub enum LearnStatus {
 
 /// The outcome of [`learn`](crate::learn).
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Learned {
     /// Whether learning came to its end.
@@ -43,6 +45,7 @@ pub struct Learned {
 
 /// One soft formula of a learned model.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct LearnedWeight {
     /// On one line, without the weight.
@@ -61,6 +64,7 @@ pub struct LearnedWeight {
 
 /// How well one database was predicted.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Fold {
     /// The name of its source.

@@ -6,6 +6,7 @@ use crate::{Cause, Diagnostic};
 
 /// How far the probabilities can be trusted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum MarginalStatus {
@@ -24,6 +25,7 @@ pub enum MarginalStatus {
 
 /// The outcome of marginal inference. The default is that of a run that never began.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Marginals {
     /// How far the probabilities can be trusted.
@@ -50,6 +52,7 @@ pub struct Marginals {
 
 /// The probability that one atom is true.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Marginal {
     /// Spelled as in evidence.
@@ -62,6 +65,7 @@ pub struct Marginal {
 
 /// How well probabilities match a [`Truth`](crate::Truth).
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Fit {
     /// The atoms that were scored.
@@ -77,6 +81,7 @@ pub struct Fit {
 
 /// How well a world matches a [`Truth`](crate::Truth). A share of nothing is `None`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Accuracy {
     /// The scored atoms that are true in the world.

@@ -6,6 +6,7 @@ use crate::{Diagnostic, Location, Step, Techniques, World};
 
 /// What is known about the answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
     /// No world costs less, within 1e-6.
@@ -20,6 +21,7 @@ pub enum Status {
 
 /// The outcome of a run. Figures that describe a world are `None` when there is none.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Solution {
     /// What is known about the answer.
@@ -71,6 +73,7 @@ pub struct Solution {
 
 /// One of the cheapest worlds.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct RankedWorld {
     /// As [`Solution::cost`].
@@ -86,6 +89,7 @@ pub struct RankedWorld {
 
 /// One round of cutting plane inference. The counts are of what it added.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Round {
     /// Groundings newly found violated.
@@ -107,6 +111,7 @@ pub struct Round {
 
 /// One member of a conflict, or a hard grounding that is broken.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Cause {
     /// A ground hard clause, or an evidence literal.
@@ -119,6 +124,7 @@ pub struct Cause {
 
 /// The first entries of a list that may be long.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Capped<T> {
     /// The entries kept.
     pub items: Vec<T>,

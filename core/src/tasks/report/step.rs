@@ -6,6 +6,7 @@ use crate::{Capped, Location};
 
 /// What one round saw, added and changed.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Step {
     /// The open atoms that were true when the round began.
@@ -18,6 +19,7 @@ pub struct Step {
 
 /// An atom and a sign, or a value.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct GroundLiteral {
     /// The atom.
@@ -28,6 +30,7 @@ pub struct GroundLiteral {
 
 /// The new groundings of one clause, and the rows that they become.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Table {
     /// The formula that the clause comes from.
@@ -50,6 +53,7 @@ pub struct Table {
 
 /// A column of a [`Table`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Column {
     /// The literal, with its variables.
@@ -60,6 +64,7 @@ pub struct Column {
 
 /// A grounding in a [`Table`].
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct TableRow {
     /// The whole ground clause, evidence literals included.
@@ -72,6 +77,7 @@ pub struct TableRow {
 
 /// `sum of left <= sum of right`, or `>=`, as the paper writes it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Inequality {
     /// The left side.
@@ -84,6 +90,7 @@ pub struct Inequality {
 
 /// `coefficient * variable`, `coefficient * (1 - variable)`, or a bare number.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Summand {
     /// The factor.
