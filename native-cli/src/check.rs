@@ -1,11 +1,14 @@
 //! `melon check`.
 
-use melon_core::{Check, ClauseSize};
+use std::time::Instant;
+
+use melon_core::{Check, ClauseSize, Reply, Task, task};
 
 use crate::exit::{Exit, Result};
-use crate::input::{CommonArgs, dialect_name};
-use crate::table::Table;
+use crate::session::CommonArgs;
+use crate::table::TextTable;
 use crate::terminal::{self, count, position};
+use crate::values;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -17,16 +20,18 @@ pub struct Args {
     common: CommonArgs,
 }
 
-pub fn run(args: &Args) -> Result<Exit> {
-    let check = args.common.load()?.model.check();
-    if args.json { terminal::json(&check) } else { terminal::print(&describe(&check)) }?;
+pub fn run(args: &Args, started: Instant) -> Result<Exit> {
+    let task = Task::Check(task::Check::default());
+    let mut session = args.common.open(task.clone(), args.json, started)?;
+    let Reply::Check(reply) = session.ask(task)? else { unreachable!() };
+    if args.json { terminal::json(reply) } else { terminal::print(&describe(&reply.check)) }?;
     // Last, so that a long table does not scroll them away.
-    terminal::diagnostics(&check.warnings);
+    terminal::diagnostics(&reply.check.warnings);
     Ok(Exit::Success)
 }
 
 fn describe(check: &Check) -> String {
-    let mut table = Table::new(&["where", ">groundings", ">open", "formula and clauses"]);
+    let mut table = TextTable::new(&["where", ">groundings", ">open", "formula and clauses"]);
     for formula in &check.formulas {
         let [groundings, open] = totals(&formula.clauses);
         table.row(&[&position(&formula.location), &groundings, &open, &formula.formula]);
@@ -42,7 +47,7 @@ fn describe(check: &Check) -> String {
     }
     let [groundings, open] = totals(check.formulas.iter().flat_map(|formula| &formula.clauses));
     table.row(&["total", &groundings, &open]);
-    let dialect = dialect_name(check.dialect);
+    let dialect = values::name(check.dialect);
     format!("{table}\nno errors; read in the {dialect} dialect\n")
 }
 

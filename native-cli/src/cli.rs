@@ -6,7 +6,9 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::exit::{Exit, Failure};
-use crate::{bench, check, compat, export, learn, link, marginals, score, serve, solve, terminal};
+use crate::{
+    bench, check, compat, explain, export, learn, link, marginals, score, serve, solve, terminal,
+};
 
 /// Inference and learning for Markov logic networks, from RockIt, Tuffy, Alchemy, pracmln or LoMRF files
 #[derive(Parser)]
@@ -35,6 +37,7 @@ Examples:
   melon solve smokers.mln --table Friends=friends.csv --output-format csv
   melon solve prog.mln evidence.db --plain --rounds
   melon solve prog.mln evidence.db --best 5
+  melon solve network.uai network.uai.evid
   sort -u facts/*.db | melon solve prog.mln - --json")]
     Solve(solve::Args),
 
@@ -62,6 +65,20 @@ Examples:
   melon score prog.mln evidence.db --world world.db --violations 5
   melon solve prog.mln evidence.db | melon score prog.mln evidence.db --world -")]
     Score(score::Args),
+
+    /// List the groundings that push an atom towards true and towards false
+    #[command(after_help = "\
+Examples:
+  melon explain smokers.mln smokers.db --atom 'Cancer(Bob)'
+  melon explain prog.mln evidence.db --atom 'Cancer(Bob)' --world world.db --most 5")]
+    Explain(explain::Args),
+
+    /// Find what it costs to give an atom the other value, and what else changes
+    #[command(after_help = "\
+Examples:
+  melon what-if smokers.mln smokers.db --atom 'Cancer(Bob)'
+  melon what-if prog.mln evidence.db --atom 'Smokes(Bob)' --value false --world world.db")]
+    WhatIf(explain::WhatIfArgs),
 
     /// Report errors, warnings and grounding sizes without solving
     #[command(after_help = "\
@@ -105,7 +122,7 @@ Examples:
   melon bench --scale 1 --generate models")]
     Bench(bench::Args),
 
-    /// Serve solve, marginals, learn, score and check over HTTP, and a built playground
+    /// Serve inference and learning over HTTP, and a built playground
     #[command(after_help = "\
 Examples:
   melon serve
@@ -140,6 +157,8 @@ impl Command {
             Self::Marginals(args) => args.json,
             Self::Learn(args) => args.json,
             Self::Score(args) => args.json,
+            Self::Explain(args) => args.json,
+            Self::WhatIf(args) => args.question.json,
             Self::Check(args) => args.json,
             Self::Export(args) => args.json,
             Self::Link(args) => args.json,

@@ -72,10 +72,10 @@ impl Destination {
         if let Self::File(path) = self
             && path.exists()
         {
-            terminal::note(format!(
-                "with no result to write, `{}` is left as it was",
-                path.display()
-            ));
+            terminal::note(
+                "output-kept",
+                format!("with no result to write, `{}` is left as it was", path.display()),
+            );
         }
     }
 

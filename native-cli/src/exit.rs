@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::path::Path;
 
-use melon_core::{Diagnostic, Diagnostics, MarginalStatus, Severity, Status};
+use melon_core::{Diagnostic, Diagnostics, MarginalStatus, Reply, Setting, Severity, Status};
 use serde::Serialize;
 
 use crate::terminal;
@@ -51,37 +51,69 @@ impl From<MarginalStatus> for Exit {
     }
 }
 
+impl From<&Reply> for Exit {
+    fn from(reply: &Reply) -> Self {
+        match reply {
+            Reply::Solve(reply) => reply.solution.status.into(),
+            Reply::WhatIf(reply) => reply.solution.status.into(),
+            Reply::Marginals(reply) => reply.answer.status.into(),
+            _ => Self::Success,
+        }
+    }
+}
+
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
 /// Why a command could not do its job. Its JSON is `{"status": "error", "diagnostics": [...]}`.
 #[derive(Debug, Serialize)]
 #[serde(tag = "status", rename = "error")]
 pub struct Failure {
-    #[serde(skip)]
-    exit: Exit,
     diagnostics: Vec<Diagnostic>,
 }
 
 impl Failure {
-    pub fn input(message: impl Into<String>) -> Self {
-        Diagnostics::from(Diagnostic::new(Severity::Error, message)).into()
+    pub fn error(code: &'static str, message: impl Into<String>) -> Self {
+        Diagnostic::error(code, message.into()).into()
     }
 
     pub fn usage(message: impl Into<String>) -> Self {
-        Self { exit: Exit::BadUsage, ..Self::input(message) }
+        Self::error("bad-usage", message)
+    }
+
+    /// The operating system refused something other than a file.
+    pub fn system(message: impl Into<String>) -> Self {
+        Self::error("system-error", message)
     }
 
     /// "cannot `verb` `path`: `cause`".
     pub fn file(verb: &str, path: &Path, cause: impl Display) -> Self {
         let cause = cause.to_string();
         let cause = cause.split(" (os error").next().unwrap_or_default();
-        Self::input(format!("cannot {verb} `{}`: {cause}", path.display()))
+        Self::error("file-access", format!("cannot {verb} `{}`: {cause}", path.display()))
     }
 
     #[must_use]
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
-        self.diagnostics[0].hint = Some(hint.into());
+        self.diagnostics[0] = self.diagnostics[0].clone().with_hint(hint);
         self
+    }
+
+    /// With the settings that it names in the words of another front end.
+    #[must_use]
+    pub fn spelled(self, spell: impl Fn(&Setting) -> String) -> Self {
+        let diagnostics = self.diagnostics.into_iter().map(|error| error.spelled(&spell));
+        Self { diagnostics: diagnostics.collect() }
+    }
+
+    /// It follows from the code of the first error.
+    pub fn exit(&self) -> Exit {
+        let error = self.diagnostics.iter().find(|error| error.severity == Severity::Error);
+        match error.map(|error| error.code.as_str()) {
+            Some("bad-usage" | "bad-request") => Exit::BadUsage,
+            Some("infeasible") => Exit::Infeasible,
+            Some("stopped") => Exit::NoWorld,
+            _ => Exit::BadInput,
+        }
     }
 
     /// Tells the user, and with `json` their script too.
@@ -91,13 +123,19 @@ impl Failure {
             // Standard output may be the very thing that failed.
             let _ = terminal::json(&self);
         }
-        self.exit
+        self.exit()
     }
 }
 
 impl From<Diagnostics> for Failure {
     fn from(diagnostics: Diagnostics) -> Self {
-        Self { exit: Exit::BadInput, diagnostics: diagnostics.0 }
+        Self { diagnostics: diagnostics.0 }
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self { diagnostics: vec![error] }
     }
 }
 

@@ -1,18 +1,17 @@
 //! `melon export`.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use clap::ValueEnum;
-use melon_core::{ExportMap, Format};
-use serde::Serialize;
+use melon_core::{Format, Reply, Task, task};
 
 use crate::destination::Destination;
 use crate::exit::{Exit, Failure, Result};
-use crate::input::{CommonArgs, Loaded};
+use crate::session::CommonArgs;
 use crate::terminal::{self, count};
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Kind {
     Lp,
     Mps,
@@ -49,17 +48,7 @@ pub struct Args {
     common: CommonArgs,
 }
 
-#[derive(Clone, Copy, Serialize)]
-struct MapFile<'a> {
-    version: u32,
-    format: Kind,
-    #[serde(flatten)]
-    map: &'a ExportMap,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    problem: Option<&'a str>,
-}
-
-pub fn run(args: &Args) -> Result<Exit> {
+pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let by_extension = || Kind::from_str(args.output.as_ref()?.extension()?.to_str()?, true).ok();
     let Some(kind) = args.format.or_else(by_extension) else {
         return Err(Failure::usage("no format is given").with_hint("add --format lp, mps or wcnf"));
@@ -71,10 +60,11 @@ pub fn run(args: &Args) -> Result<Exit> {
         (Kind::Wcnf, true) => Format::WcnfClassic,
         (_, true) => return Err(Failure::usage("--classic goes with --format wcnf only")),
     };
-    let Loaded { model, files, .. } = args.common.load()?;
-    terminal::diagnostics(model.warnings());
-    let open = |path: &Option<PathBuf>| Destination::open(path.as_deref(), &files.paths());
-    let (output, map_output) = (open(&args.output)?, open(&args.map)?);
+    let mut task = task::Export::default();
+    (task.format, task.cpa) = (format, !args.no_cpa);
+    let mut session = args.common.open(Task::Export(task.clone()), args.json, started)?;
+    let output = session.destination(args.output.as_deref())?;
+    let map_output = session.destination(args.map.as_deref())?;
     if matches!((&output, &map_output), (Destination::File(a), Destination::File(b)) if a == b) {
         return Err(Failure::usage("-o and --map name the same file"));
     }
@@ -85,23 +75,29 @@ pub fn run(args: &Args) -> Result<Exit> {
             .with_hint("name a file, or use --json alone for the problem and its map"));
     }
 
-    let (problem, map) = model.export(format, !args.no_cpa)?;
-    terminal::diagnostics(&map.warnings);
-    let map_file = MapFile { version: 1, format: kind, map: &map, problem: None };
+    let Reply::Export(reply) = session.ask(Task::Export(task))? else { unreachable!() };
+    session.warn(&reply.map.warnings);
+    // Without the problem, the reply is the map file.
+    let problem = reply.problem.take().unwrap_or_default();
     let inside_json = args.json && args.output.is_none();
     if !inside_json {
         output.write(|out| out.write_all(problem.as_bytes()))?;
     }
     if args.map.is_some() {
-        map_output.write_json(&map_file)?;
+        map_output.write_json(reply)?;
     }
     if args.json {
-        terminal::json(&MapFile { problem: inside_json.then_some(&problem), ..map_file })?;
+        reply.problem = inside_json.then_some(problem);
+        terminal::json(reply)?;
     } else if args.map.is_none() {
+        let map = &reply.map;
         let (offset, scale, atoms) = (map.offset, map.scale, count(map.atoms.len() as u64));
-        terminal::note(format!(
-            "cost = {offset} + objective / {scale}; add --map FILE for the {atoms} atoms' names"
-        ));
+        terminal::note(
+            "export-map",
+            format!(
+                "cost = {offset} + objective / {scale}; add --map FILE for the {atoms} atoms' names"
+            ),
+        );
     }
     Ok(Exit::Success)
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use melon_core::{Input, Limits, Model, Source, Truth};
+use melon_core::{Input, Limits, Source};
 use melon_native::Purpose;
 
 use crate::exit::{Failure, Result};
@@ -27,10 +27,6 @@ impl Files {
     /// The input that a model file or a pracmln project starts.
     pub fn open(&self, model: &Path, purpose: Purpose, has_evidence: bool) -> Result<Input> {
         Ok(self.0.open(model, purpose, has_evidence)?)
-    }
-
-    pub fn read_truth(&self, model: &Model, path: &Path) -> Result<Truth> {
-        Ok(model.read_truth(&self.read(path)?)?)
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {

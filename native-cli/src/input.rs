@@ -3,21 +3,21 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use melon_core::{Dialect, Input, Limits, Link, Model, Options, Source};
-use melon_native::{Purpose, chosen_database};
+use melon_native::Purpose;
 
 use crate::exit::{Failure, Result};
 use crate::files::Files;
-use crate::{engine, values};
+use crate::values;
+use crate::weights::{self, NewWeight};
 
 /// The files of a model, and how to read them.
 #[derive(Clone, Default, clap::Args)]
 pub struct InputArgs {
-    /// Declarations and formulas, a .pracmln project, a playground link or a .melon file; `-` is standard input
+    /// Declarations and formulas, a .uai or .wcnf file, a .pracmln project, a playground link or a .melon file; `-` is standard input
     pub model: PathBuf,
 
-    /// Ground atoms, plain or gzipped; `-` is standard input
+    /// Ground atoms, or the .evid file of a .uai model, plain or gzipped; `-` is standard input
     pub evidence: Vec<PathBuf>,
 
     /// Evidence for the predicate P: a CSV file with a column per argument, and perhaps one more
@@ -45,8 +45,12 @@ pub struct InputArgs {
     #[arg(long = "model", value_name = "FILE", help_heading = "Model")]
     pub more_models: Vec<PathBuf>,
 
+    /// Give the formula that starts on this line the weight W; with several model files, FILE:LINE=W
+    #[arg(long, value_name = "LINE=W", help_heading = "Model")]
+    weight: Vec<NewWeight>,
+
     /// The engine that the files were written for [default: detected]
-    #[arg(long, value_parser = dialect(), help_heading = "Model")]
+    #[arg(long, value_parser = values::choice::<Dialect>(), help_heading = "Model")]
     pub dialect: Option<Dialect>,
 
     /// One feature per grounding of a formula, instead of dividing its weight among clauses
@@ -118,20 +122,6 @@ impl LimitArgs {
     }
 }
 
-const DIALECTS: [(&str, Dialect); 5] = [
-    ("rockit", Dialect::Rockit),
-    ("tuffy", Dialect::Tuffy),
-    ("alchemy", Dialect::Alchemy),
-    ("pracmln", Dialect::Pracmln),
-    ("lomrf", Dialect::Lomrf),
-];
-
-fn dialect() -> impl TypedValueParser<Value = Dialect> {
-    PossibleValuesParser::new(DIALECTS.map(|(name, _)| name)).try_map(|name| {
-        DIALECTS.iter().find(|(known, _)| *known == name).map(|found| found.1).ok_or("unknown")
-    })
-}
-
 fn table(text: &str) -> Result<(String, PathBuf), &'static str> {
     match text.split_once('=') {
         Some((predicate, path)) if !predicate.trim().is_empty() && !path.is_empty() => {
@@ -141,54 +131,30 @@ fn table(text: &str) -> Result<(String, PathBuf), &'static str> {
     }
 }
 
-pub fn dialect_name(dialect: Dialect) -> &'static str {
-    DIALECTS.iter().find(|(_, known)| *known == dialect).map_or("unknown", |found| found.0)
-}
-
-/// The flags of a command that loads a model and does not search.
-#[derive(clap::Args)]
-pub struct CommonArgs {
-    /// Worker threads [default: all cores]
-    #[arg(long, value_name = "N", value_parser = values::small_count)]
-    threads: Option<usize>,
-
-    #[command(flatten)]
-    input: InputArgs,
-}
-
-impl CommonArgs {
-    pub fn load(&self) -> Result<Loaded> {
-        engine::start_threads(self.threads)?;
-        self.input.load()
-    }
-}
-
-/// A model, and the files that it came from.
-pub struct Loaded {
-    /// Never freed: the process ends soon enough, and sooner without the teardown.
-    pub model: &'static Model,
-    pub files: Files,
-    /// What a link or a request asks for; flags override it.
-    pub options: Options,
-}
-
-impl Loaded {
-    pub fn new(input: Input, options: Options, files: Files) -> Result<Self> {
-        Ok(Self { model: Box::leak(Box::new(Model::load(input)?)), files, options })
-    }
-}
-
 impl InputArgs {
-    pub fn load(&self) -> Result<Loaded> {
-        let files = Files::new(self.limits.get());
-        let (input, options, _) = self.read(&files, Purpose::Inference)?;
-        Loaded::new(input, options, files)
+    /// The model, with the options that a link brings.
+    pub fn load(&self, files: &Files) -> Result<(Model, Options)> {
+        let (input, options, _) = self.read_texts(files, Purpose::Inference)?;
+        Ok((weights::apply(Model::load(input)?, &self.weight)?, options))
+    }
+
+    /// The input, with the options and the title that a link brings, for a command that works on
+    /// the texts as they are written.
+    pub fn read(&self, files: &Files, purpose: Purpose) -> Result<(Input, Options, String)> {
+        if !self.weight.is_empty() {
+            return Err(Failure::usage("this command takes weights as they are written")
+                .with_hint("edit the model instead of giving --weight"));
+        }
+        self.read_texts(files, purpose)
     }
 
     /// Whether the user types an input at the terminal, where a progress line would erase it.
     pub fn is_typed_in(&self) -> bool {
-        let mut paths =
-            self.evidence.iter().chain([&self.model]).chain(self.table.iter().map(|own| &own.1));
+        let mut paths = self
+            .evidence
+            .iter()
+            .chain([&self.model])
+            .chain(self.table.iter().map(|(_, path)| path));
         paths.any(|path| path.as_os_str() == "-") && io::stdin().is_terminal()
     }
 
@@ -205,8 +171,7 @@ impl InputArgs {
         })
     }
 
-    /// The input, with the options and the title that a link brings.
-    pub fn read(&self, files: &Files, purpose: Purpose) -> Result<(Input, Options, String)> {
+    fn read_texts(&self, files: &Files, purpose: Purpose) -> Result<(Input, Options, String)> {
         let read_all = |paths: &[PathBuf]| -> Result<Vec<Source>> {
             paths.iter().map(|path| files.read(path)).collect()
         };
@@ -224,11 +189,7 @@ impl InputArgs {
         input.models.extend(read_all(&self.more_models)?);
         input.evidence.extend(read_all(&self.evidence)?);
         if let Some(number) = self.database {
-            input.evidence = chosen_database(&input.evidence, number).map_err(|last| {
-                Failure::usage(format!(
-                    "--database is {number}, but the last database is number {last}"
-                ))
-            })?;
+            input.keep_database(number)?;
         }
         for (predicate, path) in &self.table {
             input.evidence.push(files.read(path)?.into_table(predicate, !self.no_header));

@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use melon_core::LearnedWeight;
-use melon_native::Purpose;
 
 use crate::destination::Destination;
 use crate::exit::{Exit, Result};
 use crate::files::Files;
 use crate::input::InputArgs;
-use crate::spreadsheet::{OutputFormat, Sheet};
+use crate::spreadsheet::{CsvWriter, OutputFormat};
 use crate::training::{self, LearningArgs};
 use crate::watch::Watch;
 use crate::{progress, terminal, values};
@@ -63,13 +62,12 @@ pub struct Args {
 
 pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let progress = args.progress.unless(args.quiet || args.input.is_typed_in());
-    let watch = Watch::start(args.threads, args.time_limit, progress, started)?;
+    let mut watch = Watch::start(args.threads, args.time_limit, progress, started)?;
     let files = Files::new(args.input.limits.get());
-    let (input, ..) = watch
-        .load(|| args.input.read(&files, Purpose::Learning), || training::give_up(args.json))?;
+    let input = training::read(&args.input, &files, &watch, args.json)?;
     Destination::open(args.output.as_deref(), &files.paths())?;
 
-    let learned = training::run(&input, &args.learning.options(args.seed), &watch)?;
+    let learned = training::run(input, args.learning.task(args.time_limit, args.seed), &mut watch)?;
     // Only now are the included files known, which must not be written over either.
     let destination = Destination::open(args.output.as_deref(), &files.paths())?;
     terminal::warnings(&learned.warnings, args.quiet);
@@ -77,7 +75,7 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
         let to_terminal = destination.is_terminal();
         destination.write(|out| match args.output_format {
             OutputFormat::Text => training::write_model(out, &learned, to_terminal),
-            OutputFormat::Csv => write_table(Sheet::new(out, to_terminal), &learned.weights),
+            OutputFormat::Csv => write_table(CsvWriter::new(out, to_terminal), &learned.weights),
         })?;
     }
     if args.json {
@@ -87,13 +85,13 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     Ok(Exit::Success)
 }
 
-fn write_table(mut sheet: Sheet, weights: &[LearnedWeight]) -> io::Result<()> {
-    sheet.row(["formula", "weight", "count", "expected_count"])?;
-    for own in weights {
-        let figures = [Some(own.weight), own.count, own.expected_count];
+fn write_table(mut table: CsvWriter, weights: &[LearnedWeight]) -> io::Result<()> {
+    table.row(["formula", "weight", "count", "expected_count"])?;
+    for weight in weights {
+        let figures = [Some(weight.weight), weight.count, weight.expected_count];
         let figures =
             figures.map(|figure| figure.map(|value| value.to_string()).unwrap_or_default());
-        sheet.row([&own.formula].into_iter().chain(&figures).map(String::as_str))?;
+        table.row([&weight.formula].into_iter().chain(&figures).map(String::as_str))?;
     }
-    sheet.finish()
+    table.finish()
 }

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use melon_core::{Link, Model};
+use melon_core::{Diagnostic, Link, Model, SolverName};
 use melon_native::Purpose;
 
 use crate::destination::Destination;
 use crate::exit::{Exit, Failure, Result};
 use crate::files::Files;
 use crate::input::InputArgs;
-use crate::run::SearchArgs;
+use crate::search::SearchArgs;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -43,7 +43,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     let (mut input, options, title) = args.input.read(&files, Purpose::Inference)?;
     let named = files.paths().len();
     terminal::diagnostics(&input.write_out_tables()?);
-    let mut link = Link::new(&input, &args.search.apply(options)?.0);
+    let mut link = Link::new(&input, &args.search.apply(options)?);
     link.title = args.title.clone().unwrap_or(title);
     for (is_given, flag) in
         [(input.query_evidence, "--query-evidence"), (args.search.relax, "--relax")]
@@ -52,11 +52,23 @@ pub fn run(args: &Args) -> Result<Exit> {
             return Err(Failure::usage(format!("a link cannot hold {flag}")));
         }
     }
+    let names_ilp_solver = args.search.solver.is_some_and(|name| name != SolverName::Maxwalksat);
+    for (is_given, setting) in [
+        (args.search.best.is_some(), "--best"),
+        (args.search.threads.is_some(), "--threads"),
+        (names_ilp_solver, "the choice of an ILP solver"),
+    ] {
+        if is_given {
+            let message = format!("a link does not hold {setting}");
+            terminal::diagnostics([&Diagnostic::warning("unused-setting", message)]);
+        }
+    }
     // Whoever opens the link should not be the one to find its errors.
     terminal::diagnostics(Model::load(input)?.warnings());
     if let Some(included) = files.paths().get(named) {
         let message = format!("a link cannot hold the `#include` of `{}`", included.display());
-        return Err(Failure::input(message).with_hint("remove it, and pass the file with --model"));
+        return Err(Failure::error("link-cannot-hold", message)
+            .with_hint("remove it, and pass the file with --model"));
     }
     let destination = Destination::open(args.output.as_deref(), &files.paths())?;
 

@@ -1,6 +1,5 @@
 //! The `melon` command: files, terminal and processes around `melon-core`.
 
-mod answer;
 mod bench;
 mod check;
 mod cli;
@@ -9,6 +8,7 @@ mod destination;
 mod engine;
 mod estimation;
 mod exit;
+mod explain;
 mod export;
 mod files;
 mod input;
@@ -18,9 +18,10 @@ mod manual;
 mod marginals;
 mod memory;
 mod progress;
-mod run;
 mod score;
+mod search;
 mod serve;
+mod session;
 mod solve;
 mod spreadsheet;
 mod summary;
@@ -29,6 +30,7 @@ mod terminal;
 mod training;
 mod values;
 mod watch;
+mod weights;
 
 use std::time::Instant;
 
@@ -38,15 +40,16 @@ fn main() {
     let started = Instant::now();
     let command = cli::parse();
     let json = command.wants_json();
-    // A job leaves it to its server to say which limit that was.
-    memory::report_exhaustion(json && !matches!(command, Command::Job(_)));
+    memory::report_exhaustion(json);
     let outcome = match command {
         Command::Solve(args) => solve::run(&args, started),
         Command::Marginals(args) => marginals::run(&args, started),
         Command::Learn(args) => learn::run(&args, started),
-        Command::Score(args) => score::run(&args),
-        Command::Check(args) => check::run(&args),
-        Command::Export(args) => export::run(&args),
+        Command::Score(args) => score::run(&args, started),
+        Command::Explain(args) => explain::explain(&args, started),
+        Command::WhatIf(args) => explain::what_if(&args, started),
+        Command::Check(args) => check::run(&args, started),
+        Command::Export(args) => export::run(&args, started),
         Command::Link(args) => link::run(&args),
         Command::Compat(args) => compat::run(&args, started),
         Command::Bench(args) => bench::run(&args),

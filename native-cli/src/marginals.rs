@@ -4,14 +4,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use melon_core::{Dialect, Marginal, MarginalStatus};
+use melon_core::{Dialect, Marginal, MarginalStatus, Reply, SolverName, Task};
 
-use crate::destination::Destination;
-use crate::estimation::{Estimation, PrecisionArgs};
+use crate::estimation::{self, PrecisionArgs};
 use crate::exit::{Exit, Result};
-use crate::input::{InputArgs, Loaded};
-use crate::spreadsheet::{OutputFormat, Sheet};
-use crate::watch::Watch;
+use crate::input::InputArgs;
+use crate::session::{Manner, Session};
+use crate::spreadsheet::{CsvWriter, OutputFormat};
 use crate::{progress, terminal, values};
 
 #[derive(clap::Args)]
@@ -40,6 +39,11 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = values::small_count)]
     threads: Option<usize>,
 
+    /// The ILP solver of any search for a world [default: highs where it is built in]
+    #[arg(long, value_name = "highs|microlp", value_parser = values::choice::<SolverName>())]
+    #[arg(hide_possible_values = true)]
+    solver: Option<SolverName>,
+
     /// Seeds the sampler [default: 0]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -60,39 +64,36 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, started: Instant) -> Result<Exit> {
-    let options = args.precision.options(args.time_limit, args.seed);
-    let progress = args.progress.unless(args.quiet || args.input.is_typed_in());
-    let watch = Watch::start(args.threads, options.time_limit, progress, started)?;
-    let Loaded { model, files, .. } =
-        watch.load(|| args.input.load(), || Estimation::give_up(&watch, args.json))?;
-    terminal::warnings(model.warnings(), args.quiet);
-    let truth = args.truth.as_deref().map(|path| files.read_truth(model, path)).transpose()?;
-    let destination = Destination::open(args.output.as_deref(), &files.paths())?;
+    let &Args { threads, progress, json, quiet, .. } = args;
+    let mut task = args.precision.task(args.time_limit, args.seed);
+    task.solver = args.solver;
+    let manner = Manner { threads, progress, json, quiet, started };
+    let mut session = Session::open(&args.input, Task::Marginals(task.clone()), manner)?;
+    task.truth = session.read(args.truth.as_deref())?;
+    let destination = session.destination(args.output.as_deref())?;
 
-    let estimation = Box::leak(Box::new(Estimation::run(model, &options, &watch)?));
-    let own_warnings = estimation.answer.warnings.clone();
-    estimation.finish(model, truth.as_ref(), args.precision.min_probability);
-    if !estimation.has_probabilities() {
+    let Reply::Marginals(reply) = session.ask(Task::Marginals(task))? else { unreachable!() };
+    if !estimation::has_probabilities(&reply.answer) {
         destination.leave_unwritten();
     } else if !args.json || args.output.is_some() {
-        let marginals = &estimation.answer.marginals;
+        let marginals = &reply.answer.marginals;
         let to_terminal = destination.is_terminal();
         destination.write(|out| match args.output_format {
             OutputFormat::Text => write_lines(out, marginals, to_terminal),
             OutputFormat::Csv => {
-                write_table(Sheet::new(out, to_terminal), model.dialect(), marginals)
+                write_table(CsvWriter::new(out, to_terminal), session.model.dialect(), marginals)
             }
         })?;
     }
     if args.json {
-        terminal::json(estimation)?;
+        terminal::json(reply)?;
     }
-    terminal::diagnostics(&own_warnings);
-    let status = estimation.answer.status;
+    session.warn(&reply.answer.warnings);
+    let status = reply.answer.status;
     if !args.quiet || !matches!(status, MarginalStatus::Exact | MarginalStatus::Estimated) {
-        estimation.tell(&watch);
+        estimation::tell(reply, &session.watch);
     }
-    estimation.tell_truth();
+    reply.truth.iter().for_each(estimation::tell_truth);
     Ok(status.into())
 }
 
@@ -103,7 +104,7 @@ fn write_lines(out: &mut dyn Write, marginals: &[Marginal], to_terminal: bool) -
     })
 }
 
-fn write_table(sheet: Sheet, dialect: Dialect, marginals: &[Marginal]) -> io::Result<()> {
-    let atoms = marginals.iter().map(|own| (&*own.atom, format!("{:.6}", own.probability)));
-    sheet.atoms(dialect, "probability", &Vec::from_iter(atoms))
+fn write_table(table: CsvWriter, dialect: Dialect, marginals: &[Marginal]) -> io::Result<()> {
+    let atoms = marginals.iter().map(|entry| (&*entry.atom, format!("{:.6}", entry.probability)));
+    table.atoms(dialect, "probability", atoms)
 }

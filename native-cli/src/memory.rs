@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::exit::Exit;
 
-/// The service looks for these words on a job's standard error.
-pub const EXHAUSTED: &str = "ran out of memory";
+/// The exit code by which a job tells its server that it ran out of memory.
+pub const JOB_EXHAUSTED: i32 = 5;
 
+static IS_JOB: AtomicBool = AtomicBool::new(false);
 static WANTS_JSON: AtomicBool = AtomicBool::new(false);
 
 /// Rust reports its own failed allocations. One in HiGHS would abort the process without a cause.
@@ -25,11 +26,15 @@ pub fn report_exhaustion(json: bool) {
 /// Allocates nothing.
 #[cfg_attr(not(any(feature = "highs", target_os = "linux")), expect(dead_code))]
 fn leave(who: &str) -> ! {
-    let _ = writeln!(io::stderr(), "error: {who} {EXHAUSTED}");
+    // The server knows which limit that was.
+    if IS_JOB.load(Relaxed) {
+        signal_hook::low_level::exit(JOB_EXHAUSTED)
+    }
+    let _ = writeln!(io::stderr(), "error: {who} ran out of memory");
     if WANTS_JSON.load(Relaxed) {
         let _ = writeln!(
             io::stdout(),
-            r#"{{"status":"error","diagnostics":[{{"severity":"error","message":"{who} {EXHAUSTED}","location":null,"hint":null}}]}}"#
+            r#"{{"status":"error","diagnostics":[{{"severity":"error","code":"out-of-memory","message":"{who} ran out of memory","location":null,"hint":null}}]}}"#
         );
     }
     Exit::BadInput.leave()
@@ -49,6 +54,7 @@ pub fn cap(bytes: usize, threads: usize) -> io::Result<()> {
     const STACKS_PER_THREAD: u64 = 40 << 20;
     const PERIOD: Duration = Duration::from_millis(10);
 
+    IS_JOB.store(true, Relaxed);
     let lower = |resource, to: u64| {
         let cap = Some(getrlimit(resource).current.map_or(to, |inherited| inherited.min(to)));
         setrlimit(resource, Rlimit { current: cap, maximum: cap })

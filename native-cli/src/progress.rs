@@ -8,8 +8,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use clap::ValueEnum;
-use melon_core::{LearnMethod, Learning, Progress, Sampling};
-use serde::{Deserialize, Serialize};
+use melon_core::{Event, Learning, Progress, Sampling};
 
 use crate::terminal::{self, count, method_name, number, percent};
 
@@ -24,23 +23,6 @@ pub fn ticking<T>(period: Duration, mut tick: impl FnMut() + Send, work: impl Fn
         });
         work()
     })
-}
-
-/// The state of a run, timed from the start of the process.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "event", rename = "progress")]
-pub struct Sample {
-    seconds: f64,
-    #[serde(flatten)]
-    state: State,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-enum State {
-    Search { round: usize, cost: Option<f64>, lower_bound: f64, gap: Option<f64> },
-    Sampling { samples: u64, error: f64 },
-    Learning { method: LearnMethod, objective: Option<f64> },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -58,11 +40,11 @@ impl Mode {
     }
 }
 
-/// Holds the newest [`Sample`], so that the solver's threads never wait on a terminal or a pipe.
+/// Holds the newest [`Event`], so that the solver's threads never wait on a terminal or a pipe.
 pub struct Meter {
-    started: Instant,
+    pub started: Instant,
     mode: Mode,
-    latest: Mutex<Option<Sample>>,
+    latest: Mutex<Option<Event<'static>>>,
     drawn: AtomicBool,
 }
 
@@ -83,26 +65,12 @@ impl Meter {
         Duration::from_millis(if self.mode == Mode::Json { 5 } else { 80 })
     }
 
-    pub fn record(&self, progress: Progress<'_>) {
-        let Progress { round, cost, lower_bound, gap, .. } = progress;
-        self.keep(State::Search { round, cost, lower_bound, gap });
+    pub fn record(&self, event: Event<'_>) {
+        *self.latest.lock().expect("no holder panics") = Some(event.detached());
     }
 
-    pub fn record_sampling(&self, Sampling { samples, error, .. }: Sampling) {
-        self.keep(State::Sampling { samples, error });
-    }
-
-    pub fn record_learning(&self, Learning { method, objective, .. }: Learning) {
-        self.keep(State::Learning { method, objective });
-    }
-
-    fn keep(&self, state: State) {
-        let mut latest = self.latest.lock().expect("no holder panics");
-        *latest = Some(Sample { seconds: self.seconds(), state });
-    }
-
-    /// The newest sample, once.
-    fn take(&self) -> Option<Sample> {
+    /// The newest event, once.
+    fn take(&self) -> Option<Event<'static>> {
         self.latest.lock().expect("no holder panics").take()
     }
 
@@ -116,8 +84,8 @@ impl Meter {
                 self.drawn.store(true, Ordering::Relaxed);
             }
             Mode::Json => {
-                if let Some(sample) = self.take() {
-                    terminal::tell(&format!("{}\n", serde_json::json!(sample)));
+                if let Some(event) = self.take() {
+                    terminal::tell(&format!("{}\n", serde_json::json!(event)));
                 }
             }
             Mode::Never => {}
@@ -141,21 +109,22 @@ fn overwrite(line: &str) {
     terminal::tell(&format!("\r{line:width$.width$}\r"));
 }
 
-fn describe(sample: Sample) -> String {
-    match sample.state {
-        State::Search { round, cost, lower_bound, gap } => {
+fn describe(event: Event<'_>) -> String {
+    match event {
+        Event::Search(Progress { round, cost, lower_bound, gap, .. }) => {
             let cost =
                 cost.map_or("no valid world yet".to_owned(), |c| format!("cost {}", number(c)));
             let gap = gap.map(|gap| format!("  gap {}", percent(gap))).unwrap_or_default();
             format!("  round {round}  {cost}{gap}  bound {}", number(lower_bound))
         }
-        State::Learning { method, objective } => {
+        Event::Learning(Learning { method, objective, .. }) => {
             let objective =
                 objective.map(|value| format!("  objective {value:.4}")).unwrap_or_default();
             format!("  {}{objective}", method_name(method))
         }
-        State::Sampling { samples, error } => {
+        Event::Sampling(Sampling { samples, error, .. }) => {
             format!("  {} samples  largest error {error:.4}", count(samples))
         }
+        _ => String::new(),
     }
 }

@@ -1,14 +1,14 @@
 //! `melon score`.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
-use melon_core::{Diagnostic, Model, Score};
-use serde::Serialize;
+use melon_core::{Reply, Score, Task, task};
 
 use crate::exit::{Exit, Result};
-use crate::input::{CommonArgs, Loaded};
+use crate::session::CommonArgs;
 use crate::summary::open_cost_if_hidden;
-use crate::table::Table;
+use crate::table::TextTable;
 use crate::terminal::{self, count, number, position};
 
 #[derive(clap::Args)]
@@ -29,29 +29,17 @@ pub struct Args {
     common: CommonArgs,
 }
 
-/// The JSON of a score, shared with the service.
-#[derive(Serialize)]
-pub struct Scored<'a> {
-    #[serde(flatten)]
-    score: Score,
-    warnings: &'a [Diagnostic],
-}
-
-impl<'a> Scored<'a> {
-    pub fn new(model: &'a Model, score: Score) -> Self {
-        Self { score, warnings: model.warnings() }
-    }
-}
-
-pub fn run(args: &Args) -> Result<Exit> {
-    let Loaded { model, files, .. } = args.common.load()?;
-    terminal::diagnostics(model.warnings());
-    let world = model.read_world(&files.read(&args.world)?)?;
-    let score = model.score(&world, args.violations.unwrap_or(0));
+pub fn run(args: &Args, started: Instant) -> Result<Exit> {
+    let mut task = task::Score::default();
+    let mut session = args.common.open(Task::Score(task.clone()), args.json, started)?;
+    (task.world, task.violations) = (session.read(Some(&args.world))?, args.violations);
+    let Reply::Score(reply) = session.ask(Task::Score(task))? else { unreachable!() };
+    session.warn(&reply.warnings);
     if args.json {
-        terminal::json(&Scored::new(model, score))?;
+        terminal::json(reply)?;
         return Ok(Exit::Success);
     }
+    let score = &reply.score;
     let verdict = match score.hard_violated {
         0 => "valid: every hard formula holds".to_owned(),
         1 => "not valid: 1 hard grounding is violated".to_owned(),
@@ -61,14 +49,14 @@ pub fn run(args: &Args) -> Result<Exit> {
     let open = open_cost_if_hidden(score.cost, score.open_cost);
     terminal::print(&format!(
         "{}\ncost {cost}{open}, weight {weight}; {verdict}\n",
-        table(&score, false)
+        table(score, false)
     ))?;
     Ok(Exit::Success)
 }
 
 /// A row per formula, with the violations that were asked for under it.
-pub fn table(score: &Score, only_violated: bool) -> Table {
-    let mut table = Table::new(&["where", ">groundings", ">violated", ">cost", "formula"]);
+pub fn table(score: &Score, only_violated: bool) -> TextTable {
+    let mut table = TextTable::new(&["where", ">groundings", ">violated", ">cost", "formula"]);
     for formula in score.formulas.iter().filter(|formula| !only_violated || formula.violated > 0) {
         table.row(&[
             &position(&formula.location),

@@ -4,14 +4,15 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use melon_core::{Dialect, RankedWorld, Status};
+use melon_core::reply::Solved;
+use melon_core::{Dialect, Options, RankedWorld, Reply, Status, Task, task};
 
-use crate::answer::{self, Answer, Extras};
 use crate::destination::Destination;
 use crate::exit::{Exit, Result};
-use crate::input::{InputArgs, Loaded};
-use crate::run::{Run, SearchArgs};
-use crate::spreadsheet::{OutputFormat, Sheet};
+use crate::input::InputArgs;
+use crate::search::SearchArgs;
+use crate::session::{Manner, Session};
+use crate::spreadsheet::{CsvWriter, OutputFormat};
 use crate::{progress, score, summary, terminal};
 
 #[derive(clap::Args)]
@@ -28,8 +29,13 @@ pub struct Args {
     #[arg(long)]
     pub json: bool,
 
-    #[command(flatten)]
-    extras: Extras,
+    /// Print every query atom, the false ones after a `!`
+    #[arg(short, long, alias = "all")]
+    all_atoms: bool,
+
+    /// List up to N violated groundings of each formula [default: 20]
+    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "20")]
+    violations: Option<usize>,
 
     /// Report precision, recall and F1 against the true values of the query atoms in this file
     #[arg(long, value_name = "FILE")]
@@ -38,6 +44,10 @@ pub struct Args {
     /// Show what each round of cutting planes added
     #[arg(long)]
     rounds: bool,
+
+    /// With --plain: give each round in the JSON its tables and rows, cut to N entries
+    #[arg(long, value_name = "N", requires = "json")]
+    trace: Option<usize>,
 
     /// On standard error: a live line if it is a terminal, nothing, or a JSON object per line
     #[arg(long, value_enum, value_name = "MODE", default_value_t)]
@@ -54,21 +64,29 @@ pub struct Args {
     search: SearchArgs,
 }
 
-pub fn run(args: &Args, started: Instant) -> Result<Exit> {
-    let progress = args.progress.unless(args.quiet || args.input.is_typed_in());
-    let mut run = Run::start(&args.search, progress, started)?;
-    let Loaded { model, files, .. } = run.load(|| args.input.load(), args.json)?;
-    terminal::warnings(model.warnings(), args.quiet);
-    let truth = args.truth.as_deref().map(|path| files.read_truth(model, path)).transpose()?;
-    let destination = Destination::open(args.output.as_deref(), &files.paths())?;
-    if args.extras.all_atoms {
-        answer::check_listable(model, &args.input.limits.get())?;
+impl Args {
+    /// The task, with the flags overriding `options`.
+    fn task(&self, options: Options) -> Result<task::Solve> {
+        let mut task = task::Solve::default();
+        (task.options, task.solver) = (self.search.apply(options)?, self.search.solver);
+        task.options.trace = self.trace.unwrap_or(0);
+        (task.all_atoms, task.violations) = (self.all_atoms, self.violations);
+        Ok(task)
     }
+}
 
-    let solution = run.solve(model)?;
-    terminal::diagnostics(&solution.warnings);
-    let answer = Box::leak(Box::new(Answer::new(model, solution, run.solver(), args.extras)));
-    answer.compare(truth.as_ref());
+pub fn run(args: &Args, started: Instant) -> Result<Exit> {
+    let &Args { progress, json, quiet, .. } = args;
+    let manner = Manner { threads: args.search.threads, progress, json, quiet, started };
+    let mut session =
+        Session::open(&args.input, Task::Solve(args.task(Options::default())?), manner)?;
+    let mut task = args.task(session.link_options.clone())?;
+    task.truth = session.read(args.truth.as_deref())?;
+    let destination = session.destination(args.output.as_deref())?;
+
+    let (model, gap) = (session.model, task.options.gap);
+    let Reply::Solve(answer) = session.ask(Task::Solve(task))? else { unreachable!() };
+    session.warn(&answer.solution.warnings);
     let solution = &answer.solution;
     let worlds = solution.worlds.as_deref().filter(|worlds| !worlds.is_empty() && !args.json);
     let is_csv = args.output_format == OutputFormat::Csv;
@@ -78,7 +96,7 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
         destination.leave_unwritten();
     } else if !is_replaced && is_csv {
         destination.write(|out| {
-            write_table(Sheet::new(out, destination.is_terminal()), model.dialect(), answer)
+            write_table(CsvWriter::new(out, destination.is_terminal()), model.dialect(), answer)
         })?;
     } else if !is_replaced {
         destination.write(|out| write_atoms(out, answer, destination.is_terminal()))?;
@@ -86,7 +104,7 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     if let Some(worlds) = worlds {
         let to_terminal = Destination::Stdout.is_terminal();
         terminal::stdout(|out| match is_csv {
-            true => write_worlds_table(Sheet::new(out, to_terminal), model.dialect(), worlds),
+            true => write_worlds_table(CsvWriter::new(out, to_terminal), model.dialect(), worlds),
             false => write_worlds(out, worlds, to_terminal),
         })?;
     }
@@ -99,16 +117,20 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
         terminal::tell(&format!("\n{}\n", summary::rounds(solution)));
     }
     if !args.quiet || solution.status != Status::Optimal {
-        summary::tell(solution, &run);
+        summary::tell(solution, gap, &session.watch);
     }
     answer.truth.iter().for_each(summary::tell_truth);
     Ok(solution.status.into())
 }
 
-fn write_atoms(out: &mut dyn Write, answer: &Answer, to_terminal: bool) -> io::Result<()> {
+fn write_atoms(out: &mut dyn Write, answer: &Solved, to_terminal: bool) -> io::Result<()> {
+    // Not through `writeln!`, which takes several times as long over millions of atoms.
     let mut line = |value: bool, atom: &str| {
-        let atom = terminal::inert_if(to_terminal, atom);
-        writeln!(out, "{}{atom}", if value { "" } else { "!" })
+        if !value {
+            out.write_all(b"!")?;
+        }
+        out.write_all(terminal::inert_if(to_terminal, atom).as_bytes())?;
+        out.write_all(b"\n")
     };
     match &answer.values {
         Some(values) => values.iter().try_for_each(|atom| line(atom.value, &atom.text)),
@@ -116,22 +138,25 @@ fn write_atoms(out: &mut dyn Write, answer: &Answer, to_terminal: bool) -> io::R
     }
 }
 
-fn write_table(sheet: Sheet, dialect: Dialect, answer: &Answer) -> io::Result<()> {
-    let atoms = match &answer.values {
-        Some(values) => {
-            Vec::from_iter(values.iter().map(|atom| (&*atom.text, atom.value.to_string())))
+fn write_table(table: CsvWriter, dialect: Dialect, answer: &Solved) -> io::Result<()> {
+    let trues = answer.solution.atoms.iter().map(|atom| (&**atom, true));
+    match &answer.values {
+        Some(all) => {
+            table.atoms(dialect, "value", all.iter().map(|atom| (&*atom.text, atom.value)))
         }
-        None => answer.solution.atoms.iter().map(|atom| (&**atom, true.to_string())).collect(),
-    };
-    sheet.atoms(dialect, "value", &atoms)
+        None => table.atoms(dialect, "value", trues),
+    }
 }
 
-fn write_worlds_table(sheet: Sheet, dialect: Dialect, worlds: &[RankedWorld]) -> io::Result<()> {
+fn write_worlds_table(
+    table: CsvWriter,
+    dialect: Dialect,
+    worlds: &[RankedWorld],
+) -> io::Result<()> {
     let ranked = worlds.iter().zip(1..);
-    let atoms = ranked.flat_map(|(world, rank): (_, u32)| {
-        world.atoms.iter().map(move |atom| (&**atom, rank.to_string()))
-    });
-    sheet.atoms(dialect, "world", &Vec::from_iter(atoms))
+    let atoms = ranked
+        .flat_map(|(world, rank): (_, u32)| world.atoms.iter().map(move |atom| (&**atom, rank)));
+    table.atoms(dialect, "world", atoms)
 }
 
 fn write_worlds(out: &mut dyn Write, worlds: &[RankedWorld], to_terminal: bool) -> io::Result<()> {

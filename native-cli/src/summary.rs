@@ -3,15 +3,16 @@
 use clap::builder::styling::AnsiColor;
 use melon_core::{Accuracy, Cause, Solution, Status};
 
-use crate::run::Run;
-use crate::table::Table;
+use crate::table::TextTable;
 use crate::terminal::{self, count, number, percent, position, styled};
-use crate::watch::Stop;
+use crate::watch::{Stop, Watch};
 
 pub const NO_WORLD: &str = "no world satisfies the hard formulas and the evidence";
 
-pub fn tell(solution: &Solution, run: &Run) {
-    let reason = Stop::reason(run.stopped_by(solution));
+/// `enough` is the gap at which the search was to stop.
+pub fn tell(solution: &Solution, enough: f64, watch: &Watch) {
+    let is_close_enough = solution.gap.is_some_and(|gap| gap > 0.0 && gap <= enough);
+    let reason = Stop::reason(if is_close_enough { Some(Stop::Gap) } else { watch.stop() });
     let (status, colour, text) = match solution.status {
         Status::Optimal => ("optimal", AnsiColor::Green, figures(solution)),
         Status::Feasible => {
@@ -22,18 +23,24 @@ pub fn tell(solution: &Solution, run: &Run) {
         Status::Unknown => ("unknown", AnsiColor::Red, format!("no valid world found{reason}")),
     };
     let status = styled(status, colour.on_default().bold());
-    terminal::tell(&format!("{status}: {text} ({:.2} s)\n", run.watch.seconds()));
+    terminal::tell(&format!("{status}: {text} ({:.2} s)\n", watch.seconds()));
     tell_conflict(&solution.conflict);
     if solution.tied == Some(true) {
-        terminal::note("the best world is tied: another one costs the same");
+        terminal::note("tied", "the best world is tied: another one costs the same");
     }
     if solution.hard_violated > 0 {
         terminal::tell(&relaxed(solution));
     } else if solution.status == Status::Infeasible {
-        terminal::note("--relax gives the best world that breaks the fewest hard groundings");
+        terminal::note(
+            "infeasible",
+            "--relax gives the best world that breaks the fewest hard groundings",
+        );
     }
     if solution.world.is_some() && solution.atoms.is_empty() {
-        terminal::note("every query atom is false in this world, so there is no true atom to list");
+        terminal::note(
+            "empty-world",
+            "every query atom is false in this world, so there is no true atom to list",
+        );
     }
 }
 
@@ -78,7 +85,7 @@ pub fn score(value: Option<f64>) -> String {
 }
 
 fn relaxed(solution: &Solution) -> String {
-    let mut table = Table::new(&["where", "broken"]);
+    let mut table = TextTable::new(&["where", "broken"]);
     for cause in &solution.broken {
         table.row(&[&cause.location.as_ref().map(position).unwrap_or_default(), &cause.text]);
     }
@@ -94,7 +101,7 @@ pub fn tell_conflict(causes: &[Cause]) {
     if causes.is_empty() {
         return;
     }
-    let mut table = Table::new(&["where", "what", "these cannot all hold"]);
+    let mut table = TextTable::new(&["where", "what", "these cannot all hold"]);
     for cause in causes {
         let (place, kind) = match &cause.location {
             Some(location) if cause.evidence => (position(location), "evidence"),
@@ -106,10 +113,10 @@ pub fn tell_conflict(causes: &[Cause]) {
     terminal::tell(&format!("\n{table}"));
 }
 
-pub fn rounds(solution: &Solution) -> Table {
+pub fn rounds(solution: &Solution) -> TextTable {
     let headings =
         [">round", ">violated", ">rows without CPA", ">rows", ">cost", ">lower bound", ">seconds"];
-    let mut table = Table::new(&headings);
+    let mut table = TextTable::new(&headings);
     for (index, round) in solution.rounds.iter().enumerate() {
         table.row(&[
             &(index + 1).to_string(),

@@ -5,12 +5,12 @@ use std::fmt;
 use crate::terminal::inert;
 
 /// Rows of cells under a header. Control characters in cells are escaped.
-pub struct Table {
+pub struct TextTable {
     right_aligned: Vec<bool>,
     rows: Vec<Vec<String>>,
 }
 
-impl Table {
+impl TextTable {
     /// A heading that starts with `>` makes its column right-aligned.
     pub fn new(headings: &[&str]) -> Self {
         Self {
@@ -28,7 +28,7 @@ impl Table {
     }
 }
 
-impl fmt::Display for Table {
+impl fmt::Display for TextTable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = |column: usize| {
             let cells = self.rows.iter().filter_map(|row| row.get(column));

@@ -15,7 +15,7 @@ pub fn stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Failure::input(format!("cannot write to standard output: {error}")))
+            Err(Failure::error("file-access", format!("cannot write to standard output: {error}")))
         }
         _ => Ok(()),
     }
@@ -28,8 +28,11 @@ pub fn print(text: &str) -> Result<()> {
 /// Writes one line of JSON to standard output.
 pub fn json(value: &impl Serialize) -> Result<()> {
     stdout(|out| {
-        serde_json::to_writer(&mut *out, value)?;
-        writeln!(out)
+        // The serialiser writes a few bytes at a time, which is slow through `dyn Write`.
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        serde_json::to_writer(&mut out, value)?;
+        writeln!(out)?;
+        out.flush()
     })
 }
 
@@ -45,8 +48,8 @@ pub fn diagnostics<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
     }
 }
 
-pub fn note(message: impl Into<String>) {
-    diagnostics([&Diagnostic::new(Severity::Note, message)]);
+pub fn note(code: &'static str, message: impl Into<String>) {
+    diagnostics([&Diagnostic::note(code, message.into())]);
 }
 
 /// Whether standard error takes colour: it is a terminal, and `NO_COLOR` is not set.
@@ -120,7 +123,7 @@ pub fn count(value: impl Into<u128>) -> String {
 
 /// Prints warnings, and notes too unless `quiet`.
 pub fn warnings(warnings: &[Diagnostic], quiet: bool) {
-    diagnostics(warnings.iter().filter(|own| !quiet || own.severity != Severity::Note));
+    diagnostics(warnings.iter().filter(|warning| !quiet || warning.severity != Severity::Note));
 }
 
 /// A file gets the user's text as it is, and a terminal gets it [`inert`].

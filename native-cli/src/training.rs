@@ -1,39 +1,32 @@
-//! One run of weight learning and its report, shared by `learn`, `compat` and the service.
+//! The flags and the report of weight learning, shared by `learn` and `compat`.
 
 use std::io::{self, Write};
 
-use clap::ValueEnum;
 use clap::builder::styling::AnsiColor;
 use melon_core::{
-    Fold, Input, LearnMethod, LearnOptions, LearnStatus, Learned, LearnedWeight, Learning,
+    Fold, Input, LearnMethod, LearnStatus, Learned, LearnedWeight, Reply, Request, SolverName,
+    Task, task,
 };
+use melon_native::Purpose;
 
-use crate::engine::{self, Solver};
-use crate::exit::{Failure, Result};
-use crate::table::Table;
+use crate::exit::Result;
+use crate::files::Files;
+use crate::input::InputArgs;
+use crate::table::TextTable;
 use crate::terminal::{self, count, method_name, number, styled};
 use crate::watch::{Stop, Watch};
-use crate::{summary, values};
+use crate::{session, summary, values};
 
 /// Of more copies of one formula than this, the table shows only so many of the heaviest.
 const MANY_COPIES: usize = 12;
 const SHOWN_COPIES: usize = 5;
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Method {
-    Auto,
-    Exact,
-    Sampled,
-    Pseudo,
-    Margin,
-}
-
 #[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Learning")]
 pub struct LearningArgs {
     /// The likelihood, exact or sampled; pseudo-likelihood; or max-margin [default: auto]
-    #[arg(long)]
-    method: Option<Method>,
+    #[arg(long, value_parser = values::choice::<LearnMethod>())]
+    method: Option<LearnMethod>,
 
     /// The standard deviation of each weight's Gaussian prior [default: 2]
     #[arg(long, value_name = "SD", value_parser = values::deviation, allow_negative_numbers = true)]
@@ -47,6 +40,11 @@ pub struct LearningArgs {
     #[arg(long)]
     no_unit_formulas: bool,
 
+    /// The ILP solver of any search for a world [default: highs where it is built in]
+    #[arg(long, value_name = "highs|microlp", value_parser = values::choice::<SolverName>())]
+    #[arg(hide_possible_values = true)]
+    solver: Option<SolverName>,
+
     /// Read all databases as one
     #[arg(long)]
     join: bool,
@@ -57,38 +55,32 @@ pub struct LearningArgs {
 }
 
 impl LearningArgs {
-    pub fn options(&self, seed: Option<u64>) -> LearnOptions {
-        let mut options = LearnOptions::default();
-        options.method = match self.method {
-            None | Some(Method::Auto) => LearnMethod::Auto,
-            Some(Method::Exact) => LearnMethod::Exact,
-            Some(Method::Sampled) => LearnMethod::Sampled,
-            Some(Method::Pseudo) => LearnMethod::Pseudo,
-            Some(Method::Margin) => LearnMethod::Margin,
-        };
+    pub fn task(&self, time_limit: Option<f64>, seed: Option<u64>) -> task::Learn {
+        let mut task = task::Learn::default();
+        let options = &mut task.options;
+        options.method = self.method.unwrap_or(options.method);
+        options.time_limit = time_limit;
         options.prior_sd = self.prior_sd;
         options.prior_mean = self.prior_mean.unwrap_or(options.prior_mean);
         options.unit_formulas = !self.no_unit_formulas;
         (options.join, options.cross_validate) = (self.join, self.cross_validate);
         options.seed = seed.unwrap_or(options.seed);
-        options
+        task.solver = self.solver;
+        task
     }
 }
 
-/// The watch's time limit stands for that of `options`.
-pub fn run(input: &Input, options: &LearnOptions, watch: &Watch) -> Result<Learned> {
-    let mut options = options.clone();
-    options.time_limit = watch.time_left();
-    let record = |learning: Learning| watch.meter.record_learning(learning);
-    let mut hooks = engine::hooks(Solver::DEFAULT, &watch.interrupted);
-    hooks.learning = Some(&record);
-    Ok(watch.during("learning", || melon_core::learn(input, &options, hooks))?)
+/// Reads the model and the databases. If the run must stop meanwhile, the process ends here.
+pub fn read(args: &InputArgs, files: &Files, watch: &Watch, json: bool) -> Result<Input> {
+    let give_up = || session::give_up(&Task::Learn(task::Learn::default()), watch, json);
+    Ok(watch.load(|| args.read(files, Purpose::Learning), give_up)?.0)
 }
 
-/// Reports a run that was stopped before its files were read.
-pub fn give_up(json: bool) {
-    Failure::input("the run ended before the files were read, so there are no weights")
-        .report(json);
+pub fn run(input: Input, task: task::Learn, watch: &mut Watch) -> Result<Learned> {
+    match watch.answer(&Request::new(Task::Learn(task), input), None)? {
+        Reply::Learn(learned) => Ok(learned),
+        _ => unreachable!("a reply is of its request's task"),
+    }
 }
 
 pub fn write_model(out: &mut dyn Write, learned: &Learned, to_terminal: bool) -> io::Result<()> {
@@ -115,9 +107,10 @@ pub fn tell(learned: &Learned, watch: &Watch, quiet: bool) {
         (learned.couplings_prior_sd, "the rules between atoms to predict"),
     ] {
         if let Some(deviation) = deviation.map(number) {
-            terminal::note(format!(
-                "held-out data chose a prior deviation of {deviation} for {whose}"
-            ));
+            terminal::note(
+                "chosen-prior",
+                format!("held-out data chose a prior deviation of {deviation} for {whose}"),
+            );
         }
     }
     let plural = if learned.weights.len() == 1 { "" } else { "s" };
@@ -141,8 +134,8 @@ pub fn tell(learned: &Learned, watch: &Watch, quiet: bool) {
     terminal::tell(&format!("{status}: {text} ({:.2} s)\n", watch.seconds()));
 }
 
-fn weights(weights: &[LearnedWeight]) -> Table {
-    let mut table = Table::new(&[">weight", ">in the data", ">expected", "formula"]);
+fn weights(weights: &[LearnedWeight]) -> TextTable {
+    let mut table = TextTable::new(&[">weight", ">in the data", ">expected", "formula"]);
     let figure = |value: Option<f64>| value.map(|value| format!("{value:.2}")).unwrap_or_default();
     for copies in weights.chunk_by(|a, b| a.location.is_some() && a.location == b.location) {
         let mut shown = Vec::from_iter(copies);
@@ -150,9 +143,9 @@ fn weights(weights: &[LearnedWeight]) -> Table {
             shown.sort_by(|a, b| b.weight.abs().total_cmp(&a.weight.abs()));
             shown.truncate(SHOWN_COPIES);
         }
-        for own in &shown {
-            let weight = format!("{}{:.4}", if own.fixed { "@" } else { "" }, own.weight);
-            table.row(&[&weight, &figure(own.count), &figure(own.expected_count), &own.formula]);
+        for copy in &shown {
+            let weight = format!("{}{:.4}", if copy.fixed { "@" } else { "" }, copy.weight);
+            table.row(&[&weight, &figure(copy.count), &figure(copy.expected_count), &copy.formula]);
         }
         if shown.len() < copies.len() {
             let more = count((copies.len() - shown.len()) as u64);
@@ -162,9 +155,9 @@ fn weights(weights: &[LearnedWeight]) -> Table {
     table
 }
 
-fn folds(folds: &[Fold]) -> Table {
+fn folds(folds: &[Fold]) -> TextTable {
     let mut table =
-        Table::new(&["left out", ">atoms", ">true", ">CLL", ">AUC-PR", "probabilities"]);
+        TextTable::new(&["left out", ">atoms", ">true", ">CLL", ">AUC-PR", "probabilities"]);
     for Fold { database, status, fit, .. } in folds {
         let [atoms, trues] = [fit.atoms, fit.true_atoms].map(|atoms| count(atoms as u64));
         let [cll, auc_pr] = [fit.cll, fit.auc_pr].map(summary::score);
@@ -181,6 +174,6 @@ fn folds(folds: &[Fold]) -> Table {
         let known = Vec::from_iter(folds.iter().filter_map(score));
         summary::score((!known.is_empty()).then(|| known.iter().sum::<f64>() / known.len() as f64))
     };
-    table.row(&["mean", "", "", &mean(|own| own.fit.cll), &mean(|own| own.fit.auc_pr), ""]);
+    table.row(&["mean", "", "", &mean(|fold| fold.fit.cll), &mean(|fold| fold.fit.auc_pr), ""]);
     table
 }

@@ -1,5 +1,32 @@
 //! Parsers for the values that several flags take.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+/// One of the names that an enum of the core has in JSON. They come from its schema, so a new
+/// variant is a new value of the flag.
+pub fn choice<T>() -> impl TypedValueParser<Value = T>
+where
+    T: JsonSchema + DeserializeOwned + Clone + Send + Sync + 'static,
+{
+    let schema = schemars::schema_for!(T).to_value();
+    // Only a variant with a doc comment gets an entry to itself.
+    let groups = schema["oneOf"].as_array().map_or(std::slice::from_ref(&schema), Vec::as_slice);
+    let names = groups
+        .iter()
+        .flat_map(|group| group["enum"].as_array().into_iter().flatten().chain(group.get("const")));
+    let names = names.filter_map(Value::as_str).map(|name| &*name.to_owned().leak());
+    PossibleValuesParser::new(names).try_map(|name| serde_json::from_value(name.into()))
+}
+
+/// The name that [`choice`] reads.
+pub fn name(choice: impl Serialize) -> String {
+    json!(choice).as_str().unwrap_or_default().to_owned()
+}
+
 pub fn seconds(text: &str) -> Result<f64, &'static str> {
     let value = text.parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0);
     value.ok_or("expected a number of seconds, such as 30 or 0.5")

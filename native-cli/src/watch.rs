@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use melon_core::{Event, Model, Reply, Request, Task};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
@@ -32,9 +33,9 @@ impl Stop {
 }
 
 pub struct Watch {
-    pub meter: Meter,
+    meter: Meter,
     /// Counted from the start of the process.
-    pub time_limit: Option<f64>,
+    time_limit: Option<f64>,
     /// Setting it has the effect of Ctrl-C.
     pub interrupted: Arc<AtomicBool>,
     /// While it is set, a signal ends the process at once: nothing is watching `interrupted`, or
@@ -55,7 +56,7 @@ impl Watch {
         for signal in [SIGINT, SIGTERM] {
             flag::register_conditional_default(signal, Arc::clone(&impatient))
                 .and_then(|_| flag::register(signal, Arc::clone(&interrupted)))
-                .map_err(|error| Failure::input(format!("cannot handle Ctrl-C: {error}")))?;
+                .map_err(|error| Failure::system(format!("cannot handle Ctrl-C: {error}")))?;
         }
         Ok(Self { meter: Meter::new(progress, started), time_limit, interrupted, impatient })
     }
@@ -65,22 +66,17 @@ impl Watch {
         self.meter.seconds()
     }
 
-    pub fn time_left(&self) -> Option<f64> {
-        self.time_limit.map(|limit| (limit - self.seconds()).max(0.0))
-    }
-
-    /// Loading cannot be stopped, and may be stuck on a pipe. So if the run must stop meanwhile,
+    /// Loading may be stuck on a pipe, where no flag is read. So if the run must stop meanwhile,
     /// the process ends here, after `give_up` has said so.
     pub fn load<T>(
         &self,
         load: impl FnOnce() -> Result<T>,
-        give_up: impl Fn() + Sync,
+        give_up: impl Fn() -> Exit + Sync,
     ) -> Result<T> {
         let tick = || {
             if self.stop().is_some() {
                 self.meter.clear();
-                give_up();
-                Exit::NoWorld.leave();
+                give_up().leave();
             }
             self.meter.draw("loading");
         };
@@ -90,8 +86,29 @@ impl Watch {
         loaded
     }
 
+    /// Answers `request`, on `model` if that is loaded already, and shows its progress. The
+    /// request's time limit takes the place of the watch's.
+    pub fn answer(&mut self, request: &Request, model: Option<&Model>) -> Result<Reply> {
+        self.time_limit = request.task.time_limit();
+        let record = |event: Event<'_>| self.meter.record(event);
+        let mut host = engine::host();
+        host.stop = Some(&self.interrupted);
+        host.events = Some(&record);
+        host.started = Some(self.meter.started);
+        let activity = match request.task {
+            Task::Solve(_) | Task::Explain(_) | Task::WhatIf(_) => "solving",
+            Task::Marginals(_) => "inferring",
+            Task::Learn(_) => "learning",
+            _ => "grounding",
+        };
+        Ok(self.during(activity, || match model {
+            Some(model) => request.answer_on(model, host),
+            None => request.answer(host),
+        })?)
+    }
+
     /// Does `work`, which must read `interrupted`, while the progress line shows the `activity`.
-    pub fn during<T>(&self, activity: &str, work: impl FnOnce() -> T) -> T {
+    fn during<T>(&self, activity: &str, work: impl FnOnce() -> T) -> T {
         self.impatient.store(false, Ordering::Relaxed);
         let mut stopping: Option<Instant> = None;
         let tick = || {

@@ -5,11 +5,11 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use melon_core::{Diagnostics, Input, Limits, Resolver, Source};
+use melon_core::{Diagnostic, Diagnostics, Input, Limits, Resolver, Source};
 use same_file::is_same_file;
 
+use crate::error;
 use crate::project::{self, Project, Purpose};
-use crate::{error, error_with_hint};
 
 /// Reads input files and remembers them, so that no output is written over one.
 #[derive(Clone, Debug, Default)]
@@ -72,7 +72,7 @@ impl Files {
             Err(cause) => {
                 let cause = cause.to_string();
                 let cause = cause.split(" (os error").next().unwrap_or_default();
-                Err(error(format!("cannot read `{}`: {cause}", path.display())))
+                Err(error("file-access", format!("cannot read `{}`: {cause}", path.display())))
             }
         }
     }
@@ -107,18 +107,20 @@ impl Files {
 
 impl Resolver for Files {
     fn resolve(&self, including: &str, path: &str) -> Result<Source, String> {
-        self.read(&self.locate(including, path)?).map_err(|mut errors| {
-            let first = errors.0.swap_remove(0);
-            Vec::from_iter([first.message].into_iter().chain(first.hint)).join("; ")
-        })
+        self.resolve_or_diagnose(including, path).map_err(|error| error.message)
+    }
+
+    fn resolve_or_diagnose(&self, including: &str, path: &str) -> Result<Source, Diagnostic> {
+        let path = self.locate(including, path);
+        let path = path.map_err(|cause| Diagnostic::error("include-failed", cause))?;
+        self.read(&path).map_err(|mut errors| errors.0.swap_remove(0))
     }
 }
 
 pub(crate) fn too_large(name: &str, max: usize) -> Diagnostics {
-    error_with_hint(
-        format!("`{name}` is larger than {max} bytes"),
-        "raise the limit with --max-file-size",
-    )
+    Diagnostic::error("file-too-large", format!("`{name}` is larger than {max} bytes"))
+        .with_advice("raise the limit with {max_file_size}")
+        .into()
 }
 
 /// `None` if there are more than `max` bytes.

@@ -11,23 +11,15 @@ pub use files::Files;
 pub use highs::{Highs, on_exhausted_memory};
 pub use project::Purpose;
 
-use melon_core::{Diagnostic, Diagnostics, Severity, Source};
+use melon_core::{Diagnostic, Diagnostics, IlpSolver};
 
-/// Of each file with lines of `---`, the database with this number, from 1. Other files are kept
-/// whole. The error is the last number that there is.
-pub fn chosen_database(evidence: &[Source], number: usize) -> Result<Vec<Source>, usize> {
-    let databases = Vec::from_iter(evidence.iter().map(Source::databases));
-    let last = databases.iter().map(Vec::len).filter(|&count| count > 1).min().unwrap_or(1);
-    if !(1..=last).contains(&number) {
-        return Err(last);
-    }
-    Ok(databases.into_iter().map(|mut own| own.swap_remove(number.min(own.len()) - 1)).collect())
-}
+/// HiGHS, if this build has it.
+#[cfg(feature = "highs")]
+pub const HIGHS: Option<&dyn IlpSolver> = Some(&Highs);
+/// HiGHS, if this build has it.
+#[cfg(not(feature = "highs"))]
+pub const HIGHS: Option<&dyn IlpSolver> = None;
 
-fn error(message: impl Into<String>) -> Diagnostics {
-    Diagnostic::new(Severity::Error, message).into()
-}
-
-fn error_with_hint(message: impl Into<String>, hint: impl Into<String>) -> Diagnostics {
-    Diagnostic::new(Severity::Error, message).with_hint(hint).into()
+fn error(code: &'static str, message: String) -> Diagnostics {
+    Diagnostic::error(code, message).into()
 }

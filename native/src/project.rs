@@ -3,12 +3,12 @@
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 
-use melon_core::{Diagnostics, Dialect, Input, Limits, Source};
+use melon_core::{Diagnostic, Diagnostics, Dialect, Input, Limits, Source};
 use serde_json::Value;
 use zip::ZipArchive;
 
+use crate::error;
 use crate::files::too_large;
-use crate::{error, error_with_hint};
 
 const ENDING: &str = ".pracmln";
 const FOLDERS: [&str; 4] = ["mlns/", "dbs/", "emlns/", ""];
@@ -41,16 +41,18 @@ pub(crate) struct Project<'a> {
 impl<'a> Project<'a> {
     pub fn open(path: &Path, bytes: Vec<u8>, limits: &'a Limits) -> Result<Self, Diagnostics> {
         let name = path.display().to_string();
-        let archive = ZipArchive::new(Cursor::new(bytes))
-            .map_err(|cause| error(format!("`{name}` is not a pracmln project: {cause}")))?;
+        let archive = ZipArchive::new(Cursor::new(bytes)).map_err(|cause| {
+            error("bad-project", format!("`{name}` is not a pracmln project: {cause}"))
+        })?;
         Ok(Self { name, archive, limits })
     }
 
     pub fn read(&mut self, member: &str) -> Result<Source, Diagnostics> {
         let (name, max) = (format!("{}:{member}", self.name), self.limits.max_file_size);
         let index = self.find(member).ok_or_else(|| self.lacks(&format!("no file `{member}`")))?;
-        let damaged =
-            |cause: &dyn std::fmt::Display| error(format!("`{name}` is damaged: {cause}"));
+        let damaged = |cause: &dyn std::fmt::Display| {
+            error("bad-project", format!("`{name}` is damaged: {cause}"))
+        };
         let file = self.archive.by_index(index).map_err(|cause| damaged(&cause))?;
         // The size that an archive states is not to be trusted.
         let mut bytes = Vec::new();
@@ -107,8 +109,9 @@ impl<'a> Project<'a> {
         }
         let source = self.read(file)?;
         let json = serde_json::from_str(source.text());
-        json.map(Settings)
-            .map_err(|cause| error(format!("`{}` is not JSON: {cause}", source.name())))
+        json.map(Settings).map_err(|cause| {
+            error("bad-project", format!("`{}` is not JSON: {cause}", source.name()))
+        })
     }
 
     fn lacks(&self, what: &str) -> Diagnostics {
@@ -120,7 +123,9 @@ impl<'a> Project<'a> {
             self.name,
             names[..names.len().min(20)].join(", ")
         );
-        error_with_hint(format!("`{}` has {what}", self.name), hint)
+        Diagnostic::error("bad-project", format!("`{}` has {what}", self.name))
+            .with_hint(hint)
+            .into()
     }
 }
 

@@ -9,9 +9,10 @@
 from . import _engine
 from ._diagnostics import Diagnostic, Error, Location, ModelWarning
 from ._evidence import Evidence
+from ._inspection import Check, Explanation, Export, Score
 from ._model import Model
-from ._results import Explanation, Learned, Marginals, Score, Solution
-from ._task import Progress
+from ._results import Alternative, Learned, Marginals, Solution
+from ._runner import Progress
 
 __version__: str = _engine.VERSION
 SOLVERS: tuple[str, ...] = ("highs", "microlp") if _engine.HAS_HIGHS else ("microlp",)
@@ -19,10 +20,13 @@ SOLVERS: tuple[str, ...] = ("highs", "microlp") if _engine.HAS_HIGHS else ("micr
 
 __all__ = [
     "SOLVERS",
+    "Alternative",
+    "Check",
     "Diagnostic",
     "Error",
     "Evidence",
     "Explanation",
+    "Export",
     "Learned",
     "Location",
     "Marginals",

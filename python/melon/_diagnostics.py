@@ -4,28 +4,14 @@ from __future__ import annotations
 
 import inspect
 import json
-import re
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from . import _engine
 
 T = TypeVar("T")
-
-# The engine's hints speak of the command line.
-_PYTHON_WORDS = [
-    (r"`melon learn`", "`Model.learn`"),
-    (r"`?--table (\w+)=([^\s`]+)`?", r'`Model.from_files(..., tables={"\1": "\2"})`'),
-    (r"`?--(dialect|method) ([a-z]+)`?", r'`\1="\2"`'),
-    (r"`?--no-header`?", "`header=False`"),
-    (r"`?--plain`?", '`method="plain"`'),
-    (r"`?--max-file-size`?", '`limits={"max_file_size": ...}`'),
-    (r"`?--max-([a-z]+)`?", r'`limits={"max_\1": ...}`'),
-    (r"`?--(open|closed|time|whole)-(world|limit|formulas)`?", r"`\1_\2`"),
-    (r"`?--(database|dialect|query|solver|tolerance)`?", r"`\1`"),
-]
 
 
 @dataclass(frozen=True)
@@ -49,6 +35,10 @@ class Diagnostic:
     location: Location | None
     hint: str | None
     text: str
+    code: str = "unclassified"
+    """Its kind, such as `unknown-predicate`. Codes are stable, and the wording is not."""
+    fixes: list[dict[str, Any]] = field(default_factory=list, compare=False)
+    """Changes that may settle it, as in the JSON."""
 
     def __str__(self) -> str:
         return self.text
@@ -74,13 +64,16 @@ def read(entries: list[dict[str, Any]]) -> list[Diagnostic]:
 
 
 def _diagnostic(entry: dict[str, Any]) -> Diagnostic:
-    place, hint, text = entry["location"], entry["hint"], entry["text"]
-    if hint is not None:
-        for pattern, words in _PYTHON_WORDS:
-            hint = re.sub(pattern, words, hint)
-        text = hint.join(text.rsplit(entry["hint"], 1))
-    location = place and Location(place["file"], place["line"], place["column"])
-    return Diagnostic(entry["severity"], entry["message"], location, hint, text)
+    place = entry["location"]
+    return Diagnostic(
+        severity=entry["severity"],
+        message=entry["message"],
+        location=place and Location(place["file"], place["line"], place["column"]),
+        hint=entry["hint"],
+        text=entry["text"],
+        code=entry["code"],
+        fixes=entry.get("fixes", []),
+    )
 
 
 def call(function: Callable[..., T], *arguments: object) -> T:

@@ -10,7 +10,7 @@ MAX_ROWS = 20
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Listing:
     """A heading over the first rows of a table."""
 
     heading: str
@@ -46,14 +46,14 @@ class Sheet:
 
 
 class Displayed:
-    def _sheet(self) -> Sheet:
+    def _listing(self) -> Listing:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return self._sheet().text()
+        return self._listing().text()
 
     def _repr_html_(self) -> str:
-        return self._sheet().html()
+        return self._listing().html()
 
 
 def shown(value: object) -> str:

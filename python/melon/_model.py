@@ -1,146 +1,36 @@
-"""Formulas and evidence, and the questions that can be put to them."""
+"""The questions that can be put to a model. Each is one request to the engine."""
 
 from __future__ import annotations
 
 import json
-import math
-import numbers
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from typing import Any, Literal, TypeAlias, TypeVar
 
 from . import _diagnostics, _engine
-from ._diagnostics import Diagnostic, Error, call
-from ._display import Displayed, Sheet
-from ._evidence import Evidence, Text, plain, texts
-from ._results import Explanation, Learned, Marginals, Score, Solution
-from ._task import Progress, Task, running
+from ._diagnostics import call
+from ._evidence import Evidence, plain, texts
+from ._inspection import Check, Explanation, Export, Score
+from ._loading import Loadable, to_json
+from ._results import Alternative, Learned, Marginals, Solution, _Result
+from ._runner import Progress, running
 
-Dialect: TypeAlias = Literal["rockit", "tuffy", "alchemy", "pracmln", "lomrf"]
 Solver: TypeAlias = Literal["highs", "microlp"]
+Method: TypeAlias = Literal["full", "plain", "maxwalksat"]
 Listener: TypeAlias = bool | Callable[[Progress], object]
-Names: TypeAlias = str | Iterable[str]
-Path: TypeAlias = str | os.PathLike[str]
-R = TypeVar("R", Solution, Marginals, Learned)
+R = TypeVar("R", bound=_Result)
 
 
-class Model(Displayed):
+class Model(Loadable):
     """A Markov logic network with its evidence. It never changes, and it pickles.
 
     `model` is text, and `evidence` is text, tuples or data frames: see `Evidence`. The keywords are
     the command line's flags. A fault in the input raises `Error`.
 
-    `solve`, `marginals` and `learn` share three keywords: `threads` (by default all cores),
+    The tasks that search or sample share three keywords: `threads` (by default all cores),
     `solver`, and `progress`, which is `True` for a live line or a function that takes a `Progress`.
     An exception that stops them, such as `KeyboardInterrupt`, has the best so far as its `result`.
     """
-
-    warnings: list[Diagnostic]
-    """The warnings and notes from loading."""
-
-    def __init__(
-        self,
-        model: str,
-        evidence: Evidence | None = None,
-        *more_evidence: Evidence,
-        query: Names = (),
-        dialect: Dialect | None = None,
-        whole_formulas: bool = False,
-        closed_world: Names = (),
-        open_world: Names = (),
-        limits: Mapping[str, int] | None = None,
-    ) -> None:
-        main = plain("<model>", model)
-        for text in (model, evidence, *more_evidence):
-            if isinstance(text, str) and "(" not in text and os.path.isfile(text):
-                raise TypeError(f"{text!r} is a path, and this takes text: use Model.from_files")
-        parts = [] if evidence is None else texts("<evidence>", evidence)
-        for number, more in enumerate(more_evidence, 2):
-            parts += texts(f"<evidence {number}>", more)
-        recipe = {"models": [main], "evidence": parts, "includes": [], "limits": _limits(limits)}
-        self._start(recipe, query, dialect, whole_formulas, closed_world, open_world)
-
-    @classmethod
-    def from_files(
-        cls,
-        model: Path,
-        *evidence: Path,
-        tables: Mapping[str, Path] | None = None,
-        header: bool = True,
-        database: int | None = None,
-        for_learning: bool = False,
-        query: Names = (),
-        dialect: Dialect | None = None,
-        whole_formulas: bool = False,
-        closed_world: Names = (),
-        open_world: Names = (),
-        limits: Mapping[str, int] | None = None,
-    ) -> Model:
-        """Reads every file now, included ones too, so the model works where they are not.
-
-        `tables` names a CSV file per predicate, whose first row is a `header` or data. `database`
-        picks one of those that `---` separates, from 1. A `.pracmln` project brings its settings
-        for inference, or those `for_learning`.
-        """
-        paths = {
-            "model": os.fspath(model),
-            "evidence": [os.fspath(path) for path in evidence],
-            "tables": [(name, os.fspath(path)) for name, path in (tables or {}).items()],
-            "header": header,
-            "database": database,
-            "for_learning": for_learning,
-            "limits": _limits(limits),
-        }
-        recipe = json.loads(call(_engine.read_files, _json(paths), Task()))
-        self = cls.__new__(cls)
-        self._start(recipe, query, dialect, whole_formulas, closed_world, open_world)
-        return self
-
-    def _start(
-        self,
-        recipe: dict[str, Any],
-        query: Names,
-        dialect: Dialect | None,
-        whole_formulas: bool,
-        closed_world: Names,
-        open_world: Names,
-    ) -> None:
-        queries = [
-            plain("<query>", text) for text in ([query] if isinstance(query, str) else query)
-        ]
-        recipe["queries"] = queries or recipe.get("queries", [])
-        recipe["dialect"] = dialect or recipe.get("dialect")
-        recipe["whole_formulas"] = whole_formulas or recipe.get("whole_formulas", False)
-        recipe["closed_world"] = recipe.get("closed_world", []) + _names(closed_world)
-        recipe["open_world"] = recipe.get("open_world", []) + _names(open_world)
-        self.__setstate__({"recipe": recipe, "warnings": []})
-        try:
-            self.warnings = _diagnostics.read(json.loads(self._loaded().warnings()))
-        except Error as error:
-            # A template, or several databases, can be learned from. The error is for `solve`.
-            errors = [own for own in error.diagnostics if own.severity == "error"]
-            if not all("`Model.learn`" in (own.hint or "") for own in errors):
-                raise
-        _diagnostics.warn(self.warnings)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"recipe": self._recipe, "warnings": self.warnings}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._recipe: dict[str, Any] = state["recipe"]
-        self.warnings = state["warnings"]
-        self._cache: _engine.Loaded | None = None
-
-    def _loaded(self) -> _engine.Loaded:
-        if self._cache is None:
-            self._cache = call(_engine.Loaded, _json(self._recipe), Task())
-        return self._cache
-
-    @property
-    def dialect(self) -> Dialect:
-        """The dialect that the texts are read in."""
-        dialect: Dialect = json.loads(self._loaded().dialect())
-        return dialect
 
     def solve(
         self,
@@ -149,22 +39,31 @@ class Model(Displayed):
         gap: float = 0.0,
         best: int = 0,
         relax: bool = False,
-        method: Literal["full", "plain", "maxwalksat"] = "full",
+        method: Method = "full",
         cpi: bool = True,
         cpa: bool = True,
+        trace: int = 0,
         seed: int = 0,
+        all_atoms: bool = False,
+        violations: int | None = None,
+        truth: Evidence | None = None,
         solver: Solver | None = None,
         threads: int | None = None,
         progress: Listener = False,
     ) -> Solution:
-        """Finds a most probable world, or with `best` that many of them."""
-        options = _json(
-            {"time_limit": time_limit, "gap": gap, "best": best, "relax": relax}
-            | {"method": method, "cpi": cpi, "cpa": cpa, "seed": seed}
-        )
-        with running(threads, solver, progress) as task:
-            outcome = call(self._loaded().solve, options, task)
-        return _finish(Solution, outcome, dialect=self.dialect)
+        """Finds a most probable world, or with `best` that many of them.
+
+        `truth` gives the true values of query atoms, to score the world by.
+        """
+        options = {"time_limit": time_limit, "gap": gap, "best": best, "relax": relax}
+        options |= {"cpi": cpi, "cpa": cpa, "trace": trace, "seed": seed}
+        request = _search("solve", options, method, solver) | {
+            "all_atoms": all_atoms,
+            "whole_world": True,
+            "violations": violations,
+            "truth": self._atoms("<truth>", truth),
+        }
+        return self._ask(Solution, request, threads, progress)
 
     def marginals(
         self,
@@ -173,24 +72,37 @@ class Model(Displayed):
         method: Literal["auto", "exact", "sample"] = "auto",
         tolerance: float = 0.005,
         seed: int = 0,
+        min_probability: float | None = None,
+        truth: Evidence | None = None,
         solver: Solver | None = None,
         threads: int | None = None,
         progress: Listener = False,
     ) -> Marginals:
-        """Finds each query atom's probability, exactly or to a standard error of `tolerance`."""
+        """Finds each query atom's probability, exactly or to a standard error of `tolerance`.
+
+        `truth` gives the true values of query atoms, to score the probabilities by.
+        """
         options = {"time_limit": time_limit, "method": method, "tolerance": tolerance, "seed": seed}
-        with running(threads, solver, progress) as task:
-            outcome = call(self._loaded().marginals, _json(options), task)
-        return _finish(Marginals, outcome, dialect=self.dialect)
+        request = {
+            "task": "marginals",
+            "options": options,
+            "solver": _solver(solver),
+            "min_probability": min_probability,
+            "truth": self._atoms("<truth>", truth),
+        }
+        return self._ask(Marginals, request, threads, progress)
 
     def learn(
         self,
         *databases: Evidence,
         method: Literal["auto", "exact", "sampled", "pseudo", "margin"] = "auto",
         prior_sd: float | None = None,
+        prior_mean: float = 0.0,
         unit_formulas: bool = True,
         join: bool = False,
         cross_validate: bool = False,
+        per_clause: bool = False,
+        balanced: bool = False,
         time_limit: float | None = None,
         seed: int = 0,
         solver: Solver | None = None,
@@ -202,35 +114,95 @@ class Model(Displayed):
         Each of `databases` is one whole world, to which the model's own evidence is added. With
         none, each of the model's evidence texts is a world, and its tables belong to all of them.
         """
-        worlds = [
-            plain(f"<database {n}>", self._written(texts(f"<database {n}>", own), with_own=True))
-            for n, own in enumerate(databases, 1)
-        ]
-        recipe = self._recipe | {"evidence": worlds or self._recipe["evidence"]}
-        options = _json(
-            {"method": method, "prior_sd": prior_sd, "unit_formulas": unit_formulas, "join": join}
-            | {"cross_validate": cross_validate, "time_limit": time_limit, "seed": seed}
-        )
-        with running(threads, solver, progress) as task:
-            outcome = call(_engine.learn, _json(recipe), options, task)
-        return _finish(Learned, outcome)
+        recipe = self._recipe
+        if databases:
+            names = [f"<database {number}>" for number in range(1, len(databases) + 1)]
+            worlds = [
+                plain(name, self._written(texts(name, database), with_evidence=True))
+                for name, database in zip(names, databases, strict=True)
+            ]
+            recipe = recipe | {"evidence": worlds, "database": None}
+        options = {"method": method, "prior_sd": prior_sd, "prior_mean": prior_mean, "seed": seed}
+        options |= {"unit_formulas": unit_formulas, "join": join, "cross_validate": cross_validate}
+        options |= {"per_clause": per_clause, "balanced": balanced, "time_limit": time_limit}
+        request = {
+            "task": "learn",
+            "options": options,
+            "solver": _solver(solver),
+            "weights": self._weights,
+        }
+        return self._ask(Learned, request, threads, progress, recipe)
 
-    def score(self, world: Solution | Evidence, *, violations: int = 0) -> Score:
+    def score(
+        self, world: Solution | Evidence, *, violations: int = 0, threads: int | None = None
+    ) -> Score:
         """The cost of a solution, or of the world in which the atoms given and the evidence hold.
 
         Each formula lists up to `violations` of its violated groundings.
         """
-        return Score(json.loads(call(self._loaded().score, self._world(world), violations, Task())))
+        request = {"task": "score", "world": self._atoms("<world>", world)}
+        return self._ask(Score, request | {"violations": violations}, threads)
 
     def explain(
-        self, atom: str, world: Solution | Evidence | None = None, *, most: int = 100
+        self,
+        atom: str,
+        world: Solution | Evidence | None = None,
+        *,
+        most: int = 100,
+        time_limit: float | None = None,
+        gap: float = 0.0,
+        method: Method = "full",
+        seed: int = 0,
+        solver: Solver | None = None,
+        threads: int | None = None,
+        progress: Listener = False,
     ) -> Explanation:
         """Why `atom` has its value in `world`, by default a most probable one.
 
-        It lists at `most` that many groundings each way.
+        It lists at `most` that many groundings each way. The other keywords are for the search.
         """
-        atoms = self._world(self.solve() if world is None else world)
-        return Explanation(json.loads(call(self._loaded().explain, atoms, atom, most, Task())))
+        options = {"time_limit": time_limit, "gap": gap, "seed": seed}
+        request = _search("explain", options, method, solver)
+        request |= {"atom": atom, "world": self._atoms("<world>", world), "most": most}
+        return self._ask(Explanation, request, threads, progress)
+
+    def what_if(
+        self,
+        atom: str,
+        value: bool | None = None,
+        world: Solution | Evidence | None = None,
+        *,
+        most: int = 100,
+        time_limit: float | None = None,
+        gap: float = 0.0,
+        method: Method = "full",
+        seed: int = 0,
+        solver: Solver | None = None,
+        threads: int | None = None,
+        progress: Listener = False,
+    ) -> Alternative:
+        """The best world in which `atom` has `value`, by default the opposite of that in `world`.
+
+        `world` is by default a most probable one. At `most` that many changed atoms are listed.
+        """
+        options = {"time_limit": time_limit, "gap": gap, "seed": seed}
+        request = _search("what-if", options, method, solver) | {"value": value}
+        request |= {"atom": atom, "world": self._atoms("<world>", world), "most": most}
+        return self._ask(Alternative, request, threads, progress)
+
+    def check(self, *, threads: int | None = None) -> Check:
+        """The clauses that each formula becomes, and their groundings. Nothing is solved."""
+        return self._ask(Check, {"task": "check"}, threads)
+
+    def export(
+        self,
+        format: Literal["lp", "mps", "wcnf", "wcnf-classic"],
+        *,
+        cpa: bool = True,
+        threads: int | None = None,
+    ) -> Export:
+        """The full ground problem, for an ILP or MaxSAT solver."""
+        return self._ask(Export, {"task": "export", "format": format, "cpa": cpa}, threads)
 
     def link(self, base: str | None = None, *, title: str = "") -> str:
         """The address that opens this model in the playground at `base`.
@@ -239,67 +211,53 @@ class Model(Displayed):
         """
         if self._recipe["includes"]:
             raise ValueError("a link cannot hold an `#include`: join the files into one")
+        if self._weights:
+            raise ValueError("a link holds the written weights, not those of `with_weights`")
+        if self._recipe["query_evidence"]:
+            raise ValueError("a link cannot hold `query_evidence`")
         base = base or os.environ.get("MELON_PLAYGROUND") or "http://127.0.0.1:8080/"
-        return call(_engine.link, _json(self._recipe), title, base)
+        return call(_engine.link, to_json(self._recipe), title, base)
 
-    def _world(self, world: Solution | Evidence) -> str:
-        if not isinstance(world, Solution):
-            return self._written(texts("<world>", world), with_own=False)
-        if world._world is None:
-            raise ValueError(f"a solution with the status `{world.status}` has no world")
-        return "\n".join(world._world)
+    def _atoms(self, name: str, atoms: Solution | Evidence | None) -> dict[str, str] | None:
+        """A world or a truth, as a request holds it."""
+        if atoms is None:
+            return None
+        if not isinstance(atoms, Solution):
+            return {"name": name, "text": self._written(texts(name, atoms), with_evidence=False)}
+        if atoms._world is None:
+            raise ValueError(f"a solution with the status `{atoms.status}` has no world")
+        return {"name": name, "text": "\n".join(atoms._world)}
 
-    def _written(self, parts: list[Text], *, with_own: bool) -> str:
-        """Evidence as one text."""
-        recipe = self._recipe | {"evidence": parts + (self._recipe["evidence"] if with_own else [])}
-        reply = json.loads(call(_engine.write_out, _json(recipe)))
-        _diagnostics.warn(_diagnostics.read(reply["warnings"]))
-        return str(reply["result"])
-
-    def _sheet(self) -> Sheet:
-        heading = f"Model {self._recipe['models'][0]['name']}"
-        try:
-            predicates = json.loads(self._loaded().predicates())
-        except Error:
-            return Sheet(f"{heading}, to learn weights with", [], [], 0)
-        rows = [
-            [f"{own['name']}({', '.join(own['types'])})", "false" if own["closed"] else "unknown"]
-            for own in predicates
-        ]
-        heading += f", in the dialect {self.dialect}"
-        return Sheet(heading, ["predicate", "unlisted atoms"], rows, len(rows))
-
-
-def _finish(kind: type[R], outcome: tuple[str, BaseException | None], **more: object) -> R:
-    reply, interruption = json.loads(outcome[0]), outcome[1]
-    result = kind(reply["result"] | more, _diagnostics.read(reply["warnings"]))
-    if interruption is not None:
-        vars(interruption)["result"] = result
-        raise interruption
-    _diagnostics.warn(result.warnings)
-    return result
+    def _ask(
+        self,
+        kind: type[R],
+        request: dict[str, Any],
+        threads: int | None,
+        progress: Listener = False,
+        recipe: dict[str, Any] | None = None,
+    ) -> R:
+        """Puts `request` to the loaded model, or to the texts of `recipe`."""
+        subject = self._loaded() if recipe is None else to_json(recipe)
+        with running(threads, progress) as runner:
+            text, interruption = call(_engine.answer, to_json(request), subject, runner)
+        reply = json.loads(text)
+        result = kind(reply["result"], _diagnostics.read(reply["warnings"]))
+        if interruption is not None:
+            vars(interruption)["result"] = result
+            raise interruption
+        _diagnostics.warn(warning for warning in result.warnings if warning not in self.warnings)
+        return result
 
 
-def _names(names: Names) -> list[str]:
-    return [name.strip() for name in (names.split(",") if isinstance(names, str) else names)]
+def _search(task: str, options: Any, method: Method, solver: Solver | None) -> dict[str, Any]:
+    # In a request, an ILP solver would overrule local search.
+    chosen = _solver(solver) if method != "maxwalksat" else None
+    return {"task": task, "options": options | {"method": method}, "solver": chosen}
 
 
-def _limits(limits: Mapping[str, int] | None) -> dict[str, int]:
-    known = json.loads(_engine.defaults())
-    for name in limits or {}:
-        if name not in known:
-            raise ValueError(f"there is no limit {name!r}; there are {', '.join(known)}")
-    return dict(limits or {})
-
-
-def _json(settings: Mapping[str, object]) -> str:
-    def number(value: object) -> int | float:
-        """NumPy's numbers are not Python's."""
-        if not isinstance(value, numbers.Real):
-            raise TypeError(f"expected a number, not {type(value).__name__}")
-        return int(value) if isinstance(value, numbers.Integral) else float(value)
-
-    for name, value in settings.items():
-        if isinstance(value, float) and not math.isfinite(value):
-            raise ValueError(f"{name} must be finite")
-    return json.dumps(settings, default=number)
+def _solver(solver: Solver | None) -> Solver | None:
+    if solver not in (None, "highs", "microlp"):
+        raise ValueError(f'solver must be "highs" or "microlp", not {solver!r}')
+    if solver == "highs" and not _engine.HAS_HIGHS:
+        raise ValueError("this build has no HiGHS: docs/python.md says how to get one that has")
+    return solver

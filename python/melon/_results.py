@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from . import _engine
 from ._diagnostics import Diagnostic, call
-from ._display import MAX_ROWS, Displayed, Sheet, shown
+from ._display import MAX_ROWS, Displayed, Listing, shown
 
 if TYPE_CHECKING:
     import pandas
@@ -47,24 +47,61 @@ class Solution(_Result):
     broken: list[dict[str, Any]]
     seconds: float
     dialect: str
+    values: list[dict[str, Any]] | None = None
+    """With `all_atoms`, every query atom with its `text` and `value`."""
+    score: dict[str, Any] | None = None
+    """With `violations`, the fields of a `Score`."""
+    truth: dict[str, Any] | None = None
+    """With `truth`, the `precision`, `recall` and `f1`."""
 
     def __init__(self, json: dict[str, Any], warnings: Sequence[Diagnostic] = ()) -> None:
-        self._world: list[str] | None = json.pop("world")
+        self._world: list[str] | None = json.pop("whole_world", None)
         super().__init__(json, warnings)
 
     def to_frame(self, predicate: str | None = None) -> pandas.DataFrame:
         """A row per true atom. With a `predicate`, only its arguments, which are evidence again."""
         return _atom_frame(self.dialect, self.atoms, predicate, {})
 
-    def _sheet(self) -> Sheet:
+    def _listing(self) -> Listing:
         if self.cost is None:
             causes = [[cause["text"]] for cause in self.conflict]
-            return Sheet(f"{self.status}: no valid world", ["in conflict"], causes, len(causes))
+            return Listing(f"{self.status}: no valid world", ["in conflict"], causes, len(causes))
         heading = f"{self.status}: cost {shown(self.cost)}"
         if self.status == "feasible":
             heading += f", not proven optimal (lower bound {shown(self.lower_bound)})"
         rows = [[atom] for atom in self.atoms[:MAX_ROWS]]
-        return Sheet(heading, ["true atom"], rows, len(self.atoms))
+        return Listing(heading, ["true atom"], rows, len(self.atoms))
+
+
+class Alternative(_Result):
+    """The best world in which an atom has a given value. It has a `Solution`'s figures too."""
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    assumed: dict[str, Any]
+    """The atom's `text`, and the `value` that it was held at."""
+    cost: float | None
+    base_cost: float
+    """That of the world that it is compared with."""
+    extra_cost: float | None
+    changes: dict[str, Any]
+    """The other atoms that change: the first `items`, with their new `value`, and the `total`."""
+    atoms: list[str]
+    conflict: list[dict[str, Any]]
+
+    _COLUMNS = ("text", "value")
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row per other atom that changes."""
+        return _frame(self.changes["items"], self._COLUMNS)
+
+    def _listing(self) -> Listing:
+        value = str(self.assumed["value"]).lower()
+        heading = f"{self.status}: with {self.assumed['text']} {value}, "
+        if self.cost is None:
+            return Listing(heading + "no valid world", [], [], 0)
+        heading += f"the cost goes from {shown(self.base_cost)} to {shown(self.cost)}"
+        rows = [[change["text"], change["value"]] for change in self.changes["items"]]
+        return Listing(heading, ["other atom", "becomes"], rows, len(rows))
 
 
 class Marginals(_Result):
@@ -78,6 +115,8 @@ class Marginals(_Result):
     conflict: list[dict[str, Any]]
     seconds: float
     dialect: str
+    truth: dict[str, Any] | None = None
+    """With `truth`, the `cll` and `auc_pr`."""
 
     @property
     def probabilities(self) -> dict[str, float]:
@@ -90,9 +129,9 @@ class Marginals(_Result):
         more = {key: [entry[key] for entry in self.marginals] for key in ("probability", "error")}
         return _atom_frame(self.dialect, atoms, predicate, more)
 
-    def _sheet(self) -> Sheet:
+    def _listing(self) -> Listing:
         columns = ["atom", "probability"] + ["error"] * (self.status != "exact")
-        return _sheet(self.status, columns, self.marginals)
+        return _listing(self.status, columns, self.marginals)
 
 
 class Learned(_Result):
@@ -115,66 +154,13 @@ class Learned(_Result):
         """A row per weight."""
         return _frame(self.weights, self._COLUMNS)
 
-    def _sheet(self) -> Sheet:
-        return _sheet(f"{self.status}: method {self.method}", self._COLUMNS, self.weights)
+    def _listing(self) -> Listing:
+        return _listing(f"{self.status}: method {self.method}", self._COLUMNS, self.weights)
 
 
-class Score(_Result):
-    """What a world costs."""
-
-    cost: float
-    open_cost: float
-    weight: float
-    hard_violated: int
-    formulas: list[dict[str, Any]]
-
-    _COLUMNS = ("formula", "groundings", "violated", "cost")
-
-    def to_frame(self) -> pandas.DataFrame:
-        """A row per formula."""
-        return _frame(self.formulas, (*self._COLUMNS, "hard"))
-
-    def _sheet(self) -> Sheet:
-        heading = f"cost {shown(self.cost)}; violated hard groundings: {self.hard_violated}"
-        return _sheet(heading, self._COLUMNS, self.formulas)
-
-
-class Explanation(_Result):
-    """The groundings that push an atom each way, given the other atoms of a world."""
-
-    atom: dict[str, Any]
-    """Its `text`, its `value`, and whether `evidence` gives that."""
-    towards_true: dict[str, Any]
-    """The first `items`, each with `text` and `weight` (`None` if hard), and their `total`."""
-    towards_false: dict[str, Any]
-
-    _COLUMNS = ("towards", "weight", "grounding")
-
-    def to_frame(self) -> pandas.DataFrame:
-        """A row per grounding. A hard one has an infinite weight."""
-        return _frame(self._pushes(), self._COLUMNS)
-
-    def _pushes(self) -> list[dict[str, Any]]:
-        sides = ((True, self.towards_true), (False, self.towards_false))
-        return [
-            {
-                "towards": value,
-                "weight": float("inf") if push["weight"] is None else push["weight"],
-                "grounding": push["text"],
-            }
-            for value, side in sides
-            for push in side["items"]
-        ]
-
-    def _sheet(self) -> Sheet:
-        heading = f"{self.atom['text']} is {str(self.atom['value']).lower()}"
-        heading += " by the evidence" if self.atom["evidence"] else ""
-        return _sheet(heading, self._COLUMNS, self._pushes())
-
-
-def _sheet(heading: str, columns: Sequence[str], entries: list[dict[str, Any]]) -> Sheet:
+def _listing(heading: str, columns: Sequence[str], entries: list[dict[str, Any]]) -> Listing:
     rows = [[entry[column] for column in columns] for entry in entries[:MAX_ROWS]]
-    return Sheet(heading, columns, rows, len(entries))
+    return Listing(heading, columns, rows, len(entries))
 
 
 def _frame(entries: list[dict[str, Any]], columns: Sequence[str]) -> pandas.DataFrame:

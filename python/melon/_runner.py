@@ -1,4 +1,4 @@
-"""How one call runs: its threads, its solver, and who hears of its progress."""
+"""How one call runs: its threads, and who hears of its progress."""
 
 from __future__ import annotations
 
@@ -7,8 +7,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
-
-from . import _engine
 
 MAX_THREADS = 1024
 
@@ -36,9 +34,8 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Task:
+class Runner:
     threads: int = 0
-    wants_highs: bool = False
     report: Callable[[str], object] | None = None
 
 
@@ -57,15 +54,9 @@ class _Line:
 
 
 @contextmanager
-def running(
-    threads: int | None, solver: str | None, progress: bool | Callable[[Progress], object]
-) -> Iterator[Task]:
+def running(threads: int | None, progress: bool | Callable[[Progress], object]) -> Iterator[Runner]:
     if threads is not None and not 1 <= threads <= MAX_THREADS:
         raise ValueError(f"threads must be from 1 to {MAX_THREADS}")
-    if solver not in (None, "highs", "microlp"):
-        raise ValueError(f'solver must be "highs" or "microlp", not {solver!r}')
-    if solver == "highs" and not _engine.HAS_HIGHS:
-        raise ValueError("this build has no HiGHS: docs/python.md says how to get one that has")
     line = _Line()
     listener = progress if callable(progress) else line
 
@@ -74,6 +65,6 @@ def running(
         listener(Progress(**{field.name: state.get(field.name) for field in fields(Progress)}))
 
     try:
-        yield Task(threads or 0, solver != "microlp", None if not progress else report)
+        yield Runner(threads or 0, None if not progress else report)
     finally:
         line.end()

@@ -1,30 +1,22 @@
-//! A loaded model.
+//! A loaded model, and requests.
 
-use melon_core::{Diagnostics, Model, Options, Solution, Source, World};
+use melon_core::{Hooks, Input, Limits, Model, Request, Task, task};
 use pyo3::prelude::*;
-use serde::Serialize;
 
+use crate::diagnostics::{as_keyword, refused, rendered};
 use crate::recipe::Recipe;
-use crate::task::Task;
-use crate::{parse, rendered, text, with_warnings};
+use crate::runner::Runner;
+use crate::{parse, text, with_warnings};
 
 #[pyclass(frozen)]
 pub struct Loaded(Model);
 
-#[derive(Serialize)]
-struct Answer<'a> {
-    #[serde(flatten)]
-    solution: &'a Solution,
-    /// Every true open atom, queried or not. A `World` would mean nothing in another process.
-    world: Option<Vec<String>>,
-}
-
 #[pymethods]
 impl Loaded {
     #[new]
-    fn new(recipe: &str, task: Task<'_>) -> PyResult<Self> {
-        let input = parse::<Recipe>(recipe)?.input();
-        task.run(|_| Model::load(input).map(Self))
+    fn new(recipe: &str, runner: Runner<'_>) -> PyResult<Self> {
+        let request = Request::new(Task::Check(task::Check::default()), input(recipe)?);
+        runner.run(|host| request.load(host).map(Self))
     }
 
     fn dialect(&self) -> String {
@@ -35,43 +27,65 @@ impl Loaded {
         text(&self.0.predicates())
     }
 
+    fn formulas(&self) -> String {
+        text(&self.0.formulas())
+    }
+
+    fn with_weights(&self, weights: Vec<(usize, f64)>, runner: Runner<'_>) -> PyResult<Self> {
+        runner.run(|_| self.0.with_weights(&weights).map(Self))
+    }
+
+    /// With the evidence of `recipe`.
+    fn with_evidence(&self, recipe: &str, runner: Runner<'_>) -> PyResult<Self> {
+        let evidence = input(recipe)?.evidence;
+        runner.run(|host| {
+            let mut hooks = Hooks::default();
+            hooks.stop = host.stop;
+            self.0.with_evidence_with(evidence, hooks).map(Self)
+        })
+    }
+
     fn warnings(&self) -> String {
         rendered(self.0.warnings()).to_string()
     }
-
-    /// Returns the result, and the exception that cut the run short if one did.
-    fn solve(&self, options: &str, task: Task<'_>) -> PyResult<(String, Option<PyErr>)> {
-        let options: Options = parse(options)?;
-        task.run_keeping_result(|hooks| {
-            let solution = self.0.solve_with(&options, hooks)?;
-            let world = solution.world.as_ref().map(|world| {
-                let trues = self.0.changes(&World::default(), world, usize::MAX);
-                trues.items.into_iter().map(|atom| atom.text).collect()
-            });
-            Ok(with_warnings(&Answer { solution: &solution, world }, &solution.warnings))
-        })
-    }
-
-    /// Returns the same pair as `solve`.
-    fn marginals(&self, options: &str, task: Task<'_>) -> PyResult<(String, Option<PyErr>)> {
-        let options = parse(options)?;
-        task.run_keeping_result(|hooks| {
-            let marginals = self.0.marginals_with(&options, hooks)?;
-            Ok(with_warnings(&marginals, &marginals.warnings))
-        })
-    }
-
-    fn score(&self, world: &str, violations: usize, task: Task<'_>) -> PyResult<String> {
-        task.run(|_| Ok(text(&self.0.score(&self.world(world)?, violations))))
-    }
-
-    fn explain(&self, world: &str, atom: &str, most: usize, task: Task<'_>) -> PyResult<String> {
-        task.run(|_| Ok(text(&self.0.explain(&self.world(world)?, atom, most)?)))
-    }
 }
 
-impl Loaded {
-    fn world(&self, atoms: &str) -> Result<World, Diagnostics> {
-        self.0.read_world(&Source::new("<world>", atoms))
+pub fn input(recipe: &str) -> PyResult<Input> {
+    parse::<Recipe>(recipe)?.input().map_err(refused)
+}
+
+/// What a request is about.
+#[derive(FromPyObject)]
+pub enum Subject<'py> {
+    Loaded(Bound<'py, Loaded>),
+    Recipe(String),
+}
+
+/// Answers a request whose JSON holds no model. Returns the reply, and the exception that cut the
+/// run short if one did.
+#[pyfunction]
+pub fn answer(
+    request: &str,
+    subject: Subject<'_>,
+    runner: Runner<'_>,
+) -> PyResult<(String, Option<PyErr>)> {
+    // A world or a truth is in memory already, so no limit on files applies to it.
+    let mut limits = Limits::default();
+    limits.max_file_size = isize::MAX as usize;
+    let mut request = Request::from_json(request.as_bytes(), None, &limits).map_err(refused)?;
+    let mut model = None;
+    match &subject {
+        Subject::Loaded(loaded) => model = Some(&loaded.get().0),
+        Subject::Recipe(recipe) => request.input = input(recipe)?,
     }
+    runner.run_keeping_result(|host| {
+        let mut reply = match model {
+            Some(model) => request.answer_on(model, host)?,
+            None => request.answer(host)?,
+        };
+        let warnings = reply.warnings_mut();
+        warnings.iter_mut().for_each(|warning| *warning = warning.clone().spelled(as_keyword));
+        let warnings = warnings.clone();
+        Ok(with_warnings(&reply, &warnings))
+    })
 }

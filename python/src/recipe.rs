@@ -4,13 +4,14 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use melon_core::{Diagnostics, Dialect, Input, Limits, Model, Resolver, Source};
-use melon_native::{Files, Purpose, chosen_database};
+use melon_core::{Diagnostic, Diagnostics, Dialect, Input, Limits, Model, Resolver, Source};
+use melon_native::{Files, Purpose};
 use pyo3::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::task::Task;
-use crate::{error, parse, refused, text, with_warnings};
+use crate::diagnostics::refused;
+use crate::runner::Runner;
+use crate::{parse, text, with_warnings};
 
 #[derive(Serialize, Deserialize)]
 pub struct Recipe {
@@ -24,6 +25,7 @@ pub struct Recipe {
     whole_formulas: bool,
     closed_world: Vec<String>,
     open_world: Vec<String>,
+    query_evidence: bool,
     limits: Limits,
 }
 
@@ -54,13 +56,13 @@ impl Text {
 }
 
 impl Recipe {
-    pub fn input(self) -> Input {
+    pub fn input(self) -> Result<Input, Diagnostic> {
         let sources = |texts: &[Text]| texts.iter().map(Text::source).collect();
         let mut input = Input::default();
         input.models = sources(&self.models);
         input.evidence = sources(&self.evidence);
-        if let Some(Ok(chosen)) = self.database.map(|n| chosen_database(&input.evidence, n)) {
-            input.evidence = chosen;
+        if let Some(number) = self.database {
+            input.keep_database(number)?;
         }
         input.queries = sources(&self.queries);
         input.resolver = Some(Arc::new(self.includes));
@@ -68,15 +70,18 @@ impl Recipe {
         input.whole_formulas = self.whole_formulas;
         input.closed_world = self.closed_world;
         input.open_world = self.open_world;
+        input.query_evidence = self.query_evidence;
         input.limits = self.limits;
-        input
+        Ok(input)
     }
 }
 
 impl Resolver for Includes {
     fn resolve(&self, including: &str, path: &str) -> Result<Source, String> {
-        let found = self.0.iter().find(|own| own.0 == including && own.1 == path);
-        found.map(|own| own.2.source()).ok_or_else(|| "only `Model.from_files` reads files".into())
+        let found = self.0.iter().find(|(file, written, _)| file == including && written == path);
+        found
+            .map(|(.., text)| text.source())
+            .ok_or_else(|| "only `Model.from_files` reads files".into())
     }
 }
 
@@ -90,7 +95,11 @@ struct Recorder {
 
 impl Resolver for Recorder {
     fn resolve(&self, including: &str, path: &str) -> Result<Source, String> {
-        let found = self.files.resolve(including, path);
+        self.resolve_or_diagnose(including, path).map_err(|error| error.message)
+    }
+
+    fn resolve_or_diagnose(&self, including: &str, path: &str) -> Result<Source, Diagnostic> {
+        let found = self.files.resolve_or_diagnose(including, path);
         match &found {
             Ok(source) => {
                 let entry = (including.into(), path.into(), Text::of(source));
@@ -115,9 +124,9 @@ struct Paths {
 
 /// The recipe of a model on disk.
 #[pyfunction]
-pub fn read_files(paths: &str, task: Task<'_>) -> PyResult<String> {
+pub fn read_files(paths: &str, runner: Runner<'_>) -> PyResult<String> {
     let paths: Paths = parse(paths)?;
-    task.run(|_| read(&paths).map(|recipe| text(&recipe)))
+    runner.run(|_| read(&paths).map(|recipe| text(&recipe)))
 }
 
 fn read(paths: &Paths) -> Result<Recipe, Diagnostics> {
@@ -128,11 +137,6 @@ fn read(paths: &Paths) -> Result<Recipe, Diagnostics> {
     input.limits = paths.limits.clone();
     for path in &paths.evidence {
         input.evidence.push(files.read(path)?);
-    }
-    if let Some(number) = paths.database {
-        chosen_database(&input.evidence, number).map_err(|last| {
-            error(format!("`database` is {number}, but the databases go from 1 to {last}"))
-        })?;
     }
     let texts = |sources: &[Source]| Vec::from_iter(sources.iter().map(Text::of));
     let mut evidence = texts(&input.evidence);
@@ -150,6 +154,7 @@ fn read(paths: &Paths) -> Result<Recipe, Diagnostics> {
         whole_formulas: input.whole_formulas,
         closed_world: input.closed_world,
         open_world: input.open_world,
+        query_evidence: input.query_evidence,
         limits: input.limits,
     })
 }
@@ -174,7 +179,7 @@ fn includes(input: &Input, files: Files) -> Result<Includes, Diagnostics> {
 /// All the evidence of a recipe as one text.
 #[pyfunction]
 pub fn write_out(recipe: &str) -> PyResult<String> {
-    let mut input = parse::<Recipe>(recipe)?.input();
+    let mut input = crate::model::input(recipe)?;
     let warnings = input.write_out_tables().map_err(refused)?;
     let texts = Vec::from_iter(input.evidence.iter().map(Source::text));
     Ok(with_warnings(&texts.join("\n"), &warnings))

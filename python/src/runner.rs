@@ -9,12 +9,13 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use melon_core::{Diagnostics, Hooks, Learning, Progress, Sampling};
+use melon_core::{Diagnostics, Event, Host};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::solver::Watched;
-use crate::{refused, text};
+use crate::diagnostics::refused;
+use crate::solver::Solvers;
+use crate::text;
 
 const POLL: Duration = Duration::from_millis(50);
 /// How long a run that ended by itself waits for a solver that has not yet heard of it.
@@ -24,10 +25,9 @@ const STACK_BYTES: usize = 8 << 20;
 
 /// How to run one call.
 #[derive(FromPyObject)]
-pub struct Task<'py> {
+pub struct Runner<'py> {
     /// 0 for all cores.
     threads: usize,
-    wants_highs: bool,
     /// Takes the newest state as JSON, or is `None`.
     report: Bound<'py, PyAny>,
 }
@@ -37,14 +37,14 @@ pub struct Task<'py> {
 struct Shared {
     stop: AtomicBool,
     done: AtomicBool,
-    state: Mutex<Option<String>>,
+    state: Mutex<Option<Event<'static>>>,
 }
 
-impl Task<'_> {
+impl Runner<'_> {
     /// An interrupted run has no result.
     pub fn run<T: Send>(
         &self,
-        work: impl FnOnce(Hooks<'_>) -> Result<T, Diagnostics> + Send,
+        work: impl FnOnce(Host<'_>) -> Result<T, Diagnostics> + Send,
     ) -> PyResult<T> {
         let (result, interruption) = self.run_keeping_result(work)?;
         interruption.map_or(Ok(result), Err)
@@ -53,14 +53,14 @@ impl Task<'_> {
     /// An interrupted run returns what it has, with the exception that is to be raised.
     pub fn run_keeping_result<T: Send>(
         &self,
-        work: impl FnOnce(Hooks<'_>) -> Result<T, Diagnostics> + Send,
+        work: impl FnOnce(Host<'_>) -> Result<T, Diagnostics> + Send,
     ) -> PyResult<(T, Option<PyErr>)> {
-        let (shared, solver) = (Shared::default(), Watched::leak(self.wants_highs));
+        let (shared, solver) = (Shared::default(), Solvers::leak());
         let (threads, has_listener) = (self.threads, !self.report.is_none());
         let caller = thread::current();
         let (outcome, interruption) = thread::scope(|scope| {
             let worker = thread::Builder::new().spawn_scoped(scope, || {
-                let outcome = in_pool(threads, || with_hooks(&shared, solver, has_listener, work));
+                let outcome = in_pool(threads, || with_host(&shared, solver, has_listener, work));
                 shared.done.store(true, Relaxed);
                 caller.unpark();
                 outcome
@@ -99,13 +99,13 @@ impl Task<'_> {
     fn report_state(&self, shared: &Shared) -> PyResult<()> {
         let state = shared.state.lock().expect("no holder panics").take();
         match state {
-            Some(state) => self.report.call1((state,)).map(drop),
+            Some(state) => self.report.call1((text(&state),)).map(drop),
             None => Ok(()),
         }
     }
 
     /// A solver can be deaf for long. After an interrupt, only a second one leaves it behind.
-    fn wait_for_solver(&self, solver: &Watched, was_interrupted: bool) -> PyResult<()> {
+    fn wait_for_solver(&self, solver: &Solvers, was_interrupted: bool) -> PyResult<()> {
         let (py, started) = (self.report.py(), Instant::now());
         while solver.is_running() && (was_interrupted || started.elapsed() < PATIENCE) {
             py.detach(|| thread::sleep(POLL / 10));
@@ -127,23 +127,19 @@ fn in_pool<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> PyResult
     result.map_err(|cause| PyRuntimeError::new_err(format!("cannot start threads: {cause}")))
 }
 
-fn with_hooks<T>(
+fn with_host<T>(
     shared: &Shared,
-    solver: &'static Watched,
+    solvers: &'static Solvers,
     has_listener: bool,
-    work: impl FnOnce(Hooks<'_>) -> T,
+    work: impl FnOnce(Host<'_>) -> T,
 ) -> T {
-    let keep = |state: String| *shared.state.lock().expect("no holder panics") = Some(state);
-    let progress = |state: Progress<'_>| keep(text(&state));
-    let sampling = |state: Sampling| keep(text(&state));
-    let learning = |state: Learning| keep(text(&state));
-    let mut hooks = Hooks::default();
-    hooks.stop = Some(&shared.stop);
-    hooks.solver = Some(solver);
+    let keep = |event: Event<'_>| {
+        *shared.state.lock().expect("no holder panics") = Some(event.detached());
+    };
+    let mut host = solvers.host();
+    host.stop = Some(&shared.stop);
     if has_listener {
-        hooks.progress = Some(&progress);
-        hooks.sampling = Some(&sampling);
-        hooks.learning = Some(&learning);
+        host.events = Some(&keep);
     }
-    work(hooks)
+    work(host)
 }

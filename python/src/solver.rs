@@ -1,42 +1,52 @@
-//! The ILP solver of one call. It runs on threads of its own, which the core does not wait for.
+//! The ILP solvers of one call. They run on threads of their own, which the core does not wait for.
 
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
-use melon_core::{Ilp, IlpSolver, Microlp, Monitor, Verdict};
+use melon_core::{Host, Ilp, IlpSolver, Microlp, Monitor, Verdict};
+
+/// This build's solvers.
+pub struct Solvers {
+    highs: Option<Watched>,
+    microlp: Watched,
+}
 
 /// Knows whether any of its runs is still going on.
-pub struct Watched {
+struct Watched {
     solver: &'static dyn IlpSolver,
     running: AtomicUsize,
 }
 
-impl Watched {
-    /// Its few bytes are never freed, since a run may outlive the call.
-    pub fn leak(wants_highs: bool) -> &'static Self {
-        let solver: &'static dyn IlpSolver = match wants_highs {
-            #[cfg(feature = "highs")]
-            true => &melon_native::Highs,
-            _ => &Microlp,
-        };
-        Box::leak(Box::new(Self { solver, running: AtomicUsize::new(0) }))
+impl Solvers {
+    /// Their few bytes are never freed, since a run may outlive the call.
+    pub fn leak() -> &'static Self {
+        let watched = |solver| Watched { solver, running: AtomicUsize::new(0) };
+        let (highs, microlp) = (melon_native::HIGHS.map(watched), watched(&Microlp));
+        Box::leak(Box::new(Self { highs, microlp }))
+    }
+
+    pub fn host<'a>(&'static self) -> Host<'a> {
+        let mut host = Host::default();
+        host.highs = self.highs.as_ref().map(|highs| highs as &dyn IlpSolver);
+        host.microlp = Some(&self.microlp);
+        host
     }
 
     pub fn is_running(&self) -> bool {
-        self.running.load(SeqCst) > 0
+        self.highs.iter().chain([&self.microlp]).any(|solver| solver.running.load(SeqCst) > 0)
     }
 }
 
 impl IlpSolver for Watched {
     fn solve(&self, ilp: &Ilp, monitor: &mut dyn Monitor) -> Result<Verdict, String> {
         /// Counts down after a panic too.
-        struct Run<'a>(&'a AtomicUsize);
-        impl Drop for Run<'_> {
+        struct Countdown<'a>(&'a AtomicUsize);
+        impl Drop for Countdown<'_> {
             fn drop(&mut self) {
                 self.0.fetch_sub(1, SeqCst);
             }
         }
         self.running.fetch_add(1, SeqCst);
-        let _run = Run(&self.running);
+        let _countdown = Countdown(&self.running);
         self.solver.solve(ilp, monitor)
     }
 }

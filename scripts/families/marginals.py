@@ -85,11 +85,13 @@ def run_pyagrum(clauses: list[Clause]) -> tuple[float, list[float]]:
     scopes: dict[tuple[int, ...], list[Clause]] = {}
     for clause in clauses:
         scopes.setdefault(tuple(sorted(atom for atom, _ in clause[1])), []).append(clause)
-    for scope, own in scopes.items():
+    for scope, members in scopes.items():
         table = field.addFactor([f"x{atom}" for atom in scope])
         for values in itertools.product((False, True), repeat=len(scope)):
             world = dict(zip(scope, values, strict=True))
-            true = (w for w, literals in own if any(world[atom] == sign for atom, sign in literals))
+            true = (
+                w for w, literals in members if any(world[atom] == sign for atom, sign in literals)
+            )
             table[{f"x{atom}": int(value) for atom, value in world.items()}] = math.exp(sum(true))
         # pyAgrum multiplies plain numbers, which on a long chain would overflow.
         table.scale(1 / table.sum() * 2 ** len(scope) / (2 if len(scope) == 1 else 1))
@@ -106,7 +108,7 @@ def run_melon(melon: str, clauses: list[Clause], method: str) -> tuple[float, di
 
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "model.mln")
-        model.write_text("X(atom)\n" + "".join(f"{w} {text(own)}\n" for w, own in clauses))
+        model.write_text("X(atom)\n" + "".join(f"{w} {text(clause)}\n" for w, clause in clauses))
         flags = ["--dialect=alchemy", "--threads=1", f"--method={method}", f"--time-limit={LIMIT}"]
         started = time.perf_counter()
         ran = subprocess.run(
@@ -114,12 +116,12 @@ def run_melon(melon: str, clauses: list[Clause], method: str) -> tuple[float, di
         )
         seconds = time.perf_counter() - started
     answer: dict[str, Any] = json.loads(ran.stdout)
-    answer.setdefault("marginals", []).sort(key=lambda own: int(own["atom"][2:-1]))
+    answer.setdefault("marginals", []).sort(key=lambda entry: int(entry["atom"][2:-1]))
     return seconds, answer
 
 
 def probabilities_of(answer: dict[str, Any]) -> list[float]:
-    return [own["probability"] for own in answer["marginals"]]
+    return [entry["probability"] for entry in answer["marginals"]]
 
 
 def distance(found: list[float], expected: list[float], form: str) -> str:

@@ -7,14 +7,14 @@ import sys
 from typing import Any
 
 MELONS = ("melon", "microlp", "plain")
-Run = dict[str, Any]
+Measurement = dict[str, Any]
 
 
-def is_proven(run: Run, limit: float) -> bool:
+def is_proven(run: Measurement, limit: float) -> bool:
     return run["status"] in ("optimal", "infeasible") and run["cpu"] <= limit
 
 
-def cell(run: Run, limit: float) -> str:
+def cell(run: Measurement, limit: float) -> str:
     if is_proven(run, limit):
         return f"{run['cpu']:.2f}"
     return "no export" if run["status"] == "no export" else "not finished"
@@ -22,7 +22,7 @@ def cell(run: Run, limit: float) -> str:
 
 def main() -> None:
     limit = float(sys.argv[1])
-    families: dict[str, dict[str, Run]] = {}
+    families: dict[str, dict[str, Measurement]] = {}
     for run in map(json.loads, sys.stdin):
         families.setdefault(run["family"], {})[run["solver"]] = run
     solvers = list(next(iter(families.values())))

@@ -5,6 +5,7 @@
 mod bench;
 mod compat;
 mod dialects;
+mod explain;
 mod export;
 mod families;
 mod faults;
@@ -16,6 +17,8 @@ mod link;
 mod load;
 mod marginals;
 mod models;
+mod one_door;
+mod openapi;
 mod report;
 mod sandbox;
 mod serve;

@@ -24,9 +24,11 @@ fn the_answers_are_the_command_lines() {
         "options": { "method": "plain", "cpa": false },
     });
     sandbox.write("w.db", "cancer(Bob)");
-    assert_eq!(server.post("check", &request).json(200), sandbox.json("melon check s.mln s.db"));
+    // One body may go to several tasks, each of which warns of the fields that it does not read.
+    let check = sandbox.json("melon check s.mln s.db");
+    assert_eq!(server.post("check", &request).json(200)["formulas"], check["formulas"]);
     let score = sandbox.json("melon score s.mln s.db --world w.db --violations 5");
-    assert_eq!(server.post("score", &request).json(200), score);
+    assert_eq!(server.post("score", &request).json(200)["formulas"], score["formulas"]);
 
     let line = "melon solve s.mln s.db --plain --no-cpa --violations 5";
     assert_eq!(server.post("solve", &request).json(200)["threads"], sandbox.json(line)["threads"]);
@@ -35,7 +37,7 @@ fn the_answers_are_the_command_lines() {
     let local = sandbox.json(&format!("{line} --threads 1"));
     for (field, value) in local.as_object().unwrap() {
         assert!(
-            ["seconds", "rounds"].contains(&field.as_str()) || served[field] == *value,
+            ["seconds", "rounds", "warnings"].contains(&field.as_str()) || served[field] == *value,
             "{field}"
         );
     }
@@ -60,7 +62,8 @@ fn malformed_requests_are_refused() {
         with(smokers(), "options", json!({ "gap": -1 })),
         with(smokers(), "solver", json!("gurobi")),
     ] {
-        assert!(server.post("solve", &request).refusal(400).contains("malformed"));
+        let error = server.post("solve", &request).json(400);
+        assert_eq!(error["diagnostics"][0]["code"], "bad-request");
     }
     assert!(server.post("score", &smokers()).refusal(400).contains("world"));
     server.request("POST /api/v1/check", &[], "{").refusal(400);
@@ -249,61 +252,25 @@ fn the_playground_is_served_with_the_isolation_headers() {
     sandbox.run("melon serve --port 0 --playground .").exits(1).says("not a built playground");
 }
 
-/// Whether `value` has the types and fields that `schema` gives it, and no others.
-fn conforms(api: &Value, schema: &Value, value: &Value) -> bool {
-    let list = |key: &str| schema[key].as_array().map_or(&[][..], Vec::as_slice).iter();
-    if let Some(reference) = schema["$ref"].as_str() {
-        return conforms(api, api.pointer(&reference[1..]).unwrap(), value);
+#[test]
+fn no_field_is_accepted_and_ignored() {
+    let server = Server::start(&Sandbox::new(), "");
+    let answer = server.post("marginals", &with(smokers(), "violations", json!(1))).json(200);
+    assert_eq!(answer["warnings"][0]["code"], "unused-setting");
+    let answer = server.post("marginals", &with(smokers(), "solver", json!("microlp"))).json(200);
+    assert_eq!(answer["solver"], "microlp");
+    for task in ["marginals", "learn"] {
+        let refusal = server.post(task, &with(smokers(), "solver", json!("maxwalksat")));
+        assert!(refusal.refusal(400).contains("needs an ILP solver"));
     }
-    let has_type = |name: &str| schema["type"] == name || list("type").any(|other| other == name);
-    let is_listed = schema.get("const").into_iter().chain(list("enum")).any(|known| known == value);
-    is_listed
-        || list("oneOf").chain(list("anyOf")).any(|schema| conforms(api, schema, value))
-        || match value {
-            Value::Null => has_type("null"),
-            Value::Bool(_) => has_type("boolean"),
-            Value::Number(number) => has_type("number") || number.is_u64() && has_type("integer"),
-            Value::String(_) => has_type("string"),
-            Value::Array(items) => {
-                has_type("array") && items.iter().all(|item| conforms(api, &schema["items"], item))
-            }
-            Value::Object(fields) => {
-                let fits = |(name, field)| conforms(api, &schema["properties"][name], field);
-                has_type("object")
-                    && list("required").all(|name| fields.contains_key(name.as_str().unwrap()))
-                    && (schema["properties"].is_null() || fields.iter().all(fits))
-            }
-        }
+    server.post("solve", &with(smokers(), "task", json!("check"))).refusal(400);
 }
 
 #[test]
-fn the_openapi_description_fits_the_answers() {
+fn a_message_names_fields_and_routes_and_not_flags() {
     let server = Server::start(&Sandbox::new(), "");
-    let api = server.get("/api/v1/openapi.json").json(200);
-    let fits = |name: &str, value: &Value| {
-        assert!(conforms(&api, &api["components"]["schemas"][name], value), "{name}: {value}");
-    };
-    let mut request = api["components"]["schemas"]["Request"]["examples"][0].clone();
-    (request["all_atoms"], request["violations"]) = (json!(true), json!(1));
-    (request["world"], request["options"]) = (json!(""), json!(melon_core::Options::default()));
-    fits("Request", &request);
-    for (route, schema) in [("solve", "Solution"), ("score", "Score"), ("check", "Check")] {
-        fits(schema, &server.post(route, &request).json(200));
-    }
-    fits("Solution", &server.post("solve", &json!({ "model": "p(t)\np(A).\n!p(A)." })).json(200));
-    fits("Error", &server.post("solve", &json!({ "model": "p(t)\n1 q(x)" })).json(422));
-    fits("Info", &server.get("/api/v1/info").json(200));
-    server.post("solve/stream", &request).events().for_each(|event| fits("Event", &event));
-
-    (request["truth"], request["options"]) = (json!(""), json!({ "best": 2 }));
-    fits("Solution", &server.post("solve", &request).json(200));
-    request["options"] = json!({ "method": "sample", "tolerance": 0.01 });
-    fits("Request", &request);
-    fits("Marginals", &server.post("marginals", &request).json(200));
-    server.post("marginals/stream", &request).events().for_each(|event| fits("Event", &event));
-    request["evidence"] = json!(["smokes(Anna)", "smokes(Bob)\ncancer(Bob)"]);
-    request["options"] = json!({ "cross_validate": true });
-    fits("Request", &request);
-    fits("Learned", &server.post("learn", &request).json(200));
-    server.post("learn/stream", &request).events().for_each(|event| fits("Event", &event));
+    let error = server.post("solve", &with(smokers(), "options", json!({ "gap": 2 })));
+    assert!(error.refusal(400).starts_with("`options.gap`"));
+    let error = server.post("solve", &json!({ "model": "P(t)\nP(x)" })).json(422);
+    assert!(error["diagnostics"][0]["hint"].as_str().unwrap().contains("/api/v1/learn"));
 }

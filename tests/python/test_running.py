@@ -26,8 +26,8 @@ def threads():
 
 def calls(model):
     solves = [
-        lambda own=own, **keywords: model.solve(solver=own, method="plain", **keywords)
-        for own in melon.SOLVERS
+        lambda name=name, **keywords: model.solve(solver=name, method="plain", **keywords)
+        for name in melon.SOLVERS
     ]
     return [model.solve, *solves, lambda **keywords: model.marginals(tolerance=1e-9, **keywords)]
 

@@ -4,7 +4,7 @@ use super::reply::{Alternative, Checked, Estimated, Explained, Exported, Scored,
 use super::request::{bad_request, unused_setting};
 use super::task;
 use crate::{
-    AtomValue, Capped, Diagnostic, Diagnostics, Format, Host, Input, LearnOptions, MarginalOptions,
+    AtomValue, Capped, Diagnostic, Diagnostics, Format, Hooks, Host, Input, LearnOptions, MarginalOptions,
     MarginalStatus, Marginals, Method, Model, Options, Phrase, Reply, Solution, SolverName, Source,
     Status, Task, World,
 };
@@ -30,8 +30,9 @@ pub(super) fn infer(model: &Model, task: &Task, host: Host<'_>) -> Outcome<Reply
         Task::Export(task) => Reply::Export(export(model, task, host)?),
         // It has the loader's warnings already.
         Task::Check(_) => {
-            let check = model.check();
-            return Ok(Reply::Check(Checked { check, predicates: model.predicates() }));
+            let check = model.check_with(host.stop_hook())?;
+            let (predicates, soft_formulas) = (model.predicates(), model.formulas());
+            return Ok(Reply::Check(Checked { check, predicates, soft_formulas }));
         }
         Task::Learn(_) => unreachable!("learning has no one model"),
     };
@@ -176,9 +177,9 @@ fn marginals(model: &Model, task: &task::Marginals, host: Host<'_>) -> Outcome<E
     Ok(Estimated { dialect, left_out, truth, ..bare_estimated(answer, solver) })
 }
 
-fn score(model: &Model, task: &task::Score, _host: Host<'_>) -> Outcome<Scored> {
+fn score(model: &Model, task: &task::Score, host: Host<'_>) -> Outcome<Scored> {
     let world = model.read_world(task.world.as_ref().expect("the request is validated"))?;
-    let score = model.score(&world, task.violations.unwrap_or(0));
+    let score = model.score_with(&world, task.violations.unwrap_or(0), host.stop_hook())?;
     Ok(Scored { score, warnings: Vec::new() })
 }
 
@@ -227,7 +228,10 @@ fn explain(model: &Model, task: &task::Explain, host: Host<'_>) -> Outcome<Expla
     } else if task.options.best > 0 {
         warnings.push(unused("{best} has no effect on an explanation"));
     }
-    Ok(Explained { explanation: model.explain(&world, &task.atom, task.most)?, status, warnings })
+    // The world of a stopped search is explained all the same.
+    let hooks = if status.is_none() { host.stop_hook() } else { Hooks::default() };
+    let explanation = model.explain_with(&world, &task.atom, task.most, hooks)?;
+    Ok(Explained { explanation, status, warnings })
 }
 
 fn what_if(model: &Model, task: &task::WhatIf, host: Host<'_>) -> Outcome<Alternative> {
@@ -264,8 +268,8 @@ fn what_if(model: &Model, task: &task::WhatIf, host: Host<'_>) -> Outcome<Altern
     })
 }
 
-fn export(model: &Model, task: &task::Export, _host: Host<'_>) -> Outcome<Exported> {
-    let (problem, mut map) = model.export(task.format, task.cpa)?;
+fn export(model: &Model, task: &task::Export, host: Host<'_>) -> Outcome<Exported> {
+    let (problem, mut map) = model.export_with(task.format, task.cpa, host.stop_hook())?;
     let format = match task.format {
         Format::Lp => "lp",
         Format::Mps => "mps",

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::{
     Accuracy, AtomValue, Capped, Diagnostic, Dialect, Explanation, ExportMap, Fit, Learned,
-    Signature, Solution, SolverName, Status,
+    Signature, Solution, SolverName, Status, WeightedFormula,
 };
 
 /// The answer to a [`Request`](crate::Request), in the variant of its task.
@@ -131,6 +131,8 @@ pub struct Checked {
     pub check: crate::Check,
     /// The declared predicates.
     pub predicates: Vec<Signature>,
+    /// The formulas whose weights a request's `weights` can replace, by their index here.
+    pub soft_formulas: Vec<WeightedFormula>,
 }
 
 /// A ground problem for another solver.

@@ -52,8 +52,8 @@ impl Request {
     }
 
     /// Loads the model, for [`answer_on`](Self::answer_on).
-    pub fn load(&self, _host: Host<'_>) -> Result<Model, Diagnostics> {
-        Model::load(self.whole_input()?)
+    pub fn load(&self, host: Host<'_>) -> Result<Model, Diagnostics> {
+        Model::load_with(self.whole_input()?, host.stop_hook())
     }
 
     /// What comes of the request if it is stopped before its model is loaded: the status `unknown`
@@ -71,12 +71,19 @@ impl Request {
             }
             let model = match model {
                 Some(model) => model.clone(),
-                None => self.load(host)?,
+                None => match self.load(host) {
+                    Ok(model) => model,
+                    Err(errors) if errors.0.iter().any(|error| error.code == "stopped") => {
+                        return self.unanswered(host);
+                    }
+                    Err(errors) => return Err(errors),
+                },
             };
-            if !self.weights.is_empty() {
-                return Err(bad_request("this model's weights cannot be replaced").into());
+            if self.weights.is_empty() {
+                return answer::infer(&model, &self.task, host);
             }
-            answer::infer(&model, &self.task, host)
+            let weights = Vec::from_iter(self.weights.clone());
+            answer::infer(&model.with_weights(&weights)?, &self.task, host)
         })?;
         reply.warnings_mut().splice(..0, self.warnings.iter().cloned());
         Ok(reply)
@@ -92,7 +99,7 @@ impl Request {
     fn learning_input(&self) -> Result<Input, Diagnostic> {
         if !self.weights.is_empty() {
             return Err(bad_request("learning starts from the weights that the model's text has")
-                .with_hint("write them into the model, instead of giving `weights`"));
+                .with_hint("write the other weights into the model"));
         }
         self.whole_input()
     }

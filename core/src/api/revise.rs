@@ -10,6 +10,7 @@ use crate::{Diagnostics, Hooks, Location, Model, Source};
 
 /// A soft formula whose weight [`Model::with_weights`] can replace.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct WeightedFormula {
     /// The formula on one line, without its weight.

@@ -34,7 +34,7 @@ pub(super) struct ModelFields {
     open_world: Vec<String>,
     /// Query atoms that the evidence lists are the unknown ones, and all others are false.
     query_evidence: bool,
-    /// Weights in place of the written ones, by index into the `weights` that `check` lists.
+    /// Weights in place of the written ones, by index into the `soft_formulas` that `check` lists.
     pub weights: BTreeMap<usize, f64>,
     /// Worker threads; by default all that there are.
     pub threads: Option<usize>,

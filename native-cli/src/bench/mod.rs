@@ -17,7 +17,7 @@ use clap::ValueEnum;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::destination::Destination;
-use crate::engine::{self, Solver};
+use crate::engine;
 use crate::exit::{Exit, Failure, Result};
 use crate::{terminal, values};
 use measure::{Measurement, Method, Runner};
@@ -76,7 +76,7 @@ fn scale(text: &str) -> Result<f64, &'static str> {
 }
 
 fn failed(error: io::Error) -> Failure {
-    Failure::input(format!("cannot run the benchmark: {error}"))
+    Failure::system(format!("cannot run the benchmark: {error}"))
 }
 
 pub fn run(args: &Args) -> Result<Exit> {
@@ -106,7 +106,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     let mut report = Report {
         version: 1,
         melon: env!("CARGO_PKG_VERSION"),
-        solver: Solver::DEFAULT,
+        solver: engine::SOLVERS[0],
         cores,
         threads,
         time_limit: runner.time_limit,
@@ -127,7 +127,10 @@ pub fn run(args: &Args) -> Result<Exit> {
             plot.write(|out| out.write_all(plot::svg(benchmark, threads).as_bytes()))?;
         }
     } else if !args.json {
-        terminal::note("add -o DIR for these results as JSON, and plots of cost and bound");
+        terminal::note(
+            "bench-output",
+            "add -o DIR for these results as JSON, and plots of cost and bound",
+        );
     }
     Ok(Exit::Success)
 }

@@ -6,8 +6,7 @@ use melon_core::Status;
 use serde::Serialize;
 
 use super::measure::{Measurement, Method};
-use crate::engine::Solver;
-use crate::table::Table;
+use crate::table::TextTable;
 use crate::terminal::{count, inert, number, percent};
 
 const GAPS: [f64; 5] = [0.1, 0.01, 0.001, 0.0001, 0.0];
@@ -17,7 +16,7 @@ pub struct Report {
     /// Of this format.
     pub version: u32,
     pub melon: &'static str,
-    pub solver: Solver,
+    pub solver: melon_core::SolverName,
     pub cores: usize,
     /// The threads that the methods are compared on.
     pub threads: usize,
@@ -66,8 +65,8 @@ impl Report {
         self.benchmarks.iter().flat_map(|b| b.on(self.threads).map(move |run| (b, run)))
     }
 
-    fn methods(&self) -> Table {
-        let mut table = Table::new(&[
+    fn methods(&self) -> TextTable {
+        let mut table = TextTable::new(&[
             "",
             "method",
             "status",
@@ -100,8 +99,8 @@ impl Report {
         table
     }
 
-    fn rows(&self) -> Table {
-        let mut table = Table::new(&["", "method", ">rounds", ">without CPA", ">rows", ""]);
+    fn rows(&self) -> TextTable {
+        let mut table = TextTable::new(&["", "method", ">rounds", ">without CPA", ">rows", ""]);
         let uses_cpa = |run: &Measurement| [Method::Plain, Method::Default].contains(&run.method);
         for (benchmark, run) in self.compared().filter(|(_, run)| uses_cpa(run)) {
             table.row(&[
@@ -116,9 +115,9 @@ impl Report {
         table
     }
 
-    fn gaps(&self) -> Table {
+    fn gaps(&self) -> TextTable {
         let mut table =
-            Table::new(&["", "method", ">10%", ">1%", ">0.1%", ">0.01%", ">0", ">best cost"]);
+            TextTable::new(&["", "method", ">10%", ">1%", ">0.1%", ">0.01%", ">0", ">best cost"]);
         for (benchmark, run) in self.compared() {
             let best = benchmark.best_cost().and_then(|best| {
                 run.first(|point| point.cost.is_some_and(|cost| cost - best <= 1e-6 + best * 1e-14))
@@ -132,8 +131,9 @@ impl Report {
         table
     }
 
-    fn scaling(&self) -> Table {
-        let mut table = Table::new(&["", ">threads", "status", ">seconds", ">speed-up", ">MiB"]);
+    fn scaling(&self) -> TextTable {
+        let mut table =
+            TextTable::new(&["", ">threads", "status", ">seconds", ">speed-up", ">MiB"]);
         for benchmark in &self.benchmarks {
             let runs: Vec<_> =
                 benchmark.runs.iter().filter(|r| r.method == Method::Default).collect();

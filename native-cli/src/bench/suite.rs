@@ -55,10 +55,11 @@ pub fn find(folder: &Path, only: &[String]) -> Result<Vec<Benchmark>> {
     folders.retain(|folder| folder.join(MODEL).exists());
     folders.sort();
     if folders.is_empty() {
-        return Err(Failure::input(format!("`{}` holds no benchmark", folder.display()))
-            .with_hint(format!(
-                "a benchmark is a folder with {MODEL}, {EVIDENCE} and maybe {QUERY}"
-            )));
+        return Err(Failure::error(
+            "no-benchmark",
+            format!("`{}` holds no benchmark", folder.display()),
+        )
+        .with_hint(format!("a benchmark is a folder with {MODEL}, {EVIDENCE} and maybe {QUERY}")));
     }
     select(folders.into_iter().map(Benchmark::new).collect(), only, |benchmark| &benchmark.name)
 }

@@ -158,7 +158,8 @@ impl Tool {
 
     /// Whether a command line is that of Alchemy's learner.
     pub fn is_learnwts(self, arguments: &[String]) -> bool {
-        let has = |flags: &[&str]| arguments.iter().any(|own| flags.contains(&own.as_str()));
+        let has =
+            |flags: &[&str]| arguments.iter().any(|argument| flags.contains(&argument.as_str()));
         self == Self::Alchemy && has(&["-g", "-d", "-t", "-l", "-o", "-ne"])
     }
 

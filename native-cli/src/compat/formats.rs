@@ -22,7 +22,7 @@ pub fn marginals(out: &mut dyn Write, tool: Tool, marginals: &[Marginal]) -> io:
     if tool == Tool::Tuffy {
         let predicates =
             marginals.chunk_by_mut(|a, b| a.atom.split('(').next() == b.atom.split('(').next());
-        predicates.for_each(|own| own.sort_by(|a, b| b.probability.total_cmp(&a.probability)));
+        predicates.for_each(|atoms| atoms.sort_by(|a, b| b.probability.total_cmp(&a.probability)));
     }
     marginals.into_iter().try_for_each(|Marginal { atom, probability, .. }| match tool {
         Tool::Rockit => writeln!(out, "{probability:?}   {atom}"),

@@ -3,7 +3,6 @@
 use std::time::Instant;
 
 use clap::Parser;
-use melon_native::Purpose;
 
 use super::ResultFile;
 use super::flags::Tool;
@@ -39,15 +38,15 @@ pub fn run(tool: Tool, translation: &Translation, started: Instant) -> Result<Ex
         Tool::Rockit => &["--method=margin", "--no-unit-formulas"],
     };
     let native: Native = translation.native(tool, defaults)?;
-    let mut options = native.learning.options(native.seed);
+    let mut task = native.learning.task(native.time_limit, native.seed);
+    let options = &mut task.options;
     options.per_clause = tool == Tool::Alchemy;
     options.balanced = translation.is_generative && !translation.counts_atoms_alike;
     options.join |= tool != Tool::Rockit && !translation.has_separate_databases;
 
-    let watch = Watch::start(native.threads, native.time_limit, progress::Mode::Auto, started)?;
+    let mut watch = Watch::start(native.threads, native.time_limit, progress::Mode::Auto, started)?;
     let files = Files::new(native.input.limits.get());
-    let (input, ..) =
-        watch.load(|| native.input.read(&files, Purpose::Learning), || training::give_up(false))?;
+    let input = training::read(&native.input, &files, &watch, false)?;
     if tool == Tool::Alchemy && !translation.is_generative && input.queries.is_empty() {
         return Err(Failure::usage("discriminative learning needs the predicates to predict")
             .with_hint("name them with -ne, or learn generatively with -g"));
@@ -60,7 +59,7 @@ pub fn run(tool: Tool, translation: &Translation, started: Instant) -> Result<Ex
         )
     };
     open()?;
-    let learned = training::run(&input, &options, &watch)?;
+    let learned = training::run(input, task, &mut watch)?;
     terminal::diagnostics(&learned.warnings);
     // Only now are the included files known, which must not be written over either.
     open()?.write(|out| training::write_model(out, &learned, false))?;

@@ -11,16 +11,13 @@ use std::time::Instant;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use melon_core::Model;
+use melon_core::{Options, Reply, SolverName, Task, task};
 
 use crate::destination::Destination;
-use crate::estimation::{Estimation, PrecisionArgs};
 use crate::exit::{Exit, Result};
-use crate::input::Loaded;
-use crate::run::{Run, SearchArgs};
-use crate::table::Table;
-use crate::watch::Watch;
-use crate::{answer, progress, summary, terminal};
+use crate::session::{Manner, Session};
+use crate::table::TextTable;
+use crate::{estimation, progress, summary, terminal};
 use flags::{Meaning, Tool};
 use translate::{Native, Translation};
 
@@ -49,7 +46,10 @@ pub fn run(Args { tool, arguments }: &Args, started: Instant) -> Result<Exit> {
     let translation = Translation::new(tool, arguments)?;
     if !translation.ignored.is_empty() {
         let (name, ignored) = (tool.name(), translation.ignored.join(", "));
-        terminal::note(format!("ignoring what only tunes {name} itself: {ignored}"));
+        terminal::note(
+            "unused-setting",
+            format!("ignoring what only tunes {name} itself: {ignored}"),
+        );
     }
     if translation.wants_learning {
         return learning::run(tool, &translation, started);
@@ -57,33 +57,39 @@ pub fn run(Args { tool, arguments }: &Args, started: Instant) -> Result<Exit> {
     let Native { input, mut search, precision } = translation.native(tool, &[])?;
     if tool != Tool::Rockit && translation.wants_map {
         search.time_limit.get_or_insert(LOCAL_SEARCH_SECONDS);
-    } else if translation.wants_marginals {
-        search.time_limit = precision.options(search.time_limit, None).time_limit;
     }
+    let mut map_task = task::Solve::default();
+    (map_task.options, map_task.solver) = (search.apply(Options::default())?, search.solver);
+    map_task.all_atoms = translation.all_atoms;
+    let mut marginal_task = precision.task(search.time_limit, search.seed);
+    // Local search is for the world, if one is wanted too.
+    marginal_task.solver =
+        search.solver.filter(|&name| !translation.wants_map || name != SolverName::Maxwalksat);
 
-    let mut run = Run::start(&search, progress::Mode::Auto, started)?;
-    let Loaded { model, files, .. } = run.load(|| input.load(), false)?;
-    terminal::diagnostics(model.warnings());
-    let inputs = [files.paths(), translation.other_inputs.clone()].concat();
+    let first = match translation.wants_map {
+        true => Task::Solve(map_task.clone()),
+        false => Task::Marginals(marginal_task.clone()),
+    };
+    let (threads, progress) = (search.threads, progress::Mode::Auto);
+    let manner = Manner { threads, progress, json: false, quiet: false, started };
+    let mut session = Session::open(&input, first, manner)?;
+    map_task.options = search.apply(session.link_options.clone())?;
+    let inputs = [session.files.paths(), translation.other_inputs.clone()].concat();
     let open = |wanted: bool, suffix: &str| {
         wanted.then(|| ResultFile::open(&translation, suffix, &inputs)).transpose()
     };
     let (for_map, for_marginals) =
         (open(translation.wants_map, ".map")?, open(translation.wants_marginals, ".marginal")?);
-    if translation.all_atoms {
-        answer::check_listable(model, &input.limits.get())?;
-    }
     let mut exit = Exit::Success;
     if let Some(file) = &for_map {
-        // With both to do, each gets its share of the time.
-        let time_limit = run.watch.time_limit;
-        run.watch.time_limit =
-            time_limit.map(|limit| limit / if for_marginals.is_some() { 2.0 } else { 1.0 });
-        exit = solve(tool, model, &run, translation.all_atoms, file)?;
-        run.watch.time_limit = time_limit;
+        if for_marginals.is_some() {
+            // With both to do, each gets its share of the time.
+            map_task.options.time_limit = marginal_task.options.time_limit.map(|limit| limit / 2.0);
+        }
+        exit = solve(tool, &mut session, map_task, file)?;
     }
     if let Some(file) = for_marginals.filter(|_| exit == Exit::Success) {
-        exit = estimate(tool, model, &run.watch, (&search, &precision), &file)?;
+        exit = estimate(tool, &mut session, marginal_task, &file)?;
     }
     Ok(exit)
 }
@@ -118,11 +124,13 @@ impl ResultFile {
     }
 }
 
-fn solve(tool: Tool, model: &Model, run: &Run, all_atoms: bool, file: &ResultFile) -> Result<Exit> {
-    let solution = run.solve(model)?;
-    terminal::diagnostics(&solution.warnings);
+fn solve(tool: Tool, session: &mut Session, task: task::Solve, file: &ResultFile) -> Result<Exit> {
+    let (all_atoms, gap) = (task.all_atoms, task.options.gap);
+    let Reply::Solve(reply) = session.ask(Task::Solve(task))? else { unreachable!() };
+    let (values, solution) = (reply.values.take(), &reply.solution);
+    session.warn(&solution.warnings);
     if let (Some(world), Some(cost)) = (&solution.world, solution.cost) {
-        let atoms = model.atoms(world, all_atoms, usize::MAX).items;
+        let atoms = values.unwrap_or_else(|| session.model.atoms(world, false, usize::MAX).items);
         file.write(|out| formats::world(out, tool, &atoms, all_atoms))?;
         // The lines that scripts look for.
         terminal::print(&match tool {
@@ -133,31 +141,30 @@ fn solve(tool: Tool, model: &Model, run: &Run, all_atoms: bool, file: &ResultFil
     } else {
         file.destination.leave_unwritten();
     }
-    summary::tell(&solution, run);
+    summary::tell(solution, gap, &session.watch);
     Ok(solution.status.into())
 }
 
 fn estimate(
     tool: Tool,
-    model: &Model,
-    watch: &Watch,
-    (search, precision): (&SearchArgs, &PrecisionArgs),
+    session: &mut Session,
+    task: task::Marginals,
     file: &ResultFile,
 ) -> Result<Exit> {
-    let mut estimation = Estimation::run(model, &precision.options(None, search.seed), watch)?;
-    terminal::diagnostics(&estimation.answer.warnings);
-    estimation.finish(model, None, precision.min_probability);
-    if estimation.has_probabilities() {
-        file.write(|out| formats::marginals(out, tool, &estimation.answer.marginals))?;
+    let Reply::Marginals(reply) = session.ask(Task::Marginals(task))? else { unreachable!() };
+    session.warn(&reply.answer.warnings);
+    if estimation::has_probabilities(&reply.answer) {
+        file.write(|out| formats::marginals(out, tool, &reply.answer.marginals))?;
     } else {
         file.destination.leave_unwritten();
     }
-    estimation.tell(watch);
-    Ok(estimation.answer.status.into())
+    estimation::tell(reply, &session.watch);
+    Ok(reply.answer.status.into())
 }
 
-fn help(tool: Tool, is_learnwts: bool) -> Table {
-    let mut table = Table::new(&["meaning", if is_learnwts { "learnwts" } else { tool.name() }]);
+fn help(tool: Tool, is_learnwts: bool) -> TextTable {
+    let mut table =
+        TextTable::new(&["meaning", if is_learnwts { "learnwts" } else { tool.name() }]);
     for (spellings, meaning) in tool.flags(is_learnwts) {
         let meaning = match meaning {
             Meaning::Models => "model files",

@@ -11,7 +11,7 @@ use crate::estimation::PrecisionArgs;
 use crate::exit::{Failure, Result};
 use crate::files::Files;
 use crate::input::InputArgs;
-use crate::run::SearchArgs;
+use crate::search::SearchArgs;
 use crate::terminal;
 
 #[derive(Parser)]
@@ -106,7 +106,8 @@ impl Translation {
                 }
             }
         }
-        this.gzip |= tool == Tool::Tuffy && this.output.extension().is_some_and(|own| own == "gz");
+        this.gzip |=
+            tool == Tool::Tuffy && this.output.extension().is_some_and(|ending| ending == "gz");
         this.settle_task(tool)?;
         for (flag, native) in for_marginals {
             if this.wants_marginals {
@@ -122,7 +123,10 @@ impl Translation {
             && this.other_inputs.is_empty()
             && implied.is_file()
         {
-            terminal::note("reading rockit.properties, as RockIt does without -para");
+            terminal::note(
+                "implied-file",
+                "reading rockit.properties, as RockIt does without -para",
+            );
             this.read_properties(implied)?;
         }
         Ok(this)
@@ -133,7 +137,7 @@ impl Translation {
         if self.wants_learning {
             (self.wants_map, self.wants_marginals) = (false, false);
             self.flags
-                .retain(|flag| !["--gap=", "--no-cp"].iter().any(|own| flag.starts_with(own)));
+                .retain(|flag| !["--gap=", "--no-cp"].iter().any(|start| flag.starts_with(start)));
             return Ok(());
         }
         self.wants_map |= self.all_atoms;

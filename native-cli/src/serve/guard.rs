@@ -9,7 +9,7 @@ use axum::http::uri::Authority;
 use axum::http::{HeaderMap, HeaderName, StatusCode, Uri, header};
 use subtle::ConstantTimeEq;
 
-use super::reply::Reply;
+use super::reply::HttpReply;
 use crate::exit::{Failure, Result};
 
 pub struct Guard {
@@ -64,10 +64,10 @@ impl Guard {
         Ok(Self { bound, token, names, origins })
     }
 
-    pub fn admit(&self, headers: &HeaderMap, needs_token: bool) -> Result<(), Reply> {
+    pub fn admit(&self, headers: &HeaderMap, needs_token: bool) -> Result<(), HttpReply> {
         let Some(host) = only(headers, header::HOST).filter(|host| self.is_own(host)) else {
             let message = "the Host header does not name this server (see --allow-host)";
-            return Err(Reply::error(StatusCode::FORBIDDEN, message));
+            return Err(HttpReply::error(StatusCode::FORBIDDEN, message));
         };
         let is_same = |given: &str| {
             let site = given.strip_prefix("http://").or(given.strip_prefix("https://"));
@@ -77,14 +77,14 @@ impl Guard {
         if headers.contains_key(header::ORIGIN)
             && !only(headers, header::ORIGIN).is_some_and(is_same)
         {
-            return Err(Reply::error(
+            return Err(HttpReply::error(
                 StatusCode::FORBIDDEN,
                 "the Origin header names another site (behind a proxy, see --public-origin)",
             ));
         }
         if needs_token && !self.has_token(headers) {
             let message = "this server needs its token, as `Authorization: Bearer TOKEN`";
-            return Err(Reply::error(StatusCode::UNAUTHORIZED, message));
+            return Err(HttpReply::error(StatusCode::UNAUTHORIZED, message));
         }
         Ok(())
     }
@@ -95,7 +95,7 @@ impl Guard {
         let Some(name) = authority.as_ref().map(Authority::host) else { return false };
         let address = name.trim_matches(['[', ']']).parse::<IpAddr>();
         address.is_ok_and(|ip| ip.is_loopback() || ip == self.bound || self.bound.is_unspecified())
-            || self.names.iter().any(|own| own.eq_ignore_ascii_case(name))
+            || self.names.iter().any(|known| known.eq_ignore_ascii_case(name))
     }
 
     fn has_token(&self, headers: &HeaderMap) -> bool {

@@ -9,21 +9,22 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use axum::body::Body;
 use axum::http::StatusCode;
 use futures_util::StreamExt;
+use serde_json::Value;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, ChildStderr, Command};
 use tokio::sync::{Notify, mpsc};
 use tokio::time::timeout;
 
-use super::reply::Reply;
-use super::worker::{self, Task};
+use super::reply::HttpReply;
+use super::worker;
 use super::{Budget, PATIENCE};
 use crate::exit::{Exit, Failure, Result};
 use crate::memory;
-use crate::progress::Sample;
 
-pub enum Event {
-    Progress(Sample),
-    Finished(Reply),
+pub enum JobEvent {
+    /// One line of JSON.
+    Progress(Vec<u8>),
+    Finished(HttpReply),
 }
 
 pub struct Jobs {
@@ -71,9 +72,9 @@ impl Jobs {
     /// Returns the job's id and its events. Dropping those kills the job.
     pub async fn start(
         self: Arc<Self>,
-        task: Task,
+        task: &str,
         body: Body,
-    ) -> Result<(String, mpsc::Receiver<Event>), Reply> {
+    ) -> Result<(String, mpsc::Receiver<JobEvent>), HttpReply> {
         // The slot comes first, so that it also bounds the bodies in memory.
         let slot = match self.reserve() {
             Ok(slot) => slot,
@@ -97,7 +98,7 @@ impl Jobs {
         let late = (StatusCode::REQUEST_TIMEOUT, "the body took too long to arrive");
         if let Err((status, message)) = timeout(PATIENCE, receive).await.unwrap_or(Err(late)) {
             drop((slot, request));
-            return Err(Reply::error(status, message).after(Body::from_stream(chunks)).await);
+            return Err(HttpReply::error(status, message).after(Body::from_stream(chunks)).await);
         }
 
         let mut command = Command::new(&self.program);
@@ -112,11 +113,11 @@ impl Jobs {
         Ok((id, events))
     }
 
-    fn reserve(self: &Arc<Self>) -> Result<Slot, Reply> {
+    fn reserve(self: &Arc<Self>) -> Result<Slot, HttpReply> {
         let mut running = self.table();
         if running.len() >= self.budget.max_jobs {
             let message = "the server is running as many jobs as --max-jobs allows";
-            return Err(Reply::error(StatusCode::TOO_MANY_REQUESTS, message));
+            return Err(HttpReply::error(StatusCode::TOO_MANY_REQUESTS, message));
         }
         // Unguessable, so that only a job's own client can stop it.
         let mut random = [0; 16];
@@ -128,7 +129,7 @@ impl Jobs {
     }
 }
 
-async fn supervise(mut child: Child, request: Vec<u8>, slot: Slot, events: mpsc::Sender<Event>) {
+async fn supervise(mut child: Child, request: Vec<u8>, slot: Slot, events: mpsc::Sender<JobEvent>) {
     let conversation = converse(&mut child, request, &slot.stop, &events);
     let outcome = tokio::select! {
         outcome = timeout(slot.jobs.budget.deadline(), conversation) => Some(outcome),
@@ -142,15 +143,15 @@ async fn supervise(mut child: Child, request: Vec<u8>, slot: Slot, events: mpsc:
         Some(Err(_)) => over_budget("took longer than --max-time allows"),
         None => return,
     };
-    let _ = events.send(Event::Finished(reply)).await;
+    let _ = events.send(JobEvent::Finished(reply)).await;
 }
 
 async fn converse(
     child: &mut Child,
     request: Vec<u8>,
     stop: &Notify,
-    events: &mpsc::Sender<Event>,
-) -> io::Result<Reply> {
+    events: &mpsc::Sender<JobEvent>,
+) -> io::Result<HttpReply> {
     let (Some(mut stdin), Some(mut stdout), Some(stderr)) =
         (child.stdin.take(), child.stdout.take(), child.stderr.take())
     else {
@@ -173,16 +174,17 @@ async fn converse(
     Ok(verdict(child.wait().await?, json, out_of_memory))
 }
 
-/// Passes progress on. Returns whether the job complained of memory.
-async fn relay(stderr: ChildStderr, events: &mpsc::Sender<Event>) -> io::Result<bool> {
-    const COMPLAINTS: [&str; 3] =
-        ["memory allocation of", "Cannot allocate memory", memory::EXHAUSTED];
+/// Passes progress on. Returns whether Rust's runtime complained of memory, which it does in no
+/// other way than in words before it aborts.
+async fn relay(stderr: ChildStderr, events: &mpsc::Sender<JobEvent>) -> io::Result<bool> {
+    const COMPLAINTS: [&str; 2] = ["memory allocation of", "Cannot allocate memory"];
     let mut lines = BufReader::new(stderr).split(b'\n');
     let mut out_of_memory = false;
     while let Some(line) = lines.next_segment().await? {
-        if let Ok(sample) = serde_json::from_slice(&line) {
-            // A slow client misses samples, and does not hold the job up.
-            let _ = events.try_send(Event::Progress(sample));
+        if serde_json::from_slice::<Value>(&line).is_ok_and(|json| json["event"] == "progress") {
+            // A slow client misses events, and does not hold the job up.
+            let _ = events.try_send(JobEvent::Progress(line));
+            continue;
         }
         let line = String::from_utf8_lossy(&line);
         out_of_memory |= COMPLAINTS.iter().any(|complaint| line.contains(complaint));
@@ -190,23 +192,25 @@ async fn relay(stderr: ChildStderr, events: &mpsc::Sender<Event>) -> io::Result<
     Ok(out_of_memory)
 }
 
-fn verdict(exit: ExitStatus, json: Vec<u8>, out_of_memory: bool) -> Reply {
+fn verdict(exit: ExitStatus, json: Vec<u8>, out_of_memory: bool) -> HttpReply {
     let status = match exit.code().and_then(Exit::from_code).filter(|_| json.ends_with(b"}\n")) {
-        Some(Exit::Success | Exit::Infeasible | Exit::NoWorld) => StatusCode::OK,
+        Some(Exit::Success) => StatusCode::OK,
         Some(Exit::BadUsage) => StatusCode::BAD_REQUEST,
-        Some(Exit::BadInput) => StatusCode::UNPROCESSABLE_ENTITY,
-        None if out_of_memory => return over_budget("needed more memory than --max-memory allows"),
+        Some(_) => StatusCode::UNPROCESSABLE_ENTITY,
+        None if out_of_memory || exit.code() == Some(memory::JOB_EXHAUSTED) => {
+            return over_budget("needed more memory than --max-memory allows");
+        }
         None => return broken(exit),
     };
-    Reply { status, json }
+    HttpReply { status, json }
 }
 
-fn over_budget(how: &str) -> Reply {
-    let failure = Failure::input(format!("the job {how}"))
+fn over_budget(how: &str) -> HttpReply {
+    let failure = Failure::error("over-budget", format!("the job {how}"))
         .with_hint("restart `melon serve` with a higher limit, or use `melon solve`");
-    Reply::new(StatusCode::UNPROCESSABLE_ENTITY, &failure)
+    HttpReply::new(StatusCode::UNPROCESSABLE_ENTITY, &failure)
 }
 
-fn broken(cause: impl std::fmt::Display) -> Reply {
-    Reply::error(StatusCode::INTERNAL_SERVER_ERROR, format!("the job failed: {cause}"))
+fn broken(cause: impl std::fmt::Display) -> HttpReply {
+    HttpReply::error(StatusCode::INTERNAL_SERVER_ERROR, format!("the job failed: {cause}"))
 }

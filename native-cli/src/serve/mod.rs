@@ -5,9 +5,9 @@
 
 mod guard;
 mod jobs;
+mod openapi;
 mod playground;
 mod reply;
-mod request;
 mod routes;
 pub mod worker;
 
@@ -117,7 +117,7 @@ pub fn run(args: Args) -> Result<Exit> {
     };
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
     runtime.and_then(|runtime| runtime.block_on(serve)).map_err(|error| {
-        Failure::input(format!("cannot listen on {address}: {error}"))
+        Failure::system(format!("cannot listen on {address}: {error}"))
             .with_hint("choose another --port or --bind")
     })
 }

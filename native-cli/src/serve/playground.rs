@@ -32,10 +32,10 @@ impl Playground {
         if ["index.html", MARKER].iter().all(|name| folder.join(name).is_file()) {
             playground.read(folder, "").map_err(|error| Failure::file("read", folder, error))?;
         } else if given.is_some() {
-            return Err(Failure::input(format!(
-                "`{}` is not a built playground",
-                folder.display()
-            ))
+            return Err(Failure::error(
+                "no-playground",
+                format!("`{}` is not a built playground", folder.display()),
+            )
             .with_hint("`scripts/playground --build` builds one in dist"));
         }
         Ok(playground)

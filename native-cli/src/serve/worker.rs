@@ -9,36 +9,20 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use clap::ValueEnum;
-use melon_core::{Limits, Model, Options};
+use melon_core::{Reply, Request, Setting, Task};
+use serde_json::json;
 
 use super::Budget;
-use super::request::Request;
-use crate::answer::{self, Answer, Extras};
-use crate::estimation::Estimation;
 use crate::exit::{Exit, Failure, Result};
-use crate::files::Files;
-use crate::input::Loaded;
-use crate::run::{Run, SearchArgs};
-use crate::score::Scored;
 use crate::watch::Watch;
-use crate::{engine, memory, progress, terminal, training};
+use crate::{engine, memory, progress, terminal};
 
 /// How long a job may take to answer once it is told to stop.
 const GRACE: Duration = Duration::from_secs(10);
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum Task {
-    Solve,
-    Marginals,
-    Learn,
-    Score,
-    Check,
-}
-
 #[derive(clap::Args)]
 pub struct Args {
-    task: Task,
+    task: String,
     /// Bytes in the request
     length: usize,
     #[command(flatten)]
@@ -46,11 +30,11 @@ pub struct Args {
 }
 
 /// The command line that [`Args`] reads back.
-pub(super) fn arguments(task: Task, length: usize, budget: &Budget) -> Vec<String> {
+pub(super) fn arguments(task: &str, length: usize, budget: &Budget) -> Vec<String> {
     let limits = budget.limits.get();
     let mut arguments = vec![
         "job".to_owned(),
-        format!("{task:?}").to_lowercase(),
+        task.to_owned(),
         length.to_string(),
         format!("--max-time={}", budget.max_time),
         format!("--max-memory={}", budget.max_memory),
@@ -64,95 +48,71 @@ pub(super) fn arguments(task: Task, length: usize, budget: &Budget) -> Vec<Strin
     arguments
 }
 
-pub fn run(Args { task, length, budget }: &Args, started: Instant) -> Result<Exit> {
-    let failed = |error| Failure::input(format!("cannot start the job: {error}"));
+pub fn run(args: &Args, started: Instant) -> Result<Exit> {
+    Ok(send(&args.task, answer(args, started)))
+}
+
+fn answer(Args { task, length, budget }: &Args, started: Instant) -> Result<Reply> {
+    let failed = |error| Failure::system(format!("cannot start the job: {error}"));
     let cores = thread::available_parallelism().map_or(1, usize::from);
     let most = budget.threads.unwrap_or(cores);
     memory::cap(budget.max_memory, most).map_err(failed)?;
     let mut body = vec![0; *length];
     io::stdin().read_exact(&mut body).map_err(failed)?;
-    let request = Request::parse(&body)?;
+    let mut request = Request::from_json(&body, Some(task), &budget.limits.get())?;
     drop(body);
 
-    let threads = Some(request.threads.map_or(most, |threads| threads.clamp(1, most)));
-    let limits = budget.limits.get();
-    let load = || -> Result<Model> {
-        engine::start_threads(threads)?;
-        stop_at_end_of_input(Arc::default());
-        Ok(Model::load(request.input(&limits)?)?)
-    };
-    match task {
-        Task::Solve => return solve(&request, threads, budget.max_time, &limits, started),
-        Task::Marginals => return marginals(&request, threads, budget.max_time, &limits, started),
-        Task::Learn => {
-            let options = request.learn_options()?;
-            let watch = watch(threads, options.time_limit, budget.max_time, started)?;
-            terminal::json(&training::run(&request.input(&limits)?, &options, &watch)?)?;
-        }
-        Task::Score => {
-            let (world, model) = (request.world(&limits)?, load()?);
-            let score = model.score(&model.read_world(&world)?, request.violations.unwrap_or(0));
-            terminal::json(&Scored::new(&model, score))?;
-        }
-        Task::Check => terminal::json(&load()?.check())?,
+    request.threads = Some(request.threads.map_or(most, |threads| threads.clamp(1, most)));
+    if let Some(limit) = request.task.time_limit_mut() {
+        *limit = Some(limit.map_or(budget.max_time, |limit| limit.min(budget.max_time)));
     }
-    Ok(Exit::Success)
-}
-
-fn solve(
-    request: &Request,
-    threads: Option<usize>,
-    max_time: f64,
-    limits: &Limits,
-    started: Instant,
-) -> Result<Exit> {
-    let options = request.options()?;
-    let time_limit = Some(options.time_limit.map_or(max_time, |limit| limit.min(max_time)));
-    let search =
-        SearchArgs { solver: request.solver, threads, time_limit, ..SearchArgs::default() };
-    let mut run = Run::start(&search, progress::Mode::Json, started)?;
-    stop_at_end_of_input(Arc::clone(&run.watch.interrupted));
-    let load = || Loaded::new(request.input(limits)?, options, Files::default());
-    let Loaded { model, .. } = run.load(load, true)?;
-    if request.all_atoms {
-        answer::check_listable(model, limits)?;
-    }
-    let extras = Extras { all_atoms: request.all_atoms, violations: request.violations };
-    let truth = request.truth(model, limits)?;
-    let mut answer = Answer::new(model, run.solve(model)?, run.solver(), extras);
-    answer.compare(truth.as_ref());
-    terminal::json(&answer)?;
-    Ok(answer.solution.status.into())
-}
-
-fn marginals(
-    request: &Request,
-    threads: Option<usize>,
-    max_time: f64,
-    limits: &Limits,
-    started: Instant,
-) -> Result<Exit> {
-    let options = request.marginal_options()?;
-    let watch = watch(threads, options.time_limit, max_time, started)?;
-    let load = || Loaded::new(request.input(limits)?, Options::default(), Files::default());
-    let Loaded { model, .. } = watch.load(load, || Estimation::give_up(&watch, true))?;
-    let truth = request.truth(model, limits)?;
-    let mut estimation = Estimation::run(model, &options, &watch)?;
-    estimation.finish(model, truth.as_ref(), request.min_probability);
-    terminal::json(&estimation)?;
-    Ok(estimation.answer.status.into())
-}
-
-fn watch(
-    threads: Option<usize>,
-    time_limit: Option<f64>,
-    max_time: f64,
-    started: Instant,
-) -> Result<Watch> {
-    let time_limit = Some(time_limit.map_or(max_time, |limit| limit.min(max_time)));
-    let watch = Watch::start(threads, time_limit, progress::Mode::Json, started)?;
+    let time_limit = request.task.time_limit();
+    let mut watch = Watch::start(request.threads, time_limit, progress::Mode::Json, started)?;
     stop_at_end_of_input(Arc::clone(&watch.interrupted));
-    Ok(watch)
+    if let Task::Learn(_) = request.task {
+        return watch.answer(&request, None);
+    }
+    let give_up = || send(task, request.unanswered(engine::host()).map_err(Failure::from));
+    let model = watch.load(|| Ok(request.load(engine::host())?), give_up)?;
+    // Never freed: the process ends sooner without the teardown.
+    watch.answer(&request, Some(Box::leak(Box::new(model))))
+}
+
+/// Writes the outcome for the server, which takes the HTTP status from the exit code.
+fn send(task: &str, outcome: Result<Reply>) -> Exit {
+    let spell = |setting: &Setting| as_field(task, setting);
+    let (written, exit) = match outcome {
+        Ok(reply) => {
+            let reply = Box::leak(Box::new(reply));
+            for warning in reply.warnings_mut() {
+                *warning = warning.clone().spelled(spell);
+            }
+            (terminal::json(reply), Exit::Success)
+        }
+        Err(failure) => {
+            let is_malformed = failure.exit() == Exit::BadUsage;
+            let exit = if is_malformed { Exit::BadUsage } else { Exit::BadInput };
+            (terminal::json(&failure.spelled(spell)), exit)
+        }
+    };
+    written.map_or(Exit::BadInput, |()| exit)
+}
+
+/// A setting as a client of `task` writes it.
+fn as_field(task: &str, setting: &Setting) -> String {
+    let (name, value) = (setting.name.as_str(), setting.value.as_deref());
+    let defaults = json!(Task::all().into_iter().find(|known| known.name() == task));
+    let path = if defaults["options"].get(name).is_some() { "options." } else { "" };
+    match (name, value) {
+        ("task", Some(other)) => format!("`POST /api/v1/{other}`"),
+        ("table", Some(table)) => {
+            format!("`tables` with the predicate `{}`", table.split('=').next().unwrap_or_default())
+        }
+        _ if name.starts_with("max_") => format!("the server's {}", setting.flag()),
+        (_, None) => format!("`{path}{name}`"),
+        (_, Some(switch @ ("true" | "false"))) => format!("`{path}{name}: {switch}`"),
+        (_, Some(value)) => format!("`{path}{name}: \"{value}\"`"),
+    }
 }
 
 fn stop_at_end_of_input(stop: Arc<AtomicBool>) {
