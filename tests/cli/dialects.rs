@@ -55,7 +55,7 @@ fn dashes_separate_databases() {
     sandbox.write("m.mln", "Wet(day)\n1 Wet(d)\n").write("m.db", "Wet(Mon)\n---\nWet(Tue)\n");
     sandbox.run("melon solve m.mln m.db").exits(1).says("one must be chosen");
     sandbox.run("melon solve m.mln m.db --database 2").exits(0).prints("Wet(Tue)\n");
-    sandbox.run("melon solve m.mln m.db --database 3").exits(2).says("number 2");
+    sandbox.run("melon solve m.mln m.db --database 3").exits(2).says("from 1 to 2");
     let learned = sandbox.json("melon learn m.mln m.db --cross-validate");
     assert_eq!(learned["folds"].as_array().unwrap().len(), 2);
     assert_near(&learned["weights"][0]["count"], 2.0, 0.0);
