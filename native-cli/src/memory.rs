@@ -1,19 +1,24 @@
 //! Running out of memory, and the cap on a job's.
 
 use std::io::{self, Write};
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::exit::Exit;
+use crate::exit::{Exit, Failure};
 
 /// The exit code by which a job tells its server that it ran out of memory.
 pub const JOB_EXHAUSTED: i32 = 5;
 
 static IS_JOB: AtomicBool = AtomicBool::new(false);
-static WANTS_JSON: AtomicBool = AtomicBool::new(false);
+/// The failure as JSON, if that is wanted. It is made while there is still memory for it.
+static LAST_WORDS: OnceLock<String> = OnceLock::new();
 
 /// Rust reports its own failed allocations. One in HiGHS would abort the process without a cause.
 pub fn report_exhaustion(json: bool) {
-    WANTS_JSON.store(json, Relaxed);
+    if json {
+        let failure = Failure::error("out-of-memory", "HiGHS ran out of memory");
+        LAST_WORDS.get_or_init(|| serde_json::to_string(&failure).expect("it is plain data"));
+    }
     #[cfg(feature = "highs")]
     melon_native::on_exhausted_memory({
         extern "C" fn report() {
@@ -31,11 +36,8 @@ fn leave(who: &str) -> ! {
         signal_hook::low_level::exit(JOB_EXHAUSTED)
     }
     let _ = writeln!(io::stderr(), "error: {who} ran out of memory");
-    if WANTS_JSON.load(Relaxed) {
-        let _ = writeln!(
-            io::stdout(),
-            r#"{{"status":"error","diagnostics":[{{"severity":"error","code":"out-of-memory","message":"{who} ran out of memory","location":null,"hint":null}}]}}"#
-        );
+    if let Some(json) = LAST_WORDS.get() {
+        let _ = writeln!(io::stdout(), "{json}");
     }
     Exit::BadInput.leave()
 }

@@ -27,6 +27,12 @@ pub fn tell(solution: &Solution, enough: f64, watch: &Watch) {
     tell_conflict(&solution.conflict);
     if solution.tied == Some(true) {
         terminal::note("tied", "the best world is tied: another one costs the same");
+    } else if let (Some(false), Some([best, next, ..])) =
+        (solution.tied, solution.worlds.as_deref())
+        && number(best.open_cost) == number(next.open_cost)
+    {
+        let message = "the second world costs more than the best, by less than these digits show";
+        terminal::note("near-tie", message);
     }
     if solution.hard_violated > 0 {
         terminal::tell(&relaxed(solution));

@@ -4,9 +4,9 @@ use super::reply::{Alternative, Checked, Estimated, Explained, Exported, Scored,
 use super::request::{bad_request, unused_setting};
 use super::task;
 use crate::{
-    AtomValue, Capped, Diagnostic, Diagnostics, Format, Hooks, Host, Input, LearnOptions, MarginalOptions,
-    MarginalStatus, Marginals, Method, Model, Options, Phrase, Reply, Solution, SolverName, Source,
-    Status, Task, World,
+    AtomValue, Capped, Diagnostic, Diagnostics, Format, Hooks, Host, Input, LearnOptions,
+    MarginalOptions, MarginalStatus, Marginals, Method, Model, Options, Phrase, Reply, Solution,
+    SolverName, Source, Status, Task, World,
 };
 
 type Outcome<T> = Result<T, Diagnostics>;
