@@ -43,6 +43,13 @@ fn the_manual_lists_exactly_the_codes_in_the_source() {
 }
 
 #[test]
+fn every_diagnostic_of_the_product_has_a_code() {
+    for (path, text) in product() {
+        assert!(!text.contains("Diagnostic::new("), "{path} makes a diagnostic without a code");
+    }
+}
+
+#[test]
 fn no_message_of_the_loader_spells_a_flag_itself() {
     for (name, case) in models::all() {
         for message in messages(Model::load(case.input())) {

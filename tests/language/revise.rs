@@ -81,7 +81,7 @@ fn check_new_weights(name: &str, mut case: Case, rng: &mut Rng) -> usize {
 #[test]
 fn new_weights_give_what_the_edited_text_gives() {
     let rng = &mut Rng::with_seed(1);
-    let cases = models::all().into_iter().chain(random::cases(150));
+    let cases = models::all().chain(random::cases(150));
     let changed: usize = cases.map(|(name, case)| check_new_weights(&name, case, rng)).sum();
     assert!(changed > 500, "{changed}");
 }
@@ -118,7 +118,7 @@ fn weights_are_found_and_replaced_in_every_spelling_and_where_signs_shape_the_mo
 fn new_evidence_gives_what_loading_gives() {
     let rng = &mut Rng::with_seed(2);
     let mut loaded = 0;
-    for (name, case) in models::all().into_iter().chain(random::cases(100)) {
+    for (name, case) in models::all().chain(random::cases(100)) {
         let Ok(mut model) = Model::load(case.input()) else { continue };
         for _ in 0..2 {
             let mut lines =

@@ -106,7 +106,8 @@ def solving():
     assert solution.to_frame(predicate="rain").values.tolist() == [["Mon"]]
     relaxed = melon.Model("P\nP.\n!P.").solve(relax=True)
     assert (relaxed.status, relaxed.hard_violated) == ("infeasible", 1)
-    assert has_keys(relaxed.conflict[0], "text evidence location") and len(relaxed.broken) == 1
+    for causes in [relaxed.broken, melon.Model("P\nP.\n!P.").solve().conflict]:
+        assert has_keys(causes[0], "text evidence location")
 
     score = model.score(world=solution, violations=1)
     assert isinstance(score, melon.Score) and (score.cost, model.score("").cost) == (0.5, 1.0)

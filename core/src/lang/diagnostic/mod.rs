@@ -1,16 +1,20 @@
 //! Errors and warnings as data.
 
 mod draft;
+mod drafts;
 mod phrase;
 mod render;
+mod wording;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use draft::{Draft, Drafts, count, listing, nearest};
+pub(crate) use draft::Draft;
+pub(crate) use drafts::Drafts;
 pub use phrase::{Phrase, Setting};
 use render::Excerpt;
+pub(crate) use wording::{count, listing, nearest};
 
 use crate::common::halt::Halted;
 use crate::lang::source::{Sources, Span};

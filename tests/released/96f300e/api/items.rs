@@ -34,6 +34,7 @@ macro_rules! variants {
 
 type OnProgress = dyn Fn(Progress<'_>) + Sync;
 type Fallible<T> = Result<T, Diagnostics>;
+type NameAndArguments = (String, Vec<String>);
 
 traits! {
     Model, Truth => {Clone + Debug + Send + Sync}
@@ -240,7 +241,7 @@ const _: fn(&str) -> Fallible<Link> = Link::from_url;
 const _: fn(&Link) -> String = Link::to_json;
 const _: fn(&str) -> Fallible<Link> = Link::from_json;
 const _: fn(&mut Input) -> Fallible<Vec<Diagnostic>> = Input::write_out_tables;
-const _: fn(Dialect, &str) -> Option<(String, Vec<String>)> = Dialect::split_atom;
+const _: fn(Dialect, &str) -> Option<NameAndArguments> = Dialect::split_atom;
 const _: fn(&str, &str) -> Source = Source::new;
 const _: fn(&str, &[u8], &Limits) -> Fallible<Source> = Source::decode;
 const _: fn(Source, &str, bool) -> Source = Source::into_table;
