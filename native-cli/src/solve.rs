@@ -45,7 +45,7 @@ pub struct Args {
     #[arg(long)]
     rounds: bool,
 
-    /// With --plain: give each round in the JSON its tables and rows, cut to N entries
+    /// With the plain method, give each round in the JSON its tables and rows, cut to N entries
     #[arg(long, value_name = "N", requires = "json")]
     trace: Option<usize>,
 

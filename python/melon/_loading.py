@@ -47,8 +47,8 @@ class Loadable(Displayed):
         main = plain("<model>", model)
         _refuse_path(model)
         parts = _evidence_texts([evidence, *more_evidence])
-        recipe = {"models": [main], "evidence": parts, "includes": [], "limits": _limits(limits)}
-        recipe["query_evidence"] = query_evidence
+        recipe: dict[str, Any] = {"models": [main], "evidence": parts, "includes": []}
+        recipe |= {"limits": _limits(limits), "query_evidence": query_evidence}
         self._start(recipe, query, dialect, whole_formulas, closed_world, open_world)
 
     @classmethod

@@ -122,3 +122,22 @@ fn small_hard_models_and_one_without_evidence_are_proven() {
         assert_near(&solution["cost"], cost, 1e-5);
     }
 }
+
+#[test]
+fn worlds_that_print_the_same_cost_are_not_called_tied() {
+    let ran = case("false-tie").run("melon solve model.mln --best 2").exits(0);
+    assert!(!ran.says("the second world costs more").stderr.contains("tied"));
+}
+
+#[test]
+fn a_large_answer_is_written_whole_in_each_format() {
+    let sandbox = case("large-answer");
+    sandbox.write("model.mln", sandbox.read("model.mln").replace("3000", "100"));
+    let text = sandbox.run("melon solve model.mln").exits(0).stdout;
+    assert_eq!(text.lines().count(), 100 + 100 * 100);
+    let table = sandbox.run("melon solve model.mln --output-format csv").exits(0).stdout;
+    let rows = Vec::from_iter(table.lines());
+    assert_eq!(rows.len(), 1 + text.lines().count());
+    assert_eq!(rows[..2], ["predicate,arg1,arg2,value", "P,1,,true"]);
+    assert!(rows.contains(&"R,100,7,true"));
+}

@@ -75,7 +75,7 @@ fn groundings() {
         ran.says("m.mln:3:").says("--max-groundings");
     }
     capped(&sandbox, 3072, "export -f wcnf m.mln m.db").says("--max-groundings");
-    capped(&sandbox, 128, "solve m.mln m.db --all-atoms --max-groundings 1000").says("640,000");
+    capped(&sandbox, 128, "solve m.mln m.db --all-atoms --max-groundings 1000").says("640000");
 }
 
 #[test]

@@ -157,3 +157,23 @@ fn the_requests_cover_every_task_and_survive_json() {
         assert_eq!(comparable(&ask_library(&json!(read))), comparable(&ask_library(&request)));
     }
 }
+
+#[test]
+fn a_ground_file_is_taken_by_the_command_a_link_and_the_service() {
+    // With variable 0 at 0, the second table's entries are 1, 2 and 3.
+    let uai = "MARKOV\n2\n2 3\n2\n1 0\n2 0 1\n2\n0.3 0.7\n6\n1 2 3 4 5 6\n";
+    let wcnf = "h 1 2 0\n3 -1 0\n2 -2 0\n";
+    let sandbox = Sandbox::new();
+    let server = Server::start(&sandbox, "");
+    for (name, model, evidence, atoms) in [
+        ("m.uai", uai, "1 0 0", json!(["X(0, 0)", "X(1, 2)"])),
+        ("m.wcnf", wcnf, "", json!(["X(2)"])),
+    ] {
+        sandbox.write(name, model).write("m.evid", evidence);
+        let files = if evidence.is_empty() { name.to_owned() } else { format!("{name} m.evid") };
+        assert_eq!(sandbox.json(&format!("melon solve {files}"))["atoms"], atoms);
+        assert_eq!(sandbox.json(&format!("melon solve \"$(melon link {files})\""))["atoms"], atoms);
+        let request = json!({ "model": model, "evidence": evidence });
+        assert_eq!(server.post("solve", &request).json(200)["atoms"], atoms);
+    }
+}

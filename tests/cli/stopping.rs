@@ -78,3 +78,13 @@ fn ctrl_c_works_while_loading() {
     let line = "mkfifo e; melon solve s.mln e & exec 3> e; kill -INT $!; wait $!";
     Sandbox::new().run(line).exits(4).says("no valid world found before the interrupt");
 }
+
+#[test]
+fn ctrl_c_stops_the_tasks_that_have_no_answer_so_far() {
+    for task in ["check", "score --world s.db", "export --format lp", "explain --atom P"] {
+        let line =
+            format!("mkfifo e; melon {task} s.mln e --json & exec 3> e; kill -INT $!; wait $!");
+        let error = Sandbox::new().run(&line).exits(4).json();
+        assert_eq!(error["diagnostics"][0]["code"], "stopped", "{task}");
+    }
+}

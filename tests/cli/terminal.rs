@@ -76,8 +76,22 @@ fn quiet_leaves_only_the_answer() {
     assert_eq!(ran.prints(&smokers_output()).stderr, "");
 }
 
-const COMMANDS: [&str; 10] =
-    ["solve", "score", "check", "export", "link", "compat", "bench", "serve", "completions", "man"];
+const COMMANDS: [&str; 14] = [
+    "solve",
+    "marginals",
+    "learn",
+    "explain",
+    "what-if",
+    "score",
+    "check",
+    "export",
+    "link",
+    "compat",
+    "bench",
+    "serve",
+    "completions",
+    "man",
+];
 
 #[test]
 fn every_command_has_examples_in_help_and_in_the_manual() {

@@ -134,3 +134,13 @@ solution.to_frame()
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert ran.stdout == "optimal True\n"
     assert "pip install pandas" in ran.stderr
+
+
+def test_a_uai_file_is_taken_with_its_evidence(tmp_path):
+    (tmp_path / "m.uai").write_text("MARKOV\n2\n2 3\n2\n1 0\n2 0 1\n2\n0.3 0.7\n6\n1 2 3 4 5 6\n")
+    (tmp_path / "m.uai.evid").write_text("1 0 0")
+    model = melon.Model.from_files(tmp_path / "m.uai", tmp_path / "m.uai.evid")
+    solution = model.solve()
+    assert solution.atoms == ["X(0, 0)", "X(1, 2)"]
+    assert model.score(solution).cost == pytest.approx(solution.cost)
+    assert model.marginals().probabilities["X(1, 2)"] == pytest.approx(0.5)

@@ -90,3 +90,13 @@ def test_threads_share_a_model(smokers):
         for worker in workers:
             step(worker)
     assert costs == [1.0] * 4
+
+
+def test_ctrl_c_stops_an_export_before_it_has_a_result():
+    model = melon.Model("t = {1, ..., 200}\nR(t, t)\n1 R(x, y) ^ R(y, z) => R(x, z)")
+    timer = threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT))
+    timer.start()
+    with pytest.raises(KeyboardInterrupt) as caught:
+        model.export("lp")
+    timer.join()
+    assert not hasattr(caught.value, "result")
