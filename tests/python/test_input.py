@@ -80,7 +80,7 @@ def test_one_of_several_databases_is_chosen(tmp_path):
     model.write_text("Wet(day)\n1 Wet(d)")
     data.write_text("Wet(Mon)\n---\nWet(Tue)")
     assert melon.Model.from_files(model, data, database=2).solve().atoms == ["Wet(Tue)"]
-    with pytest.raises(melon.Error, match="pass `database`"):
+    with pytest.raises(melon.Error, match="`database`"):
         melon.Model.from_files(model, data).solve()
 
 
