@@ -65,7 +65,7 @@ test("a message names the page's controls, and its button applies the fix", asyn
 });
 
 const SLIPS = [
-  ["1 not smokes(x)", 'Write "not" as !', "!", "1 !smokes(x)"],
+  ["1 not smokes(x)", 'Write "not" as !', "!", "1 ! smokes(x)"],
   ["1 smoks(x)", "Did you mean smokes?", "smokes", "1 smokes(x)"],
   ["// pictrue: graph friends", "this comment draws nothing", "picture:", "// picture: graph friends"],
   ["// picture: grpah friends", "a graph or a grid", "graph", "// picture: graph friends"],
