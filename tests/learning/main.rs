@@ -1,5 +1,6 @@
 //! Weight learning against enumeration by separate code.
 
+mod faults;
 mod objectives;
 mod oracle;
 mod priors;
@@ -31,7 +32,7 @@ fn learn(input: &Input, options: &LearnOptions) -> Learned {
 }
 
 fn weights(learned: &Learned) -> Vec<f64> {
-    learned.weights.iter().map(|own| own.weight).collect()
+    learned.weights.iter().map(|learned| learned.weight).collect()
 }
 
 #[track_caller]

@@ -119,6 +119,6 @@ impl Model {
         options: &MarginalOptions,
         hooks: Hooks<'_>,
     ) -> Result<Marginals, Diagnostics> {
-        Ok(rayon::scope(|_| marginals::marginals(self.subject().formulas()?, options, hooks))?)
+        Ok(rayon::scope(|_| marginals::marginals(self.subject(), options, hooks))?)
     }
 }

@@ -5,6 +5,7 @@
 //! [`Problem`] is a part of one with the weights filled in as integers, ready to be solved.
 
 mod adjacency;
+mod clauses;
 mod connected;
 mod factor;
 mod factors;
@@ -18,6 +19,7 @@ mod problem;
 mod regions;
 
 pub(crate) use adjacency::Adjacency;
+pub(crate) use clauses::Clauses;
 pub(crate) use connected::Connected;
 pub(crate) use factor::{Charge, Cost, Factor, HARD, INFEASIBLE};
 pub(crate) use factors::{FactorGraph, Factors};

@@ -5,6 +5,7 @@
 //! parallel.
 
 mod block;
+pub(crate) mod counts;
 pub(crate) mod lossless;
 pub(crate) mod map_only;
 mod partition;

@@ -15,6 +15,17 @@ pub const FLAT: f64 = 1e-8;
 /// The share of the value that a last round may gain: for an answer, and for a start or a comparison.
 pub const FINE: f64 = 1e-7;
 pub const ROUGH: f64 = 1e-3;
+/// The gradient may promise the same share, but of a value no larger than this.
+pub const MAX_VALUE_SCALE: f64 = 1e4;
+/// L-BFGS never tries a weight this far from where its round began.
+pub const FARTHEST_MOVE: f64 = 1e12;
+/// The steps by slopes alone in one search, the points that one tries, and the share of the slope
+/// at which it ends.
+pub const MAX_SLIDES: usize = 30;
+pub const SLIDE_TRIES: usize = 60;
+pub const SLIDE_FLAT: f64 = 0.1;
+/// The share of a value that may be rounding.
+pub const VALUE_ROUNDING: f64 = 1e-12;
 
 /// `auto` narrows priors if the examples are no larger than this; that of `+x` weights from so many on.
 pub const MAX_VALIDATED_SIZE: usize = 20_000_000;
@@ -30,13 +41,14 @@ pub const AUTO_EXACT: Budget = Budget { base: 5_000_000, per_size: 30 };
 /// The most steps that `exact` gives to one value of the likelihood.
 pub const EXACT_STEPS: u64 = 1_000_000_000;
 
-/// The chains of one component, their sweeps for one step, and the work that those should take.
-pub const CHAINS: usize = 4;
-pub const SWEEPS: RangeInclusive<u64> = 16..=4_000;
-pub const STEP_WORK: u64 = 30_000_000;
-/// The samples of one chain that the covariance is taken from, and the share of each indicator's own
-/// variance that is added to it.
-pub const KEPT_SAMPLES: u64 = 64;
+/// The sweeps of a chain for one step, burn-in included, and the work that one chain per component
+/// should take.
+pub const SWEEPS: RangeInclusive<u64> = 20..=5_000;
+pub const STEP_WORK: u64 = 9_400_000;
+/// The samples that the covariance is taken from, at most and per sweep, and the share of each
+/// indicator's variance that is added to it.
+pub const KEPT_SAMPLES: usize = 256;
+pub const SAMPLES_PER_SWEEP: usize = 4;
 pub const DAMPING: f64 = 0.2;
 pub const MAX_STEPS: usize = 200;
 /// How often a step is tried again, and the least share of its length that the next try keeps.
@@ -46,6 +58,15 @@ pub const LEAST_SHORTENING: f64 = 0.1;
 pub const NO_PROGRESS: f64 = 0.5;
 /// The steps that average the noise.
 pub const AVERAGED_STEPS: u32 = 6;
+/// The most that one step changes a weight.
+pub const LONGEST_MOVE: f64 = 10.0;
+/// A sampled gradient is small if the weights miss the optimum by this mean square, in posterior
+/// deviations. If it is not after averaging, the descent goes on, up to so many times.
+pub const SMALL_MISS: f64 = 1.0;
+pub const MAX_RESTARTS: usize = 2;
+/// It also goes on if the miss is above the first of these, plus so many times what noise explains.
+pub const NEGLIGIBLE_MISS: f64 = 1e-3;
+pub const NOISE_MARGIN: f64 = 50.0;
 
 /// Max-margin learning ends at this relative duality gap, or after so many rounds of MAP inference.
 pub const MARGIN_GAP: f64 = 1e-5;

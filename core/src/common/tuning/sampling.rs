@@ -6,16 +6,29 @@ use super::Budget;
 
 /// The chains of one problem. Fixed, so results do not depend on the thread count.
 pub const CHAINS: usize = 8;
+/// The same if they are given a start. They then share a mode, so more of them would show little.
+pub const CHAINS_FROM_START: usize = 4;
 /// The steps for finding one chain's start, or for proving that some variables cannot change.
 pub const START_SEARCH: Budget = Budget { base: 5_000_000, per_size: 200 };
-/// The sweeps of the first rounds, and the most steps in any round.
+/// The sweeps of the first rounds, and the most steps of one chain per problem in any round.
 pub const FIRST_ROUND: u64 = 32;
-pub const LONGEST_ROUND: u64 = 100_000_000;
+pub const LONGEST_ROUND: u64 = 12_500_000;
+/// But later rounds have at least this many sweeps, as each turn begins with a pass over the problem.
+pub const SHORTEST_ROUND: u64 = 8;
 /// The errors of chains with fewer sweeps are not trusted.
 pub const LEAST_SWEEPS: u64 = 128;
 /// Chains disagree above this R-hat. Within a chain, an atom's variance counts as at least this.
 pub const MAX_R_HAT: f64 = 1.01;
 pub const RARE: f64 = 0.01;
+/// In chains from a given start, a variable has not moved if its chance of changing stays below this.
+pub const FROZEN: f64 = 1e-6;
+/// So many chains, of so many sweeps, start from its other value to see whether they come back.
+pub const PROBES: usize = 16;
+pub const PROBE_SWEEPS: u64 = 16;
+/// One that does not is harmless if it pays this much, and 1 more for each such variable.
+pub const HARMLESS_COST: f64 = 14.0;
+/// But not if those are over this share of the variables: it may then be caught between two good modes.
+pub const HARMLESS_SHARE: f64 = 0.25;
 
 /// A clique that charges this much for a pair is drawn as one many-valued node.
 pub const EXCLUSIVE_CLIQUE: f64 = 3.0;

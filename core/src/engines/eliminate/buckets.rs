@@ -17,7 +17,7 @@ use crate::common::halt::{Halt, Halted, Pace};
 use crate::graph::{Cost, Lit, Problem, Term};
 
 /// A value per joint state of its scope. The first node's state changes fastest.
-pub(crate) struct Table<V> {
+pub(crate) struct BucketTable<V> {
     pub scope: Scope,
     pub values: Vec<V>,
     /// The place whose elimination made it. `None` if it is the problem's own.
@@ -31,7 +31,7 @@ pub(crate) struct Buckets<'a, S: Semiring> {
     /// Per node, its place in the order.
     places: Vec<u32>,
     /// Per place. They are kept after elimination, for the way back.
-    buckets: Vec<Vec<Table<S::Value>>>,
+    buckets: Vec<Vec<BucketTable<S::Value>>>,
     /// The sum over all assignments, without the tables that are left for the core.
     pub total: S::Value,
 }
@@ -49,17 +49,17 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         order.nodes.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
         let buckets = order.nodes.iter().map(|_| Vec::new()).collect();
         let total = semiring.of_cost(0);
-        let mut own = Self { semiring, nodes, order: &order.nodes, places, buckets, total };
+        let mut state = Self { semiring, nodes, order: &order.nodes, places, buckets, total };
         let pace = &mut halt.pace();
-        own.fill(problem, pace)?;
+        state.fill(problem, pace)?;
         for place in 0..order.eliminated {
-            let table = own.sum_out(place, pace)?;
+            let table = state.sum_out(place, pace)?;
             match table.scope.first() {
-                Some(&next) => own.buckets[next as usize].push(table),
-                None => own.total = S::times(own.total, table.values[0]),
+                Some(&next) => state.buckets[next as usize].push(table),
+                None => state.total = S::times(state.total, table.values[0]),
             }
         }
-        Ok(own)
+        Ok(state)
     }
 
     /// Goes back through the order and has `choose` pick each node's state, from the value of each
@@ -79,7 +79,7 @@ impl<'a, S: Semiring> Buckets<'a, S> {
     }
 
     /// The tables in the bucket at a place.
-    pub fn tables(&self, place: usize) -> &[Table<S::Value>] {
+    pub fn tables(&self, place: usize) -> &[BucketTable<S::Value>] {
         &self.buckets[place]
     }
 
@@ -89,10 +89,10 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         literals.sort_by_key(|&literal| self.place(literal));
         let (mut scope, mut entries, mut stride) =
             (Scope::new(), SmallVec::<[usize; 4]>::from_slice(&[0]), 1);
-        for own in literals.chunk_by(|&a, &b| self.place(a) == self.place(b)) {
-            let place = self.place(own[0]);
+        for of_node in literals.chunk_by(|&a, &b| self.place(a) == self.place(b)) {
+            let place = self.place(of_node[0]);
             let mut is_false = SmallVec::<[bool; 16]>::from_elem(true, self.size(place));
-            for &literal in own {
+            for &literal in of_node {
                 is_false
                     .iter_mut()
                     .zip(self.nodes.holds(literal))
@@ -152,7 +152,7 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         if index == bucket.len() {
             let values =
                 vec![self.semiring.of_cost(0); scope.iter().map(|&p| self.size(p)).product()];
-            self.buckets[scope[0] as usize].push(Table {
+            self.buckets[scope[0] as usize].push(BucketTable {
                 scope: scope.clone(),
                 values,
                 sender: None,
@@ -191,10 +191,10 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         literals.sort_by_key(|&literal| self.place(literal));
         // The true literals in each joint state, built up node by node.
         let (mut scope, mut counts) = (Scope::new(), vec![0]);
-        for own in literals.chunk_by(|&a, &b| self.place(a) == self.place(b)) {
-            scope.push(self.place(own[0]));
-            let mut per_state = vec![0; self.size(self.place(own[0]))];
-            for &literal in own {
+        for of_node in literals.chunk_by(|&a, &b| self.place(a) == self.place(b)) {
+            scope.push(self.place(of_node[0]));
+            let mut per_state = vec![0; self.size(self.place(of_node[0]))];
+            for &literal in of_node {
                 let states = per_state.iter_mut().zip(self.nodes.holds(literal));
                 states.for_each(|(count, holds)| *count += i64::from(holds));
             }
@@ -253,12 +253,12 @@ impl<'a, S: Semiring> Buckets<'a, S> {
         Ok(())
     }
 
-    fn sum_out(&self, place: usize, pace: &mut Pace<'_>) -> Result<Table<S::Value>, Halted> {
+    fn sum_out(&self, place: usize, pace: &mut Pace<'_>) -> Result<BucketTable<S::Value>, Halted> {
         let mut odometer = self.odometer(place);
         let mut values = Vec::with_capacity(odometer.len());
         self.run_through(place, &mut odometer, pace, |product, _| {
-            values.push(product.iter().fold(S::ZERO, |sum, &own| self.semiring.plus(sum, own)));
+            values.push(product.iter().fold(S::ZERO, |sum, &value| self.semiring.plus(sum, value)));
         })?;
-        Ok(Table { scope: odometer.scope, values, sender: Some(place as u32) })
+        Ok(BucketTable { scope: odometer.scope, values, sender: Some(place as u32) })
     }
 }

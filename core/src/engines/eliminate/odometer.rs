@@ -23,19 +23,19 @@ impl Odometer {
         scopes: impl ExactSizeIterator<Item = &'a Scope> + Clone,
         size: impl Fn(u32) -> usize,
     ) -> Self {
-        let mut scope: Scope = scopes.clone().flat_map(|own| &own[1..]).copied().collect();
+        let mut scope: Scope = scopes.clone().flat_map(|table| &table[1..]).copied().collect();
         scope.sort_unstable();
         scope.dedup();
         let sizes: SmallVec<[usize; 8]> = scope.iter().map(|&other| size(other)).collect();
         let tables = scopes.len();
         let mut moves = vec![0_isize; scope.len() * tables];
-        for (index, own) in scopes.enumerate() {
-            let (mut stride, mut unwound) = (size(own[0]) as isize, 0);
+        for (index, table) in scopes.enumerate() {
+            let (mut stride, mut unwound) = (size(table[0]) as isize, 0);
             for (digit, (other, &size)) in scope.iter().zip(&sizes).enumerate() {
-                let own_stride = if own.contains(other) { stride } else { 0 };
-                moves[digit * tables + index] = own_stride - unwound;
-                unwound += own_stride * (size as isize - 1);
-                stride = stride.max(own_stride * size as isize);
+                let step = if table.contains(other) { stride } else { 0 };
+                moves[digit * tables + index] = step - unwound;
+                unwound += step * (size as isize - 1);
+                stride = stride.max(step * size as isize);
             }
         }
         Self { digits: vec![0; scope.len()], offsets: vec![0; tables], scope, sizes, moves }

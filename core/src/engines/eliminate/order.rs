@@ -46,7 +46,7 @@ enum Rule {
 /// The graph of the nodes that are left.
 struct Remaining {
     neighbours: Vec<FxHashSet<u32>>,
-    own_bits: Vec<u64>,
+    node_bits: Vec<u64>,
     /// Per node, the size of a table on its neighbours.
     scope_bits: Vec<u64>,
 }
@@ -55,8 +55,8 @@ impl Remaining {
     fn connect(&mut self, a: u32, b: u32) {
         if a != b && self.neighbours[a as usize].insert(b) {
             self.neighbours[b as usize].insert(a);
-            self.scope_bits[a as usize] += self.own_bits[b as usize];
-            self.scope_bits[b as usize] += self.own_bits[a as usize];
+            self.scope_bits[a as usize] += self.node_bits[b as usize];
+            self.scope_bits[b as usize] += self.node_bits[a as usize];
         }
     }
 
@@ -86,7 +86,7 @@ impl Remaining {
         let around = Vec::from_iter(std::mem::take(&mut self.neighbours[node as usize]));
         for &other in &around {
             self.neighbours[other as usize].remove(&node);
-            self.scope_bits[other as usize] -= self.own_bits[node as usize];
+            self.scope_bits[other as usize] -= self.node_bits[node as usize];
         }
         self.connect_all(&around);
         around
@@ -130,7 +130,7 @@ impl Order {
     ) -> Option<Self> {
         let mut graph = Remaining {
             neighbours: vec![FxHashSet::default(); nodes.len],
-            own_bits: (0..nodes.len as u32).map(|node| bits(nodes.size(node))).collect(),
+            node_bits: (0..nodes.len as u32).map(|node| bits(nodes.size(node))).collect(),
             scope_bits: vec![0; nodes.len],
         };
         let (mut steps, mut memory, mut pace) = (problem.size(), 0_u64, halt.pace());
@@ -142,7 +142,7 @@ impl Order {
             scope.extend(problem.literals_of(term).iter().map(|literal| nodes.of[literal.index()]));
             scope.sort_unstable();
             scope.dedup();
-            let table = entries(scope.iter().map(|&node| graph.own_bits[node as usize]).sum());
+            let table = entries(scope.iter().map(|&node| graph.node_bits[node as usize]).sum());
             memory = memory.saturating_add(table);
             steps = steps.saturating_add(table.saturating_mul(4));
             if memory > MAX_ENTRIES || steps > max_steps {

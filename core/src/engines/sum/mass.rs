@@ -1,5 +1,7 @@
 //! Sums of `exp(-cost)`, in a form that neither overflows nor loses a small weight beside a huge one.
 
+use fastrand::Rng;
+
 use crate::engines::eliminate::Semiring;
 use crate::graph::{Cost, INFEASIBLE};
 
@@ -91,4 +93,17 @@ impl Semiring for SumProduct {
         let excess = self.log_ratio(dearer, cheaper);
         Mass { log: cheaper.log + excess.max(0.0) + (-excess.abs()).exp().ln_1p(), ..cheaper }
     }
+}
+
+/// An index drawn with these chances, which add up to 1. It is never one of chance 0.
+#[inline]
+pub(super) fn pick(chances: &[f64], rng: &mut Rng) -> usize {
+    let (mut left, mut picked) = (rng.f64(), 0);
+    for (index, &chance) in chances.iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
+        (left, picked) = (left - chance, index);
+        if left < 0.0 {
+            break;
+        }
+    }
+    picked
 }

@@ -1,12 +1,19 @@
 //! Sums over the assignments of a problem, exact and sampled.
+//!
+//! Each way to sum is a [`Summer`](summer::Summer) in a file of its own, and has a line in
+//! [`methods`]. A [`Summation`] is the method that was chosen for one component. Marginals run theirs
+//! through a [`Schedule`], and learning runs its own again under each set of weights.
 
-pub(crate) mod components;
-pub(crate) mod exact;
-pub(crate) mod mass;
-pub(crate) mod sample;
+mod exact;
+mod mass;
+mod methods;
+mod sample;
+mod schedule;
+mod summation;
+mod summer;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use exact::Junction;
-pub(crate) use mass::SumProduct;
-pub(crate) use sample::run_chain;
+pub(crate) use schedule::{Exactness, Schedule, SumFailure};
+pub(crate) use summation::{Summation, keep_cheapest};
+pub(crate) use summer::{Estimate, Sum, SumTask, Turn};

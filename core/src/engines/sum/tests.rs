@@ -2,47 +2,85 @@
 
 use fastrand::Rng;
 
-use super::exact::Plan;
-use super::mass::SumProduct;
-use super::sample::{Job, Moves, Sampler};
-use crate::common::halt::Clock;
-use crate::graph::{Adjacency, Factor, Lit, Problem, Var};
+use super::methods::{EXACT, SumMethod};
+use super::sample::{Moves, Sampler};
+use super::summation::Summation;
+use super::summer::{SumTask, Summer, Turn};
+use crate::common::halt::{Clock, Halt};
+use crate::engines::map::Settings;
+use crate::engines::map::ilp::Microlp;
+use crate::graph::{Adjacency, Clauses, Factor, Lit, Problem, Var};
 use crate::presolve::lossless::{Builder, Partial};
 use crate::testing::{costs, random_builder, random_labelling};
 
 const UNIT: f64 = 0.25;
-const SEMIRING: SumProduct = SumProduct { unit: UNIT };
+const JUNCTION: SumMethod = EXACT[1];
+const COUNTING: SumMethod = EXACT[2];
+const TWINS: SumMethod = EXACT[3];
+const COUNTERS: SumMethod = EXACT[4];
 
-/// `ln Z` and the marginals; `None` if no assignment is valid.
-fn enumerate(problem: &Problem) -> Option<(f64, Vec<f64>)> {
+fn turn(halt: Halt<'_>) -> Turn<'_> {
+    Turn::new(Settings { seed: 0, ilp: &Microlp, halt })
+}
+
+/// A clause on each pair, and each soft clause.
+fn clauses_of(problem: &Problem) -> Clauses {
+    let mut clauses = Clauses::new();
+    for (index, pair) in problem.pairs.iter().enumerate() {
+        clauses.push([Lit::new(pair.a, index % 2 == 0), Lit::new(pair.b, index % 3 == 0)]);
+    }
+    for term in problem.terms.iter().filter(|term| matches!(term.factor, Factor::Clause(_))) {
+        clauses.push(problem.literals_of(term).iter().copied());
+    }
+    clauses
+}
+
+/// `ln Z` and the means of the indicators; `None` if no assignment is valid.
+fn enumerate(problem: &Problem, clauses: &Clauses) -> Option<(f64, Vec<f64>)> {
     let least = costs(problem).flatten().min()?;
-    let (mut total, mut sums) = (0.0, vec![0.0; problem.len()]);
+    let (mut total, mut sums) = (0.0, vec![0.0; problem.len() + clauses.len()]);
     for (bits, cost) in costs(problem).enumerate() {
-        let mass = cost.map_or(0.0, |cost| (-UNIT * (cost - least) as f64).exp());
+        let Some(mass) = cost.map(|cost| (-UNIT * (cost - least) as f64).exp()) else { continue };
         total += mass;
-        (0..problem.len()).filter(|var| bits >> var & 1 == 1).for_each(|var| sums[var] += mass);
+        let values = Vec::from_iter((0..problem.len()).map(|var| bits >> var & 1 == 1));
+        clauses.holding(&values).into_iter().for_each(|at| sums[at as usize] += mass);
     }
     Some((total.ln() - UNIT * least as f64, sums.iter().map(|sum| sum / total).collect()))
 }
 
-/// Returns whether there was a plan.
-fn check_plan(problem: &Problem, plan: Option<Plan>) -> bool {
-    let Some(plan) = plan else { return false };
-    let sum = plan.sum(problem, SEMIRING, Clock::default().halt()).unwrap();
-    let Some((log_z, expected)) = enumerate(problem) else {
-        assert!(sum.mass.is_zero(), "{problem:?}");
-        return true;
+/// Checks the variables alone, and with clauses, also under other costs. Returns whether the method
+/// applied to the first.
+fn check_method(problem: &Problem, method: SumMethod) -> bool {
+    let (clock, mut other) = (Clock::default(), problem.clone());
+    // Scaling keeps the symmetries.
+    other.unary.iter_mut().for_each(|cost| *cost *= -1);
+    other.pairs.iter_mut().for_each(|pair| pair.weight *= -1);
+    let applied = [Clauses::new(), clauses_of(problem)].map(|clauses| {
+        let task = |problem| SumTask { problem, unit: UNIT, clauses: &clauses };
+        let mut summation = Summation::by(method, &task(problem), 1 << 24, clock.halt())?;
+        check_sum(&mut summation, &task(problem));
+        summation.reweigh();
+        check_sum(&mut summation, &task(&other));
+        Some(())
+    });
+    applied[0].is_some()
+}
+
+fn check_sum(summation: &mut Summation, task: &SumTask<'_>) {
+    let (problem, sum) =
+        (task.problem, summation.run(task, &turn(Clock::default().halt())).unwrap());
+    let Some((log_z, expected)) = enumerate(problem, task.clauses) else {
+        return assert!(sum.is_infeasible(), "{problem:?}");
     };
-    let found = sum.mass.log - UNIT * sum.mass.least as f64;
+    let found = sum.mass.map(|mass| mass.log - UNIT * mass.least as f64).unwrap();
     assert!(
         (found - log_z).abs() <= 1e-9 + 1e-15 * log_z.abs(),
         "{found} for {log_z}: {problem:?}"
     );
-    assert_eq!(sum.probabilities.len(), expected.len());
-    for (found, expected) in sum.probabilities.iter().zip(&expected) {
+    assert_eq!(sum.means.len(), expected.len());
+    for (found, expected) in sum.means.iter().zip(&expected) {
         assert!((found - expected).abs() < 1e-9, "{found} for {expected}: {problem:?}");
     }
-    true
 }
 
 /// What propagation leaves of a problem, in connected parts.
@@ -113,21 +151,18 @@ fn two_classes(rng: &mut Rng) -> Builder {
 
 #[test]
 fn the_junction_tree_agrees_with_enumeration() {
-    let clock = Clock::default();
     for problem in random_problems(1500) {
-        assert!(check_plan(&problem, Plan::junction(&problem, u64::MAX, clock.halt())));
+        assert!(check_method(&problem, JUNCTION));
     }
 }
 
 #[test]
 fn counting_and_counters_agree_with_enumeration() {
-    let (clock, mut planned) = (Clock::default(), [0; 2]);
+    let mut planned = [0; 2];
     for seed in 0..600 {
         for problem in parts(long_term(&mut Rng::with_seed(seed), 8, seed % 2 == 0)) {
-            let plans =
-                [Plan::counting, Plan::counters].map(|plan| plan(&problem, u64::MAX, clock.halt()));
-            for (plan, planned) in plans.into_iter().zip(&mut planned) {
-                *planned += usize::from(check_plan(&problem, plan));
+            for (method, planned) in [COUNTING, COUNTERS].into_iter().zip(&mut planned) {
+                *planned += usize::from(check_method(&problem, method));
             }
         }
     }
@@ -136,17 +171,13 @@ fn counting_and_counters_agree_with_enumeration() {
 
 #[test]
 fn twins_agree_with_enumeration() {
-    let clock = Clock::default();
-    let plan = |problem: &Problem| Plan::twins(problem, SEMIRING, u64::MAX, clock.halt());
     for seed in 0..400 {
         for problem in parts(two_classes(&mut Rng::with_seed(seed))) {
-            assert!(check_plan(&problem, plan(&problem)));
+            assert!(check_method(&problem, TWINS));
         }
     }
     // With no twins at all, each node is a class of its own.
-    assert!(
-        random_problems(600).filter(|problem| check_plan(problem, plan(problem))).count() > 200
-    );
+    assert!(random_problems(600).filter(|problem| check_method(problem, TWINS)).count() > 200);
 }
 
 /// Checks the atoms of the problems on which the sampler says that it has converged, and returns the
@@ -154,20 +185,24 @@ fn twins_agree_with_enumeration() {
 fn check_sampler(problems: impl Iterator<Item = Problem>, moves: Moves) -> f64 {
     let (mut atoms, mut outside, mut converged, mut all) = (0, 0, 0, 0);
     for (problem, seed) in problems.zip(0..) {
-        let Some((_, expected)) = enumerate(&problem) else { continue };
-        let (_, bits) =
-            costs(&problem).zip(0..).filter_map(|(c, bits)| Some((c?, bits))).min().unwrap();
-        let best = (0..problem.len()).map(|var| bits >> var & 1 == 1).collect();
-        let job = Job { problem: &problem, unit: UNIT, best, wanted: &vec![true; problem.len()] };
-        let limit = Clock::default();
-        let sampler = Sampler { tolerance: 0.01, seed, moves, halt: limit.halt() };
-        let sampled =
-            sampler.run(&[job], |draws, _| _ = (draws > 100_000).then(|| limit.stop())).remove(0);
+        let (clauses, clock) = (clauses_of(&problem), Clock::default());
+        let Some((_, expected)) = enumerate(&problem, &clauses) else { continue };
+        let (task, wanted) = (
+            SumTask { problem: &problem, unit: UNIT, clauses: &clauses },
+            vec![true; expected.len()],
+        );
+        let mut turn =
+            Turn { sweeps: 32, wanted: &wanted, tolerance: 0.01, seed, ..turn(clock.halt()) };
+        let mut sampler = Sampler::new(moves);
+        let mut sum = sampler.run(&task, &turn).unwrap();
+        while !sum.is_settled() && sum.draws() < 100_000 {
+            turn.sweeps += turn.sweeps / 4;
+            sum = sampler.run(&task, &turn).unwrap();
+        }
         all += 1;
-        converged += usize::from(sampled.has_converged);
-        for (found, expected) in
-            sampled.estimates.iter().zip(expected).filter(|_| sampled.has_converged)
-        {
+        converged += usize::from(sum.is_settled());
+        for (at, expected) in expected.into_iter().enumerate().filter(|_| sum.is_settled()) {
+            let found = sum.estimate(at);
             let miss = (found.probability - expected).abs();
             assert!(miss < 0.05, "{moves:?}, seed {seed}: {found:?} for {expected}: {problem:?}");
             (atoms, outside) = (atoms + 1, outside + usize::from(miss > 3.0 * found.error));
@@ -175,6 +210,22 @@ fn check_sampler(problems: impl Iterator<Item = Problem>, moves: Moves) -> f64 {
     }
     assert!(outside * 50 <= atoms, "{moves:?}: {outside} of {atoms} are outside three errors");
     converged as f64 / f64::from(all)
+}
+
+#[test]
+fn the_junction_tree_draws_from_the_distribution() {
+    let clock = Clock::default();
+    for problem in random_problems(60) {
+        let clauses = clauses_of(&problem);
+        let Some((_, expected)) = enumerate(&problem, &clauses) else { continue };
+        let task = SumTask { problem: &problem, unit: UNIT, clauses: &clauses };
+        let mut summation = Summation::by(JUNCTION, &task, u64::MAX, clock.halt()).unwrap();
+        let sum = summation.run(&task, &Turn { samples: 1000, ..turn(clock.halt()) }).unwrap();
+        for (expected, at) in expected.into_iter().zip(0..) {
+            let holding = sum.samples.iter().filter(|sample| sample.contains(&at)).count();
+            assert!((holding as f64 / 1000.0 - expected).abs() < 0.07, "{problem:?}");
+        }
+    }
 }
 
 const GIBBS: Moves = Moves { clusters: false, blocks: false, tempering: false };

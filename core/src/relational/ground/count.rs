@@ -43,10 +43,12 @@ impl Grounder {
 
     /// Counts whose `violated` are the groundings that the evidence leaves open.
     pub fn open(&self, halt: Halt<'_>) -> Result<Vec<Count>, Halted> {
-        self.per_member(halt, |rule, _| {
-            let falses = count(rule, self.falsified(rule, View::Possible, halt), halt)?;
-            Ok(minus(&self.falsifiable(rule, halt)?, &falses))
-        })
+        self.per_member(halt, |rule, _| self.open_per_member(rule, halt))
+    }
+
+    pub(super) fn open_per_member(&self, rule: &Rule, halt: Halt<'_>) -> Result<Vec<u128>, Halted> {
+        let falses = count(rule, self.falsified(rule, View::Possible, halt), halt)?;
+        Ok(minus(&self.falsifiable(rule, halt)?, &falses))
     }
 
     /// About how many factors a complete network has. `None` if that is above `limit`, or it is stopped.

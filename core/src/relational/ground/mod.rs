@@ -9,6 +9,7 @@ mod cuts;
 mod derive;
 mod differences;
 mod eager;
+mod forecast;
 mod groups;
 mod join;
 mod nested;

@@ -105,6 +105,11 @@ impl<'a> Network<'a> {
     }
 
     fn completed(eager: Self, halt: Halt<'_>) -> Result<Self, Abort> {
+        let grounder = eager.cuts.grounder;
+        let rules = grounder.rules.iter().zip(&eager.modes);
+        for (rule, _) in rules.filter(|(_, mode)| matches!(mode, Mode::Eager(_))) {
+            grounder.forecast(rule, halt)?;
+        }
         // Rules are eager as far as memory goes, which is quicker and merges equal groundings.
         let mut network =
             Self { cpi: false, pieces: false, stale: true, least_steps: u64::MAX, ..eager };

@@ -57,16 +57,22 @@ impl<'a> Asked<'a> {
     }
 
     /// All that it [wants](Self::wants), unless they and so many `others` are too many to hold.
-    pub fn unlisted(&self, others: usize) -> Result<Vec<Tuple>, Diagnostic> {
+    pub fn unlisted(&self, others: usize) -> Result<impl Iterator<Item = Tuple>, Diagnostic> {
         let total = self.all(0).total.saturating_add(others as u64);
         if total > self.grounder.program.limits.max_groundings as u64 {
             let message = format!("the query has {total} atoms or more, too many to list");
             return Err(Diagnostic::error("query-too-large", message)
                 .with_advice("narrow it with {query}, or raise the limit with {max_groundings}"));
         }
-        let mut tuples = self.all(usize::MAX).items;
-        tuples.retain(|tuple| !self.listed().contains(tuple));
-        Ok(tuples)
+        // They come one by one, so that a caller can stop in time.
+        let only_ground = self.ground.iter().filter(|tuple| !self.matches(tuple));
+        let matched = self.patterns.iter().enumerate().flat_map(move |(index, pattern)| {
+            let is_new =
+                move |tuple: &Tuple| !self.patterns[..index].iter().any(|p| matches(p, tuple));
+            each_instance(self.ground.sizes(), pattern).filter(is_new)
+        });
+        let tuples = only_ground.map(Tuple::from_slice).chain(matched);
+        Ok(tuples.filter(|tuple| !self.listed().contains(tuple)))
     }
 
     fn matches(&self, tuple: &[Constant]) -> bool {
@@ -92,6 +98,25 @@ fn matches(pattern: &[Term], tuple: &[Constant]) -> bool {
         Term::Variable(_) => {
             (0..place).all(|other| pattern[other] != *term || tuple[other] == value)
         }
+    })
+}
+
+/// The tuples that match `pattern`, in order.
+fn each_instance<'a>(sizes: &'a [u32], pattern: &'a [Term]) -> impl Iterator<Item = Tuple> + 'a {
+    let first_place = |place| pattern.iter().position(|term| *term == pattern[place]);
+    let is_free = move |place: usize| {
+        matches!(pattern[place], Term::Variable(_)) && first_place(place) == Some(place)
+    };
+    let start =
+        pattern.iter().map(|term| if let Term::Constant(constant) = *term { constant } else { 0 });
+    std::iter::successors((!sizes.contains(&0)).then(|| start.collect()), move |last: &Tuple| {
+        let raised = (0..sizes.len()).rfind(|&at| is_free(at) && last[at] + 1 < sizes[at])?;
+        let value = |place: usize| match (pattern[place], first_place(place)) {
+            (Term::Variable(_), Some(first)) if first == raised => last[place] + 1,
+            (Term::Variable(_), Some(first)) if first > raised => 0,
+            _ => last[place],
+        };
+        Some((0..sizes.len()).map(value).collect())
     })
 }
 

@@ -1,7 +1,7 @@
 //! One world of training data, under the model that is being learned.
 
-use super::text::{Blanked, Sheet, Template};
-use super::{Stop, error};
+use super::text::{Blanked, LearnedFile, Template};
+use super::{Stop, error, scope};
 use crate::common::halt::Halt;
 use crate::engines::map::PORTFOLIO;
 use crate::lang::diagnostic::Draft;
@@ -36,7 +36,7 @@ pub(super) struct View {
 impl Database {
     pub fn load(
         template: &Template,
-        sheet: &Sheet,
+        output: &LearnedFile,
         blanked: &Blanked,
         files: &[Source],
         halt: Halt<'_>,
@@ -55,13 +55,17 @@ impl Database {
         }
         trues.sort_unstable();
         let view = |data: Candidate, grounder: Grounder| View {
-            features: features(&grounder.program, sheet, blanked),
+            features: features(&grounder.program, output, blanked),
             data,
             grounder,
         };
         Ok(Self {
             name,
-            has_facts: observed.program.predicates.iter().any(|own| !own.facts.values.is_empty()),
+            has_facts: observed
+                .program
+                .predicates
+                .iter()
+                .any(|predicate| !predicate.facts.values.is_empty()),
             free: view(free.candidate(World::new(trues)), free),
             hidden: (observed.store.count_open_atoms() > 0.0).then(|| view(data, observed)),
         })
@@ -101,19 +105,26 @@ pub(super) fn split(
     observed.derivations.retain(|rule| {
         matches!(rule.derives, Derives::Fact) || !template.targets.contains(&rule.head.predicate)
     });
-    let (free, observed) = rayon::join(|| Grounder::new(free), || Grounder::new(observed));
-    Ok((free?, observed?))
+    if !template.targets.iter().any(|id| template.outline.scoped.contains(id)) {
+        let (free, observed) = rayon::join(|| Grounder::new(free), || Grounder::new(observed));
+        return Ok((free?, observed?));
+    }
+    let free = Grounder::new(free)?;
+    scope::close_excluded(&mut observed, &free, &template.targets);
+    let observed = Grounder::new(observed)?;
+    scope::check_labels(&observed, &free, &template.targets)?;
+    Ok((free, observed))
 }
 
 /// Every blank holds 1, so a share's value is what a grounding counts. Other weights stay as they are.
-fn features(program: &Program, sheet: &Sheet, blanked: &Blanked) -> Vec<(u32, f64)> {
-    let constant = sheet.parameters.len() as u32 - 1;
+fn features(program: &Program, output: &LearnedFile, blanked: &Blanked) -> Vec<(u32, f64)> {
+    let constant = output.parameters.len() as u32 - 1;
     let mut features =
         Vec::from_iter(program.weights.fractions().map(|(w, by)| (constant, w / f64::from(by))));
     for clause in &program.clauses {
         let blank = blanked.blank_in(program.formulas[clause.formula].span);
         if let (Some(blank), Weight::Soft(share)) =
-            (blank.map(|at| &sheet.blanks[at]), &clause.weight)
+            (blank.map(|at| &output.blanks[at]), &clause.weight)
         {
             let (parameter, part) = &mut features[*share as usize];
             (*parameter, *part) = (blank.parameter as u32, *part * blank.share);
@@ -160,19 +171,20 @@ fn valid_world(
 fn broken_formulas(template: &Template, observed: &Grounder, name: &str) -> Vec<Diagnostic> {
     let formulas =
         inspect::score_hard(observed, &World::default(), NAMED).formulas.into_iter().enumerate();
-    let errors = formulas.filter(|(_, own)| own.hard && own.violated > 0).map(|(id, own)| {
-        let mut named =
-            Vec::from_iter(own.violations.iter().map(|text| format!("`{text}`"))).join(", ");
-        if own.violated > own.violations.len() as u128 {
-            named += &format!(" and {} more", own.violated - own.violations.len() as u128);
-        }
-        Draft::error(
-            "data-breaks-hard-formula",
-            template.origin(&observed.program, id),
-            format!("{name} breaks this hard formula: {named}"),
-        )
-        .hint("no weights make such data possible: correct the data, or make the formula soft")
-        .locate(&template.program.sources)
-    });
+    let errors =
+        formulas.filter(|(_, score)| score.hard && score.violated > 0).map(|(id, score)| {
+            let mut named =
+                Vec::from_iter(score.violations.iter().map(|text| format!("`{text}`"))).join(", ");
+            if score.violated > score.violations.len() as u128 {
+                named += &format!(" and {} more", score.violated - score.violations.len() as u128);
+            }
+            Draft::error(
+                "data-breaks-hard-formula",
+                template.origin(&observed.program, id),
+                format!("{name} breaks this hard formula: {named}"),
+            )
+            .hint("no weights make such data possible: correct the data, or make the formula soft")
+            .locate(&template.program.sources)
+        });
     errors.collect()
 }

@@ -1,111 +1,84 @@
-//! The conditional likelihood, summed exactly in each component by a junction tree.
+//! The conditional likelihood, where every component is summed exactly.
 //!
 //! The loss is `ln Z` less the data's weight, and its gradient is the expected counts less the data's.
 //! With hidden atoms, the data's weight is a `ln Z` too, over those atoms alone. The loss then need not
 //! be convex, and the minimum is a local one.
 //!
-//! J. Lafferty, A. McCallum and F. Pereira, "Conditional random fields: probabilistic models for
+//! J. Lafferty, A. McCallum and F. Pereira, "Conditional random components: probabilistic models for
 //! segmenting and labeling sequence data", ICML 2001.
 
 use std::f64::consts::LN_2;
+use std::sync::OnceLock;
 
-use rayon::prelude::*;
-
-use super::field::Field;
+use super::component::TrainingComponent;
+use super::expectation::{Expectation, SummedComponent};
 use super::optimise::Loss;
 use super::sparse::sum_over;
-use crate::common::halt::{Halt, Halted};
-use crate::engines::sum::{Junction, SumProduct};
-
-/// Weights are rounded to this, which is below what the optimiser can see.
-const FINEST: f64 = 1e-15;
+use crate::common::halt::Halted;
+use crate::engines::map::{SearchError, Settings};
+use crate::engines::sum::Turn;
 
 pub(super) struct Likelihood<'a> {
-    /// A single variable needs no tree.
-    parts: Vec<(&'a Field, Option<Junction>)>,
+    components: &'a [SummedComponent<'a>],
     /// The atoms in no factor.
     idle: f64,
-    halt: Halt<'a>,
+    settings: Settings<'a>,
+    /// Why a sum failed. The optimiser sees that as a stop.
+    pub failure: OnceLock<SearchError>,
 }
 
 impl<'a> Likelihood<'a> {
-    /// `None` if one value of it would take more than `max_steps`.
-    pub fn new(fields: &'a [Field], idle: f64, max_steps: u64, halt: Halt<'a>) -> Option<Self> {
-        let parts = fields.par_iter().map(|field| {
-            if field.is_single() {
-                return Some((field, None));
-            }
-            let (builder, _) = field.problem(&vec![1.0; field.counts.len()], 1.0);
-            Some((field, Some(Junction::new(&builder.problem, max_steps, halt)?)))
-        });
-        let parts: Vec<_> = parts.collect::<Option<_>>()?;
-        let steps: u64 = parts.iter().flat_map(|(_, junction)| junction).map(Junction::steps).sum();
-        (steps <= max_steps).then_some(Self { parts, idle, halt })
+    /// All of `components` must be exact.
+    pub fn new(components: &'a [SummedComponent<'a>], idle: f64, settings: Settings<'a>) -> Self {
+        Self { components, idle, settings, failure: OnceLock::new() }
     }
 
-    /// Adds up, over the components, what `add` makes of the means of their indicators. Also returns
-    /// the loss.
+    /// Adds up, over the components, what `add` makes of their expectations. Also returns the loss.
     fn sum(
         &self,
         weights: &[f64],
-        add: impl Fn(&Field, &[f64], &mut [f64]) + Sync,
+        add: impl Fn(&TrainingComponent, &Expectation, &mut [f64]) + Sync,
     ) -> Result<(f64, Vec<f64>), Halted> {
-        let (loss, sums) = sum_over(&self.parts, weights.len(), |(field, junction), sums| {
-            let Ok((log_z, means)) = expect(field, junction.as_ref(), weights, self.halt) else {
-                return 0.0;
-            };
-            add(field, &means, sums);
-            field.sign() * log_z
+        let turn = Turn::new(self.settings);
+        let (loss, sums) = sum_over(self.components, weights.len(), |summed, sums| {
+            match summed.expect(weights, &turn) {
+                Ok(expected) => {
+                    add(summed.component, &expected, sums);
+                    summed.component.sign() * expected.loss.expect("an exact sum has a mass")
+                }
+                Err(error) => {
+                    self.failure.get_or_init(|| error);
+                    f64::NAN
+                }
+            }
         });
-        self.halt.check().map(|()| (loss + self.idle * LN_2, sums))
+        self.settings.halt.check()?;
+        self.failure.get().map_or(Ok((loss + self.idle * LN_2, sums)), |_| Err(Halted))
     }
 
     /// How far the counts that the hidden atoms are expected to give are above those of their stand-in
     /// values.
     pub fn hidden_counts(&self, weights: &[f64]) -> Result<Vec<f64>, Halted> {
-        let add = |field: &Field, means: &[f64], sums: &mut [f64]| {
-            field.add_excess(means, f64::from(field.is_hidden), sums);
-        };
-        Ok(self.sum(weights, add)?.1)
+        let (_, counts) = self.sum(weights, |component, expected, sums| {
+            component.add_excess(&expected.means, f64::from(component.is_hidden), sums);
+        })?;
+        Ok(counts)
     }
-}
-
-/// `ln Z` less the data's weight, and the mean of each indicator.
-pub(super) fn expect(
-    field: &Field,
-    junction: Option<&Junction>,
-    weights: &[f64],
-    halt: Halt<'_>,
-) -> Result<(f64, Vec<f64>), Halted> {
-    let scores = field.scores(weights);
-    let Some(junction) = junction else {
-        let flip = if field.data[0] { -scores[0] } else { scores[0] };
-        return Ok((
-            flip.max(0.0) + (-flip.abs()).exp().ln_1p(),
-            vec![1.0 / (1.0 + (-scores[0]).exp())],
-        ));
-    };
-    let (builder, unit) = field.problem(&scores, FINEST);
-    let (problem, semiring) = (&builder.problem, SumProduct { unit });
-    let (sum, falses) = junction.sum_with_clauses(problem, field.clauses(), semiring, halt)?;
-    let above_least = problem.cost(&field.data).expect("the data are valid") - sum.mass.least;
-    Ok((sum.mass.log + unit * above_least as f64, [sum.probabilities, falses].concat()))
 }
 
 impl Loss for Likelihood<'_> {
     fn at(&self, weights: &[f64]) -> Result<(f64, Vec<f64>), Halted> {
-        self.sum(weights, |field, means, sums| field.add_excess(means, field.sign(), sums))
+        self.sum(weights, |component, expected, sums| {
+            component.add_excess(&expected.means, component.sign(), sums);
+        })
     }
 
     fn curvature(&self, weights: &[f64]) -> Result<Vec<f64>, Halted> {
-        Ok(self.sum(weights, add_variances)?.1)
-    }
-}
-
-/// Adds what the variances of the counts would be if the indicators were independent.
-pub(super) fn add_variances(field: &Field, means: &[f64], sums: &mut [f64]) {
-    for (row, mean) in means.iter().enumerate().filter(|_| !field.is_hidden) {
-        let variance = (mean * (1.0 - mean)).max(0.0);
-        field.counts.row(row).for_each(|(at, value)| sums[at as usize] += variance * value * value);
+        let (_, curvature) = self.sum(weights, |component, expected, sums| {
+            if !component.is_hidden {
+                component.add_variances(expected.variances(), sums);
+            }
+        })?;
+        Ok(curvature)
     }
 }

@@ -1,9 +1,10 @@
-//! Warnings of what makes learning pointless.
+//! Warnings of what makes learning pointless, or keeps it from converging.
 
 use super::database::Database;
 use super::error;
 use super::methods::Fitted;
-use super::text::{Sheet, Template};
+use super::optimise::Ending;
+use super::text::{LearnedFile, Template};
 use crate::lang::diagnostic::{Draft, count};
 use crate::{Diagnostic, LearnMethod};
 
@@ -13,9 +14,9 @@ pub(super) fn in_data(
     databases: &[Database],
 ) -> Result<Vec<Diagnostic>, Diagnostic> {
     const HINT: &str = "a database lists the true atoms of a world, those to predict included";
-    let has_atoms = |own: &Database| own.free.grounder.store.count_open_atoms() > 0.0;
-    if !databases.iter().any(|own| own.has_facts && has_atoms(own)) {
-        let names = Vec::from_iter(databases.iter().map(|own| &*own.name)).join(", ");
+    let has_atoms = |database: &Database| database.free.grounder.store.count_open_atoms() > 0.0;
+    if !databases.iter().any(|database| database.has_facts && has_atoms(database)) {
+        let names = Vec::from_iter(databases.iter().map(|database| &*database.name)).join(", ");
         return Err(error(
             "nothing-to-predict",
             format!("{names}: the data are empty, or have no atom to predict"),
@@ -23,7 +24,8 @@ pub(super) fn in_data(
         .with_hint(HINT));
     }
     let mut warnings = Vec::new();
-    for database in databases.iter().filter(|own| !own.has_facts || !has_atoms(own)) {
+    for database in databases.iter().filter(|database| !database.has_facts || !has_atoms(database))
+    {
         let effect = if has_atoms(database) {
             "all its atoms count as false"
         } else {
@@ -35,7 +37,7 @@ pub(super) fn in_data(
         );
     }
     for &id in &template.targets {
-        if databases.iter().all(|own| own.free.data.snapshot[id].len() == 0) {
+        if databases.iter().all(|database| database.free.data.snapshot[id].len() == 0) {
             let name = &template.program.predicates[id].name;
             let message = format!(
                 "`{name}` has no true atom in the data, so the model learns that it never holds"
@@ -49,12 +51,34 @@ pub(super) fn in_data(
     Ok(warnings)
 }
 
+/// Why a run that was not stopped has not converged.
+pub(super) fn in_ending(ending: Ending) -> Option<Diagnostic> {
+    match ending {
+        Ending::Converged | Ending::Interrupted => None,
+        Ending::Steep => {
+            let message =
+                "the optimiser gave up before the gradient was small, so better weights may exist";
+            let advice = "learn again from the learned file, or narrow the prior with {prior_sd}";
+            Some(Diagnostic::warning("gradient-not-small", message).with_advice(advice))
+        }
+        Ending::Stuck => {
+            let message = "hard formulas or strong weights keep the chains at the data, so the expected \
+                           counts and the weights cannot be trusted";
+            Some(Diagnostic::warning("chains-stuck", message).with_advice("try {method=exact}"))
+        }
+    }
+}
+
 /// One warning for all formulas that the data say nothing about.
-pub(super) fn in_fit(template: &Template, sheet: &Sheet, fitted: &Fitted) -> Option<Diagnostic> {
+pub(super) fn in_fit(
+    template: &Template,
+    output: &LearnedFile,
+    fitted: &Fitted,
+) -> Option<Diagnostic> {
     let mut idle = Vec::new();
-    for blanks in sheet.blanks.chunk_by(|a, b| a.origin == b.origin) {
+    for blanks in output.blanks.chunk_by(|a, b| a.origin == b.origin) {
         let is_idle =
-            |own: usize| fitted.varies.get(own) == Some(&false) && !sheet.parameters[own].is_fixed;
+            |at: usize| fitted.varies.get(at) == Some(&false) && !output.parameters[at].is_fixed;
         idle.extend(
             blanks[0].origin.filter(|_| blanks.iter().all(|blank| is_idle(blank.parameter))),
         );

@@ -7,18 +7,18 @@
 
 use rayon::prelude::*;
 
+use super::component::{self, TrainingComponent};
 use super::database::{Database, View};
 use super::exact::Likelihood;
-use super::field::{self, Field};
-use super::optimise::{Loss, Minimum, Prior, Search};
+use super::optimise::{Ending, Loss, Minimum, Optimiser, Prior};
 use super::pseudo::{Examples, Pseudo, shrink_copies, shrink_couplings};
-use super::text::{Sheet, Template};
-use super::{Run, Stop, error, margin, sampled};
+use super::text::{LearnedFile, Template};
+use super::{LearningRun, Stop, error, expectation, margin, sampled};
 use crate::LearnMethod::{self, Auto, Exact, Margin, Pseudo as PseudoMethod, Sampled};
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::learning::*;
-use crate::engines::map::Settings;
 use crate::engines::map::ilp::Microlp;
+use crate::engines::map::{SearchError, Settings};
 use crate::lang::diagnostic::Draft;
 use crate::relational::ground::Abort;
 
@@ -29,7 +29,7 @@ const DEFAULT_SD: f64 = 2.0;
 pub(super) struct Fitted {
     pub method: LearnMethod,
     pub weights: Vec<f64>,
-    pub has_converged: bool,
+    pub ending: Ending,
     pub objective: Option<f64>,
     /// How far the expected counts are above those of the data, hidden atoms at their stand-in values.
     pub excess_counts: Vec<f64>,
@@ -47,10 +47,10 @@ pub(super) struct Deviations {
 }
 
 impl Fitted {
-    pub fn unfitted(method: LearnMethod, sheet: &Sheet) -> Self {
+    pub fn unfitted(method: LearnMethod, output: &LearnedFile) -> Self {
         Self {
             method,
-            weights: sheet.parameters.iter().map(|own| own.mean).collect(),
+            weights: output.parameters.iter().map(|parameter| parameter.mean).collect(),
             ..Self::default()
         }
     }
@@ -61,13 +61,13 @@ impl Fitted {
         hidden_counts: Vec<f64>,
         varies: Vec<bool>,
     ) -> Self {
-        let Minimum { weights, value, mut gradient, has_converged } = minimum;
-        gradient.iter_mut().zip(&hidden_counts).for_each(|(own, hidden)| *own += hidden);
+        let Minimum { weights, value, mut gradient, ending } = minimum;
+        gradient.iter_mut().zip(&hidden_counts).for_each(|(excess, hidden)| *excess += hidden);
         let objective = value.is_finite().then_some(-value);
         Self {
             method,
             weights,
-            has_converged,
+            ending,
             objective,
             excess_counts: gradient,
             hidden_counts,
@@ -78,9 +78,9 @@ impl Fitted {
 }
 
 struct Learner<'a> {
-    run: &'a Run<'a>,
+    run: &'a LearningRun<'a>,
     template: &'a Template,
-    sheet: &'a Sheet,
+    output: &'a LearnedFile,
     databases: &'a [Database],
     prior: Prior,
     deviations: Deviations,
@@ -90,26 +90,26 @@ struct Learner<'a> {
 }
 
 pub(super) fn fit(
-    run: &Run<'_>,
+    run: &LearningRun<'_>,
     template: &Template,
-    sheet: &Sheet,
+    output: &LearnedFile,
     databases: &[Database],
     halt: Halt<'_>,
 ) -> Result<Fitted, Stop> {
     let (method, variance) =
         (run.options.method, run.options.prior_sd.unwrap_or(DEFAULT_SD).powi(2));
     let prior = Prior {
-        means: sheet.parameters.iter().map(|own| own.mean).collect(),
-        variances: sheet
+        means: output.parameters.iter().map(|parameter| parameter.mean).collect(),
+        variances: output
             .parameters
             .iter()
-            .map(|own| if own.is_fixed { 0.0 } else { variance })
+            .map(|parameter| if parameter.is_fixed { 0.0 } else { variance })
             .collect(),
     };
     let (deviations, kept_examples) = (Deviations::default(), Vec::new());
     let mut learner =
-        Learner { run, template, sheet, databases, prior, deviations, kept_examples, halt };
-    let hidden = databases.iter().find(|own| own.hidden.is_some());
+        Learner { run, template, output, databases, prior, deviations, kept_examples, halt };
+    let hidden = databases.iter().find(|database| database.hidden.is_some());
     let fitted = match (method, hidden) {
         (PseudoMethod | Margin, Some(database)) => {
             let message = format!(
@@ -129,32 +129,34 @@ pub(super) fn fit(
 }
 
 impl Learner<'_> {
-    /// Gives `work` a search that reports its progress as that of `method`.
-    fn search<T>(
+    /// Gives `work` an optimiser that reports its progress as that of `method`.
+    fn optimise<T>(
         &self,
         method: LearnMethod,
         enough: f64,
-        work: impl FnOnce(&Search<'_>) -> T,
+        work: impl FnOnce(&Optimiser<'_>) -> T,
     ) -> T {
         let report =
             |objective: f64| self.run.report(method, objective.is_finite().then_some(objective));
-        work(&Search { prior: &self.prior, enough, report: &report, halt: self.halt })
+        work(&Optimiser { prior: &self.prior, enough, report: &report, halt: self.halt })
     }
 
     fn pseudo_then_likelihood(&mut self) -> Result<Fitted, Stop> {
         let (first, halt) = (self.pseudo()?, self.halt);
         if halt.now() || self.run.options.method == Auto && !self.is_affordable()? {
-            return Ok(Fitted { has_converged: first.has_converged && !halt.now(), ..first });
+            let ending = if halt.now() { Ending::Interrupted } else { first.ending };
+            return Ok(Fitted { ending, ..first });
         }
         match self.likelihood(first.weights.clone()) {
-            Err(Stop::Halted) => Ok(Fitted { has_converged: false, ..first }),
+            Err(Stop::Halted) => Ok(Fitted { ending: Ending::Interrupted, ..first }),
             refined => refined,
         }
     }
 
     fn pseudo(&mut self) -> Result<Fitted, Stop> {
         let (options, halt) = (self.run.options, self.halt);
-        let examples = self.databases.par_iter().map(|own| Examples::new(&own.free, halt));
+        let examples =
+            self.databases.par_iter().map(|database| Examples::new(&database.free, halt));
         let examples = examples.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
         let pseudo = Pseudo::new(&examples, options.balanced);
         let mut minimum = self.minimise_pseudo(&pseudo, self.prior.means.clone())?;
@@ -167,7 +169,7 @@ impl Learner<'_> {
         if options.balanced {
             minimum.gradient = Pseudo::new(&examples, false).at(&minimum.weights)?.1;
         }
-        let varies = pseudo.varies(self.sheet.parameters.len());
+        let varies = pseudo.varies(self.output.parameters.len());
         // Only another database can show that a coupling does not carry over.
         if may_narrow && examples.len() > 1 {
             self.kept_examples = examples;
@@ -177,13 +179,13 @@ impl Learner<'_> {
 
     fn minimise_pseudo(&self, pseudo: &Pseudo<'_>, start: Vec<f64>) -> Result<Minimum, Halted> {
         let enough = if self.run.options.method == PseudoMethod { FINE } else { ROUGH };
-        self.search(PseudoMethod, enough, |search| search.minimise(pseudo, start))
+        self.optimise(PseudoMethod, enough, |optimiser| optimiser.minimise(pseudo, start))
     }
 
     /// Returns whether it chose a prior, which takes many copies, and time enough.
     fn narrow_copies(&mut self, examples: &[Examples], weights: &[f64]) -> bool {
-        let parameters = &self.sheet.parameters;
-        let is_copy = |&own: &usize| parameters[own].is_copy() && !parameters[own].is_fixed;
+        let parameters = &self.output.parameters;
+        let is_copy = |&at: &usize| parameters[at].is_copy() && !parameters[at].is_fixed;
         let copies = Vec::from_iter((0..parameters.len()).filter(is_copy));
         if copies.len() < MANY_COPIES {
             return false;
@@ -198,17 +200,17 @@ impl Learner<'_> {
     /// Returns weights to go on from, and the deviation if it chose a narrower one.
     fn narrow_couplings(
         &mut self,
-        fields: &[Field],
+        components: &[TrainingComponent],
         weights: Vec<f64>,
     ) -> Result<(Vec<f64>, Option<f64>), Halted> {
         let examples = std::mem::take(&mut self.kept_examples);
         if examples.is_empty() {
             return Ok((weights, None));
         }
-        let (parameters, couples) = (&self.sheet.parameters, field::couples(fields, weights.len()));
-        let is_chosen = |own: usize| parameters[own].is_copy() && self.deviations.copies.is_some();
-        let is_coupling =
-            |&own: &usize| couples[own] && !parameters[own].is_fixed && !is_chosen(own);
+        let (parameters, couples) =
+            (&self.output.parameters, component::couples(components, weights.len()));
+        let is_chosen = |at: usize| parameters[at].is_copy() && self.deviations.copies.is_some();
+        let is_coupling = |&at: &usize| couples[at] && !parameters[at].is_fixed && !is_chosen(at);
         let couplings = Vec::from_iter((0..parameters.len()).filter(is_coupling));
         let narrowed = shrink_couplings(&examples, &couplings, &weights, &self.prior, self.halt)?;
         let Some(narrowed) = narrowed else { return Ok((weights, None)) };
@@ -223,7 +225,7 @@ impl Learner<'_> {
         for Database { free: View { grounder, .. }, .. } in self.databases {
             let limit = AUTO_FACTORS.min(grounder.program.limits.max_groundings as u64 / 2);
             match grounder.count_factors(limit.saturating_sub(factors), self.halt) {
-                Some(own) => factors += own,
+                Some(count) => factors += count,
                 None => return Ok(false),
             }
         }
@@ -231,33 +233,34 @@ impl Learner<'_> {
     }
 
     /// Also returns the atoms to predict that are in no factor. Each adds a constant to the loss.
-    fn fields(&self) -> Result<(Vec<Field>, f64), Stop> {
-        let views = self.databases.iter().flat_map(|own| {
-            [(&own.free, false)].into_iter().chain(own.hidden.iter().map(|view| (view, true)))
+    fn components(&self) -> Result<(Vec<TrainingComponent>, f64), Stop> {
+        let views = self.databases.iter().flat_map(|database| {
+            [(&database.free, false)]
+                .into_iter()
+                .chain(database.hidden.iter().map(|view| (view, true)))
         });
-        let made =
-            Vec::from_iter(views).into_par_iter().map(|(view, is_hidden)| {
-                match field::fields(view, is_hidden, self.halt) {
-                    Ok((fields, idle)) => Ok((fields, if is_hidden { -idle } else { idle })),
-                    Err(Abort::Halted) => Err(Stop::Halted),
-                    Err(Abort::TooLarge(formula)) => Err(self.too_large(view, formula)),
-                }
-            });
-        let (mut fields, mut idle) = (Vec::new(), 0.0);
-        for own in made.collect::<Vec<_>>() {
-            let own = own?;
-            fields.extend(own.0);
-            idle += own.1;
+        let made = Vec::from_iter(views).into_par_iter().map(|(view, is_hidden)| {
+            match component::components(view, is_hidden, self.halt) {
+                Ok((components, idle)) => Ok((components, if is_hidden { -idle } else { idle })),
+                Err(Abort::Halted) => Err(Stop::Halted),
+                Err(Abort::TooLarge(formula)) => Err(self.too_large(view, formula)),
+            }
+        });
+        let (mut components, mut idle) = (Vec::new(), 0.0);
+        for of_view in made.collect::<Vec<_>>() {
+            let (more, more_idle) = of_view?;
+            components.extend(more);
+            idle += more_idle;
         }
-        Ok((fields, idle))
+        Ok((components, idle))
     }
 
     fn too_large(&self, view: &View, formula: usize) -> Stop {
         let program = &view.grounder.program;
-        let blank = self.sheet.with_ones().blank_in(program.formulas[formula].span);
+        let blank = self.output.with_ones().blank_in(program.formulas[formula].span);
         let span = blank.map_or_else(
             || self.template.origin(program, formula),
-            |at| self.sheet.blanks[at].origin,
+            |at| self.output.blanks[at].origin,
         );
         let limit = program.limits.max_groundings;
         let message = format!(
@@ -269,19 +272,26 @@ impl Learner<'_> {
     }
 
     fn likelihood(&mut self, start: Vec<f64>) -> Result<Fitted, Stop> {
-        let ((fields, idle), method) = (self.fields()?, self.run.options.method);
-        let varies = field::varies(&fields, start.len());
-        let size: u64 = fields.iter().map(Field::size).sum();
-        let max_steps = if method == Exact { EXACT_STEPS } else { AUTO_EXACT.steps(size) };
-        if method != Sampled
-            && let Some(exact) = Likelihood::new(&fields, idle, max_steps, self.halt)
-        {
-            let minimum = self.search(Exact, FINE, |search| search.minimise(&exact, start))?;
-            let has_hidden = fields.iter().any(|field| field.is_hidden);
+        let ((components, idle), method) = (self.components()?, self.run.options.method);
+        let varies = component::varies(&components, start.len());
+        let size: u64 = components.iter().map(TrainingComponent::size).sum();
+        let budget = match method {
+            Exact => EXACT_STEPS,
+            Sampled => 0,
+            _ => AUTO_EXACT.steps(size),
+        };
+        let summed = expectation::plan(&components, start.len(), budget, self.halt)?;
+        if method != Sampled && summed.iter().all(|summed| summed.is_exact()) {
+            let exact = Likelihood::new(&summed, idle, self.settings());
+            let minimum = self.optimise(Exact, FINE, |optimiser| optimiser.minimise(&exact, start));
+            if let Some(SearchError::Unsound(unsound)) = exact.failure.get() {
+                return Err(SearchError::Unsound(unsound.clone()).into());
+            }
+            let (minimum, has_hidden) =
+                (minimum?, components.iter().any(|component| component.is_hidden));
             let hidden = has_hidden.then(|| exact.hidden_counts(&minimum.weights).ok()).flatten();
             return Ok(Fitted::new(Exact, minimum, hidden.unwrap_or_default(), varies));
         }
-        self.halt.check()?;
         if method == Exact {
             let message = "the atoms to predict depend on each other too densely for exact sums";
             return Err(error("too-dense", message)
@@ -289,25 +299,29 @@ impl Learner<'_> {
                 .into());
         }
         // Too dense for exact sums: each atom is in many groundings with others.
-        let (start, deviation) = self.narrow_couplings(&fields, start)?;
-        let seed = self.run.options.seed;
-        let (minimum, hidden) =
-            self.search(Sampled, ROUGH, |search| sampled::minimise(&fields, start, search, seed))?;
+        let (start, deviation) = self.narrow_couplings(&components, start)?;
+        let (minimum, hidden) = self.optimise(Sampled, ROUGH, |optimiser| {
+            sampled::minimise(&summed, start, optimiser, self.settings())
+        })?;
         self.deviations.couplings = deviation;
         Ok(Fitted::new(Sampled, minimum, hidden, varies))
     }
 
+    fn settings(&self) -> Settings<'_> {
+        let ilp = self.run.hooks.solver.unwrap_or(&Microlp);
+        Settings { seed: self.run.options.seed, ilp, halt: self.halt }
+    }
+
     fn margin(&self) -> Result<Fitted, Stop> {
-        let ((fields, idle), Run { options, hooks, .. }) = (self.fields()?, self.run);
-        let settings =
-            Settings { seed: options.seed, ilp: hooks.solver.unwrap_or(&Microlp), halt: self.halt };
-        let minimum =
-            self.search(Margin, FINE, |search| margin::minimise(&fields, idle, search, settings))?;
+        let ((components, idle), settings) = (self.components()?, self.settings());
+        let minimum = self.optimise(Margin, FINE, |optimiser| {
+            margin::minimise(&components, idle, optimiser, settings)
+        })?;
         Ok(Fitted::new(
             Margin,
             minimum,
             Vec::new(),
-            field::varies(&fields, self.sheet.parameters.len()),
+            component::varies(&components, self.output.parameters.len()),
         ))
     }
 }

@@ -1,19 +1,22 @@
 //! Weight learning: which weights fit my data?
 //!
-//! A [`Template`] is written out as the [`Sheet`] of the learned file, with a blank for each weight.
+//! A [`Template`] is written out as a [`LearnedFile`], with a blank for each weight.
 //! Each [`Database`] is loaded under that very text, so what is learned is what is read back. A world's
 //! weight is then the dot product of the weights and its *counts*, and each method minimises a convex
 //! loss in the weights, plus a Gaussian prior.
 
+mod component;
 mod database;
 mod exact;
-mod field;
+mod expectation;
 mod findings;
 mod margin;
 mod methods;
 mod optimise;
 mod pseudo;
+mod quadratic;
 mod sampled;
+mod scope;
 mod sparse;
 mod text;
 mod validate;
@@ -29,7 +32,8 @@ use crate::{
 };
 use database::Database;
 use methods::Fitted;
-use text::{Sheet, Template};
+use optimise::Ending;
+use text::{LearnedFile, Template};
 
 /// Learns the weights of `input`'s models. Each of its evidence sources is a *database*: one whole
 /// world with constants of its own, in which unlisted atoms are false. Its queries name the
@@ -58,7 +62,7 @@ pub fn learn(
     // Folds come last, so that a stop keeps the weights. Each takes a run and a prediction.
     let runs = if options.cross_validate { 1 + 2 * databases.len() } else { 1 };
     let time_limit = options.time_limit.map(|limit| limit / runs as f64);
-    let run = Run { input, options, hooks, started };
+    let run = LearningRun { input, options, hooks, started };
     rayon::scope(|_| {
         let (mut learned, template) = run.train(&databases, time_limit)?;
         if options.cross_validate {
@@ -107,7 +111,7 @@ fn databases(input: &Input, join: bool) -> Vec<Vec<Source>> {
 }
 
 #[derive(Clone, Copy)]
-struct Run<'a> {
+struct LearningRun<'a> {
     input: &'a Input,
     options: &'a LearnOptions,
     hooks: Hooks<'a>,
@@ -141,7 +145,7 @@ impl<T: Into<Diagnostics>> From<T> for Stop {
     }
 }
 
-impl Run<'_> {
+impl LearningRun<'_> {
     fn report(&self, method: LearnMethod, objective: Option<f64>) {
         let state = Learning { seconds: self.started.elapsed().as_secs_f64(), method, objective };
         self.hooks.learning.into_iter().for_each(|hook| hook(state));
@@ -154,40 +158,41 @@ impl Run<'_> {
     ) -> Result<(Learned, Template), Diagnostics> {
         let clock = Clock::new(self.hooks.stop, deadline(Instant::now(), time_limit));
         let template = Template::read(self.input, sources)?;
-        let sheet = Sheet::new(&template, self.options, &sources[0])?;
+        let output = LearnedFile::new(&template, self.options, &sources[0])?;
         let mut warnings = template.warnings.clone();
         let (fitted, counts) =
-            match self.fit(&template, &sheet, sources, &mut warnings, clock.halt()) {
+            match self.fit(&template, &output, sources, &mut warnings, clock.halt()) {
                 Ok((fitted, counts)) => (fitted, Some(counts)),
                 Err(Stop::Refused(errors)) => return Err(errors),
                 Err(Stop::Halted) => {
                     let message =
                         "the run ended before learning began, so the weights are the starting ones";
                     warnings.push(Diagnostic::warning("learning-not-started", message));
-                    (Fitted::unfitted(self.options.method, &sheet), None)
+                    (Fitted::unfitted(self.options.method, &output), None)
                 }
             };
-        let weights = sheet.blanks.iter().map(|blank| {
-            let (own, counts) = (blank.parameter, counts.as_ref());
-            let count = counts.map(|counts: &Vec<f64>| counts[own]);
+        let weights = output.blanks.iter().map(|blank| {
+            let (parameter, counts) = (blank.parameter, counts.as_ref());
+            let count = counts.map(|counts: &Vec<f64>| counts[parameter]);
             LearnedWeight {
                 formula: blank.formula.clone(),
-                weight: sheet.weight(blank, &fitted.weights),
-                fixed: sheet.parameters[own].is_fixed,
+                weight: output.weight(blank, &fitted.weights),
+                fixed: output.parameters[parameter].is_fixed,
                 location: blank.origin.map(|span| template.locate(span)),
-                count: count.map(|count| count + fitted.hidden_counts.get(own).unwrap_or(&0.0)),
-                expected_count: count.zip(fitted.excess_counts.get(own)).map(|(a, b)| a + b),
+                count: count
+                    .map(|count| count + fitted.hidden_counts.get(parameter).unwrap_or(&0.0)),
+                expected_count: count.zip(fitted.excess_counts.get(parameter)).map(|(a, b)| a + b),
             }
         });
         let learned = Learned {
-            status: if fitted.has_converged {
+            status: if fitted.ending == Ending::Converged {
                 LearnStatus::Converged
             } else {
                 LearnStatus::Stopped
             },
             method: fitted.method,
             weights: weights.collect(),
-            model: sheet.filled(&fitted.weights),
+            model: output.filled(&fitted.weights),
             objective: fitted.objective,
             copies_prior_sd: fitted.deviations.copies,
             couplings_prior_sd: fitted.deviations.couplings,
@@ -202,23 +207,24 @@ impl Run<'_> {
     fn fit(
         &self,
         template: &Template,
-        sheet: &Sheet,
+        output: &LearnedFile,
         sources: &[Vec<Source>],
         warnings: &mut Vec<Diagnostic>,
         halt: Halt<'_>,
     ) -> Result<(Fitted, Vec<f64>), Stop> {
-        let blank = sheet.with_ones();
+        let blank = output.with_ones();
         let loaded =
-            sources.par_iter().map(|own| Database::load(template, sheet, &blank, own, halt));
+            sources.par_iter().map(|files| Database::load(template, output, &blank, files, halt));
         // The first failure in their order, whichever thread met one first.
         let databases = loaded.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
         warnings.extend(findings::in_data(template, &databases)?);
-        let mut counts = vec![0.0; sheet.parameters.len()];
+        let mut counts = vec![0.0; output.parameters.len()];
         for database in &databases {
             database.add_counts(&mut counts, halt)?;
         }
-        let fitted = methods::fit(self, template, sheet, &databases, halt)?;
-        warnings.extend(findings::in_fit(template, sheet, &fitted));
+        let fitted = methods::fit(self, template, output, &databases, halt)?;
+        warnings.extend(findings::in_fit(template, output, &fitted));
+        warnings.extend(findings::in_ending(fitted.ending));
         Ok((fitted, counts))
     }
 }

@@ -1,7 +1,9 @@
 //! Minimises a smooth convex loss plus a Gaussian prior, with the L-BFGS of the `argmin` crate.
 //!
 //! Counts differ by orders of magnitude, so each weight is measured in units of its own curvature.
-//! That changes on the way, so the search runs in rounds, each with fresh units.
+//! That changes on the way, so the search runs in rounds, each with fresh units. A round may
+//! also gain nothing because its line search fails. So convergence needs a small gradient too, and
+//! without one the search goes on by a step that looks at slopes alone.
 //!
 //! D. C. Liu and J. Nocedal, "On the limited memory BFGS method for large scale optimization",
 //! Mathematical Programming 45, 1989.
@@ -13,7 +15,7 @@ use argmin::solver::linesearch::MoreThuenteLineSearch;
 use argmin::solver::quasinewton::LBFGS;
 
 use crate::common::halt::{Halt, Halted};
-use crate::common::tuning::learning::{FLAT, MAX_ROUNDS, MEMORY, ROUND};
+use crate::common::tuning::learning::*;
 
 pub(super) trait Loss {
     /// Its value and its gradient.
@@ -33,13 +35,34 @@ impl Prior {
     /// Minus its logarithm, without the constant. Its gradient is added to `gradient`.
     pub fn penalty(&self, weights: &[f64], gradient: &mut [f64]) -> f64 {
         let mut penalty = 0.0;
-        for (index, &variance) in self.variances.iter().enumerate().filter(|(_, own)| **own > 0.0) {
+        for (index, &variance) in
+            self.variances.iter().enumerate().filter(|(_, spread)| **spread > 0.0)
+        {
             let distance = weights[index] - self.means[index];
             penalty += 0.5 * distance * distance / variance;
             gradient[index] += distance / variance;
         }
         penalty
     }
+
+    /// Each weight's posterior deviation, if the loss has this curvature. It is 0 for a fixed weight.
+    pub fn units(&self, curvature: &[f64]) -> Vec<f64> {
+        let both = curvature.iter().zip(&self.variances);
+        both.map(|(curvature, variance)| (variance / (1.0 + curvature * variance)).sqrt()).collect()
+    }
+}
+
+/// Why an optimiser has ended.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Ending {
+    Converged,
+    /// The run was stopped.
+    #[default]
+    Interrupted,
+    /// It gave up, although the gradient is not small.
+    Steep,
+    /// Some chains have not moved, so the gradient means nothing.
+    Stuck,
 }
 
 /// The best weights that were met.
@@ -50,19 +73,20 @@ pub(super) struct Minimum {
     pub value: f64,
     /// That of the loss alone.
     pub gradient: Vec<f64>,
-    pub has_converged: bool,
+    pub ending: Ending,
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct Optimiser<'a> {
     pub prior: &'a Prior,
-    /// It has converged when a round gains no more than this share of the value.
+    /// It has converged when a round gains, and the gradient promises, no more than this share of the
+    /// value.
     pub enough: f64,
     /// Told of each better value.
     pub report: &'a dyn Fn(f64),
     pub halt: Halt<'a>,
 }
 
-impl Search<'_> {
+impl Optimiser<'_> {
     /// Fails only if it is stopped before its first value.
     pub fn minimise(&self, loss: &impl Loss, start: Vec<f64>) -> Result<Minimum, Halted> {
         self.minimise_within(MAX_ROUNDS, loss, start)
@@ -74,19 +98,22 @@ impl Search<'_> {
         loss: &impl Loss,
         start: Vec<f64>,
     ) -> Result<Minimum, Halted> {
-        let (value, gradient) = loss.at(&start)?;
-        let value = value + self.prior.penalty(&start, &mut gradient.clone());
-        (self.report)(-value);
-        let best = RefCell::new(Minimum { weights: start, value, gradient, has_converged: false });
+        let best = RefCell::new(self.evaluate(loss, start)?);
+        (self.report)(-best.borrow().value);
+        let mut slides = 0;
         for _ in 0..rounds {
             let Minimum { weights: origin, value: before, .. } = best.borrow().clone();
             let Ok(curvature) = loss.curvature(&origin) else { break };
-            let units = curvature.iter().zip(&self.prior.variances);
-            let units =
-                units.map(|(own, variance)| (variance / (1.0 + own * variance)).sqrt()).collect();
+            let units = self.prior.units(&curvature);
             let zero = vec![0.0; origin.len()];
-            let round =
-                Round { search: self, loss, origin, units, best: &best, last: RefCell::default() };
+            let round = ScaledObjective {
+                optimiser: self,
+                loss,
+                origin,
+                units,
+                best: &best,
+                last: RefCell::default(),
+            };
             let solver = LBFGS::new(MoreThuenteLineSearch::new(), MEMORY)
                 .with_tolerance_grad(FLAT * (1.0 + before.abs()).sqrt())
                 .expect("the tolerance is positive");
@@ -97,18 +124,94 @@ impl Search<'_> {
             if self.halt.now() {
                 break;
             }
-            if before - best.borrow().value <= self.enough * (1.0 + before.abs()) {
-                best.borrow_mut().has_converged = true;
+            let best = &mut *best.borrow_mut();
+            if before - best.value > self.enough * (1.0 + before.abs()) {
+                continue;
+            }
+            let Ok(newton) = self.newton_step(loss, best) else { break };
+            // A weight that is fixed and huge adds a constant to the value, which must not excuse a slope.
+            let allowance = self.enough * (1.0 + best.value.abs()).min(MAX_VALUE_SCALE);
+            if -0.5 * self.slope(best, &newton) <= allowance {
+                best.ending = Ending::Converged;
                 break;
             }
+            slides += 1;
+            let lower =
+                (slides <= MAX_SLIDES).then(|| self.slide(loss, best, &newton).ok()).flatten();
+            let Some(Some(lower)) = lower else { break };
+            (self.report)(-lower.value);
+            *best = lower;
         }
-        Ok(best.into_inner())
+        let mut best = best.into_inner();
+        if best.ending != Ending::Converged && self.halt.now() {
+            best.ending = Ending::Interrupted;
+        }
+        Ok(best)
+    }
+
+    fn evaluate(&self, loss: &impl Loss, weights: Vec<f64>) -> Result<Minimum, Halted> {
+        let (value, gradient) = loss.at(&weights)?;
+        let value = value + self.prior.penalty(&weights, &mut gradient.clone());
+        Ok(Minimum { weights, value, gradient, ending: Ending::Steep })
+    }
+
+    /// That of the loss plus the prior's penalty.
+    fn gradient(&self, point: &Minimum) -> Vec<f64> {
+        let mut gradient = point.gradient.clone();
+        self.prior.penalty(&point.weights, &mut gradient);
+        gradient
+    }
+
+    fn slope(&self, point: &Minimum, direction: &[f64]) -> f64 {
+        self.gradient(point).iter().zip(direction).map(|(slope, by)| slope * by).sum()
+    }
+
+    /// By the diagonal of the Hessian.
+    fn newton_step(&self, loss: &impl Loss, point: &Minimum) -> Result<Vec<f64>, Halted> {
+        let units = self.prior.units(&loss.curvature(&point.weights)?);
+        Ok(self
+            .gradient(point)
+            .iter()
+            .zip(units)
+            .map(|(slope, unit)| -slope * unit * unit)
+            .collect())
+    }
+
+    /// Goes downhill along `direction` until the slope is nearly flat, by doubling a short step and
+    /// then bisecting. That works on a plateau, where the curvature says nothing of the distance, and
+    /// where the value is too large to show a gain. `None` if it finds no lower point.
+    fn slide(
+        &self,
+        loss: &impl Loss,
+        from: &Minimum,
+        direction: &[f64],
+    ) -> Result<Option<Minimum>, Halted> {
+        let first_slope = self.slope(from, direction);
+        let mut length = 1.0 / direction.iter().fold(1.0, |longest, by| by.abs().max(longest));
+        let (mut downhill, mut uphill, mut lowest) = (0.0, None, None);
+        for _ in 0..SLIDE_TRIES {
+            self.halt.check()?;
+            let weights = from.weights.iter().zip(direction).map(|(from, by)| from + length * by);
+            let point = self.evaluate(loss, weights.collect())?;
+            let left = self.slope(&point, direction) / first_slope;
+            let is_lower = point.value <= from.value + VALUE_ROUNDING * from.value.abs();
+            if is_lower && left >= 0.0 {
+                (downhill, lowest) = (length, Some(point));
+                if left <= SLIDE_FLAT {
+                    break;
+                }
+            } else {
+                uphill = Some(length);
+            }
+            length = uphill.map_or(2.0 * length, |uphill| 0.5 * (downhill + uphill));
+        }
+        Ok(lowest)
     }
 }
 
 /// The objective around `origin`, in `units`.
-struct Round<'a, L> {
-    search: &'a Search<'a>,
+struct ScaledObjective<'a, L> {
+    optimiser: &'a Optimiser<'a>,
     loss: &'a L,
     origin: Vec<f64>,
     units: Vec<f64>,
@@ -124,22 +227,23 @@ struct Point {
     gradient: Vec<f64>,
 }
 
-impl<L: Loss> Round<'_, L> {
+impl<L: Loss> ScaledObjective<'_, L> {
     fn point(&self, position: &[f64]) -> Result<Point, Error> {
         if let Some(last) = self.last.borrow().as_ref().filter(|last| last.position == position) {
             return Ok(last.clone());
         }
         let moves = position.iter().zip(&self.units).map(|(steps, unit)| steps * unit);
-        let weights = Vec::from_iter(self.origin.iter().zip(moves).map(|(weight, by)| weight + by));
-        if self.search.halt.now() || !weights.iter().all(|weight| weight.abs() < 1e12) {
+        let weights =
+            Vec::from_iter(self.origin.iter().zip(moves.clone()).map(|(weight, by)| weight + by));
+        if self.optimiser.halt.now() || !moves.into_iter().all(|by| by.abs() < FARTHEST_MOVE) {
             return Err(Error::msg("stopped, or out of range"));
         }
         let (loss, of_loss) = self.loss.at(&weights).map_err(|_| Error::msg("stopped"))?;
         let mut gradient = of_loss.clone();
-        let value = loss + self.search.prior.penalty(&weights, &mut gradient);
+        let value = loss + self.optimiser.prior.penalty(&weights, &mut gradient);
         if value < self.best.borrow().value {
-            self.best.replace(Minimum { weights, value, gradient: of_loss, has_converged: false });
-            (self.search.report)(-value);
+            self.best.replace(Minimum { weights, value, gradient: of_loss, ending: Ending::Steep });
+            (self.optimiser.report)(-value);
         }
         gradient.iter_mut().zip(&self.units).for_each(|(slope, unit)| *slope *= unit);
         let point = Point { position: position.to_vec(), value, gradient };
@@ -148,7 +252,7 @@ impl<L: Loss> Round<'_, L> {
     }
 }
 
-impl<L: Loss> CostFunction for Round<'_, L> {
+impl<L: Loss> CostFunction for ScaledObjective<'_, L> {
     type Param = Vec<f64>;
     type Output = f64;
 
@@ -157,7 +261,7 @@ impl<L: Loss> CostFunction for Round<'_, L> {
     }
 }
 
-impl<L: Loss> Gradient for Round<'_, L> {
+impl<L: Loss> Gradient for ScaledObjective<'_, L> {
     type Param = Vec<f64>;
     type Gradient = Vec<f64>;
 

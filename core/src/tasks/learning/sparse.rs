@@ -74,9 +74,9 @@ pub(super) fn sum_over<T: Sync>(
         (chunk.iter().map(|item| add(item, &mut sums)).sum::<f64>(), sums)
     });
     let (mut total, mut sums) = (0.0, vec![0.0; len]);
-    for (own_total, own_sums) in chunks.collect::<Vec<_>>() {
-        total += own_total;
-        sums.iter_mut().zip(own_sums).for_each(|(sum, own)| *sum += own);
+    for (chunk_total, chunk_sums) in chunks.collect::<Vec<_>>() {
+        total += chunk_total;
+        sums.iter_mut().zip(chunk_sums).for_each(|(sum, part)| *sum += part);
     }
     (total, sums)
 }

@@ -4,20 +4,20 @@
 use rustc_hash::FxHashSet;
 
 use super::text::Template;
-use super::{Run, database};
+use super::{LearningRun, database};
 use crate::common::halt::Clock;
 use crate::lang::model::every_atom;
 use crate::tasks::inspect;
 use crate::tasks::marginals;
 use crate::tasks::truth;
 use crate::{
-    Diagnostic, Diagnostics, Fold, Hooks, Learned, MarginalOptions, MarginalStatus, Severity,
-    Source,
+    Diagnostic, Diagnostics, Fold, Hooks, LearnStatus, Learned, MarginalOptions, MarginalStatus,
+    Severity, Source,
 };
 
-/// Adds a fold per database to `learned`, as far as the run gets.
+/// Adds a fold per database to `learned`, as far as the run gets. A fold that fails gets a warning.
 pub(super) fn cross_validate(
-    run: &Run<'_>,
+    run: &LearningRun<'_>,
     template: &Template,
     databases: &[Vec<Source>],
     learned: &mut Learned,
@@ -35,11 +35,14 @@ pub(super) fn cross_validate(
             learned.warnings.push(Diagnostic::warning("validation-incomplete", message));
             break;
         }
-        let (trained, _) =
-            run.train(&[&databases[..index], &databases[index + 1..]].concat(), share(tasks))?;
-        let mut options = MarginalOptions { seed: run.options.seed, ..MarginalOptions::default() };
-        options.time_limit = share(tasks - 1).or(options.time_limit);
-        match predict(template, &trained.model, held_out, &options, run.hooks) {
+        let others = [&databases[..index], &databases[index + 1..]].concat();
+        let fold = run.train(&others, share(tasks)).map_err(first).and_then(|(trained, _)| {
+            let mut options = MarginalOptions { seed: run.options.seed, ..Default::default() };
+            options.time_limit = share(tasks - 1).or(options.time_limit);
+            predict(template, &trained, held_out, &options, run.hooks)
+        });
+        match fold {
+            Err(why) if why.code == "internal-error" => return Err(why.into()),
             Ok(fold) => learned.folds.push(fold),
             Err(mut why) => {
                 (why.severity, why.message) =
@@ -49,22 +52,25 @@ pub(super) fn cross_validate(
         }
     }
     let titles = Vec::from_iter(
-        run.input.evidence.iter().flat_map(Source::databases).map(|own| own.title()),
+        run.input.evidence.iter().flat_map(Source::databases).map(|source| source.title()),
     );
-    let place = |fold: &Fold| titles.iter().position(|own| *own == fold.database);
+    let place = |fold: &Fold| titles.iter().position(|title| *title == fold.database);
     learned.folds.sort_by_key(place);
     Ok(())
 }
 
+fn first(mut errors: Diagnostics) -> Diagnostic {
+    errors.0.swap_remove(0)
+}
+
 fn predict(
     template: &Template,
-    model: &str,
+    trained: &Learned,
     database: &[Source],
     options: &MarginalOptions,
     hooks: Hooks<'_>,
 ) -> Result<Fold, Diagnostic> {
-    let mut program =
-        template.load(model, database).map_err(|mut errors| errors.0.swap_remove(0))?;
+    let mut program = template.load(&trained.model, database).map_err(first)?;
     for (id, predicate) in program.predicates.iter_mut().enumerate() {
         let every_atom = template.targets.contains(&id).then(|| every_atom(predicate.types.len()));
         predicate.queries = Vec::from_iter(every_atom);
@@ -77,7 +83,10 @@ fn predict(
     let trues = FxHashSet::from_iter(inspect::true_atoms(&observed, &Default::default()));
     let hidden =
         FxHashSet::from_iter(observed.store.open_atoms().map(|atom| observed.atom_text(atom)));
-    let known = answer.marginals.iter().filter(|own| !hidden.contains(&own.atom));
-    let fit = truth::fit(known.map(|own| (own.probability, trues.contains(&own.atom))).collect());
-    Ok(Fold { database: database[0].title(), status: answer.status, fit })
+    let known = answer.marginals.iter().filter(|marginal| !hidden.contains(&marginal.atom));
+    let fit = truth::fit(
+        known.map(|marginal| (marginal.probability, trues.contains(&marginal.atom))).collect(),
+    );
+    let stopped_early = trained.status != LearnStatus::Converged;
+    Ok(Fold { database: database[0].title(), status: answer.status, stopped_early, fit })
 }

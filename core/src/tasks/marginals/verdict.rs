@@ -1,7 +1,6 @@
 //! The status of an answer, and the words that say why it is no better.
 
-use crate::engines::sum::components::Known;
-use crate::engines::sum::sample::Estimate;
+use crate::engines::sum::{Estimate, Sum};
 use crate::{Diagnostic, Marginal, MarginalOptions, MarginalStatus, Marginals};
 
 /// The atoms that a message names.
@@ -10,24 +9,22 @@ const NAMED: usize = 5;
 /// `loss` is how much rounding the weights may have changed the cost of a world.
 pub(super) fn judge(
     mut atoms: Vec<(String, Estimate)>,
-    known: &[Known],
+    sums: &[Option<Sum>],
     loss: f64,
     options: &MarginalOptions,
 ) -> Marginals {
     let (mut answer, mut has_converged) = (Marginals::default(), true);
-    for own in known {
-        match own {
-            Known::Summed(_) => answer.exact_components += 1,
-            Known::Sampled { draws, has_converged: is_done, .. } => {
-                answer.sampled_components += 1;
-                answer.samples += draws;
-                has_converged &= is_done;
-            }
-        }
+    for sum in sums.iter().flatten() {
+        answer.exact_components += usize::from(sum.doubts.is_none());
+        answer.sampled_components += usize::from(sum.doubts.is_some());
+        answer.samples += sum.draws();
+        has_converged &= sum.is_settled();
     }
     if loss > 0.0 {
         // A probability changes by at most a quarter of the change in its log-odds.
-        atoms.iter_mut().for_each(|(_, own)| own.error = own.error.max((loss / 4.0).min(0.5)));
+        atoms
+            .iter_mut()
+            .for_each(|(_, estimate)| estimate.error = estimate.error.max((loss / 4.0).min(0.5)));
         has_converged &= loss / 4.0 <= options.tolerance;
         let message = "the weights differ so much in size that the small ones were rounded";
         answer.warnings.push(
@@ -37,7 +34,7 @@ pub(super) fn judge(
     answer.status = if !has_converged {
         answer.warnings.extend(unconverged(&atoms, options.tolerance));
         MarginalStatus::Unconverged
-    } else if atoms.iter().any(|(_, own)| own.error > 0.0) {
+    } else if atoms.iter().any(|(_, estimate)| estimate.error > 0.0) {
         MarginalStatus::Estimated
     } else {
         MarginalStatus::Exact
@@ -48,20 +45,21 @@ pub(super) fn judge(
 }
 
 fn unconverged(atoms: &[(String, Estimate)], tolerance: f64) -> Vec<Diagnostic> {
-    let doubtful = worst(atoms, |own| own.is_doubtful).map(|list| {
+    let doubtful = worst(atoms, |estimate| estimate.is_doubtful).map(|list| {
         Diagnostic::warning(
             "chains-disagree",
             format!("the chains disagree or are stuck on {list}"),
         )
         .with_advice("their errors may be too low; a longer {time_limit} may settle them")
     });
-    let imprecise = worst(atoms, |own| !own.is_doubtful && own.error > tolerance).map(|list| {
-        Diagnostic::warning(
-            "above-tolerance",
-            format!("the standard error is above {tolerance} for {list}"),
-        )
-        .with_advice("raise {time_limit} or {tolerance}")
-    });
+    let imprecise = worst(atoms, |estimate| !estimate.is_doubtful && estimate.error > tolerance)
+        .map(|list| {
+            Diagnostic::warning(
+                "above-tolerance",
+                format!("the standard error is above {tolerance} for {list}"),
+            )
+            .with_advice("raise {time_limit} or {tolerance}")
+        });
     let mut warnings = Vec::from_iter(doubtful.into_iter().chain(imprecise));
     if warnings.is_empty() {
         warnings.push(Diagnostic::warning(
@@ -74,7 +72,7 @@ fn unconverged(atoms: &[(String, Estimate)], tolerance: f64) -> Vec<Diagnostic> 
 
 /// The `chosen` atoms with the largest errors, and how many more there are.
 fn worst(atoms: &[(String, Estimate)], chosen: impl Fn(&Estimate) -> bool) -> Option<String> {
-    let mut atoms = Vec::from_iter(atoms.iter().filter(|(_, own)| chosen(own)));
+    let mut atoms = Vec::from_iter(atoms.iter().filter(|(_, estimate)| chosen(estimate)));
     atoms.sort_by(|a, b| b.1.error.total_cmp(&a.1.error));
     let names = Vec::from_iter(atoms.iter().take(NAMED).map(|(atom, _)| format!("`{atom}`")));
     match atoms.len() - names.len() {

@@ -10,9 +10,9 @@ use crate::{Diagnostic, Fit, LearnMethod, Location, MarginalStatus};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum LearnStatus {
-    /// The objective no longer improves.
+    /// The objective no longer improves, its gradient is small, and any chains have moved.
     Converged,
-    /// The run ended before that, with the best weights so far.
+    /// The run ended before that, with the best weights so far. Unless it was stopped, a warning says why.
     Stopped,
 }
 
@@ -71,6 +71,9 @@ pub struct Fold {
     pub database: String,
     /// That of the probabilities.
     pub status: MarginalStatus,
+    /// Whether the training on the other databases ended without converging.
+    #[serde(default)]
+    pub stopped_early: bool,
     /// Over all atoms to predict.
     #[serde(flatten)]
     pub fit: Fit,

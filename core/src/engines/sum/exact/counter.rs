@@ -6,10 +6,43 @@
 //! N. L. Zhang and D. Poole, "Exploiting causal independence in Bayesian network inference", Journal
 //! of Artificial Intelligence Research 5, 1996.
 
+use super::junction::Junction;
+use crate::common::halt::Halt;
 use crate::common::tuning::marginals::{LEAST_COUNTED, MAX_COUNTER};
 use crate::engines::eliminate::Nodes;
+use crate::engines::map::SearchError;
+use crate::engines::sum::summer::{Sum, SumTask, Summer, Turn};
 use crate::graph::{Cost, Factor, Lit, Problem, Term, Var};
 use crate::presolve::lossless::Builder;
+
+/// A junction tree for the problem with its long terms written as counters.
+struct CounterTree {
+    rewritten: Problem,
+    junction: Junction,
+}
+
+pub(in crate::engines::sum) fn plan(
+    task: &SumTask<'_>,
+    max_steps: u64,
+    halt: Halt<'_>,
+) -> Option<Box<dyn Summer>> {
+    let rewritten = rewrite(task.problem)?;
+    let junction = Junction::new(&rewritten, max_steps, halt)?;
+    Some(Box::new(CounterTree { rewritten, junction }))
+}
+
+impl Summer for CounterTree {
+    fn steps(&self) -> Option<u64> {
+        Some(self.junction.work())
+    }
+
+    fn run(&mut self, task: &SumTask<'_>, turn: &Turn<'_>) -> Result<Sum, SearchError> {
+        let (mass, mut means) =
+            self.junction.sum(&self.rewritten, task.semiring(), turn.settings.halt)?;
+        means.truncate(task.problem.len());
+        Ok(Sum::exact(mass, means))
+    }
+}
 
 pub(super) struct Counter {
     /// The term's literals, or their negations if fewer of those must be counted.
@@ -80,11 +113,14 @@ impl Counter {
 
 /// The problem with counters for its long terms, whose variables come after its own. `None` if it
 /// has no such term.
-pub(super) fn rewrite(problem: &Problem) -> Option<Problem> {
+fn rewrite(problem: &Problem) -> Option<Problem> {
     let mut builder = Builder::new(problem.unary.clone());
     for (term, absorbed) in problem.terms.iter().zip(Nodes::new(problem).absorbed) {
         let is_long = term.len() >= LEAST_COUNTED && !absorbed;
-        match is_long.then(|| Counter::new(problem, term)).filter(|own| own.top <= MAX_COUNTER) {
+        match is_long
+            .then(|| Counter::new(problem, term))
+            .filter(|counter| counter.top <= MAX_COUNTER)
+        {
             Some(counter) => counter.write(&mut builder),
             None => builder.add(term.factor, problem.literals_of(term).iter().copied()),
         }

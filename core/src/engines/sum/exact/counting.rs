@@ -8,20 +8,22 @@
 //! recursive cardinality models", UAI 2012.
 
 use super::counter::Counter;
-use super::{Junction, Sum};
-use crate::common::halt::{Halt, Halted};
+use super::junction::Junction;
+use crate::common::halt::Halt;
 use crate::common::tuning::elimination::MAX_ENTRIES;
 use crate::common::tuning::marginals::COUNT_STEPS;
 use crate::engines::eliminate::Semiring;
-use crate::engines::sum::mass::{Mass, SumProduct};
+use crate::engines::map::SearchError;
+use crate::engines::sum::mass::Mass;
+use crate::engines::sum::summer::{Sum, SumTask, Summer, Turn};
 use crate::graph::{Adjacency, Factor, Lit, Problem, Var};
 use crate::presolve::lossless::{Builder, Part, Partial};
 
-pub(in crate::engines::sum) struct Counting {
+struct Counting {
     counter: Counter,
     /// One per literal of the counter.
     branches: Vec<Branch>,
-    pub steps: u64,
+    steps: u64,
 }
 
 struct Branch {
@@ -30,9 +32,17 @@ struct Branch {
     cases: [(Problem, Junction); 2],
 }
 
+pub(in crate::engines::sum) fn plan(
+    task: &SumTask<'_>,
+    max_steps: u64,
+    halt: Halt<'_>,
+) -> Option<Box<dyn Summer>> {
+    Some(Box::new(Counting::new(task.problem, max_steps, halt)?))
+}
+
 impl Counting {
     /// `None` unless the longest term is all that connects its literals, and `max_steps` will do.
-    pub fn new(problem: &Problem, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
+    fn new(problem: &Problem, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
         let longest = (0..problem.terms.len()).max_by_key(|&term| problem.terms[term].len())?;
         let counter = Counter::new(problem, &problem.terms[longest]);
         let entries = counter.literals.len() as u64 * (counter.top as u64 + 1);
@@ -58,16 +68,22 @@ impl Counting {
                 builder.add(Factor::Between(1, 1), [literal]);
                 let junction =
                     Junction::new(&builder.problem, max_steps.checked_sub(steps)?, halt)?;
-                steps += junction.steps();
+                steps += junction.work();
                 Some((builder.problem, junction))
             };
             branches[index] = Some(Branch { cases: [case(!literal)?, case(literal)?], vars });
         }
         Some(Self { counter, branches: branches.into_iter().collect::<Option<_>>()?, steps })
     }
+}
 
-    /// `len` is the number of the problem's variables.
-    pub fn sum(&self, len: usize, semiring: SumProduct, halt: Halt<'_>) -> Result<Sum, Halted> {
+impl Summer for Counting {
+    fn steps(&self) -> Option<u64> {
+        Some(self.steps)
+    }
+
+    fn run(&mut self, task: &SumTask<'_>, turn: &Turn<'_>) -> Result<Sum, SearchError> {
+        let (semiring, halt) = (task.semiring(), turn.settings.halt);
         let (counter, mut pace) = (&self.counter, halt.pace());
         let mut sums = Vec::new();
         for Branch { cases: [if_false, if_true], .. } in &self.branches {
@@ -80,9 +96,11 @@ impl Counting {
         let last = (0..=counter.top).map(|count| counter.cost(count));
         let last = last.map(|cost| cost.map_or(Mass::ZERO, |cost| semiring.of_cost(cost)));
         let mut ahead = vec![Vec::from_iter(last)];
-        let ways = |[if_false, if_true]: &[Sum; 2], after: &[Mass], count: usize| {
+        let ways = |[(if_false, _), (if_true, _)]: &[(Mass, Vec<f64>); 2],
+                    after: &[Mass],
+                    count: usize| {
             let more = counter.next(count).map_or(Mass::ZERO, |next| after[next]);
-            [if_false.mass.times(after[count]), if_true.mass.times(more)]
+            [if_false.times(after[count]), if_true.times(more)]
         };
         for cases in sums.iter().rev() {
             let ways = (0..=counter.top).map(|count| ways(cases, &ahead[ahead.len() - 1], count));
@@ -93,7 +111,7 @@ impl Counting {
 
         // Forwards, with the distribution of the count so far.
         let (mut counts, mut shares) = (vec![0.0; counter.top + 1], Vec::new());
-        let mut probabilities = vec![0.0; len];
+        let mut probabilities = vec![0.0; task.problem.len()];
         counts[0] = 1.0;
         for ((branch, cases), after) in self.branches.iter().zip(&sums).zip(ahead.iter().rev()) {
             let mut holds = 0.0;
@@ -107,11 +125,11 @@ impl Counting {
                 }
             }
             for (local, &var) in branch.vars.iter().enumerate() {
-                let [if_false, if_true] = [0, 1].map(|case| cases[case].probabilities[local]);
+                let [if_false, if_true] = cases.each_ref().map(|(_, means)| means[local]);
                 probabilities[var as usize] = (1.0 - holds) * if_false + holds * if_true;
             }
             pace.take(COUNT_STEPS as usize * counter.top)?;
         }
-        Ok(Sum { mass, probabilities })
+        Ok(Sum::exact(mass, probabilities))
     }
 }

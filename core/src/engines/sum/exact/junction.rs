@@ -9,16 +9,52 @@
 //! structures and their application to expert systems", Journal of the Royal Statistical Society B
 //! 50(2), 1988.
 
-use super::Sum;
+use fastrand::Rng;
+
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::marginals::{MAX_FILL_NODES, QUICK};
 use crate::engines::eliminate::{Buckets, Nodes, Order};
-use crate::engines::sum::mass::SumProduct;
-use crate::graph::{Lit, Problem};
+use crate::engines::map::SearchError;
+use crate::engines::sum::mass::{Mass, SumProduct, pick};
+use crate::engines::sum::summer::{Sum, SumTask, Summer, Turn};
+use crate::graph::{Clauses, Problem};
 
-pub(crate) struct Junction {
+pub(in crate::engines::sum) struct Junction {
     nodes: Nodes,
     order: Order,
+}
+
+pub(in crate::engines::sum) fn plan(
+    task: &SumTask<'_>,
+    max_steps: u64,
+    halt: Halt<'_>,
+) -> Option<Box<dyn Summer>> {
+    Some(Box::new(Junction::thorough(task.problem, max_steps, halt)?))
+}
+
+impl Summer for Junction {
+    fn steps(&self) -> Option<u64> {
+        Some(self.order.steps)
+    }
+
+    fn run(&mut self, task: &SumTask<'_>, turn: &Turn<'_>) -> Result<Sum, SearchError> {
+        let (semiring, halt) = (task.semiring(), turn.settings.halt);
+        let buckets = Buckets::eliminate(semiring, task.problem, &self.nodes, &self.order, halt)?;
+        let mut beliefs = Beliefs::new(&self.nodes, &self.order, &buckets, task.clauses);
+        beliefs.descend(semiring, halt)?;
+        let (mut sum, mut rng) =
+            (Sum::exact(buckets.total, beliefs.means()), Rng::with_seed(turn.seed));
+        for _ in (0..turn.samples).filter(|_| !buckets.total.is_zero()) {
+            halt.check()?;
+            sum.samples.push(task.clauses.holding(&draw_from(&buckets, semiring, &mut rng)));
+        }
+        Ok(sum)
+    }
+
+    /// The order depends only on which variables share a factor.
+    fn reweigh(&mut self) -> bool {
+        true
+    }
 }
 
 impl Junction {
@@ -29,7 +65,7 @@ impl Junction {
     }
 
     /// The same, with more effort to find a small tree if the first is slow.
-    pub fn thorough(problem: &Problem, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
+    fn thorough(problem: &Problem, max_steps: u64, halt: Halt<'_>) -> Option<Self> {
         let nodes = Nodes::new(problem);
         let first = Order::new(problem, &nodes, max_steps, halt);
         let steps = first.as_ref().map_or(max_steps, |order| order.steps);
@@ -38,44 +74,22 @@ impl Junction {
         Some(Self { order: second.flatten().or(first)?, nodes })
     }
 
-    pub fn steps(&self) -> u64 {
+    pub fn work(&self) -> u64 {
         self.order.steps
     }
 
+    /// The mass, and each variable's probability, for a method that uses a tree for a part of its work.
     pub fn sum(
         &self,
         problem: &Problem,
         semiring: SumProduct,
         halt: Halt<'_>,
-    ) -> Result<Sum, Halted> {
+    ) -> Result<(Mass, Vec<f64>), Halted> {
         let buckets = Buckets::eliminate(semiring, problem, &self.nodes, &self.order, halt)?;
-        let mut beliefs = Beliefs::new(&self.nodes, &self.order);
-        beliefs.descend(&buckets, semiring, halt)?;
-        Ok(Sum { mass: buckets.total, probabilities: beliefs.of_variables() })
-    }
-
-    /// Also the probability that each of `clauses` is false. The problem must have a pair or a term on
-    /// the variables of each.
-    pub fn sum_with_clauses<'c>(
-        &self,
-        problem: &Problem,
-        clauses: impl Iterator<Item = &'c [Lit]>,
-        semiring: SumProduct,
-        halt: Halt<'_>,
-    ) -> Result<(Sum, Vec<f64>), Halted> {
-        let buckets = Buckets::eliminate(semiring, problem, &self.nodes, &self.order, halt)?;
-        let mut beliefs = Beliefs::new(&self.nodes, &self.order);
-        // The problem's own tables come first in each bucket.
-        let own_tables =
-            |place| buckets.tables(place).iter().take_while(|table| table.sender.is_none());
-        let zeros = |place| own_tables(place).map(|table| vec![0.0; table.values.len()]).collect();
-        beliefs.tables = (0..self.nodes.len).map(zeros).collect();
-        beliefs.descend(&buckets, semiring, halt)?;
-        let falses = clauses.map(|clause| {
-            let (place, table, entries) = buckets.falsifying(clause);
-            entries.iter().map(|&entry| beliefs.tables[place][table][entry]).sum()
-        });
-        Ok((Sum { mass: buckets.total, probabilities: beliefs.of_variables() }, falses.collect()))
+        let no_clauses = Clauses::new();
+        let mut beliefs = Beliefs::new(&self.nodes, &self.order, &buckets, &no_clauses);
+        beliefs.descend(semiring, halt)?;
+        Ok((buckets.total, beliefs.means()))
     }
 
     /// An assignment drawn from the problem's distribution; `None` if it has no valid one.
@@ -83,46 +97,57 @@ impl Junction {
         &self,
         problem: &Problem,
         semiring: SumProduct,
-        mut pick: impl FnMut(&[f64]) -> usize,
+        rng: &mut Rng,
         halt: Halt<'_>,
     ) -> Result<Option<Vec<bool>>, Halted> {
         let buckets = Buckets::eliminate(semiring, problem, &self.nodes, &self.order, halt)?;
-        let mut shares = Vec::new();
-        Ok((!buckets.total.is_zero()).then(|| {
-            buckets.trace_back(|masses| {
-                semiring.shares(masses, &mut shares);
-                pick(&shares)
-            })
-        }))
+        Ok((!buckets.total.is_zero()).then(|| draw_from(&buckets, semiring, rng)))
     }
+}
+
+fn draw_from(buckets: &Buckets<'_, SumProduct>, semiring: SumProduct, rng: &mut Rng) -> Vec<bool> {
+    let mut shares = Vec::new();
+    buckets.trace_back(|masses| {
+        semiring.shares(masses, &mut shares);
+        pick(&shares, rng)
+    })
 }
 
 /// What the way down has found, by place in the order.
 pub(super) struct Beliefs<'a> {
     nodes: &'a Nodes,
     order: &'a Order,
+    buckets: &'a Buckets<'a, SumProduct>,
+    clauses: &'a Clauses,
     /// The distribution of each node's states.
     pub states: Vec<Vec<f64>>,
     /// The distribution of the scope of each node's message.
     pub scopes: Vec<Vec<f64>>,
-    /// That of the scope of each of the problem's own tables, if those are wanted.
-    tables: Vec<Vec<Vec<f64>>>,
+    /// That of the scope of each table that is no message. It is empty unless there are clauses.
+    pub tables: Vec<Vec<Vec<f64>>>,
 }
 
 impl<'a> Beliefs<'a> {
-    pub fn new(nodes: &'a Nodes, order: &'a Order) -> Self {
+    pub fn new(
+        nodes: &'a Nodes,
+        order: &'a Order,
+        buckets: &'a Buckets<'a, SumProduct>,
+        clauses: &'a Clauses,
+    ) -> Self {
         let states = order.nodes.iter().map(|&node| vec![0.0; nodes.size(node)]).collect();
+        // In each bucket, the messages come last.
+        let factors =
+            |place| buckets.tables(place).iter().take_while(|table| table.sender.is_none());
+        let zeros = |place| factors(place).map(|table| vec![0.0; table.values.len()]).collect();
+        let tables = (0..nodes.len).filter(|_| clauses.len() > 0).map(zeros).collect();
         // A message on no node has one entry, which is certain.
-        Self { nodes, order, states, scopes: vec![vec![1.0]; nodes.len], tables: Vec::new() }
+        let scopes = vec![vec![1.0]; nodes.len];
+        Self { nodes, order, buckets, clauses, states, scopes, tables }
     }
 
     /// Goes down through the nodes that were eliminated. Those of the core must be filled in.
-    pub fn descend(
-        &mut self,
-        buckets: &Buckets<'_, SumProduct>,
-        semiring: SumProduct,
-        halt: Halt<'_>,
-    ) -> Result<(), Halted> {
+    pub fn descend(&mut self, semiring: SumProduct, halt: Halt<'_>) -> Result<(), Halted> {
+        let buckets = self.buckets;
         let (mut shares, mut pace) = (Vec::new(), halt.pace());
         for place in (0..self.order.eliminated).rev() {
             let tables = buckets.tables(place).iter().enumerate();
@@ -152,8 +177,8 @@ impl<'a> Beliefs<'a> {
         Ok(())
     }
 
-    /// The probability that each variable is true.
-    pub fn of_variables(&self) -> Vec<f64> {
+    /// The probability that each variable is true, and then that each clause is false.
+    pub fn means(&self) -> Vec<f64> {
         let mut probabilities = vec![0.0; self.nodes.of.len()];
         for (&node, states) in self.order.nodes.iter().zip(&self.states) {
             for (literal, &chance) in self.nodes.states[node as usize].iter().zip(states) {
@@ -163,6 +188,10 @@ impl<'a> Beliefs<'a> {
                 }
             }
         }
+        probabilities.extend(self.clauses.iter().map(|clause| {
+            let (place, table, entries) = self.buckets.falsifying(clause);
+            entries.iter().map(|&entry| self.tables[place][table][entry]).sum::<f64>()
+        }));
         probabilities
     }
 }

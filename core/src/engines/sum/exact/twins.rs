@@ -10,18 +10,19 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Sum;
 use super::junction::Beliefs;
 use crate::common::halt::{Halt, Halted, Pace};
 use crate::common::tuning::marginals::MAX_CORE;
 use crate::engines::eliminate::{Buckets, Nodes, Order, Semiring};
+use crate::engines::map::SearchError;
 use crate::engines::sum::mass::{Mass, SumProduct};
+use crate::engines::sum::summer::{Sum, SumTask, Summer, Turn};
 use crate::graph::Problem;
 
 /// Equal tables can differ by this much in a logarithm, having been summed in another order.
 const ROUNDING: f64 = 1e-12;
 
-pub(in crate::engines::sum) struct Twins {
+struct Twins {
     nodes: Nodes,
     order: Order,
     /// Per node of the core, its class.
@@ -31,7 +32,7 @@ pub(in crate::engines::sum) struct Twins {
     alone: Vec<Mass>,
     /// Per two kinds, the mass of one pair of nodes.
     together: Vec<Vec<Mass>>,
-    pub steps: u64,
+    steps: u64,
 }
 
 struct Class {
@@ -60,7 +61,10 @@ impl Core {
                     .or_insert_with(|| vec![Mass::ONE; table.values.len()]),
                 _ => return None,
             };
-            product.iter_mut().zip(&table.values).for_each(|(own, &more)| *own = own.times(more));
+            product
+                .iter_mut()
+                .zip(&table.values)
+                .for_each(|(mass, &more)| *mass = mass.times(more));
         }
         Some(core)
     }
@@ -91,9 +95,27 @@ impl Core {
     }
 }
 
+pub(in crate::engines::sum) fn plan(
+    task: &SumTask<'_>,
+    max_steps: u64,
+    halt: Halt<'_>,
+) -> Option<Box<dyn Summer>> {
+    Some(Box::new(Twins::new(task.problem, task.semiring(), max_steps, halt)?))
+}
+
+impl Summer for Twins {
+    fn steps(&self) -> Option<u64> {
+        Some(self.steps)
+    }
+
+    fn run(&mut self, task: &SumTask<'_>, turn: &Turn<'_>) -> Result<Sum, SearchError> {
+        Ok(self.sum(task, turn.settings.halt)?)
+    }
+}
+
 impl Twins {
     /// `None` unless the core has so few classes that `max_steps` will do.
-    pub fn new(
+    fn new(
         problem: &Problem,
         semiring: SumProduct,
         max_steps: u64,
@@ -128,30 +150,27 @@ impl Twins {
 
         // A pair within a class is its first and last member. With one member, no such pair is counted.
         let kinds = |member: fn(&[usize]) -> usize| {
-            let own = move |class: &Class| {
+            let of_class = move |class: &Class| {
                 let node = member(&class.members);
                 (0..class.kinds.len()).map(move |state| (node, state))
             };
-            classes.iter().flat_map(own)
+            classes.iter().flat_map(of_class)
         };
-        let (first, last) = (kinds(|own| own[0]), kinds(|own| own[own.len() - 1]));
+        let (first, last) =
+            (kinds(|members| members[0]), kinds(|members| members[members.len() - 1]));
         let alone = first.clone().map(|(node, state)| core.unary[node][state]).collect();
         let together = first.map(|x| last.clone().map(|y| core.pair(x, y)).collect()).collect();
         Some(Self { nodes, order, class_of, classes, alone, together, steps })
     }
 
-    pub fn sum(
-        &self,
-        problem: &Problem,
-        semiring: SumProduct,
-        halt: Halt<'_>,
-    ) -> Result<Sum, Halted> {
+    fn sum(&self, task: &SumTask<'_>, halt: Halt<'_>) -> Result<Sum, Halted> {
+        let (problem, semiring) = (task.problem, task.semiring());
         let (kinds, mut mass) = (self.alone.len(), Mass::ZERO);
-        self.each_count(halt, &mut |_, own| mass = semiring.plus(mass, own))?;
+        self.each_count(halt, &mut |_, term| mass = semiring.plus(mass, term))?;
         // The expected nodes of each kind, and ordered pairs of nodes of each two.
         let (mut singles, mut pairs) = (vec![0.0; kinds], vec![vec![0.0; kinds]; kinds]);
-        self.each_count(halt, &mut |counts, own| {
-            let chance = semiring.share(own, mass);
+        self.each_count(halt, &mut |counts, term| {
+            let chance = semiring.share(term, mass);
             for (a, &of_a) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
                 singles[a] += chance * of_a as f64;
                 for (b, &of_b) in counts.iter().enumerate() {
@@ -161,30 +180,34 @@ impl Twins {
         })?;
 
         let buckets = Buckets::eliminate(semiring, problem, &self.nodes, &self.order, halt)?;
-        let mut beliefs = Beliefs::new(&self.nodes, &self.order);
-        let class = |place: usize| &self.classes[self.class_of[place - self.order.eliminated]];
+        let mut beliefs = Beliefs::new(&self.nodes, &self.order, &buckets, task.clauses);
+        let class_at = |place: usize| &self.classes[self.class_of[place - self.order.eliminated]];
         for place in self.order.eliminated..self.nodes.len {
-            let (own, size) = (class(place), class(place).members.len());
-            beliefs.states[place] = own.kinds.clone().map(|a| singles[a] / size as f64).collect();
-            for table in buckets.tables(place) {
-                let Some(sender) = table.sender else { continue };
-                beliefs.scopes[sender as usize] = match table.scope[..] {
+            let (class, size) = (class_at(place), class_at(place).members.len());
+            beliefs.states[place] = class.kinds.clone().map(|a| singles[a] / size as f64).collect();
+            for (index, table) in buckets.tables(place).iter().enumerate() {
+                let belief = match table.sender {
+                    Some(sender) => &mut beliefs.scopes[sender as usize],
+                    None if task.clauses.len() > 0 => &mut beliefs.tables[place][index],
+                    None => continue,
+                };
+                *belief = match table.scope[..] {
                     [_, other] => {
-                        let other = class(other as usize);
+                        let other = class_at(other as usize);
                         let all =
-                            size * (other.members.len() - usize::from(own.kinds == other.kinds));
+                            size * (other.members.len() - usize::from(class.kinds == other.kinds));
                         let states = other
                             .kinds
                             .clone()
-                            .flat_map(|b| own.kinds.clone().map(move |a| (a, b)));
+                            .flat_map(|b| class.kinds.clone().map(move |a| (a, b)));
                         states.map(|(a, b)| pairs[a][b] / all as f64).collect()
                     }
                     _ => beliefs.states[place].clone(),
                 };
             }
         }
-        beliefs.descend(&buckets, semiring, halt)?;
-        Ok(Sum { mass: mass.times(buckets.total), probabilities: beliefs.of_variables() })
+        beliefs.descend(semiring, halt)?;
+        Ok(Sum::exact(mass.times(buckets.total), beliefs.means()))
     }
 
     /// Calls `visit` with every count of nodes per kind that is possible, and the mass of all the

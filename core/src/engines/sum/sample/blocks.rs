@@ -9,10 +9,10 @@
 
 use fastrand::Rng;
 
-use super::landscape::{Landscape, pick};
+use super::landscape::Landscape;
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::sampling::{BLOCK, BLOCK_BITS};
-use crate::engines::sum::exact::Junction;
+use crate::engines::sum::exact::junction::Junction;
 use crate::engines::sum::mass::SumProduct;
 use crate::graph::{Flips, Lit, Var, regions};
 use crate::presolve::lossless::{Part, Partial};
@@ -23,7 +23,7 @@ pub(super) fn draw_regions(
     rng: &mut Rng,
     halt: Halt<'_>,
 ) -> Result<(), Halted> {
-    let (problem, adjacency) = (landscape.problem, &landscape.adjacency);
+    let (problem, adjacency) = (landscape.problem, &landscape.layout.adjacency);
     let size = 1 << rng.u32(BLOCK_BITS);
     let is_inside = regions(problem, adjacency, size, |_| false, rng);
     let mut partial = Partial::new(problem, adjacency);
@@ -34,7 +34,7 @@ pub(super) fn draw_regions(
     for Part { problem: part, vars } in partial.split().parts {
         let Some(junction) = Junction::new(&part, BLOCK.steps(part.size()), halt) else { continue };
         let semiring = SumProduct { unit: landscape.unit };
-        let drawn = junction.draw(&part, semiring, |chances| pick(chances, rng), halt)?;
+        let drawn = junction.draw(&part, semiring, rng, halt)?;
         for (&var, value) in vars.iter().zip(drawn.expect("the chain's own values are valid")) {
             if flips.values[var as usize] != value {
                 flips.flip(var as usize);

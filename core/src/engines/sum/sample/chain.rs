@@ -10,10 +10,11 @@ use super::landscape::{Landscape, Temperature};
 use super::tempering::{Ladder, Replica};
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::sampling::{BLOCK_PERIOD, BLOCK_PERIOD_WITH_BARRIERS};
+use crate::graph::Clauses;
 
 /// The moves beside Gibbs sampling, so that tests can try each alone.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Moves {
+pub(in crate::engines::sum) struct Moves {
     pub clusters: bool,
     pub blocks: bool,
     pub tempering: bool,
@@ -23,82 +24,94 @@ impl Moves {
     pub const ALL: Self = Self { clusters: true, blocks: true, tempering: true };
 }
 
-/// Aligned, so that two threads never write to one cache line.
+/// It borrows nothing, so that it can go on under other costs. It is aligned, so that two threads
+/// never write to one cache line.
 #[repr(align(128))]
-pub(super) struct Chain<'a> {
-    landscape: &'a Landscape<'a>,
+pub(super) struct Chain {
     moves: Moves,
-    /// One per rung of the ladder. The first is the chain's own state.
-    replicas: Vec<Replica<'a>>,
+    /// Per rung of the ladder, the values and [`Replica::is_fresh`]. The first is the chain's state.
+    states: Vec<(Vec<bool>, bool)>,
     ladder: Option<Ladder>,
-    clusters: Clusters,
     rng: Rng,
     pub record: Record,
     /// How many states have come down the whole ladder.
     pub arrivals: u64,
+    /// From its last run, as the indicators that held.
+    pub samples: Vec<Vec<u32>>,
 }
 
-impl<'a> Chain<'a> {
-    pub fn new(landscape: &'a Landscape<'a>, moves: Moves, start: Vec<bool>, rng: Rng) -> Self {
-        Self {
-            landscape,
-            moves,
-            record: Record::new(start.len()),
-            replicas: vec![Replica::new(landscape, start)],
-            ladder: None,
-            clusters: Clusters::new(landscape),
-            rng,
-            arrivals: 0,
-        }
+impl Chain {
+    pub fn new(moves: Moves, start: Vec<bool>, indicators: usize, rng: Rng) -> Self {
+        let (states, record) = (vec![(start, false)], Record::new(indicators));
+        Self { moves, states, ladder: None, rng, record, arrivals: 0, samples: Vec::new() }
     }
 
     pub fn values(&self) -> &[bool] {
-        &self.replicas[0].flips.values
+        &self.states[0].0
     }
 
     /// Goes on with tempering. What it has seen without is forgotten, as it may be one mode only.
     pub fn temper(&mut self, ladder: Ladder) {
-        let (landscape, values) = (self.landscape, self.values().to_vec());
-        self.replicas.resize_with(ladder.len(), || Replica::new(landscape, values.clone()));
-        (self.ladder, self.record) = (Some(ladder), Record::new(values.len()));
+        self.states.resize(ladder.len(), (self.values().to_vec(), false));
+        self.ladder = Some(ladder);
+        self.record.clear();
     }
 
-    pub fn run(&mut self, sweeps: u64, halt: Halt<'_>) -> Result<(), Halted> {
-        let mut pace = halt.pace();
-        for _ in 0..sweeps {
-            pace.take(self.landscape.problem.size() as usize * self.replicas.len())?;
-            self.sweep(halt, |_, _| {})?;
-        }
-        Ok(())
-    }
-
-    /// `observe` hears of each variable's chance of being true.
-    pub fn sweep(
+    /// Keeps up to so many `samples`, spread evenly over all but the first fifth of the sweeps.
+    pub fn run(
         &mut self,
+        landscape: &Landscape<'_>,
+        clauses: &Clauses,
+        sweeps: u64,
+        samples: usize,
         halt: Halt<'_>,
-        mut observe: impl FnMut(usize, f64),
     ) -> Result<(), Halted> {
-        let (landscape, rng, turn) = (self.landscape, &mut self.rng, self.record.sweeps);
-        let flips = &mut self.replicas[0].flips;
+        self.samples.clear();
+        halt.check()?;
+        let resume = |(values, is_fresh)| Replica::resume(landscape, values, is_fresh);
+        let mut replicas = Vec::from_iter(self.states.drain(..).map(resume));
+        let (mut clusters, mut pace) = (Clusters::new(landscape), halt.pace());
+        let (burn_in, stride) = (sweeps / 5, (sweeps - sweeps / 5).div_ceil(samples.max(1) as u64));
+        let outcome = (0..sweeps).try_for_each(|sweep| {
+            pace.take(landscape.problem.size() as usize * replicas.len())?;
+            self.sweep(landscape, clauses, &mut replicas, &mut clusters, halt)?;
+            if samples > 0 && sweep >= burn_in && (sweep - burn_in).is_multiple_of(stride) {
+                self.samples.push(clauses.holding(&replicas[0].flips.values));
+            }
+            Ok(())
+        });
+        self.states.extend(replicas.into_iter().map(|at| (at.flips.values, at.is_fresh)));
+        outcome
+    }
+
+    fn sweep<'a>(
+        &mut self,
+        landscape: &'a Landscape<'a>,
+        clauses: &Clauses,
+        replicas: &mut [Replica<'a>],
+        clusters: &mut Clusters,
+        halt: Halt<'_>,
+    ) -> Result<(), Halted> {
+        let (rng, turn, flips) = (&mut self.rng, self.record.sweeps, &mut replicas[0].flips);
         let mut gibbs = Gibbs { landscape, flips, temperature: Temperature::COLD, rng };
         self.record.add_sweep(|sums| {
-            gibbs.sweep(|var, chance| {
-                sums[var] += chance;
-                observe(var, chance);
-            })
+            gibbs.sweep(|var, chance| sums[var] += chance);
+            let of_clauses = sums[landscape.problem.len()..].iter_mut();
+            let falsities = clauses.falsities(&gibbs.flips.values);
+            of_clauses.zip(falsities).for_each(|(sum, is_false)| *sum += f64::from(is_false));
         });
         gibbs.trade();
         if self.moves.clusters {
-            self.clusters.sweep(landscape, flips, rng);
+            clusters.sweep(landscape, flips, rng);
         }
-        let period =
-            if landscape.barriers.is_empty() { BLOCK_PERIOD } else { BLOCK_PERIOD_WITH_BARRIERS };
+        let has_barriers = !landscape.layout.barriers.is_empty();
+        let period = if has_barriers { BLOCK_PERIOD_WITH_BARRIERS } else { BLOCK_PERIOD };
         if self.moves.blocks && turn % period == period - 1 {
             draw_regions(landscape, flips, rng, halt)?;
         }
         if let Some(ladder) = &self.ladder {
-            ladder.sweep(landscape, &mut self.replicas, 1, rng);
-            self.arrivals += u64::from(ladder.swap(landscape, &mut self.replicas, turn, rng));
+            ladder.sweep(landscape, replicas, 1, rng);
+            self.arrivals += u64::from(ladder.swap(landscape, replicas, turn, rng));
         }
         Ok(())
     }

@@ -45,9 +45,9 @@ impl Clusters {
 
     /// Pairs the states off at random, and makes a move for each pair.
     pub fn sweep(&mut self, landscape: &Landscape<'_>, flips: &mut Flips<'_>, rng: &mut Rng) {
-        let by_hard_terms = !landscape.barriers.is_empty() && rng.bool();
-        for nodes in &landscape.alike {
-            let mut states = Vec::from_iter(0..landscape.nodes.size(nodes[0]));
+        let by_hard_terms = !landscape.layout.barriers.is_empty() && rng.bool();
+        for nodes in &landscape.layout.alike {
+            let mut states = Vec::from_iter(0..landscape.layout.nodes.size(nodes[0]));
             rng.shuffle(&mut states);
             for pair in states.chunks_exact(2) {
                 let sites = self.find_sites(landscape, flips, nodes, [pair[0], pair[1]]);
@@ -72,14 +72,16 @@ impl Clusters {
     ) -> usize {
         let mut sites = 0;
         for node in nodes.iter().map(|&node| node as usize) {
-            let states = &landscape.nodes.states[node];
-            let is_in = |state: usize| match (states[state], landscape.cliques[node]) {
+            let states = &landscape.layout.nodes.states[node];
+            let is_in = |state: usize| match (states[state], landscape.layout.cliques[node]) {
                 (Some(literal), _) => literal.holds(&flips.values),
                 (None, Some(term)) => flips.trues[term as usize] == 0,
-                (None, None) => !states.iter().flatten().any(|own| own.holds(&flips.values)),
+                (None, None) => {
+                    !states.iter().flatten().any(|literal| literal.holds(&flips.values))
+                }
             };
             let has_several =
-                || landscape.cliques[node].is_some_and(|t| flips.trues[t as usize] > 1);
+                || landscape.layout.cliques[node].is_some_and(|t| flips.trues[t as usize] > 1);
             let swaps_with_none = pair.iter().any(|&state| states[state].is_none());
             if is_in(pair[0]) != is_in(pair[1]) && !(swaps_with_none && has_several()) {
                 for literal in pair.iter().filter_map(|&state| states[state]) {
@@ -103,7 +105,7 @@ impl Clusters {
         let (problem, values) = (landscape.problem, &flips.values);
         let fields = self.members.iter().map(|&(var, site)| {
             let (var, mut field) = (var as usize, 2 * problem.unary[var as usize]);
-            landscape.adjacency.neighbours(problem, var).for_each(|(other, weight)| {
+            landscape.layout.adjacency.neighbours(problem, var).for_each(|(other, weight)| {
                 let other_site = self.site_of[other];
                 if other_site == NONE {
                     field += 2 * weight * Cost::from(values[other]);
@@ -124,8 +126,9 @@ impl Clusters {
     }
 
     fn bond_by_hard_terms(&mut self, landscape: &Landscape<'_>, bonds: &mut Connected) {
-        let terms =
-            |var: u32| landscape.adjacency.occurrences[var as usize].iter().map(|o| o.term());
+        let terms = |var: u32| {
+            landscape.layout.adjacency.occurrences[var as usize].iter().map(|o| o.term())
+        };
         for &(var, site) in &self.members {
             for term in terms(var).filter(|&term| landscape.problem.terms[term].factor.is_hard()) {
                 match self.first_site[term] {
@@ -173,7 +176,7 @@ impl Clusters {
         vars: impl Iterator<Item = usize> + Clone,
     ) -> Option<Cost> {
         let problem = landscape.problem;
-        let occurrences = vars.flat_map(|var| &landscape.adjacency.occurrences[var]);
+        let occurrences = vars.flat_map(|var| &landscape.layout.adjacency.occurrences[var]);
         occurrences.clone().for_each(|occurrence| {
             let holds = problem.literals[occurrence.at()].holds(&flips.values);
             self.changes[occurrence.term()] += if holds { -1 } else { 1 };

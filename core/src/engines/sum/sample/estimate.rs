@@ -9,6 +9,7 @@
 //! Statistical Science 7(4), 1992.
 
 use crate::common::tuning::sampling::{MAX_R_HAT, RARE};
+use crate::engines::sum::summer::Estimate;
 
 const EPOCHS: usize = 3;
 
@@ -23,17 +24,26 @@ pub(super) struct Record {
 #[derive(Clone)]
 struct Epoch {
     sweeps: u64,
-    /// Per variable, the sum of its chances of being true.
+    /// Per indicator, the sum of its chances of holding.
     sums: Vec<f64>,
 }
 
 impl Record {
-    pub fn new(variables: usize) -> Self {
-        let epochs = std::array::from_fn(|_| Epoch { sweeps: 0, sums: vec![0.0; variables] });
+    pub fn new(indicators: usize) -> Self {
+        let epochs = std::array::from_fn(|_| Epoch { sweeps: 0, sums: vec![0.0; indicators] });
         Self { sweeps: 0, epochs }
     }
 
-    /// `sweep` must add one chance to the sum of each variable.
+    /// Forgets all that was seen.
+    pub fn clear(&mut self) {
+        self.sweeps = 0;
+        for epoch in &mut self.epochs {
+            epoch.sweeps = 0;
+            epoch.sums.fill(0.0);
+        }
+    }
+
+    /// `sweep` must add one chance to the sum of each indicator.
     pub fn add_sweep(&mut self, sweep: impl FnOnce(&mut [f64])) {
         if self.sweeps.is_power_of_two() {
             self.epochs.rotate_left(1);
@@ -46,37 +56,21 @@ impl Record {
     }
 
     /// The sweeps that count.
-    fn kept(&self) -> f64 {
+    pub fn kept(&self) -> f64 {
         self.epochs.iter().map(|epoch| epoch.sweeps as f64).sum()
     }
 
-    fn sum(&self, var: usize) -> f64 {
-        self.epochs.iter().map(|epoch| epoch.sums[var]).sum()
+    fn sum(&self, indicator: usize) -> f64 {
+        self.epochs.iter().map(|epoch| epoch.sums[indicator]).sum()
     }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Estimate {
-    pub probability: f64,
-    /// A standard error.
-    pub error: f64,
-    /// The chains disagree on it, or it is stuck.
-    pub is_doubtful: bool,
 }
 
 impl Estimate {
-    /// What is known of a variable that has not been sampled.
-    pub const UNKNOWN: Self = Self { probability: 0.5, error: 0.5, is_doubtful: false };
-
-    pub fn exact(probability: f64) -> Self {
-        Self { probability: probability.clamp(0.0, 1.0), error: 0.0, is_doubtful: false }
-    }
-
     /// At least two of the chains must have made a sweep.
-    pub(super) fn new(records: &[&Record], var: usize) -> Self {
+    pub(super) fn new(records: &[&Record], indicator: usize) -> Self {
         let chains = || records.iter().filter(|record| record.sweeps > 0);
         let draws: f64 = chains().map(|record| record.kept()).sum();
-        let probability = chains().map(|record| record.sum(var)).sum::<f64>() / draws;
+        let probability = chains().map(|record| record.sum(indicator)).sum::<f64>() / draws;
         // The variance of the mean, from independent parts of these lengths and sums.
         let variance = |parts: &mut dyn Iterator<Item = (f64, f64)>| {
             let (count, squares) = parts.fold((0.0, 0.0), |(count, squares), (length, sum)| {
@@ -84,16 +78,17 @@ impl Estimate {
             });
             squares / (count - 1.0) / draws
         };
-        let of_chains = variance(&mut chains().map(|record| (record.kept(), record.sum(var))));
+        let of_chains =
+            variance(&mut chains().map(|record| (record.kept(), record.sum(indicator))));
         let epochs = chains().flat_map(|record| &record.epochs).filter(|epoch| epoch.sweeps > 0);
-        let of_epochs = variance(&mut epochs.map(|epoch| (epoch.sweeps as f64, epoch.sums[var])));
+        let of_epochs =
+            variance(&mut epochs.map(|epoch| (epoch.sweeps as f64, epoch.sums[indicator])));
 
         let between = of_chains * chains().count() as f64;
         let within = (probability * (1.0 - probability) - between).max(RARE);
         Self {
             probability: probability.clamp(0.0, 1.0),
-            // A state that no draw has met may still have about this chance.
-            error: of_chains.max(of_epochs).sqrt().max(1.0 / draws).min(0.5),
+            error: of_chains.max(of_epochs).sqrt().min(0.5),
             is_doubtful: (1.0 + between / within).sqrt() > MAX_R_HAT,
         }
     }

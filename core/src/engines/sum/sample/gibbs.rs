@@ -10,8 +10,9 @@
 
 use fastrand::Rng;
 
-use super::landscape::{Landscape, Temperature, chance_of, pick};
+use super::landscape::{Landscape, Temperature, chance_of};
 use crate::common::tuning::LONG_TERM;
+use crate::engines::sum::mass::pick;
 use crate::graph::{Effect, Factor, Flips, Lit};
 
 pub(super) struct Gibbs<'a, 'b> {
@@ -25,8 +26,9 @@ impl Gibbs<'_, '_> {
     /// Draws every node once, and tells `record` each variable's chance of being true.
     pub fn sweep(&mut self, mut record: impl FnMut(usize, f64)) {
         let (landscape, mut chances) = (self.landscape, Vec::new());
-        for node in 0..landscape.nodes.len {
-            let (states, clique) = (&landscape.nodes.states[node], landscape.cliques[node]);
+        for node in 0..landscape.layout.nodes.len {
+            let (states, clique) =
+                (&landscape.layout.nodes.states[node], landscape.layout.cliques[node]);
             if let [None, Some(literal)] = *states {
                 record(literal.index(), self.draw_variable(literal.index()));
                 continue;
@@ -75,14 +77,16 @@ impl Gibbs<'_, '_> {
     fn draw_node(&mut self, states: &[Option<Lit>], chances: &mut Vec<f64>) {
         // With no literal true, each state is one flip away.
         let mut back = Effect { breaks: 0, delta: 0 };
-        if let Some(now) = states.iter().flatten().find(|own| own.holds(&self.flips.values)) {
+        if let Some(now) = states.iter().flatten().find(|literal| literal.holds(&self.flips.values))
+        {
             self.flips.flip(now.index());
             back = self.flips.effect(now.index());
         }
         chances.clear();
         chances.extend(states.iter().map(|state| {
             let none = Effect { breaks: 0, delta: 0 };
-            let Effect { breaks, delta } = state.map_or(none, |own| self.flips.effect(own.index()));
+            let Effect { breaks, delta } =
+                state.map_or(none, |literal| self.flips.effect(literal.index()));
             self.energy(Effect { breaks: breaks - back.breaks, delta: delta - back.delta })
         }));
         let least = chances.iter().copied().fold(0.0, f64::min);
@@ -98,7 +102,8 @@ impl Gibbs<'_, '_> {
     /// count, which may allow no single flip.
     pub fn trade(&mut self) {
         let problem = self.landscape.problem;
-        for term in self.landscape.barriers.iter().map(|&term| &problem.terms[term as usize]) {
+        for term in self.landscape.layout.barriers.iter().map(|&term| &problem.terms[term as usize])
+        {
             if term.len() <= LONG_TERM || term.factor == Factor::Between(1, term.len() as u32) {
                 continue;
             }

@@ -1,16 +1,28 @@
 //! A problem as the sampler's moves see it.
 
-use fastrand::Rng;
-
 use crate::common::tuning::sampling::EXCLUSIVE_CLIQUE;
 use crate::engines::eliminate::Nodes;
+use crate::engines::sum::summer::SumTask;
 use crate::graph::{Adjacency, Cost, Factor, Problem};
 
+/// A task together with its [`Layout`].
+#[derive(Clone, Copy)]
 pub(super) struct Landscape<'a> {
     pub problem: &'a Problem,
-    pub adjacency: Adjacency,
     /// The real cost that a cost of 1 stands for.
     pub unit: f64,
+    pub layout: &'a Layout,
+}
+
+impl<'a> Landscape<'a> {
+    pub fn new(task: &SumTask<'a>, layout: &'a Layout) -> Self {
+        Self { problem: task.problem, unit: task.unit, layout }
+    }
+}
+
+/// What the moves look up about a problem. It is kept from one turn to the next.
+pub(super) struct Layout {
+    pub adjacency: Adjacency,
     /// At-most-one groups, and cliques that are nearly as strict, as many-valued variables.
     pub nodes: Nodes,
     /// The nodes, in lists of those with equally many states.
@@ -21,8 +33,8 @@ pub(super) struct Landscape<'a> {
     pub barriers: Vec<u32>,
 }
 
-impl<'a> Landscape<'a> {
-    pub fn new(problem: &'a Problem, unit: f64) -> Self {
+impl Layout {
+    pub fn new(problem: &Problem, unit: f64) -> Self {
         let nodes = Nodes::with_cliques(problem, (EXCLUSIVE_CLIQUE / unit).ceil() as Cost);
         let (mut cliques, mut barriers) = (vec![None; nodes.len], Vec::new());
         for ((term, &absorbed), index) in problem.terms.iter().zip(&nodes.absorbed).zip(0..) {
@@ -38,7 +50,7 @@ impl<'a> Landscape<'a> {
         by_size.sort_by_key(|&node| nodes.size(node));
         let alike =
             by_size.chunk_by(|&a, &b| nodes.size(a) == nodes.size(b)).map(Vec::from).collect();
-        Self { problem, adjacency: Adjacency::new(problem), unit, nodes, alike, cliques, barriers }
+        Self { adjacency: Adjacency::new(problem), nodes, alike, cliques, barriers }
     }
 }
 
@@ -65,17 +77,4 @@ impl Temperature {
 #[inline]
 pub(super) fn chance_of(energy: f64) -> f64 {
     1.0 / (1.0 + energy.exp())
-}
-
-/// An index drawn with these chances, which add up to 1. It is never one of chance 0.
-#[inline]
-pub(super) fn pick(chances: &[f64], rng: &mut Rng) -> usize {
-    let (mut left, mut picked) = (rng.f64(), 0);
-    for (index, &chance) in chances.iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
-        (left, picked) = (left - chance, index);
-        if left < 0.0 {
-            break;
-        }
-    }
-    picked
 }

@@ -1,8 +1,11 @@
 //! Markov chain Monte Carlo, for the problems that cannot be summed exactly.
 //!
-//! Each problem gets several independent chains. They run in rounds of a fixed number of sweeps, each
-//! on random numbers of its own, and a problem leaves once its errors are small enough. So one seed
-//! gives one answer on any number of threads, unless the run is stopped.
+//! Each problem gets an [`Ensemble`] of independent chains. Left to themselves they start far apart,
+//! so that their agreement means something. Given a start, all begin there. Either way they persist
+//! when the costs change, and only forget what they have seen.
+//!
+//! T. Tieleman, "Training restricted Boltzmann machines using approximations to the likelihood
+//! gradient", ICML 2008.
 
 mod blocks;
 mod chain;
@@ -11,132 +14,110 @@ mod ensemble;
 mod estimate;
 mod gibbs;
 mod landscape;
+mod probe;
 mod starts;
 mod tempering;
 
-use fastrand::Rng;
-use rayon::prelude::*;
-
+use super::mass::Mass;
+use super::summer::{Doubts, Estimate, Sum, SumTask, Summer, Turn};
 use crate::common::halt::{Halt, Halted};
-use crate::common::tuning::sampling::{ALWAYS_TEMPERED_SIZE, FIRST_ROUND, LONGEST_ROUND};
-use crate::graph::Problem;
-use chain::Chain;
-pub(crate) use chain::Moves;
+use crate::common::tuning::marginals::MAX_SEARCHED_SIZE;
+use crate::engines::map::{Goal, SearchError, search};
+use crate::graph::Flips;
+pub(super) use chain::Moves;
 use ensemble::Ensemble;
-pub(crate) use estimate::Estimate;
-use landscape::Landscape;
+use landscape::{Landscape, Layout};
 
-/// A problem to sample.
-pub(crate) struct Job<'a> {
-    pub problem: &'a Problem,
-    /// The real cost that a cost of 1 stands for.
-    pub unit: f64,
-    /// A valid assignment of low cost.
-    pub best: Vec<bool>,
-    /// Per variable, whether it must meet the tolerance.
-    pub wanted: &'a [bool],
+pub(super) struct Sampler {
+    moves: Moves,
+    /// `None` before the first turn under the present costs.
+    layout: Option<Layout>,
+    /// A valid assignment of low cost, once one is known.
+    best: Option<Vec<bool>>,
+    /// `None` before the first sweep.
+    ensemble: Option<Ensemble>,
 }
 
-pub(crate) struct Sampled {
-    pub estimates: Vec<Estimate>,
-    pub draws: u64,
-    pub has_converged: bool,
+pub(super) fn plan(_: &SumTask<'_>, _max_steps: u64, _: Halt<'_>) -> Option<Box<dyn Summer>> {
+    Some(Box::new(Sampler::new(Moves::ALL)))
 }
 
-pub(crate) struct Sampler<'a> {
-    pub tolerance: f64,
-    pub seed: u64,
-    pub moves: Moves,
-    pub halt: Halt<'a>,
+impl Sampler {
+    pub fn new(moves: Moves) -> Self {
+        Self { moves, layout: None, best: None, ensemble: None }
+    }
 }
 
-impl Sampler<'_> {
-    /// After each round, `report` hears of the draws so far and the largest error.
-    pub fn run(&self, jobs: &[Job<'_>], report: impl Fn(u64, f64)) -> Vec<Sampled> {
-        let (halt, mut rng) = (self.halt, Rng::with_seed(self.seed));
-        let landscapes: Vec<_> = (jobs.par_iter())
-            .map(|job| (!halt.now()).then(|| Landscape::new(job.problem, job.unit)))
-            .collect();
-        let rngs = Vec::from_iter(jobs.iter().map(|_| rng.fork()));
-        // Tempering also finds modes that no chain starts near, so it is used wherever it is cheap.
-        let is_cheap =
-            jobs.iter().map(|job| job.problem.size()).sum::<u64>() <= ALWAYS_TEMPERED_SIZE;
-        let ensembles =
-            jobs.par_iter().zip(&landscapes).zip(rngs).map(|((job, landscape), rng)| {
-                let mut own =
-                    Ensemble::new(landscape.as_ref()?, &job.best, self.moves, rng, halt).ok()?;
-                if is_cheap {
-                    own.temper(halt);
-                }
-                Some(own)
-            });
-        let mut ensembles: Vec<Option<Ensemble<'_>>> = ensembles.collect();
+impl Summer for Sampler {
+    fn steps(&self) -> Option<u64> {
+        None
+    }
 
-        let mut open = Vec::from_iter(
-            ensembles.iter_mut().zip(jobs).filter_map(|(own, job)| Some((own.as_mut()?, job))),
-        );
-        let (mut sweeps_so_far, mut closed_draws) = (0, 0);
-        while !open.is_empty() && !halt.now() {
-            let size: u64 = open.iter().map(|(own, _)| own.size()).sum();
-            let sweeps = (sweeps_so_far / 4).max(FIRST_ROUND).min(LONGEST_ROUND / size).max(1);
-            sweeps_so_far += sweeps;
-            open.par_iter_mut().with_max_len(1).for_each(|(own, _)| {
-                if own.is_in_trouble() {
-                    own.temper(halt);
-                }
-                own.run(sweeps, halt);
-            });
-            let errors = open.iter().flat_map(|(own, job)| wanted(own, job)).map(|own| own.error);
-            let draws: u64 = open.iter().map(|(own, _)| own.draws).sum();
-            report(closed_draws + draws, errors.fold(0.0, f64::max));
-            let closed = open.extract_if(.., |(own, job)| self.has_converged(own, job));
-            closed_draws += closed.map(|(own, _)| own.draws).sum::<u64>();
+    fn run(&mut self, task: &SumTask<'_>, turn: &Turn<'_>) -> Result<Sum, SearchError> {
+        let layout = self.layout.get_or_insert_with(|| Layout::new(task.problem, task.unit));
+        let landscape = &Landscape::new(task, layout);
+        if self.best.is_none() {
+            self.best = first_assignment(landscape, turn)?;
         }
-
-        let results = ensembles.into_iter().zip(jobs).map(|(ensemble, job)| match ensemble {
-            Some(own) => Sampled {
-                has_converged: self.has_converged(&own, job),
-                draws: own.draws,
-                estimates: own.estimates,
-            },
-            None => Sampled {
-                estimates: vec![Estimate::UNKNOWN; job.problem.len()],
-                draws: 0,
-                has_converged: false,
-            },
-        });
-        results.collect()
+        let Some(best) = &self.best else { return Ok(Sum::exact(Mass::ZERO, Vec::new())) };
+        if self.ensemble.is_none() && turn.sweeps > 0 {
+            self.ensemble = Ensemble::new(landscape, task, best, self.moves, turn).ok();
+        }
+        let Some(ensemble) = &mut self.ensemble else {
+            return Ok(estimated(&vec![Estimate::UNKNOWN; task.indicators()], 1.0, 0, false));
+        };
+        let estimates = ensemble.run(landscape, task, turn);
+        let resolution = ensemble.resolution();
+        let is_done = |(estimate, &wanted): (&Estimate, &bool)| {
+            !wanted
+                || estimate.error.max(resolution).min(0.5) <= turn.tolerance
+                    && !estimate.is_doubtful
+        };
+        let has_converged = ensemble.is_warm() && estimates.iter().zip(turn.wanted).all(is_done);
+        let sum = estimated(&estimates, resolution, ensemble.draws, has_converged);
+        Ok(Sum { samples: ensemble.take_samples(), ..sum })
     }
 
-    fn has_converged(&self, ensemble: &Ensemble<'_>, job: &Job<'_>) -> bool {
-        ensemble.is_warm()
-            && wanted(ensemble, job).all(|own| own.error <= self.tolerance && !own.is_doubtful)
+    fn reweigh(&mut self) -> bool {
+        self.layout = None;
+        self.ensemble.iter_mut().for_each(Ensemble::forget);
+        true
+    }
+
+    fn is_stuck(&mut self, task: &SumTask<'_>, halt: Halt<'_>) -> Result<bool, Halted> {
+        let (Some(layout), Some(ensemble)) = (&self.layout, &mut self.ensemble) else {
+            return Ok(true);
+        };
+        ensemble.is_stuck(&Landscape::new(task, layout), halt)
     }
 }
 
-fn wanted<'a>(ensemble: &'a Ensemble<'_>, job: &'a Job<'_>) -> impl Iterator<Item = &'a Estimate> {
-    ensemble.estimates.iter().zip(job.wanted).filter_map(|(own, wanted)| wanted.then_some(own))
+/// `None` if it is proven that none is valid.
+fn first_assignment(
+    landscape: &Landscape<'_>,
+    turn: &Turn<'_>,
+) -> Result<Option<Vec<bool>>, SearchError> {
+    if let Some(start) = turn.start {
+        return Ok(Some(start.to_vec()));
+    }
+    turn.settings.halt.check()?;
+    let (problem, adjacency) = (landscape.problem, &landscape.layout.adjacency);
+    let descend =
+        || Flips::new(problem, adjacency, vec![false; problem.len()]).into_local_optimum();
+    let best = match (problem.size() > MAX_SEARCHED_SIZE).then(descend).flatten() {
+        None => search(problem, adjacency, landscape.unit, &[], Goal::Valid, turn.settings)?,
+        local_optimum => local_optimum,
+    };
+    Ok(best.map(|best| best.values))
 }
 
-/// Runs one chain from valid values, and returns where it ends. After a burn-in of a quarter as many,
-/// `visit` gets the values and each variable's chance of being true, for so many sweeps.
-pub(crate) fn run_chain(
-    problem: &Problem,
-    unit: f64,
-    start: &[bool],
-    sweeps: u64,
-    rng: Rng,
-    halt: Halt<'_>,
-    mut visit: impl FnMut(&[bool], &[f64]),
-) -> Result<Vec<bool>, Halted> {
-    let landscape = Landscape::new(problem, unit);
-    let mut chain = Chain::new(&landscape, Moves::ALL, start.to_vec(), rng);
-    let (mut chances, mut pace) = (vec![0.0; problem.len()], halt.pace());
-    chain.run(sweeps / 4, halt)?;
-    for _ in 0..sweeps {
-        pace.take(problem.size() as usize)?;
-        chain.sweep(halt, |var, chance| chances[var] = chance)?;
-        visit(chain.values(), &chances);
+fn estimated(estimates: &[Estimate], resolution: f64, draws: u64, has_converged: bool) -> Sum {
+    let errors = estimates.iter().map(|estimate| estimate.error).collect();
+    let is_doubtful = estimates.iter().map(|estimate| estimate.is_doubtful).collect();
+    Sum {
+        mass: None,
+        means: estimates.iter().map(|estimate| estimate.probability).collect(),
+        doubts: Some(Doubts { errors, is_doubtful, resolution, draws, has_converged }),
+        samples: Vec::new(),
     }
-    Ok(chain.values().to_vec())
 }

@@ -21,23 +21,57 @@ pub(super) fn starts(
     let mut targets = vec![best.to_vec(), best.iter().map(|value| !value).collect()];
     targets.extend([false, true].map(|value| vec![value; best.len()]));
     targets.resize_with(CHAINS, || {
-        let nodes = &landscape.nodes;
+        let nodes = &landscape.layout.nodes;
         nodes.values(&Vec::from_iter(
             (0..nodes.len as u32).map(|node| rng.usize(..nodes.size(node))),
         ))
     });
-    let starts = targets.into_iter().map(|target| {
-        halt.check()?;
-        if landscape.problem.cost(&target).is_some() {
-            return Ok(target);
+    let nearest = |target| halt.check().map(|()| valid_near(landscape, target, halt));
+    targets
+        .into_iter()
+        .map(|target| Ok(nearest(target)?.unwrap_or_else(|| best.to_vec())))
+        .collect()
+}
+
+/// A valid assignment that leans to `target`, if one is found in time.
+fn valid_near(landscape: &Landscape<'_>, target: Vec<bool>, halt: Halt<'_>) -> Option<Vec<bool>> {
+    if landscape.problem.cost(&target).is_some() {
+        return Some(target);
+    }
+    valid_by(landscape, Oracle::leaning_to(&target), halt)
+}
+
+/// A valid assignment that leans to `values`, except that some of `literals` fail in it, and as many
+/// as come easily. All of them hold in `values`.
+pub(super) fn valid_against(
+    landscape: &Landscape<'_>,
+    values: &[bool],
+    literals: &[Lit],
+    halt: Halt<'_>,
+) -> Option<Vec<bool>> {
+    let (nodes, mut target) = (&landscape.layout.nodes, values.to_vec());
+    // Each node takes one state in which a literal fails, or the target would break its group.
+    for &literal in literals {
+        let states = &nodes.states[nodes.of[literal.index()] as usize];
+        let chosen = nodes.holds(literal).position(|holds| !holds);
+        for (state, member) in states.iter().enumerate() {
+            if let Some(member) = member {
+                target[member.index()] = member.positive() == (Some(state) == chosen);
+            }
         }
-        let mut oracle = Oracle::leaning_to(&target);
-        Ok(match solve(landscape, &mut oracle, halt) {
-            Answer::Satisfiable => (0..best.len() as Var).map(|var| oracle.value(var)).collect(),
-            _ => best.to_vec(),
-        })
-    });
-    starts.collect()
+    }
+    let breaks_one = literals.iter().any(|literal| !literal.holds(&target));
+    if breaks_one && landscape.problem.cost(&target).is_some() {
+        return Some(target);
+    }
+    let mut oracle = Oracle::leaning_to(&target);
+    oracle.add_clause(literals.iter().map(|&literal| !literal));
+    valid_by(landscape, oracle, halt)
+}
+
+fn valid_by(landscape: &Landscape<'_>, mut oracle: Oracle, halt: Halt<'_>) -> Option<Vec<bool>> {
+    matches!(solve(landscape, &mut oracle, halt), Answer::Satisfiable)
+        .then(|| (0..landscape.problem.len() as Var).map(|var| oracle.value(var)).collect())
 }
 
 /// Whether all of `literals` are proven to hold in every valid assignment.

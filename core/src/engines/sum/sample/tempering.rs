@@ -23,15 +23,15 @@ pub(super) struct Replica<'a> {
     /// The cost of the values that `flips` started from.
     first_cost: Cost,
     /// It has been at the hot end since it was last at the cold one.
-    is_fresh: bool,
+    pub is_fresh: bool,
 }
 
 impl<'a> Replica<'a> {
     /// `values` must be valid.
-    pub fn new(landscape: &'a Landscape<'a>, values: Vec<bool>) -> Self {
+    pub fn resume(landscape: &'a Landscape<'a>, values: Vec<bool>, is_fresh: bool) -> Self {
         let first_cost = landscape.problem.cost(&values).expect("a chain starts from valid values");
-        let flips = Flips::new(landscape.problem, &landscape.adjacency, values);
-        Self { flips, first_cost, is_fresh: false }
+        let flips = Flips::new(landscape.problem, &landscape.layout.adjacency, values);
+        Self { flips, first_cost, is_fresh }
     }
 
     fn cost(&self) -> Cost {
@@ -60,7 +60,7 @@ impl Ladder {
         let mut ladder = Self { odds: vec![f64::INFINITY, 1.0, 1.0 / steepest, 0.0], steepest };
         ladder.odds.dedup();
         while ladder.len() <= MAX_RUNGS {
-            let replica = |_| Replica::new(landscape, start.to_vec());
+            let replica = |_| Replica::resume(landscape, start.to_vec(), false);
             let mut replicas = Vec::from_iter((0..ladder.len()).map(replica));
             let mut rates = vec![0.0; ladder.len() - 1];
             for sweep in 0..2 * PILOT_SWEEPS {
@@ -137,10 +137,10 @@ impl Ladder {
 
 /// A bound on what one flip can cost, a clique taken with one other true literal.
 fn steepest_flip(landscape: &Landscape<'_>) -> f64 {
-    let (problem, adjacency) = (landscape.problem, &landscape.adjacency);
+    let (problem, adjacency) = (landscape.problem, &landscape.layout.adjacency);
     let of_variable = |var: usize| {
         let pairs = adjacency.neighbours(problem, var).map(|(_, weight)| weight);
-        let terms = adjacency.occurrences[var].iter().map(|own| problem.terms[own.term()].factor);
+        let terms = adjacency.occurrences[var].iter().map(|at| problem.terms[at.term()].factor);
         let weights = pairs.chain(terms.filter_map(|factor| factor.weight()));
         weights.chain([problem.unary[var]]).map(|weight| weight.abs() as f64).sum::<f64>()
     };

@@ -65,31 +65,33 @@ impl Examples {
         units.par_sort_unstable();
 
         let hard = |state: Option<Atom>| {
-            let own = state.into_iter().flat_map(|atom| &entries[atom as usize]);
-            own.filter(|(column, _)| *column == HARD).map(|(_, value)| value).sum::<f64>()
+            let counts = state.into_iter().flat_map(|atom| &entries[atom as usize]);
+            counts.filter(|(column, _)| *column == HARD).map(|(_, value)| value).sum::<f64>()
         };
         let groups = |state: Option<Atom>| state.map_or(&[][..], |atom| &tight[atom as usize]);
         let mut examples = Self { units: vec![0.0; predicates.len()], ..Self::default() };
         let (mut known, mut row, mut pace) = (HashTable::new(), Vec::new(), halt.pace());
         for unit in units.chunk_by(|a, b| a.0 == b.0) {
             // The data are valid, so a state is if it keeps as many hard groundings true.
-            let own = unit.iter().map(|&(_, atom)| atom).find(|&atom| view.data.world.holds(atom));
+            let in_data =
+                unit.iter().map(|&(_, atom)| atom).find(|&atom| view.data.world.holds(atom));
             let is_valid = |state: &Option<Atom>| {
-                hard(*state) == hard(own)
+                hard(*state) == hard(in_data)
                     && groups(*state)
                         .iter()
-                        .all(|group| !group.at_max || groups(own).contains(group))
-                    && groups(own)
+                        .all(|group| !group.at_max || groups(in_data).contains(group))
+                    && groups(in_data)
                         .iter()
                         .all(|group| !group.at_min || groups(*state).contains(group))
             };
             let states = unit.iter().map(|&(_, atom)| Some(atom)).chain([None]);
             let first = examples.rows.len();
-            for state in
-                [own].into_iter().chain(states.filter(|&state| state != own).filter(is_valid))
+            for state in [in_data]
+                .into_iter()
+                .chain(states.filter(|&state| state != in_data).filter(is_valid))
             {
-                let own = state.into_iter().flat_map(|atom| &entries[atom as usize]);
-                row.extend(own.filter(|(column, _)| *column != HARD));
+                let counts = state.into_iter().flat_map(|atom| &entries[atom as usize]);
+                row.extend(counts.filter(|(column, _)| *column != HARD));
                 pace.take(8 * (1 + row.len()))?;
                 examples.rows.push(&mut row);
             }
@@ -132,11 +134,11 @@ impl Examples {
         &self,
         scale: impl Fn(PredicateId) -> f64,
     ) -> impl Iterator<Item = Example<'_>> {
-        self.distinct.iter().filter(|own| own.rows.len() > 1).map(move |own| Example {
+        self.distinct.iter().filter(|example| example.rows.len() > 1).map(move |example| Example {
             rows: &self.rows,
-            first: own.rows.start,
-            states: own.rows.len(),
-            times: own.copies * scale(own.predicate),
+            first: example.rows.start,
+            states: example.rows.len(),
+            times: example.copies * scale(example.predicate),
         })
     }
 
@@ -154,9 +156,10 @@ fn entries(
 ) -> Result<Lists<(u32, f64)>, Halted> {
     let found = view.grounder.rules.par_iter().map(|rule| differences.of(rule));
     let found = found.collect::<Result<Vec<_>, _>>()?;
-    let entries = found.iter().flatten().flatten().map(|own| {
-        let (column, part) = own.share.map_or((HARD, 1.0), |share| view.features[share as usize]);
-        (own.atom as usize, (column, part * own.groundings))
+    let entries = found.iter().flatten().flatten().map(|difference| {
+        let (column, part) =
+            difference.share.map_or((HARD, 1.0), |share| view.features[share as usize]);
+        (difference.atom as usize, (column, part * difference.groundings))
     });
     Ok(Lists::new(atoms, entries))
 }
@@ -164,15 +167,15 @@ fn entries(
 fn tight_groups(view: &View, atoms: usize, halt: Halt<'_>) -> Result<Lists<Tight>, Halted> {
     let mut members = Vec::new();
     for counter in &view.grounder.counters {
-        for own in
+        for group in
             counter.groups(&view.grounder, store::View::Possible, halt).map_err(|_| Halted)?
         {
-            let trues = own.trues.len()
-                + own.open.iter().filter(|&&atom| view.data.world.holds(atom)).count();
+            let trues = group.trues.len()
+                + group.open.iter().filter(|&&atom| view.data.world.holds(atom)).count();
             let [at_min, at_max] = [counter.min, counter.max].map(|bound| trues == bound as usize);
             let tight = Tight { group: members.len(), at_min, at_max };
             members.extend(
-                own.open.iter().map(|&atom| (atom as usize, tight)).filter(|_| at_min || at_max),
+                group.open.iter().map(|&atom| (atom as usize, tight)).filter(|_| at_min || at_max),
             );
         }
     }

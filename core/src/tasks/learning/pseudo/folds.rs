@@ -49,16 +49,17 @@ impl<'a> Folds<'a> {
     /// of their loss under `weights`, which makes the folds alike, and does not depend on any name.
     pub fn new(databases: &'a [Examples], weights: &[f64]) -> Self {
         let mut lots: Vec<Vec<Example<'a>>> =
-            databases.iter().map(|own| own.iter(|_| 1.0).collect()).collect();
+            databases.iter().map(|database| database.iter(|_| 1.0).collect()).collect();
         if let [only] = &lots[..] {
             // The copies of one example are spread over the folds too.
-            let pieces = |own: &Example<'a>| {
-                let pieces = own.times.min(FOLDS as f64);
-                vec![vec![Example { times: own.times / pieces, ..*own }]; pieces as usize]
+            let pieces = |example: &Example<'a>| {
+                let pieces = example.times.min(FOLDS as f64);
+                vec![vec![Example { times: example.times / pieces, ..*example }]; pieces as usize]
             };
             lots = only.iter().flat_map(pieces).collect();
         }
-        let loss = |lot: &[Example<'_>]| lot.iter().map(|own| own.chances(weights).0).sum::<f64>();
+        let loss =
+            |lot: &[Example<'_>]| lot.iter().map(|example| example.chances(weights).0).sum::<f64>();
         let mut lots = Vec::from_iter(lots.into_iter().map(|lot| (loss(&lot), lot)));
         lots.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut folds = vec![Vec::new(); FOLDS.min(lots.len())];
@@ -96,7 +97,7 @@ impl<'a> Folds<'a> {
 
     fn without(&self, fold: usize) -> Pseudo<'a> {
         let others = self.folds.iter().enumerate().filter(|(other, _)| *other != fold);
-        Pseudo { examples: others.flat_map(|(_, own)| own).copied().collect() }
+        Pseudo { examples: others.flat_map(|(_, lot)| lot).copied().collect() }
     }
 
     /// The loss of each fold under its own `weights`, added up, and the standard error of that.

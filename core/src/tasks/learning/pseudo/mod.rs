@@ -33,13 +33,13 @@ impl Example<'_> {
     fn chances(&self, weights: &[f64]) -> (f64, SmallVec<[f64; 8]>) {
         let rows = self.first..self.first + self.states;
         let mut scores: SmallVec<[f64; 8]> = rows.map(|row| self.rows.dot(row, weights)).collect();
-        let (own, most) = (scores[0], scores.iter().copied().fold(f64::MIN, f64::max));
+        let (of_data, most) = (scores[0], scores.iter().copied().fold(f64::MIN, f64::max));
         scores
             .iter_mut()
             .for_each(|score| *score = if *score == most { 1.0 } else { (*score - most).exp() });
         let total: f64 = scores.iter().sum();
         scores.iter_mut().for_each(|score| *score /= total);
-        (most - own + total.ln(), scores)
+        (most - of_data + total.ln(), scores)
     }
 }
 
@@ -51,11 +51,11 @@ impl<'a> Pseudo<'a> {
     /// If `balanced`, each predicate counts as much as one unit, as in Alchemy.
     pub fn new(databases: &'a [Examples], balanced: bool) -> Self {
         let mut units = vec![0.0; databases[0].units.len()];
-        for own in databases {
-            units.iter_mut().zip(&own.units).for_each(|(sum, own)| *sum += own);
+        for database in databases {
+            units.iter_mut().zip(&database.units).for_each(|(sum, count)| *sum += count);
         }
         let scale = |predicate: usize| if balanced { 1.0 / units[predicate] } else { 1.0 };
-        Self { examples: databases.iter().flat_map(|own| own.iter(scale)).collect() }
+        Self { examples: databases.iter().flat_map(|database| database.iter(scale)).collect() }
     }
 
     /// Per parameter, whether some unit's state changes its count.
@@ -66,7 +66,7 @@ impl<'a> Pseudo<'a> {
             entries.sort_by_key(|&(column, _)| column);
             for run in entries.chunk_by(|a, b| a.0 == b.0) {
                 varies[run[0].0 as usize] |=
-                    run.len() < states || run.iter().any(|own| own.1 != run[0].1);
+                    run.len() < states || run.iter().any(|entry| entry.1 != run[0].1);
             }
         }
         varies

@@ -24,20 +24,20 @@ pub(super) fn by_relevance(
     copies: &[usize],
     widest: f64,
 ) -> Prior {
-    let constants = |own: usize| &parameters[own].constants;
-    let square = |own: usize| (weights[own] - prior.means[own]).powi(2) / prior.variances[own];
+    let constants = |copy: usize| &parameters[copy].constants;
+    let square = |copy: usize| (weights[copy] - prior.means[copy]).powi(2) / prior.variances[copy];
     let mean_squares = means(
-        copies.iter().flat_map(|&own| constants(own).iter().map(move |key| (key, square(own)))),
+        copies.iter().flat_map(|&copy| constants(copy).iter().map(move |key| (key, square(copy)))),
     );
     let relevance =
-        |own: usize| constants(own).iter().map(|key| mean_squares[key].sqrt()).product::<f64>();
-    let formula = |own: usize| constants(own)[0].formula;
-    let averages = means(copies.iter().map(|&own| (formula(own), relevance(own))));
+        |copy: usize| constants(copy).iter().map(|key| mean_squares[key].sqrt()).product::<f64>();
+    let formula = |copy: usize| constants(copy)[0].formula;
+    let averages = means(copies.iter().map(|&copy| (formula(copy), relevance(copy))));
 
     let mut shared = prior.clone();
-    for &own in copies.iter().filter(|&&own| averages[&formula(own)] > 0.0) {
-        let scale = (relevance(own) / averages[&formula(own)]).max(LEAST_RELEVANCE);
-        shared.variances[own] = (prior.variances[own] * scale).min(widest);
+    for &copy in copies.iter().filter(|&&copy| averages[&formula(copy)] > 0.0) {
+        let scale = (relevance(copy) / averages[&formula(copy)]).max(LEAST_RELEVANCE);
+        shared.variances[copy] = (prior.variances[copy] * scale).min(widest);
     }
     shared
 }

@@ -12,7 +12,7 @@ use super::relevance::by_relevance;
 use super::{Example, Examples, Pseudo};
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::learning::ROUGH;
-use crate::tasks::learning::optimise::{Prior, Search};
+use crate::tasks::learning::optimise::{Optimiser, Prior};
 use crate::tasks::learning::text::Parameter;
 
 pub(in crate::tasks::learning) struct Narrowed {
@@ -31,17 +31,17 @@ pub(in crate::tasks::learning) fn shrink_copies(
     halt: Halt<'_>,
 ) -> Result<Narrowed, Halted> {
     let (widest, sizes) = (wide.variances[copies[0]], sizes(databases, weights.len()));
-    let average = copies.iter().map(|&own| sizes[own]).sum::<f64>() / copies.len() as f64;
+    let average = copies.iter().map(|&copy| sizes[copy]).sum::<f64>() / copies.len() as f64;
     let by_size = |halvings: i32| {
         let mut prior = wide.clone();
-        for &own in copies {
-            let variance = halved(widest, halvings) * (average / sizes[own]).sqrt();
-            prior.variances[own] = variance.min(widest);
+        for &copy in copies {
+            let variance = halved(widest, halvings) * (average / sizes[copy]).sqrt();
+            prior.variances[copy] = variance.min(widest);
         }
         prior
     };
     // Of a copy that is in no example, a fit says nothing.
-    let seen = Vec::from_iter(copies.iter().copied().filter(|&own| sizes[own] > 1.0));
+    let seen = Vec::from_iter(copies.iter().copied().filter(|&copy| sizes[copy] > 1.0));
     let by_first_fit = |halvings: i32, first: &[f64]| {
         by_relevance(&by_size(halvings), first, parameters, &seen, widest)
     };
@@ -82,13 +82,13 @@ pub(in crate::tasks::learning) fn shrink_couplings(
 ) -> Result<Option<Narrowed>, Halted> {
     // Examples cannot judge a rule whose every change alone breaks a hard formula.
     let varies = Pseudo::new(databases, false).varies(weights.len());
-    let seen = Vec::from_iter(couplings.iter().copied().filter(|&own| varies[own]));
-    let Some(widest) = seen.first().map(|&own| wide.variances[own]) else {
+    let seen = Vec::from_iter(couplings.iter().copied().filter(|&coupling| varies[coupling]));
+    let Some(widest) = seen.first().map(|&coupling| wide.variances[coupling]) else {
         return Ok(None);
     };
     let narrow = |halvings: i32| {
         let mut prior = wide.clone();
-        seen.iter().for_each(|&own| prior.variances[own] = halved(widest, halvings));
+        seen.iter().for_each(|&coupling| prior.variances[coupling] = halved(widest, halvings));
         prior
     };
     let Choice { halvings, .. } = Folds::new(databases, weights)
@@ -111,7 +111,7 @@ fn fit(
     start: &[f64],
     halt: Halt<'_>,
 ) -> Result<Vec<f64>, Halted> {
-    let search = Search { prior, enough: ROUGH, report: &|_| {}, halt };
+    let search = Optimiser { prior, enough: ROUGH, report: &|_| {}, halt };
     let minimum = search.minimise(examples, start.to_vec())?;
     halt.check()?;
     Ok(minimum.weights)
@@ -120,7 +120,8 @@ fn fit(
 /// Per parameter, one more than the sum of its squared counts.
 fn sizes(databases: &[Examples], parameters: usize) -> Vec<f64> {
     let mut sizes = vec![1.0; parameters];
-    for Example { rows, first, states, times } in databases.iter().flat_map(|own| own.iter(|_| 1.0))
+    for Example { rows, first, states, times } in
+        databases.iter().flat_map(|database| database.iter(|_| 1.0))
     {
         let entries = (first..first + states).flat_map(|row| rows.row(row));
         entries.for_each(|(column, count)| sizes[column as usize] += times * count * count);

@@ -1,8 +1,8 @@
 //! The user's own files, with their comments and order. Only soft formulas change: each gets a
 //! weight, and one with `+x` or `*` becomes a line per copy.
 
-use super::sheet::{Constant, Parameter};
-use super::{Sheet, Template};
+use super::learned_file::{Constant, Parameter};
+use super::{LearnedFile, Template};
 use crate::Diagnostics;
 use crate::lang::diagnostic::Draft;
 use crate::lang::model::{Role, Soft, directives};
@@ -10,29 +10,29 @@ use crate::lang::source::Span;
 use crate::lang::syntax::{Grammar, one_line};
 
 /// `unweighted` is where a formula with no weight starts.
-pub(super) fn write(template: &Template, unweighted: f64) -> Result<Sheet, Diagnostics> {
-    let mut sheet = Sheet::start(template);
+pub(super) fn write(template: &Template, unweighted: f64) -> Result<LearnedFile, Diagnostics> {
+    let mut output = LearnedFile::start(template);
     for &file in &template.outline.files {
-        sheet.end_line();
+        output.end_line();
         let (text, mut copied) = (template.program.sources.get(file).text(), 0);
         let statements = template.outline.statements.iter().filter(|(span, _)| span.source == file);
         for (span, role) in statements {
-            sheet.add_text(&directives::without(&text[copied..span.start as usize]));
+            output.add_text(&directives::without(&text[copied..span.start as usize]));
             copied = span.end as usize;
             match role {
-                Role::Soft(soft) => add_formula(&mut sheet, template, *span, soft, unweighted)?,
-                Role::Applied => sheet
+                Role::Soft(soft) => add_formula(&mut output, template, *span, soft, unweighted)?,
+                Role::Applied => output
                     .add_text(&format!("// {}", one_line(template.text(*span), Grammar::Rockit))),
-                Role::Declaration | Role::Other => sheet.add_text(template.text(*span)),
+                Role::Declaration | Role::Other => output.add_text(template.text(*span)),
             }
         }
-        sheet.add_text(&directives::without(&text[copied..]));
+        output.add_text(&directives::without(&text[copied..]));
     }
-    Ok(sheet)
+    Ok(output)
 }
 
 fn add_formula(
-    sheet: &mut Sheet,
+    output: &mut LearnedFile,
     template: &Template,
     span: Span,
     soft: &Soft,
@@ -42,11 +42,11 @@ fn add_formula(
     let each =
         soft.each.iter().map(|(domain, places)| (&places[..], &template.constants[*domain][..]));
     let others =
-        soft.alternatives.iter().map(|(own, texts)| (std::slice::from_ref(own), &texts[..]));
+        soft.alternatives.iter().map(|(place, texts)| (std::slice::from_ref(place), &texts[..]));
     let choices = Vec::from_iter(each.chain(others));
     let copies =
         choices.iter().fold(1, |copies: usize, (_, texts)| copies.saturating_mul(texts.len()));
-    if copies.saturating_add(sheet.blanks.len()) > template.max_weights() {
+    if copies.saturating_add(output.blanks.len()) > template.max_weights() {
         let message = format!(
             "this formula's copies take the weights past the limit of {}",
             template.max_weights()
@@ -60,9 +60,9 @@ fn add_formula(
     let label = template.text(Span { end: soft.weight_span.start, ..span });
     let body = Span { start: soft.weight_span.end, ..span };
     if !choices.is_empty() {
-        sheet.add_text(&format!("// {}", one_line(template.text(span), grammar)));
+        output.add_text(&format!("// {}", one_line(template.text(span), grammar)));
     }
-    let first_parameter = sheet.parameters.len();
+    let first_parameter = output.parameters.len();
     for copy in 0..copies {
         let (mut rest, mut chosen) = (copy, vec![0; choices.len()]);
         for (choice, (_, texts)) in chosen.iter_mut().zip(&choices).rev() {
@@ -77,17 +77,18 @@ fn add_formula(
         });
         let formula = edited(template, body, edits.collect());
         if !choices.is_empty() {
-            sheet.add_line("");
+            output.add_line("");
         }
         let mean = soft.weight.unwrap_or(unweighted);
-        let parameter = sheet.add_parameter(Parameter { mean, is_fixed: soft.is_fixed, constants });
-        sheet.add_text(label);
-        sheet.add_blank(parameter, one_line(formula.trim(), grammar), Some(span));
+        let parameter =
+            output.add_parameter(Parameter { mean, is_fixed: soft.is_fixed, constants });
+        output.add_text(label);
+        output.add_blank(parameter, one_line(formula.trim(), grammar), Some(span));
         let gap = if formula.starts_with(char::is_whitespace) { "" } else { " " };
-        sheet.add_text(&format!("{gap}{formula}"));
+        output.add_text(&format!("{gap}{formula}"));
     }
     if copies == 0 {
-        sheet.add_line("");
+        output.add_line("");
     }
     Ok(())
 }
@@ -95,8 +96,8 @@ fn add_formula(
 /// Those of the copy in which the variables have the `chosen` values.
 fn constants(soft: &Soft, formula: usize, chosen: &[usize]) -> Vec<Constant> {
     // Unordered variables count as one: which of them a constant stands for depends on its name.
-    let variable = |own: usize| if soft.unordered.contains(&own) { soft.unordered[0] } else { own };
-    let constant = |own: usize| Constant { formula, variable: variable(own), value: chosen[own] };
+    let variable = |at: usize| if soft.unordered.contains(&at) { soft.unordered[0] } else { at };
+    let constant = |at: usize| Constant { formula, variable: variable(at), value: chosen[at] };
     (0..soft.each.len()).map(constant).collect()
 }
 

@@ -2,8 +2,8 @@
 
 mod as_written;
 mod by_clause;
-mod sheet;
+mod learned_file;
 mod template;
 
-pub(super) use sheet::{Blanked, Parameter, Sheet};
+pub(super) use learned_file::{Blanked, LearnedFile, Parameter};
 pub(super) use template::Template;

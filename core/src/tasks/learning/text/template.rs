@@ -33,8 +33,8 @@ impl Template {
         for domain in FxHashSet::from_iter(read[0].1.copied_types()) {
             let mut seen = FxHashSet::default();
             for (program, _) in &read {
-                let own = 0..program.domains[domain].constants.len() as u32;
-                let texts = own.map(|constant| match program.constant_text(domain, constant) {
+                let ids = 0..program.domains[domain].constants.len() as u32;
+                let texts = ids.map(|constant| match program.constant_text(domain, constant) {
                     // pracmln's results have no quotes, which a formula may need.
                     text if read[0].1.grammar == Grammar::Standard && is_variable(&text) => {
                         quote(&text, false)
@@ -47,8 +47,9 @@ impl Template {
         let mut warnings = Vec::new();
         for warning in read.iter().flat_map(|(program, _)| &program.warnings) {
             // A note on the dialect points at each database in turn.
-            let is_same_note =
-                |own: &Diagnostic| own.severity == Severity::Note && own.message == warning.message;
+            let is_same_note = |known: &Diagnostic| {
+                known.severity == Severity::Note && known.message == warning.message
+            };
             if !warnings.contains(warning) && !warnings.iter().any(is_same_note) {
                 warnings.push(warning.clone());
             }
@@ -93,8 +94,8 @@ impl Template {
 
     /// Where the user wrote a formula that was copied unchanged into `other`.
     pub fn origin(&self, other: &Program, formula: usize) -> Option<Span> {
-        let mut own = self.program.formulas.iter();
-        own.find(|own| own.text == other.formulas[formula].text).map(|own| own.span)
+        let mut written = self.program.formulas.iter();
+        written.find(|one| one.text == other.formulas[formula].text).map(|one| one.span)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::{Diagnostics, LearnOptions, Source};
 /// Far finer than data can tell, and coarse enough for inference to hold the weights exactly.
 const DECIMALS: usize = 6;
 
-pub(in crate::tasks::learning) struct Sheet {
+pub(in crate::tasks::learning) struct LearnedFile {
     pieces: Vec<Piece>,
     /// In the order of the file.
     pub blanks: Vec<Blank>,
@@ -61,30 +61,30 @@ pub(in crate::tasks::learning) struct Constant {
     pub value: usize,
 }
 
-/// A sheet's text with 1 in every blank, and the offset of each.
+/// A output's text with 1 in every blank, and the offset of each.
 pub(in crate::tasks::learning) struct Blanked {
     pub text: String,
     pub offsets: Vec<usize>,
 }
 
-impl Sheet {
+impl LearnedFile {
     pub fn new(
         template: &Template,
         options: &LearnOptions,
         database: &[Source],
     ) -> Result<Self, Diagnostics> {
-        let mut sheet = as_written::write(template, options.prior_mean)?;
+        let mut output = as_written::write(template, options.prior_mean)?;
         let mut units = template.targets.clone();
         if options.per_clause {
-            sheet = by_clause::write(template, &sheet, database)?;
+            output = by_clause::write(template, &output, database)?;
             units.extend(template.givens());
             units.sort_unstable();
         }
         for predicate in units.into_iter().filter(|_| options.unit_formulas) {
-            sheet.add_unit(template, predicate, options);
+            output.add_unit(template, predicate, options);
         }
-        sheet.parameters.push(Parameter { mean: 1.0, is_fixed: true, constants: Vec::new() });
-        Ok(sheet)
+        output.parameters.push(Parameter { mean: 1.0, is_fixed: true, constants: Vec::new() });
+        Ok(output)
     }
 
     /// Starts with the lines that make the file read as the template did.
@@ -96,7 +96,7 @@ impl Sheet {
             true => format!("#fixweight{newline}"),
             false => "@".to_owned(),
         };
-        let mut sheet = Self {
+        let mut output = Self {
             pieces: Vec::new(),
             blanks: Vec::new(),
             parameters: Vec::new(),
@@ -106,9 +106,9 @@ impl Sheet {
         let givens = template.givens().filter(|id| !outline.starred.contains(id));
         let givens = Vec::from_iter(givens.map(|id| &*program.predicates[id].name));
         for line in directives::write(program.dialect, outline, &givens) {
-            sheet.add_line(&line);
+            output.add_line(&line);
         }
-        sheet
+        output
     }
 
     pub(super) fn add_text(&mut self, text: &str) {
@@ -193,7 +193,7 @@ impl Sheet {
         let (mut text, mut offsets) = (String::new(), Vec::new());
         for piece in &self.pieces {
             match piece {
-                Piece::Text(own) => text += own,
+                Piece::Text(part) => text += part,
                 Piece::Blank(blank) => {
                     offsets.push(text.len());
                     text += &weight(&self.blanks[*blank]).to_string();

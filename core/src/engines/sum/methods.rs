@@ -1,0 +1,29 @@
+//! The ways to sum. A new one is a file with a [`Summer`], and a line here.
+
+use super::exact::{closed_form, counter, counting, junction, twins};
+use super::sample;
+use super::summer::{SumTask, Summer};
+use crate::common::halt::Halt;
+
+/// `None` if the method does not apply, or would take more than so many steps or too much memory.
+pub(super) type Planner = fn(&SumTask<'_>, u64, Halt<'_>) -> Option<Box<dyn Summer>>;
+
+#[derive(Clone, Copy)]
+pub(super) struct SumMethod {
+    pub plan: Planner,
+    /// Whether it finds the means of a task's clauses. If not, each is given to it as a variable.
+    pub knows_clauses: bool,
+}
+
+/// They are tried in this order until one is quick. Failing that, the one of fewest steps is taken.
+pub(super) const EXACT: [SumMethod; 5] = [
+    SumMethod { plan: closed_form::plan, knows_clauses: true },
+    SumMethod { plan: junction::plan, knows_clauses: true },
+    SumMethod { plan: counting::plan, knows_clauses: false },
+    SumMethod { plan: twins::plan, knows_clauses: true },
+    SumMethod { plan: counter::plan, knows_clauses: false },
+];
+
+/// The first that applies is taken. The last applies to every problem.
+pub(super) const ESTIMATES: [SumMethod; 1] =
+    [SumMethod { plan: sample::plan, knows_clauses: true }];
