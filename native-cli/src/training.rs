@@ -158,7 +158,7 @@ fn weights(weights: &[LearnedWeight]) -> TextTable {
 fn folds(folds: &[Fold]) -> TextTable {
     let mut table =
         TextTable::new(&["left out", ">atoms", ">true", ">CLL", ">AUC-PR", "probabilities"]);
-    for Fold { database, status, fit, .. } in folds {
+    for Fold { database, status, stopped_early, fit, .. } in folds {
         let [atoms, trues] = [fit.atoms, fit.true_atoms].map(|atoms| count(atoms as u64));
         let [cll, auc_pr] = [fit.cll, fit.auc_pr].map(summary::score);
         table.row(&[
@@ -167,7 +167,7 @@ fn folds(folds: &[Fold]) -> TextTable {
             &trues,
             &cll,
             &auc_pr,
-            &format!("{status:?}").to_lowercase(),
+            &(values::name(status) + if *stopped_early { "; training stopped early" } else { "" }),
         ]);
     }
     let mean = |score: fn(&Fold) -> Option<f64>| {

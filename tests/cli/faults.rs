@@ -141,3 +141,11 @@ fn a_large_answer_is_written_whole_in_each_format() {
     assert_eq!(rows[..2], ["predicate,arg1,arg2,value", "P,1,,true"]);
     assert!(rows.contains(&"R,100,7,true"));
 }
+
+#[test]
+fn a_fold_that_fails_does_not_cost_the_model() {
+    let sandbox = case("failing-fold");
+    sandbox.write("train.db", include_str!("../faults/failing-fold/train.db"));
+    let line = "melon learn model.mln train.db empty.db -q Cold --cross-validate";
+    sandbox.write("empty.db", "").run(line).exits(0).shows("Cold(").says("empty.db");
+}
