@@ -145,7 +145,7 @@ fn folds(folds: &[Fold]) -> Option<AnyView> {
     let rows = folds.iter().take(MAX_ROWS).map(|fold| {
         view! {
             <tr>
-                <td>{fold.database.clone()}</td>
+                <td>{fold.database.clone()}{fold.stopped_early.then_some(" (its training did not converge)")}</td>
                 <td class="number">{format::figure(fold.fit.cll)}</td>
                 <td class="number">{format::figure(fold.fit.auc_pr)}</td>
             </tr>
