@@ -7,7 +7,7 @@ use super::clusters::Clusters;
 use super::estimate::Record;
 use super::gibbs::Gibbs;
 use super::landscape::{Landscape, Temperature};
-use super::tempering::{Ladder, Replica};
+use super::tempering::{Ladder, Replica, ReplicaState};
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::sampling::{BLOCK_PERIOD, BLOCK_PERIOD_WITH_BARRIERS};
 use crate::graph::Clauses;
@@ -29,8 +29,8 @@ impl Moves {
 #[repr(align(128))]
 pub(super) struct Chain {
     moves: Moves,
-    /// Per rung of the ladder, the values and [`Replica::is_fresh`]. The first is the chain's state.
-    states: Vec<(Vec<bool>, bool)>,
+    /// One per rung of the ladder. The first is the chain's state.
+    states: Vec<ReplicaState>,
     ladder: Option<Ladder>,
     rng: Rng,
     pub record: Record,
@@ -42,17 +42,17 @@ pub(super) struct Chain {
 
 impl Chain {
     pub fn new(moves: Moves, start: Vec<bool>, indicators: usize, rng: Rng) -> Self {
-        let (states, record) = (vec![(start, false)], Record::new(indicators));
+        let (states, record) = (vec![ReplicaState::new(start)], Record::new(indicators));
         Self { moves, states, ladder: None, rng, record, arrivals: 0, samples: Vec::new() }
     }
 
     pub fn values(&self) -> &[bool] {
-        &self.states[0].0
+        &self.states[0].values
     }
 
     /// Goes on with tempering. What it has seen without is forgotten, as it may be one mode only.
     pub fn temper(&mut self, ladder: Ladder) {
-        self.states.resize(ladder.len(), (self.values().to_vec(), false));
+        self.states = vec![ReplicaState::new(self.values().to_vec()); ladder.len()];
         self.ladder = Some(ladder);
         self.record.clear();
     }
@@ -68,7 +68,7 @@ impl Chain {
     ) -> Result<(), Halted> {
         self.samples.clear();
         halt.check()?;
-        let resume = |(values, is_fresh)| Replica::resume(landscape, values, is_fresh);
+        let resume = |state| Replica::resume(landscape, state);
         let mut replicas = Vec::from_iter(self.states.drain(..).map(resume));
         let (mut clusters, mut pace) = (Clusters::new(landscape), halt.pace());
         let (burn_in, stride) = (sweeps / 5, (sweeps - sweeps / 5).div_ceil(samples.max(1) as u64));
@@ -80,7 +80,11 @@ impl Chain {
             }
             Ok(())
         });
-        self.states.extend(replicas.into_iter().map(|at| (at.flips.values, at.is_fresh)));
+        self.states.extend(replicas.into_iter().map(Replica::pause));
+        if self.ladder.is_none() {
+            // No cost is compared, and one that adds up over changing weights could overflow.
+            self.states[0].cost = 0;
+        }
         outcome
     }
 

@@ -20,18 +20,35 @@ use crate::graph::{Cost, Flips};
 #[repr(align(128))]
 pub(super) struct Replica<'a> {
     pub flips: Flips<'a>,
-    /// The cost of the values that `flips` started from.
+    /// The cost of the values that `flips` started from, as in [`ReplicaState`].
     first_cost: Cost,
     /// It has been at the hot end since it was last at the cold one.
-    pub is_fresh: bool,
+    is_fresh: bool,
+}
+
+/// A [`Replica`] between two turns. A hot one's values need not be valid.
+#[derive(Clone)]
+pub(super) struct ReplicaState {
+    pub values: Vec<bool>,
+    /// Up to a constant, which the replicas of one chain share.
+    pub cost: Cost,
+    is_fresh: bool,
+}
+
+impl ReplicaState {
+    pub fn new(values: Vec<bool>) -> Self {
+        Self { values, cost: 0, is_fresh: false }
+    }
 }
 
 impl<'a> Replica<'a> {
-    /// `values` must be valid.
-    pub fn resume(landscape: &'a Landscape<'a>, values: Vec<bool>, is_fresh: bool) -> Self {
-        let first_cost = landscape.problem.cost(&values).expect("a chain starts from valid values");
-        let flips = Flips::new(landscape.problem, &landscape.layout.adjacency, values);
-        Self { flips, first_cost, is_fresh }
+    pub fn resume(landscape: &'a Landscape<'a>, state: ReplicaState) -> Self {
+        let flips = Flips::new(landscape.problem, &landscape.layout.adjacency, state.values);
+        Self { flips, first_cost: state.cost, is_fresh: state.is_fresh }
+    }
+
+    pub fn pause(self) -> ReplicaState {
+        ReplicaState { cost: self.cost(), is_fresh: self.is_fresh, values: self.flips.values }
     }
 
     fn cost(&self) -> Cost {
@@ -60,7 +77,7 @@ impl Ladder {
         let mut ladder = Self { odds: vec![f64::INFINITY, 1.0, 1.0 / steepest, 0.0], steepest };
         ladder.odds.dedup();
         while ladder.len() <= MAX_RUNGS {
-            let replica = |_| Replica::resume(landscape, start.to_vec(), false);
+            let replica = |_| Replica::resume(landscape, ReplicaState::new(start.to_vec()));
             let mut replicas = Vec::from_iter((0..ladder.len()).map(replica));
             let mut rates = vec![0.0; ladder.len() - 1];
             for sweep in 0..2 * PILOT_SWEEPS {
