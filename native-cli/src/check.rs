@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use melon_core::{Check, ClauseSize, Reply, Task, task};
+use melon_core::reply::Checked;
+use melon_core::{ClauseSize, Reply, Task, task};
 
 use crate::exit::{Exit, Result};
 use crate::session::CommonArgs;
@@ -24,13 +25,13 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let task = Task::Check(task::Check::default());
     let mut session = args.common.open(task.clone(), args.json, started)?;
     let Reply::Check(reply) = session.ask(task)? else { unreachable!() };
-    if args.json { terminal::json(reply) } else { terminal::print(&describe(&reply.check)) }?;
+    if args.json { terminal::json(reply) } else { terminal::print(&describe(&reply)) }?;
     // Last, so that a long table does not scroll them away.
     terminal::diagnostics(&reply.check.warnings);
     Ok(Exit::Success)
 }
 
-fn describe(check: &Check) -> String {
+fn describe(Checked { check, is_ground, .. }: &Checked) -> String {
     let mut table = TextTable::new(&["where", ">groundings", ">open", "formula and clauses"]);
     for formula in &check.formulas {
         let [groundings, open] = totals(&formula.clauses);
@@ -47,6 +48,9 @@ fn describe(check: &Check) -> String {
     }
     let [groundings, open] = totals(check.formulas.iter().flat_map(|formula| &formula.clauses));
     table.row(&["total", &groundings, &open]);
+    if *is_ground {
+        return format!("{table}\nno errors\n");
+    }
     let dialect = values::name(check.dialect);
     format!("{table}\nno errors; read in the {dialect} dialect\n")
 }

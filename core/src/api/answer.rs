@@ -32,7 +32,12 @@ pub(super) fn infer(model: &Model, task: &Task, host: Host<'_>) -> Outcome<Reply
         Task::Check(_) => {
             let check = model.check_with(host.stop_hook())?;
             let (predicates, soft_formulas) = (model.predicates(), model.formulas());
-            return Ok(Reply::Check(Checked { check, predicates, soft_formulas }));
+            return Ok(Reply::Check(Checked {
+                check,
+                predicates,
+                soft_formulas,
+                is_ground: model.is_ground(),
+            }));
         }
         Task::Learn(_) => unreachable!("learning has no one model"),
     };

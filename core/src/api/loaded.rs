@@ -17,7 +17,7 @@ impl Loaded {
     pub fn new(input: Input, halt: Halt<'_>) -> Result<Self, Diagnostics> {
         Ok(match GroundFile::find(&input) {
             Some((_, format)) => GroundFile::load(input, format, halt)?.into(),
-            None => Grounder::until(Program::load_until(input, halt)?, halt)?.into(),
+            None => Grounder::new(Program::load(input, halt)?, halt)?.into(),
         })
     }
 

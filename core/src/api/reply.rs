@@ -133,6 +133,9 @@ pub struct Checked {
     pub predicates: Vec<Signature>,
     /// The formulas whose weights a request's `weights` can replace, by their index here.
     pub soft_formulas: Vec<WeightedFormula>,
+    /// Whether the model is a UAI or WCNF file, for which the dialect only says how atoms are spelled.
+    #[serde(skip)]
+    pub is_ground: bool,
 }
 
 /// A ground problem for another solver.

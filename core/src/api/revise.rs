@@ -60,7 +60,7 @@ impl Model {
         let grounder = match old.program.with_weights(weights, clock.halt())? {
             _ if self.is_ground() => return Ok(self.clone()),
             Revised::Reweighted(program) => old.over_same_evidence(program),
-            Revised::Reloaded(program) => Grounder::new(program)?,
+            Revised::Reloaded(program) => Grounder::new(program, clock.halt())?,
         };
         grounder.check_precision(clock.halt())?;
         Ok(Self::new(grounder))
@@ -85,7 +85,7 @@ impl Model {
         Ok(match &*self.0 {
             Loaded::Formulas(old) => {
                 let program = old.program.with_evidence(evidence, clock.halt())?;
-                Self::new(Grounder::until(program, clock.halt())?)
+                Self::new(Grounder::new(program, clock.halt())?)
             }
             Loaded::File(file) => Self::new(file.with_evidence(evidence, clock.halt())?),
         })

@@ -50,7 +50,7 @@ impl GroundFile {
             let atom = program.atom_text(X, &content.variables.tuple(literal.var()));
             program.assume(&atom, literal.positive()).map_err(|mut errors| errors.0.remove(0))?;
         }
-        Grounder::new(program)
+        Ok(self.vocabulary.over_same_evidence(program))
     }
 
     pub(super) fn disjunction(&self, literals: &[Lit]) -> Disjunction {

@@ -27,7 +27,7 @@ pub(super) fn load(
     let (numbers, atoms): (Vec<_>, Vec<_>) =
         input.evidence.iter().cloned().partition(|source| is_valued && is_uai_evidence(source));
     let (declarations, sizes) = declare(variables);
-    let mut program = Program::load_until(
+    let mut program = Program::load(
         Input {
             evidence: atoms,
             queries: input.queries.clone(),
@@ -51,7 +51,7 @@ pub(super) fn load(
         observe(&mut program, &mut values, variables, source, halt)?;
     }
     if !is_valued && variables.atoms() > 0 {
-        return Ok((Grounder::until(program, halt)?, file));
+        return Ok((Grounder::new(program, halt)?, file));
     }
 
     // Types are as large as the largest variable, so only the atoms that exist are left open.
@@ -67,7 +67,7 @@ pub(super) fn load(
             facts.spans.push(Span { source: file, ..Span::default() });
         }
     }
-    let mut grounder = Grounder::until(program, halt)?;
+    let mut grounder = Grounder::new(program, halt)?;
     let asked = Asked::new(&grounder, X);
     let tuples = (0..variables.atoms()).map(|atom| variables.tuple(atom));
     let wanted = tuples.filter(|tuple| asked.has(tuple));

@@ -48,7 +48,7 @@ use std::sync::Arc;
 use crate::Diagnostic;
 pub(crate) use crate::graph::Abort;
 
-use crate::common::halt::{Clock, Halt};
+use crate::common::halt::Halt;
 use crate::graph::Prices;
 use crate::lang::model::{FormulaId, Program, ShareId, TypedVariable, Weight};
 use crate::relational::store::Store;
@@ -79,12 +79,8 @@ pub(crate) struct Grounder {
 }
 
 impl Grounder {
-    pub fn new(program: Program) -> Result<Self, Diagnostic> {
-        Self::until(program, Clock::default().halt())
-    }
-
     /// Fails with the code `stopped` once `halt` says so.
-    pub fn until(mut program: Program, halt: Halt<'_>) -> Result<Self, Diagnostic> {
+    pub fn new(mut program: Program, halt: Halt<'_>) -> Result<Self, Diagnostic> {
         let clauses = program.clauses.iter().map(|c| (c.formula, &c.body.variables[..c.body.free]));
         let cardinalities = program.cardinalities.iter().map(|c| (c.formula, &c.variables[..]));
         let derivations = program.derivations.iter().map(|d| (d.formula, &d.unless.variables[..]));
@@ -134,14 +130,14 @@ impl Grounder {
 
     /// The same model, in which breaking a hard grounding costs `penalty`. Its soft formulas are
     /// dropped unless it `keeps_soft`. Worlds carry over between the two.
-    pub fn softened(&self, penalty: f64, keeps_soft: bool) -> Result<Self, Diagnostic> {
+    pub fn softened(&self, penalty: f64, keeps_soft: bool) -> Self {
         let mut program = self.program.clone();
         let share = program.weights.add_undivided(penalty);
         program.clauses.retain(|clause| keeps_soft || matches!(clause.weight, Weight::Hard));
         for clause in program.clauses.iter_mut().filter(|c| matches!(c.weight, Weight::Hard)) {
             clause.weight = Weight::Soft(share);
         }
-        Ok(Self { penalty: Some(share), ..Self::new(program)? })
+        Self { penalty: Some(share), ..self.over_same_evidence(program) }
     }
 
     /// The formula of one member of `rule`.

@@ -34,7 +34,7 @@ pub(crate) fn solve_or_relax(
     // The softened models' costs and worlds would mislead whoever watches the progress.
     let hooks = Hooks { progress: None, ..hooks };
     let attempt = |penalty: f64, keeps_soft: bool, share_of_time: f64| {
-        let softened = grounder.softened(penalty, keeps_soft)?;
+        let softened = grounder.softened(penalty, keeps_soft);
         let left =
             options.time_limit.map(|limit| (limit - started.elapsed().as_secs_f64()).max(0.0));
         let time_limit = left.map(|left| left * share_of_time);

@@ -3,6 +3,7 @@
 
 use fastrand::Rng;
 
+use crate::common::halt::Clock;
 use crate::engines::map::tests::EXACT;
 use crate::engines::map::{PORTFOLIO, Portfolio};
 use crate::lang::model::Program;
@@ -52,7 +53,8 @@ fn random_model(rng: &mut Rng) -> Grounder {
     let mut input = Input::new(Source::new("model.mln", &model));
     input.evidence.push(Source::new("evidence.db", &evidence));
     input.dialect = Some(crate::Dialect::Tuffy);
-    Grounder::new(Program::load(input).unwrap()).unwrap()
+    let clock = Clock::default();
+    Grounder::new(Program::load(input, clock.halt()).unwrap(), clock.halt()).unwrap()
 }
 
 fn solve(grounder: &Grounder, method: Method, portfolio: &Portfolio) -> Solution {

@@ -43,8 +43,10 @@ impl Database {
     ) -> Result<Self, Stop> {
         halt.check()?;
         let name = Vec::from_iter(files.iter().map(Source::title)).join(", ");
-        let (free, observed) = split(template, template.load(&blanked.text, files)?)?;
+        let program = template.load(&blanked.text, files, halt);
+        let grounders = program.and_then(|program| Ok(split(template, program, halt)?));
         halt.check()?;
+        let (free, observed) = grounders?;
         let data = observed.candidate(valid_world(template, &observed, &name, halt)?);
         let mut trues = Vec::new();
         for id in (0..free.program.predicates.len()).filter(|&id| free.store.varies(id)) {
@@ -96,6 +98,7 @@ fn stop(grounder: &Grounder, abort: Abort) -> Stop {
 pub(super) fn split(
     template: &Template,
     mut free: Program,
+    halt: Halt<'_>,
 ) -> Result<(Grounder, Grounder), Diagnostic> {
     let mut observed = free.clone();
     for &id in &template.targets {
@@ -106,12 +109,13 @@ pub(super) fn split(
         matches!(rule.derives, Derives::Fact) || !template.targets.contains(&rule.head.predicate)
     });
     if !template.targets.iter().any(|id| template.outline.scoped.contains(id)) {
-        let (free, observed) = rayon::join(|| Grounder::new(free), || Grounder::new(observed));
+        let (free, observed) =
+            rayon::join(|| Grounder::new(free, halt), || Grounder::new(observed, halt));
         return Ok((free?, observed?));
     }
-    let free = Grounder::new(free)?;
+    let free = Grounder::new(free, halt)?;
     scope::close_excluded(&mut observed, &free, &template.targets);
-    let observed = Grounder::new(observed)?;
+    let observed = Grounder::new(observed, halt)?;
     scope::check_labels(&observed, &free, &template.targets)?;
     Ok((free, observed))
 }

@@ -157,8 +157,11 @@ impl LearningRun<'_> {
         time_limit: Option<f64>,
     ) -> Result<(Learned, Template), Diagnostics> {
         let clock = Clock::new(self.hooks.stop, deadline(Instant::now(), time_limit));
-        let template = Template::read(self.input, sources)?;
-        let output = LearnedFile::new(&template, self.options, &sources[0])?;
+        // A stopped run returns the starting weights, unless even reading the template takes long.
+        let reading = Clock::new(self.hooks.stop, None);
+        let template = Template::read(self.input, sources, reading.halt().with_grace())?;
+        let output =
+            LearnedFile::new(&template, self.options, &sources[0], reading.halt().with_grace())?;
         let mut warnings = template.warnings.clone();
         let (fitted, counts) =
             match self.fit(&template, &output, sources, &mut warnings, clock.halt()) {

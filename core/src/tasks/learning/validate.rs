@@ -70,12 +70,13 @@ fn predict(
     options: &MarginalOptions,
     hooks: Hooks<'_>,
 ) -> Result<Fold, Diagnostic> {
-    let mut program = template.load(&trained.model, database).map_err(first)?;
+    let clock = Clock::new(hooks.stop, None);
+    let mut program = template.load(&trained.model, database, clock.halt()).map_err(first)?;
     for (id, predicate) in program.predicates.iter_mut().enumerate() {
         let every_atom = template.targets.contains(&id).then(|| every_atom(predicate.types.len()));
         predicate.queries = Vec::from_iter(every_atom);
     }
-    let (free, observed) = database::split(template, program)?;
+    let (free, observed) = database::split(template, program, clock.halt())?;
     let answer = marginals::marginals(&free, options, hooks)?;
     if matches!(answer.status, MarginalStatus::Unknown | MarginalStatus::Infeasible) {
         return Err(Diagnostic::warning("validation-incomplete", "no probabilities were found"));

@@ -34,7 +34,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::directives::Directives;
 use super::{Formula, FormulaId, Outline, PredicateId, Program, TypeId, Weights};
-use crate::common::halt::{Clock, Halt};
+use crate::common::halt::Halt;
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::dialect::Conventions;
 use crate::lang::source::Span;
@@ -88,21 +88,13 @@ struct Loader<'a> {
 }
 
 impl Program {
-    pub fn load(input: Input) -> Result<Self, Diagnostics> {
-        Self::load_until(input, Clock::default().halt())
-    }
-
     /// Fails with the code `stopped` once `halt` says so.
-    pub fn load_until(input: Input, halt: Halt) -> Result<Self, Diagnostics> {
+    pub fn load(input: Input, halt: Halt) -> Result<Self, Diagnostics> {
         Ok(Self::load_as(&input, None, false, halt)?.0)
     }
 
     /// Loads a model for learning. Evidence closes no predicate, and every soft formula has weight 1.
-    pub fn load_template(input: Input) -> Result<(Self, Outline), Diagnostics> {
-        Self::load_template_until(input, Clock::default().halt())
-    }
-
-    pub fn load_template_until(input: Input, halt: Halt) -> Result<(Self, Outline), Diagnostics> {
+    pub fn load_template(input: Input, halt: Halt) -> Result<(Self, Outline), Diagnostics> {
         Self::load_as(&input, None, true, halt)
     }
 

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::learned_file::{Blank, Parameter};
 use super::{LearnedFile, Template};
+use crate::common::halt::Halt;
 use crate::lang::model::{Disjunction, Program, Role, Weight};
 use crate::{Diagnostics, Source};
 
@@ -13,9 +14,10 @@ pub(super) fn write(
     template: &Template,
     whole: &LearnedFile,
     database: &[Source],
+    halt: Halt<'_>,
 ) -> Result<LearnedFile, Diagnostics> {
     let blanked = whole.with_ones();
-    let program = template.load(&blanked.text, database)?;
+    let program = template.load(&blanked.text, database, halt)?;
     // Per formula, each clause and its part of the weight.
     let mut clauses = vec![Vec::new(); whole.blanks.len()];
     for clause in &program.clauses {

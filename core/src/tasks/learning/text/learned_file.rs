@@ -1,6 +1,7 @@
 //! The learned file, with a blank for each weight.
 
 use super::{Template, as_written, by_clause};
+use crate::common::halt::Halt;
 use crate::lang::model::{PredicateId, Role, directives};
 use crate::lang::source::Span;
 use crate::lang::syntax::Grammar;
@@ -72,11 +73,12 @@ impl LearnedFile {
         template: &Template,
         options: &LearnOptions,
         database: &[Source],
+        halt: Halt<'_>,
     ) -> Result<Self, Diagnostics> {
         let mut output = as_written::write(template, options.prior_mean)?;
         let mut units = template.targets.clone();
         if options.per_clause {
-            output = by_clause::write(template, &output, database)?;
+            output = by_clause::write(template, &output, database, halt)?;
             units.extend(template.givens());
             units.sort_unstable();
         }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use crate::common::halt::Halt;
 use crate::lang::model::{Outline, PredicateId, Program};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Grammar, is_variable, quote};
@@ -23,9 +24,13 @@ pub(in crate::tasks::learning) struct Template {
 }
 
 impl Template {
-    pub fn read(input: &Input, databases: &[Vec<Source>]) -> Result<Self, Diagnostics> {
+    pub fn read(
+        input: &Input,
+        databases: &[Vec<Source>],
+        halt: Halt<'_>,
+    ) -> Result<Self, Diagnostics> {
         let read = databases.par_iter().map(|files| {
-            Program::load_template(Input { evidence: files.clone(), ..input.clone() })
+            Program::load_template(Input { evidence: files.clone(), ..input.clone() }, halt)
         });
         let mut read = read.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
 
@@ -67,17 +72,23 @@ impl Template {
     }
 
     /// Loads a model that was written from this one. Only the targets are open.
-    pub fn load(&self, text: &str, database: &[Source]) -> Result<Program, Diagnostics> {
+    pub fn load(
+        &self,
+        text: &str,
+        database: &[Source],
+        halt: Halt<'_>,
+    ) -> Result<Program, Diagnostics> {
         let name = |id: PredicateId| self.program.predicates[id].name.clone();
         let first = self.input.models.first().map_or("model", Source::name);
-        Program::load(Input {
+        let input = Input {
             models: vec![Source::new(&format!("{first} (written out)"), text)],
             evidence: database.to_vec(),
             closed_world: self.givens().map(name).collect(),
             open_world: self.targets.iter().copied().map(name).collect(),
             query_evidence: false,
             ..self.input.clone()
-        })
+        };
+        Program::load(input, halt)
     }
 
     pub fn max_weights(&self) -> usize {
