@@ -25,7 +25,7 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let task = Task::Check(task::Check::default());
     let mut session = args.common.open(task.clone(), args.json, started)?;
     let Reply::Check(reply) = session.ask(task)? else { unreachable!() };
-    if args.json { terminal::json(reply) } else { terminal::print(&describe(&reply)) }?;
+    if args.json { terminal::json(reply) } else { terminal::print(&describe(reply)) }?;
     // Last, so that a long table does not scroll them away.
     terminal::diagnostics(&reply.check.warnings);
     Ok(Exit::Success)
