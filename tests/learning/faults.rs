@@ -156,7 +156,7 @@ fn learning_sums_across_a_long_cardinality_constraint() {
     let model = "*Good(item)\nPick(item)\n|x| Pick(x) <= 20\nGood(x) ^ Pick(x)";
     let line = |at: usize| {
         let sign = |holds: bool| if holds { "" } else { "!" };
-        format!("{}Good(I{at})\n{}Pick(I{at})\n", sign(at < 30), sign(at < 15 || at >= 57))
+        format!("{}Good(I{at})\n{}Pick(I{at})\n", sign(at < 30), sign(!(15..57).contains(&at)))
     };
     let mut options = options(Exact);
     options.unit_formulas = false;

@@ -155,13 +155,16 @@ fn append(builder: &mut Builder, problem: &Problem) -> Var {
 /// A clause, and the number of its indicator.
 type NumberedClause = (Box<[Lit]>, u32);
 
+/// Per indicator, each share of a weight that it carries, and how often.
+type Charges = Lists<(u32, f64)>;
+
 /// The distinct clauses of several literals, and the charges of all indicators.
 fn soft_clauses(
     graph: &FactorGraph<'_>,
     free: &FreeVariables,
     world: &[bool],
     halt: Halt<'_>,
-) -> Result<(Vec<NumberedClause>, Lists<(u32, f64)>), Halted> {
+) -> Result<(Vec<NumberedClause>, Charges), Halted> {
     let (mut numbers, mut entries) = (FxHashMap::<Box<[Lit]>, u32>::default(), Vec::new());
     let (mut clause, mut pace) = (Vec::new(), halt.pace());
     for (factor, literals) in graph.factors() {
