@@ -125,7 +125,7 @@ for (const twice of [false, true]) {
       await worker.evaluate((twice) => {
         const post = postMessage;
         globalThis.postMessage = (message) => {
-          const hasWorld = typeof message === "string" && JSON.parse(message).world?.includes("red(");
+          const hasWorld = typeof message === "string" && message.includes("\nred(");
           const listsWorld = twice && new TextDecoder().decode(message.reply).startsWith('{"Ok":{"text"');
           if (!listsWorld) post(message);
           if (hasWorld || listsWorld) reportError(new Error("a fault"));
