@@ -55,6 +55,7 @@ pub fn run(args: &Args) -> Result<Exit> {
     let names_ilp_solver = args.search.solver.is_some_and(|name| name != SolverName::Maxwalksat);
     for (is_given, setting) in [
         (args.search.best.is_some(), "--best"),
+        (args.search.no_strengthen, "--no-strengthen"),
         (args.search.threads.is_some(), "--threads"),
         (names_ilp_solver, "the choice of an ILP solver"),
     ] {

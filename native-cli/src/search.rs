@@ -28,7 +28,7 @@ pub struct SearchArgs {
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
 
-    /// The RockIt paper's algorithm and nothing more: CPI, CPA, one ILP per round
+    /// The RockIt paper's algorithm: CPI, CPA, and one strengthened ILP per round
     #[arg(long)]
     pub plain: bool,
 
@@ -39,6 +39,10 @@ pub struct SearchArgs {
     /// One row per ground clause, without cutting plane aggregation
     #[arg(long)]
     pub no_cpa: bool,
+
+    /// With --plain, solve exactly the paper's ILP, without rows that tighten its relaxation
+    #[arg(long)]
+    pub no_strengthen: bool,
 
     /// If the hard formulas conflict, return the cheapest world that breaks the fewest groundings
     #[arg(long)]
@@ -63,6 +67,7 @@ impl SearchArgs {
         };
         options.cpi &= !self.no_cpi;
         options.cpa &= !self.no_cpa;
+        options.strengthen &= !self.no_strengthen;
         options.relax |= self.relax;
         options.best = self.best.unwrap_or(options.best);
         options.gap = self.gap.unwrap_or(options.gap);

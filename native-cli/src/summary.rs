@@ -25,6 +25,15 @@ pub fn tell(solution: &Solution, enough: f64, watch: &Watch) {
     let status = styled(status, colour.on_default().bold());
     terminal::tell(&format!("{status}: {text} ({:.2} s)\n", watch.seconds()));
     tell_conflict(&solution.conflict);
+    if let Some(last) = solution.rounds.last().filter(|round| round.strengthening_rows > 0) {
+        let paper: u64 = solution.rounds.iter().map(|round| round.rows).sum();
+        let [paper, added] = [paper, last.strengthening_rows].map(count);
+        let message = format!(
+            "rows of the last ILP: {paper} as in the paper, and {added} to strengthen them; \
+             --no-strengthen leaves those out"
+        );
+        terminal::note("strengthened", message);
+    }
     if solution.tied == Some(true) {
         terminal::note("tied", "the best world is tied: another one costs the same");
     } else if let (Some(false), Some([best, next, ..])) =
@@ -120,8 +129,16 @@ pub fn tell_conflict(causes: &[Cause]) {
 }
 
 pub fn rounds(solution: &Solution) -> TextTable {
-    let headings =
-        [">round", ">violated", ">rows without CPA", ">rows", ">cost", ">lower bound", ">seconds"];
+    let headings = [
+        ">round",
+        ">violated",
+        ">rows without CPA",
+        ">rows",
+        ">strengthening",
+        ">cost",
+        ">lower bound",
+        ">seconds",
+    ];
     let mut table = TextTable::new(&headings);
     for (index, round) in solution.rounds.iter().enumerate() {
         table.row(&[
@@ -129,6 +146,7 @@ pub fn rounds(solution: &Solution) -> TextTable {
             &count(round.violated),
             &count(round.rows_without_cpa),
             &count(round.rows),
+            &count(round.strengthening_rows),
             &round.cost.map_or("no valid world".to_owned(), number),
             &number(round.lower_bound),
             &format!("{:.3}", round.seconds),

@@ -42,6 +42,7 @@ class Model(Loadable):
         method: Method = "full",
         cpi: bool = True,
         cpa: bool = True,
+        strengthen: bool = True,
         trace: int = 0,
         seed: int = 0,
         all_atoms: bool = False,
@@ -56,7 +57,7 @@ class Model(Loadable):
         `truth` gives the true values of query atoms, to score the world by.
         """
         options = {"time_limit": time_limit, "gap": gap, "best": best, "relax": relax}
-        options |= {"cpi": cpi, "cpa": cpa, "trace": trace, "seed": seed}
+        options |= {"cpi": cpi, "cpa": cpa, "strengthen": strengthen, "trace": trace, "seed": seed}
         request = _search("solve", options, method, solver) | {
             "all_atoms": all_atoms,
             "whole_world": True,

@@ -112,6 +112,10 @@ fn search(
     if options.trace > 0 && method != Method::Plain {
         solution.warnings.push(unused("{trace} has an effect only with {method=plain}"));
     }
+    if !options.strengthen && method != Method::Plain {
+        let message = "{strengthen=false} has an effect only with {method=plain}";
+        solution.warnings.push(unused(message));
+    }
     Ok((solution, solver))
 }
 

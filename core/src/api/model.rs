@@ -72,6 +72,7 @@ impl Model {
                     .map(|&domain| program.domains[domain].name.clone())
                     .collect(),
                 closed: predicate.closed,
+                evidence_atoms: predicate.facts.values.iter().flatten().count(),
             }
         }))
     }

@@ -11,7 +11,7 @@ pub enum Method {
     /// Cutting planes with simplification, decomposition, branch and bound and local search.
     #[default]
     Full,
-    /// The RockIt paper's algorithm and nothing more: one ILP per round.
+    /// The RockIt paper's algorithm: one ILP per round, which is [strengthened](Options::strengthen).
     Plain,
     /// The local search of Alchemy and Tuffy. It proves nothing unless no open clause is violated.
     MaxWalkSat,
@@ -29,6 +29,9 @@ pub struct Options {
     pub cpi: bool,
     /// Cutting plane aggregation; without it each ground clause has a row.
     pub cpa: bool,
+    /// With [`Method::Plain`], add rows that tighten the relaxation of the aggregates. Without them
+    /// the ILP is exactly the paper's.
+    pub strengthen: bool,
     /// Stop once the relative gap is at most this.
     pub gap: f64,
     /// Stop after this many seconds.
@@ -51,6 +54,7 @@ impl Default for Options {
             method: Method::Full,
             cpi: true,
             cpa: true,
+            strengthen: true,
             gap: 0.0,
             time_limit: None,
             seed: 0,

@@ -2,6 +2,7 @@
 //!
 //! The ILP holds only some of the groundings, so each round's optimum is a lower bound. When its
 //! world violates nothing new, the ILP prices that world in full, and it is a true optimum.
+//! The one departure from the paper is [`Ilp::strengthen`], which an option turns off.
 //!
 //! J. Noessner, M. Niepert and H. Stuckenschmidt, "RockIt: Exploiting parallelism and symmetry for
 //! MAP inference in statistical relational models", AAAI 2013.
@@ -9,7 +10,7 @@
 use super::rows::Rows;
 use super::run::{End, MapRun};
 use super::trace;
-use crate::engines::map::ilp::{Answer, Session, Verdict};
+use crate::engines::map::ilp::{Answer, Ilp, Session, Verdict};
 use crate::engines::map::{FALSE_REFUTATION, SearchError, confirm_infeasible};
 use crate::relational::ground::{Abort, Grounder};
 use crate::{Round, World};
@@ -24,9 +25,12 @@ pub(super) fn solve(run: &MapRun<'_>, grounder: &Grounder) -> Result<End, Abort>
         if added.is_empty() {
             return Ok(End::Finished);
         }
-        let (world, infeasible) = solve_ilp(run, &rows);
+        let (mut ilp, mut round) = (rows.ilp(), rows.round(&added));
+        if options.strengthen {
+            round.strengthening_rows = ilp.strengthen(&rows.aggregates, run.halt()) as u64;
+        }
+        let (world, infeasible) = solve_ilp(run, &rows, ilp);
 
-        let mut round = rows.round(&added);
         if options.trace > 0 {
             round.step =
                 Some(trace::step(&rows, &added, &current.world, world.as_ref(), options.trace));
@@ -62,10 +66,8 @@ fn is_refuted(run: &MapRun<'_>, rows: &Rows<'_>) -> Result<bool, Abort> {
 }
 
 /// The best world that the ILP solver finds, and whether it claims that there is none.
-fn solve_ilp(run: &MapRun<'_>, rows: &Rows<'_>) -> (Option<World>, bool) {
+fn solve_ilp(run: &MapRun<'_>, rows: &Rows<'_>, ilp: Ilp) -> (Option<World>, bool) {
     let world = |values: &Vec<bool>| World::new(rows.cuts.variables.atoms_where(|var| values[var]));
-    let mut ilp = rows.ilp();
-    ilp.strengthen(&rows.aggregates, run.halt());
     let mut session = Session::new(run.settings().ilp, ilp);
     let mut offered = f64::INFINITY;
     let verdict = session.advance(u64::MAX, run.halt(), &mut |answer: &Answer| {

@@ -94,6 +94,9 @@ pub struct Signature {
     pub types: Vec<String>,
     /// Whether atoms that the evidence does not list are false.
     pub closed: bool,
+    /// How many of its atoms the evidence makes true or false by listing them.
+    #[serde(default)]
+    pub evidence_atoms: usize,
 }
 
 /// A ground atom and its value in a world.

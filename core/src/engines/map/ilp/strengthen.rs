@@ -31,8 +31,10 @@ struct Cut {
 }
 
 impl Ilp {
-    /// Adds cuts to the ILP that [`from_paper`](Self::from_paper) made of these aggregates.
-    pub(crate) fn strengthen(&mut self, aggregates: &[Aggregate], halt: Halt<'_>) {
+    /// Adds cuts to the ILP that [`from_paper`](Self::from_paper) made of these aggregates, and
+    /// returns the number of new rows.
+    pub(crate) fn strengthen(&mut self, aggregates: &[Aggregate], halt: Halt<'_>) -> usize {
+        let paper_rows = self.rows().count();
         let soft = aggregates.iter().filter(|aggregate| aggregate.weight != HARD);
         let groups = soft
             .zip(self.booleans as u32..)
@@ -60,6 +62,7 @@ impl Ilp {
                 0.0,
             );
         }
+        self.rows().count() - paper_rows
     }
 
     /// Adds the cuts that the relaxation needs, and returns its solution.
