@@ -6,6 +6,7 @@
 pub(crate) mod learning;
 pub(crate) mod marginals;
 pub(crate) mod sampling;
+pub(crate) mod semidefinite;
 
 /// A term with more literals is handled as a whole, in time linear in its length. For a shorter
 /// one it pays to update each of its literals whenever another changes.

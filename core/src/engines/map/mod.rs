@@ -19,6 +19,7 @@ mod integer_program;
 mod linearise;
 mod neighbourhoods;
 mod relaxation;
+mod semidefinite;
 mod walk;
 
 mod component;

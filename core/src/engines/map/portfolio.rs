@@ -12,6 +12,7 @@ use super::elimination::Elimination;
 use super::focused::Focused;
 use super::integer_program::IntegerProgram;
 use super::neighbourhoods::Neighbourhoods;
+use super::semidefinite::{Semidefinite, is_dense_and_soft};
 use super::solver::Solver;
 use crate::common::tuning::Budget;
 use crate::common::tuning::portfolio::*;
@@ -34,6 +35,7 @@ pub(crate) const PORTFOLIO: Portfolio = Portfolio {
         step::<BranchAndCut>(LONG_TURN).only_if(|problem| !is_for_simplex(problem)),
         step::<DualAscent>(LONG_TURN)
             .only_if(|problem| is_large(problem) && !is_for_ascent(problem)),
+        step::<Semidefinite>(LONG_TURN).only_if(is_dense_and_soft),
         step::<Annealing>(TURN).first(FIRST_ANNEALING),
         step::<Focused>(FOCUSED_TURN),
         step::<CoreGuided>(TURN).only_if(has_costs),
