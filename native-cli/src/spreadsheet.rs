@@ -114,9 +114,9 @@ mod tests {
     fn the_quick_split_agrees_with_the_parser() {
         let atoms = [r#"R("A", 12)"#, r#"R("a, b", "C")"#, r#"R("a", "\", \"b")"#, "R(A,B)", "P"];
         for atom in atoms.into_iter().chain([r#"R("f(x)")"#, r#"R("é", -1.5)"#, r#"R("a,b,c")"#]) {
-            let (predicate, constants) = Dialect::Rockit.split_atom(atom).unwrap();
+            let (predicate, constants) = Dialect::Tuffy.split_atom(atom).unwrap();
             let mut cells = Vec::new();
-            split(Dialect::Rockit, atom, &mut cells);
+            split(Dialect::Tuffy, atom, &mut cells);
             assert_eq!(cells, [vec![predicate], constants].concat(), "{atom}");
         }
     }
