@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use fastrand::Rng;
 use melon_core::{
-    Hooks, Ilp, IlpSolver, Input, Method, Model, Monitor, Options, Source, Status, Verdict,
+    Diagnostics, Hooks, Ilp, IlpSolver, Input, Method, Model, Monitor, Options, Solution, Source,
+    Status, Verdict,
 };
 
 use crate::mln::{Formula, Mln};
@@ -119,14 +120,21 @@ impl IlpSolver for Liar {
     }
 }
 
+fn solve_with_liar(liar: &'static Liar) -> Result<Solution, Diagnostics> {
+    let mut hooks = Hooks::default();
+    hooks.solver = Some(liar);
+    load("P\n1 P").solve_with(&options(Method::Plain, true, true), hooks)
+}
+
 #[test]
 fn a_bound_above_a_known_world_is_an_internal_error() {
-    for liar in [&Liar(Some(1e9)), &Liar(None)] {
-        let mut hooks = Hooks::default();
-        hooks.solver = Some(liar);
-        let outcome = load("P\n1 P").solve_with(&options(Method::Plain, true, true), hooks);
-        assert!(outcome.unwrap_err().0[0].message.starts_with("internal error"));
-    }
+    assert_eq!(solve_with_liar(&Liar(Some(1e9))).unwrap_err().0[0].code, "internal-error");
+}
+
+#[test]
+fn a_refutation_that_cannot_be_confirmed_is_only_a_warning() {
+    let solution = solve_with_liar(&Liar(None)).unwrap();
+    assert_eq!((solution.status, solution.warnings.len()), (Status::Feasible, 1));
 }
 
 /// A back end that finds the optimum of `1 P` with its counter, and then never ends of itself.
