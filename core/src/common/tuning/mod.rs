@@ -3,6 +3,7 @@
 //! Work is counted in *steps*, not seconds, so that a run takes the same path on any machine and
 //! any number of threads. A step is about one literal touched, and takes a few nanoseconds.
 
+pub(crate) mod cores;
 pub(crate) mod learning;
 pub(crate) mod marginals;
 pub(crate) mod sampling;
@@ -298,11 +299,6 @@ pub(crate) mod clause_learning {
     pub const PAIRWISE: usize = 12;
     /// The most clauses for the hard factors.
     pub const MAX_CLAUSES: u64 = 4_000_000;
-    /// On a larger problem it only looks for a valid assignment.
-    pub const MAX_SOFT_SIZE: u64 = 500_000;
-    /// A core of up to this many literals is shrunk, with so many steps for each.
-    pub const MAX_SHRUNK: usize = 100;
-    pub const SHRINK_STEPS: u64 = 100_000;
     /// The steps for finding the core that explains an infeasible model.
     pub const CONFLICT_SET_STEPS: u64 = 50_000_000;
 }

@@ -6,7 +6,7 @@
 use super::annealing::Annealing;
 use super::branch_and_bound::BranchAndBound;
 use super::branch_and_cut::BranchAndCut;
-use super::core_guided::CoreGuided;
+use super::core_guided::{CoreGuided, is_mostly_hard, is_mostly_logic};
 use super::dual_ascent::DualAscent;
 use super::elimination::Elimination;
 use super::focused::Focused;
@@ -15,6 +15,7 @@ use super::neighbourhoods::Neighbourhoods;
 use super::semidefinite::{Semidefinite, is_dense_and_soft};
 use super::solver::Solver;
 use crate::common::tuning::Budget;
+use crate::common::tuning::cores::FIRST_CORES;
 use crate::common::tuning::portfolio::*;
 use crate::graph::Problem;
 
@@ -30,6 +31,8 @@ pub(crate) const PORTFOLIO: Portfolio = Portfolio {
         step::<CoreGuided>(LONG_TURN).first(FIRST_CLAUSE_LEARNING).only_if(has_no_costs),
         step::<BranchAndBound>(LONG_TURN).first(FIRST_DEEP_BRANCHING).only_if(is_tiny),
         step::<BranchAndBound>(SHORT_TURN).first(FIRST_BRANCHING).only_if(is_small),
+        step::<CoreGuided>(LONG_TURN).first(FIRST_CORES).only_if(is_mostly_logic),
+        step::<CoreGuided>(TURN).only_if(is_mostly_hard),
         step::<DualAscent>(LONG_TURN).first(FIRST_ASCENT).only_if(is_for_ascent),
         step::<BranchAndCut>(LONG_TURN).first(FIRST_CUTTING).only_if(is_for_simplex),
         step::<BranchAndCut>(LONG_TURN).only_if(|problem| !is_for_simplex(problem)),
@@ -38,7 +41,9 @@ pub(crate) const PORTFOLIO: Portfolio = Portfolio {
         step::<Semidefinite>(LONG_TURN).only_if(is_dense_and_soft),
         step::<Annealing>(TURN).first(FIRST_ANNEALING),
         step::<Focused>(FOCUSED_TURN),
-        step::<CoreGuided>(TURN).only_if(has_costs),
+        step::<CoreGuided>(TURN).only_if(|problem| {
+            has_costs(problem) && !is_mostly_logic(problem) && !is_mostly_hard(problem)
+        }),
         step::<Neighbourhoods>(TURN),
         step::<IntegerProgram>(TURN),
     ],

@@ -4,7 +4,7 @@ use super::run::MapRun;
 use crate::common::halt::Halt;
 use crate::common::tuning::clause_learning::{CONFLICT_SET_STEPS, MAX_CLAUSES};
 use crate::common::tuning::stopping::CONFLICT_PATIENCE;
-use crate::engines::map::sat::{Answer, Oracle};
+use crate::engines::map::sat::{Answer, Effort, Oracle};
 use crate::engines::map::{Decomposition, Settings};
 use crate::graph::{Charge, Factor, FactorGraph, Factors, Lit};
 use crate::lang::model::{Constant, Literal, PredicateId};
@@ -127,7 +127,7 @@ impl ConflictSearch<'_> {
         let Answer::Core(mut core) = oracle.solve(&selectors, CONFLICT_SET_STEPS, pace) else {
             return false;
         };
-        let is_minimal = oracle.shrink(&mut core, CONFLICT_SET_STEPS / 10, pace);
+        let is_minimal = oracle.shrink(&mut core, Effort::steps(CONFLICT_SET_STEPS / 10), pace);
         core.sort_unstable();
         let mut selectors = selectors.iter();
         members.retain(|_| {

@@ -11,22 +11,41 @@
 //! constraints", CP 2014.
 //! J. Berg and M. Järvisalo, "Weight-aware core extraction in SAT-based MaxSAT solving", CP 2017.
 
+mod encode;
 mod objective;
+mod rivals;
+mod search;
+#[cfg(test)]
+mod tests;
 
 use super::solver::{Finding, Solver, Task};
-use crate::common::halt::Pace;
-use crate::common::tuning::clause_learning::{MAX_SHRUNK, MAX_SOFT_SIZE, SHRINK_STEPS};
+use crate::common::tuning::cores::{FEW_WEIGHTS, MANY_HARD_LITERALS, MAX_SOFT_SIZE};
 use crate::engines::map::sat::{Answer, Oracle};
-use crate::graph::{Cost, Flips, INFEASIBLE, Var};
-use objective::Objective;
+use crate::graph::{Flips, INFEASIBLE, Problem, Var};
+use search::CoreSearch;
 
 #[derive(Default)]
 pub(super) struct CoreGuided {
-    oracle: Option<Oracle>,
-    /// Encoded once there is a valid assignment.
-    objective: Option<Objective>,
-    /// Soft literals that weigh less are not assumed yet.
-    stratum: Cost,
+    /// Boxed, since most components are closed before they need one.
+    oracle: Option<Box<Oracle>>,
+    /// Begun once there is a valid assignment.
+    search: Option<CoreSearch>,
+}
+
+/// Whether many variables cost nothing, and only carry out the logic of the hard terms, as in a
+/// circuit or a plan. A linear relaxation sees little of that.
+pub(super) fn is_mostly_logic(problem: &Problem) -> bool {
+    let weights = problem.weights().filter(|&weight| weight != 0).count();
+    weights > 0 && weights as f64 <= FEW_WEIGHTS * problem.len() as f64
+}
+
+/// Whether it has costs throughout, but consists mostly of hard terms, and of so many that a
+/// relaxation's turn is long.
+pub(super) fn is_mostly_hard(problem: &Problem) -> bool {
+    let hard = problem.terms.iter().filter(|term| term.factor.is_hard());
+    hard.map(|term| term.len() as u64).sum::<u64>() >= MANY_HARD_LITERALS.max(problem.size() / 2)
+        && problem.weights().any(|weight| weight != 0)
+        && !is_mostly_logic(problem)
 }
 
 impl Solver for CoreGuided {
@@ -38,7 +57,7 @@ impl Solver for CoreGuided {
     fn run(&mut self, task: &Task<'_>) -> Finding {
         let (mut finding, mut pace) = (Finding::default(), task.halt.pace());
         if self.oracle.is_none() {
-            let mut oracle = Oracle::new(task.problem.len());
+            let mut oracle = Box::new(Oracle::new(task.problem.len()));
             self.oracle = oracle.add_hard_terms(task.problem, &mut pace).ok().map(|()| oracle);
         }
         let Some(oracle) = &mut self.oracle else { return finding };
@@ -52,53 +71,11 @@ impl Solver for CoreGuided {
             finding.used.sat_searches = 1;
         }
         if finding.cutoff(task.cutoff()) < INFEASIBLE && task.problem.size() <= MAX_SOFT_SIZE {
-            self.raise_bound(task, &mut finding, limit, &mut pace);
+            let search =
+                self.search.get_or_insert_with(|| CoreSearch::new(task, oracle, &mut pace));
+            search.run(task, oracle, &mut finding, limit, &mut pace);
         }
         finding
-    }
-}
-
-impl CoreGuided {
-    fn raise_bound(
-        &mut self,
-        task: &Task<'_>,
-        finding: &mut Finding,
-        limit: u64,
-        pace: &mut Pace<'_>,
-    ) {
-        let Some(oracle) = &mut self.oracle else { return };
-        let objective = self.objective.get_or_insert_with(|| {
-            let objective = Objective::new(task.problem, oracle);
-            self.stratum = objective.stratum_below(INFEASIBLE).unwrap_or(0);
-            objective
-        });
-        loop {
-            let cutoff = finding.cutoff(task.cutoff());
-            finding.bound = objective.bound;
-            if objective.bound >= cutoff || pace.steps >= limit {
-                return;
-            }
-            objective.harden(cutoff, oracle);
-            match oracle.solve(&objective.assumptions(self.stratum), limit, pace) {
-                Answer::Unknown => return,
-                // Hardening spares the best assignment, so the component will call this unsound.
-                Answer::Core(core) if core.is_empty() => objective.bound = INFEASIBLE,
-                Answer::Core(mut core) => {
-                    if (3..=MAX_SHRUNK).contains(&core.len()) {
-                        oracle.shrink(&mut core, SHRINK_STEPS, pace);
-                    }
-                    objective.pay(&core, oracle);
-                    finding.used.cores += 1;
-                }
-                Answer::Satisfiable => {
-                    finding.offer(model(task, oracle).into_local_optimum());
-                    pace.steps += 4 * task.problem.size();
-                    if !objective.count_cores(oracle) {
-                        self.stratum = objective.stratum_below(self.stratum).unwrap_or(0);
-                    }
-                }
-            }
-        }
     }
 }
 

@@ -4,5 +4,5 @@ mod hard_terms;
 mod oracle;
 mod totalizer;
 
-pub(crate) use oracle::{Answer, Oracle};
+pub(crate) use oracle::{Answer, Effort, Oracle};
 pub(crate) use totalizer::Totalizer;

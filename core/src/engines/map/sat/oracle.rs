@@ -21,6 +21,22 @@ pub(crate) enum Answer {
     Unknown,
 }
 
+/// When a search gives up.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    pub steps: u64,
+    /// The most decisions that may stand on top of the assumptions. Those that refute them come
+    /// first, as they were in the last conflicts, so a deep search is mostly heading for a model.
+    pub guesses: usize,
+}
+
+impl Effort {
+    /// With any number of guesses.
+    pub fn steps(steps: u64) -> Self {
+        Self { steps, guesses: usize::MAX }
+    }
+}
+
 pub(crate) struct Oracle {
     solver: batsat::Solver<Signals>,
     clause: Vec<batsat::Lit>,
@@ -53,14 +69,28 @@ struct Watch<'a, 'b> {
     limit: u64,
     conflict_steps: u64,
     levels: usize,
+    max_levels: usize,
+    /// If given, it gets what the first decision implies.
+    implied: Option<&'a mut Vec<Lit>>,
+    /// How many literals held before any decision.
+    fixed: usize,
 }
 
 impl Theory for Watch<'_, '_> {
-    fn partial_check(&mut self, _: &mut TheoryArg) {
+    fn partial_check(&mut self, state: &mut TheoryArg) {
+        if self.levels == 0 {
+            self.fixed = state.model().len();
+        } else if self.levels == 1
+            && let Some(implied) = self.implied.take()
+        {
+            let trail = state.model()[self.fixed..].iter();
+            implied.extend(trail.map(|l| Lit::new(l.var().idx(), l.sign())));
+        }
         let conflicts = self.signals.conflicts.load(Relaxed);
         self.signals.conflicts.store(0, Relaxed);
         let steps = DECISION_STEPS + conflicts * self.conflict_steps;
-        if self.pace.take(steps as usize).is_err() || self.pace.steps >= self.limit {
+        let is_halted = self.pace.take(steps as usize).is_err();
+        if is_halted || self.pace.steps >= self.limit || self.levels >= self.max_levels {
             self.signals.stop.store(true, Relaxed);
         }
     }
@@ -117,13 +147,43 @@ impl Oracle {
 
     /// Searches until `pace` has counted up to `limit`.
     pub fn solve(&mut self, assumptions: &[Lit], limit: u64, pace: &mut Pace<'_>) -> Answer {
+        self.attempt(assumptions, Effort::steps(limit.saturating_sub(pace.steps)), pace)
+    }
+
+    pub fn attempt(&mut self, assumptions: &[Lit], effort: Effort, pace: &mut Pace<'_>) -> Answer {
+        self.search(assumptions, effort, pace, None)
+    }
+
+    /// Literals that follow from `literal` by unit propagation. `None` if it is shown to be false.
+    pub fn implied(&mut self, literal: Lit, pace: &mut Pace<'_>) -> Option<Vec<Lit>> {
+        let mut implied = Vec::new();
+        let effort = Effort { steps: u64::MAX, guesses: 0 };
+        let answer = self.search(&[literal], effort, pace, Some(&mut implied));
+        (!matches!(answer, Answer::Core(_))).then_some(implied)
+    }
+
+    fn search(
+        &mut self,
+        assumptions: &[Lit],
+        effort: Effort,
+        pace: &mut Pace<'_>,
+        implied: Option<&mut Vec<Lit>>,
+    ) -> Answer {
         let signals = self.solver.cb().clone();
         signals.stop.store(false, Relaxed);
         let (began, propagations) = (pace.steps, self.solver.num_propagations());
         let conflicts = self.solver.num_conflicts();
         let assumptions = Vec::from_iter(assumptions.iter().copied().map(convert));
-        let mut watch =
-            Watch { signals, pace, limit, conflict_steps: self.conflict_steps, levels: 0 };
+        let mut watch = Watch {
+            signals,
+            pace,
+            limit: began.saturating_add(effort.steps),
+            conflict_steps: self.conflict_steps,
+            levels: 0,
+            max_levels: assumptions.len().saturating_add(effort.guesses),
+            implied,
+            fixed: 0,
+        };
         let answer = self.solver.solve_limited_th(&mut watch, &assumptions);
 
         // Propagations are the better measure of its work, but can only be read afterwards.
@@ -148,16 +208,16 @@ impl Oracle {
         self.solver.value_lit(convert(Lit::new(var, true))) == lbool::TRUE
     }
 
-    /// Drops each member of `core` that the rest is shown not to need within `steps`. Returns
+    /// Drops each member of `core` that the rest is shown not to need with `effort`. Returns
     /// whether all that are left are known to be needed.
-    pub fn shrink(&mut self, core: &mut Vec<Lit>, steps: u64, pace: &mut Pace<'_>) -> bool {
+    pub fn shrink(&mut self, core: &mut Vec<Lit>, effort: Effort, pace: &mut Pace<'_>) -> bool {
         let (mut tried, mut is_minimal) = (0, true);
         while tried < core.len() {
             if pace.take(core.len()).is_err() {
                 return false;
             }
             let dropped = core.remove(tried);
-            match self.solve(core, pace.steps.saturating_add(steps), pace) {
+            match self.attempt(core, effort, pace) {
                 Answer::Core(mut smaller) => {
                     smaller.sort_unstable();
                     let is_kept = |literal: &Lit| smaller.binary_search(literal).is_ok();
