@@ -31,7 +31,7 @@ fn by_count(n: usize, weight: impl Fn(f64) -> f64) -> (f64, f64) {
 }
 
 fn of_p(answer: &Marginals) -> impl Iterator<Item = &melon_core::Marginal> {
-    answer.marginals.iter().filter(|own| own.atom.starts_with("P("))
+    answer.marginals.iter().filter(|marginal| marginal.atom.starts_with("P("))
 }
 
 #[track_caller]
@@ -44,8 +44,11 @@ fn assert_exact(model: &Model, (log_z, probability): (f64, f64)) {
         answer.log_z
     );
     assert!(of_p(&answer).count() > 0);
-    for own in of_p(&answer) {
-        assert!((own.probability - probability).abs() < 1e-9, "{own:?} for {probability}");
+    for marginal in of_p(&answer) {
+        assert!(
+            (marginal.probability - probability).abs() < 1e-9,
+            "{marginal:?} for {probability}"
+        );
     }
 }
 
@@ -55,10 +58,10 @@ fn assert_estimated(model: &Model, probability: f64) {
     for seed in 0..3 {
         let answer = marginals(model, MarginalMethod::Sample, 0.01, seed);
         assert_eq!(answer.status, MarginalStatus::Estimated, "{:?}", answer.warnings);
-        for own in of_p(&answer) {
-            let miss = (own.probability - probability).abs();
-            assert!(miss < 0.05, "{own:?} for {probability}");
-            (atoms, within) = (atoms + 1, within + usize::from(miss <= 3.0 * own.error));
+        for marginal in of_p(&answer) {
+            let miss = (marginal.probability - probability).abs();
+            assert!(miss < 0.05, "{marginal:?} for {probability}");
+            (atoms, within) = (atoms + 1, within + usize::from(miss <= 3.0 * marginal.error));
         }
     }
     assert!(atoms > 0 && within * 100 >= 95 * atoms, "{within} of {atoms}");
@@ -72,7 +75,7 @@ fn interchangeable_people_are_counted() {
     let weight = |k: f64| 0.1 * k + k * (80.0 - k) * (strained - easy) + 6400.0 * easy;
     assert_exact(&model, by_count(80, weight));
     let answer = marginals(&model, MarginalMethod::Exact, 0.0, 0);
-    let friends = answer.marginals.iter().find(|own| own.atom == "F(1,2)").unwrap();
+    let friends = answer.marginals.iter().find(|marginal| marginal.atom == "F(1,2)").unwrap();
     let (log_z, _) = by_count(80, weight);
     let strained_share =
         by_count(80, |k| weight(k) + (k * (80.0 - k) / (80.0 * 79.0)).ln()).0 - log_z;
@@ -106,7 +109,7 @@ fn small_weights_count_beside_huge_ones() {
     assert_eq!(answer.status, MarginalStatus::Exact);
     let expected = 1.0 / (1.0 + (-0.123456789_f64).exp());
     assert!(
-        answer.marginals.iter().all(|own| (own.probability - expected).abs() < 1e-9),
+        answer.marginals.iter().all(|marginal| (marginal.probability - expected).abs() < 1e-9),
         "{answer:?}"
     );
 
@@ -114,7 +117,10 @@ fn small_weights_count_beside_huge_ones() {
     let program = "P(t)\nQ(t)\nP(x) <=> !Q(x).\n1e15 P(x)\n1e15 Q(x)\n0.123456789 P(x)";
     let answer = marginals(&load(1, program, ""), MarginalMethod::Auto, 1e-9, 0);
     assert_eq!(answer.status, MarginalStatus::Unconverged);
-    assert!(of_p(&answer).all(|own| (own.probability - expected).abs() <= own.error), "{answer:?}");
+    assert!(
+        of_p(&answer).all(|marginal| (marginal.probability - expected).abs() <= marginal.error),
+        "{answer:?}"
+    );
 }
 
 #[test]

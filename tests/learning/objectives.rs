@@ -42,15 +42,15 @@ fn check_smooth(task: &Task, method: LearnMethod, objective: fn(&Task, &[f64]) -
         learned.objective
     );
     let gradient = finite_differences(|weights| objective(task, weights), &found);
-    for ((own, formula), slope) in learned.weights.iter().zip(&task.soft).zip(gradient) {
-        let reported = own.count.unwrap() - own.expected_count.unwrap();
-        assert!((reported - slope).abs() < 2e-3, "{own:?} for a slope of {slope}\n{context}");
+    for ((fitted, formula), slope) in learned.weights.iter().zip(&task.soft).zip(gradient) {
+        let reported = fitted.count.unwrap() - fitted.expected_count.unwrap();
+        assert!((reported - slope).abs() < 2e-3, "{fitted:?} for a slope of {slope}\n{context}");
         let rest = if formula.is_fixed {
-            own.weight - formula.start
+            fitted.weight - formula.start
         } else {
-            slope - (own.weight - formula.start) / 4.0
+            slope - (fitted.weight - formula.start) / 4.0
         };
-        assert!(rest.abs() < 2e-3, "{own:?} is no optimum: {rest}\n{context}");
+        assert!(rest.abs() < 2e-3, "{fitted:?} is no optimum: {rest}\n{context}");
     }
     learned
 }
@@ -60,7 +60,7 @@ fn pseudo_likelihood_reaches_its_optimum() {
     each_task(1500, false, |task| {
         let learned = check_smooth(task, LearnMethod::Pseudo, Task::pseudo_likelihood);
         assert_close(
-            &Vec::from_iter(learned.weights.iter().map(|own| own.count.unwrap())),
+            &Vec::from_iter(learned.weights.iter().map(|fitted| fitted.count.unwrap())),
             &task.counts(),
             1e-9,
         );
@@ -100,7 +100,7 @@ fn no_step_from_the_max_margin_weights_is_better() {
             let steps = task
                 .soft
                 .iter()
-                .map(|own| if own.is_fixed { 0.0 } else { size * (rng.f64() - 0.5) });
+                .map(|formula| if formula.is_fixed { 0.0 } else { size * (rng.f64() - 0.5) });
             let moved = Vec::from_iter(found.iter().zip(steps).map(|(weight, step)| weight + step));
             assert!(
                 value(&moved) < value(&found) + 2e-3,

@@ -109,7 +109,7 @@ impl Formula {
     /// Whether each grounding holds.
     fn groundings(&self, world: World) -> impl Iterator<Item = bool> {
         let is_free = |variable: usize| {
-            self.literals.iter().any(|own| own.terms.contains(&Term::Variable(variable)))
+            self.literals.iter().any(|literal| literal.terms.contains(&Term::Variable(variable)))
                 && !(self.shape == Shape::Exists && variable == 1)
         };
         let sizes: [usize; 5] =
@@ -125,9 +125,8 @@ impl Formula {
             match self.shape {
                 Shape::Clause => (0..self.literals.len()).any(holds),
                 Shape::Conjunction => (0..self.literals.len()).all(holds),
-                Shape::Exists => {
-                    (0..2).any(|y| self.literals.iter().any(|own| own.holds(world, &with_y(y))))
-                }
+                Shape::Exists => (0..2)
+                    .any(|y| self.literals.iter().any(|literal| literal.holds(world, &with_y(y)))),
                 Shape::Equivalence => !holds(0) || holds(1) == holds(2),
             }
         })
@@ -165,14 +164,16 @@ impl Task {
             let given = rng.u32(..4);
             let is_valid = |&world: &World| {
                 UNITS[6..].iter().all(|block| (world & block).count_ones() == 1)
-                    && hard.iter().all(|own| own.groundings(world).all(|holds| holds))
+                    && hard.iter().all(|formula| formula.groundings(world).all(|holds| holds))
             };
-            let count =
-                |own: &Formula, world| own.groundings(world).filter(|&holds| holds).count() as f64;
+            let count = |formula: &Formula, world| {
+                formula.groundings(world).filter(|&holds| holds).count() as f64
+            };
             let worlds = (0..1 << (ATOMS - 2)).map(|rest| rest << 2 | given).filter(is_valid);
-            let worlds = Vec::from_iter(
-                worlds.map(|world| (world, soft.iter().map(|own| count(own, world)).collect())),
-            );
+            let worlds =
+                Vec::from_iter(worlds.map(|world| {
+                    (world, soft.iter().map(|formula| count(formula, world)).collect())
+                }));
             let hidden = if with_hidden {
                 rng.u32(..1 << ATOMS) & rng.u32(..1 << ATOMS) & !GIVEN
             } else {
@@ -186,17 +187,20 @@ impl Task {
     pub fn template(&self) -> String {
         let mut text = "person = {P0, P1}\nkind = {K0, K1, K2}\n".to_owned();
         text += "G(person)\nA(person)\nF(person, person)\nL(person, kind!)\n";
-        for own in &self.soft {
-            let weight = if own.start == 0.0 { String::new() } else { format!("{} ", own.start) };
-            text += &format!("{}{weight}{}\n", if own.is_fixed { "@" } else { "" }, own.text());
+        for formula in &self.soft {
+            let weight =
+                if formula.start == 0.0 { String::new() } else { format!("{} ", formula.start) };
+            text +=
+                &format!("{}{weight}{}\n", if formula.is_fixed { "@" } else { "" }, formula.text());
         }
-        self.hard.iter().fold(text, |text, own| text + &own.text() + ".\n")
+        self.hard.iter().fold(text, |text, formula| text + &formula.text() + ".\n")
     }
 
     pub fn texts(&self) -> Vec<String> {
         let of_database = |Database { data, hidden, .. }: &Database| {
             let atoms = (0..ATOMS).filter(|bit| (data | hidden) >> bit & 1 == 1).map(|bit| {
-                let (name, first, sizes) = *PREDICATES.iter().rfind(|own| own.1 <= bit).unwrap();
+                let (name, first, sizes) =
+                    *PREDICATES.iter().rfind(|predicate| predicate.1 <= bit).unwrap();
                 let last = sizes[sizes.len() - 1];
                 let mut terms =
                     vec![constant(2, (bit - first) / last), constant(last, (bit - first) % last)];
@@ -220,22 +224,27 @@ impl Task {
     }
 
     pub fn likelihood(&self, weights: &[f64]) -> f64 {
-        let each = |own| Self::log_z(own, own.hidden, weights) - Self::log_z(own, !GIVEN, weights);
+        let each = |database| {
+            Self::log_z(database, database.hidden, weights) - Self::log_z(database, !GIVEN, weights)
+        };
         self.databases.iter().map(each).sum()
     }
 
     pub fn pseudo_likelihood(&self, weights: &[f64]) -> f64 {
-        let each =
-            |own| UNITS.map(|unit| Self::log_z(own, 0, weights) - Self::log_z(own, unit, weights));
+        let each = |database| {
+            UNITS.map(|unit| {
+                Self::log_z(database, 0, weights) - Self::log_z(database, unit, weights)
+            })
+        };
         self.databases.iter().flat_map(each).sum()
     }
 
     pub fn margin(&self, weights: &[f64]) -> f64 {
-        let shortfall = |own: &Database| {
-            let rivals = own.worlds.iter().map(|(world, counts)| {
-                f64::from((world ^ own.data).count_ones()) + dot(counts, weights)
+        let shortfall = |database: &Database| {
+            let competitors = database.worlds.iter().map(|(world, counts)| {
+                f64::from((world ^ database.data).count_ones()) + dot(counts, weights)
             });
-            rivals.fold(f64::MIN, f64::max) - Self::log_z(own, 0, weights)
+            competitors.fold(f64::MIN, f64::max) - Self::log_z(database, 0, weights)
         };
         -self.databases.iter().map(shortfall).sum::<f64>()
     }
@@ -245,7 +254,7 @@ impl Task {
             .soft
             .iter()
             .zip(weights)
-            .map(|(own, weight)| (weight - own.start).powi(2) / 8.0)
+            .map(|(formula, weight)| (weight - formula.start).powi(2) / 8.0)
             .sum::<f64>()
     }
 
@@ -253,11 +262,11 @@ impl Task {
         let count = |formula: &Formula| {
             self.databases
                 .iter()
-                .flat_map(|own| formula.groundings(own.data))
+                .flat_map(|database| formula.groundings(database.data))
                 .filter(|&holds| holds)
                 .count()
         };
-        self.soft.iter().map(|own| count(own) as f64).collect()
+        self.soft.iter().map(|formula| count(formula) as f64).collect()
     }
 }
 

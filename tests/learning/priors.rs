@@ -55,7 +55,7 @@ fn tagged_pages(name: impl Fn(usize) -> String) -> String {
 fn word_weights(learned: &Learned, name: impl Fn(usize) -> String) -> Vec<f64> {
     let weight = |copy: usize| {
         let formula = format!("Has({}, p) => Tag(T{}, p)", name(copy / 4), copy % 4);
-        learned.weights.iter().find(|own| own.formula == formula).unwrap().weight
+        learned.weights.iter().find(|fitted| fitted.formula == formula).unwrap().weight
     };
     (0..240).map(weight).collect()
 }
@@ -106,7 +106,9 @@ fn network(agreement: f64, seed: u64) -> String {
         let pull = |&other: &usize| if votes[other] { agreement } else { -agreement };
         votes[person] = draw(neighbours[person].iter().map(pull).sum(), rng);
     }
-    text.extend((0..PEOPLE).filter(|&own| votes[own]).map(|own| format!("Votes(P{own})\n")));
+    text.extend(
+        (0..PEOPLE).filter(|&voter| votes[voter]).map(|voter| format!("Votes(P{voter})\n")),
+    );
     text
 }
 

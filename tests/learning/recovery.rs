@@ -41,7 +41,8 @@ fn rings(prefix: &str, count: usize, rng: &mut Rng) -> String {
         for at in 0..5 {
             let name = |at: u32| format!("{prefix}{ring}_{}", at % 5);
             text += &format!("Next({}, {})\n", name(at), name(at + 1));
-            for (predicate, _) in [("Hot", hot), ("Lit", lit)].iter().filter(|own| bit(own.1, at)) {
+            for (predicate, _) in [("Hot", hot), ("Lit", lit)].iter().filter(|pair| bit(pair.1, at))
+            {
                 text += &format!("{predicate}({})\n", name(at));
             }
         }

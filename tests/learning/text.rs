@@ -9,7 +9,7 @@ fn probabilities(model: &str, evidence: &str) -> Vec<(String, f64)> {
     input.evidence.push(Source::new("test.db", evidence));
     let model = Model::load(input).unwrap_or_else(|errors| panic!("{errors}\n{model}"));
     let answer = model.marginals(&MarginalOptions::default()).unwrap();
-    answer.marginals.into_iter().map(|own| (own.atom, own.probability)).collect()
+    answer.marginals.into_iter().map(|marginal| (marginal.atom, marginal.probability)).collect()
 }
 
 /// `text` with `#` for each weight that starts a line.
@@ -34,7 +34,7 @@ fn comments_order_and_line_ends_are_kept() {
         @1.25 Rain => Spam(p)\r\n@-2.5 Rain\r\n\
         // 3 *Has(Buy, p) v !Spam(p)\r\n# Has(Buy, p) v !Spam(p)\r\n# !Has(Buy, p) v !Spam(p)\r\nRain v !Rain.\r\n# Spam(a1)\r\n";
     assert_eq!(blanked(&learned.model), expected);
-    let formulas = Vec::from_iter(learned.weights.iter().map(|own| &*own.formula));
+    let formulas = Vec::from_iter(learned.weights.iter().map(|fitted| &*fitted.formula));
     assert_eq!(formulas[1..4], ["Has(\"Buy\", p) => Spam(p)", "Rain => Spam(p)", "Rain"]);
     assert_eq!(learned.weights[2].location.as_ref().unwrap().line, 8);
 
@@ -58,11 +58,11 @@ fn read_back_it_predicts_the_frequencies_of_the_data() {
         // `H` has no evidence here, and must still be false. The constants are new.
         let found = probabilities(&learn(&input, &options).model, "G(New)\n!G(Other)");
         assert_eq!(
-            Vec::from_iter(found.iter().map(|own| &*own.0)),
+            Vec::from_iter(found.iter().map(|pair| &*pair.0)),
             ["A(New)", "A(Other)", "B(New)", "B(Other)"]
         );
         assert_close(
-            &Vec::from_iter(found.iter().map(|own| own.1)),
+            &Vec::from_iter(found.iter().map(|pair| pair.1)),
             &[0.75, 0.25, 0.75, 0.5],
             2e-3,
         );
@@ -81,7 +81,7 @@ fn a_loaded_die_comes_out_right() {
         (options.prior_sd, options.per_clause, options.balanced) =
             (Some(100.0), as_alchemy, as_alchemy);
         let found = probabilities(&learn(&input, &options).model, "?Shows(Next, F1)");
-        assert_close(&Vec::from_iter(found.iter().map(|own| own.1)), &[0.6, 0.3, 0.1], 1e-3);
+        assert_close(&Vec::from_iter(found.iter().map(|pair| pair.1)), &[0.6, 0.3, 0.1], 1e-3);
     }
 }
 
@@ -146,7 +146,8 @@ fn what_goes_wrong_is_explained() {
     assert!(errors("*G(t)\nA(t)", &["G(X1)"], "G", LearnMethod::Auto).contains("`G` is closed"));
 
     let learned = learn(&input(model, &["G(X1)\nA(X2)", ""], "A, B"), &options(LearnMethod::Auto));
-    let warnings = Vec::from_iter(learned.warnings.iter().map(|own| own.render(false))).join("\n");
+    let warnings =
+        Vec::from_iter(learned.warnings.iter().map(|warning| warning.render(false))).join("\n");
     for part in
         ["1.db is empty", "`B` has no true atom", "count cannot vary", "model.mln:4:1", "(line 6)"]
     {

@@ -55,7 +55,10 @@ pub(super) fn spell_out(
 fn decided(formula: &Residue, known: &[(Atom, bool)]) -> Option<bool> {
     let (parts, decisive) = match formula {
         Residue::Literal(atom, positive) => {
-            return known.iter().find(|(own, _)| own == atom).map(|(_, value)| value == positive);
+            return known
+                .iter()
+                .find(|(other, _)| other == atom)
+                .map(|(_, value)| value == positive);
         }
         Residue::All(parts) => (parts, false),
         Residue::Any(parts) => (parts, true),
