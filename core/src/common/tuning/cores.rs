@@ -2,8 +2,9 @@
 
 use super::Budget;
 
-/// On a larger problem it only looks for a valid assignment.
+/// On a larger problem it only looks for a valid assignment. The second is for one with few weights.
 pub const MAX_SOFT_SIZE: u64 = 500_000;
+pub const MAX_LOGIC_SIZE: u64 = 2_000_000;
 /// It goes first on a problem with no more weights per variable than this.
 pub const FEW_WEIGHTS: f64 = 0.67;
 pub const FIRST_CORES: Budget = Budget { base: 2_000_000, per_size: 1_000 };

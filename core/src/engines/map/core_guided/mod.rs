@@ -19,7 +19,7 @@ mod search;
 mod tests;
 
 use super::solver::{Finding, Solver, Task};
-use crate::common::tuning::cores::{FEW_WEIGHTS, MANY_HARD_LITERALS, MAX_SOFT_SIZE};
+use crate::common::tuning::cores::*;
 use crate::engines::map::sat::{Answer, Oracle};
 use crate::graph::{Flips, INFEASIBLE, Problem, Var};
 use search::CoreSearch;
@@ -48,16 +48,21 @@ pub(super) fn is_mostly_hard(problem: &Problem) -> bool {
         && !is_mostly_logic(problem)
 }
 
+fn can_bound(problem: &Problem) -> bool {
+    problem.size() <= MAX_SOFT_SIZE || problem.size() <= MAX_LOGIC_SIZE && is_mostly_logic(problem)
+}
+
 impl Solver for CoreGuided {
     fn applies(&self, task: &Task<'_>) -> bool {
-        let is_of_use = task.best.is_none() || task.problem.size() <= MAX_SOFT_SIZE;
+        let is_of_use = task.best.is_none() || can_bound(task.problem);
         is_of_use && (self.oracle.is_some() || Oracle::can_hold(task.problem))
     }
 
     fn run(&mut self, task: &Task<'_>) -> Finding {
         let (mut finding, mut pace) = (Finding::default(), task.halt.pace());
         if self.oracle.is_none() {
-            let mut oracle = Box::new(Oracle::new(task.problem.len()));
+            // The last round's world is mostly near a valid assignment of this round's problem.
+            let mut oracle = Box::new(Oracle::starting_from(task.start));
             self.oracle = oracle.add_hard_terms(task.problem, &mut pace).ok().map(|()| oracle);
         }
         let Some(oracle) = &mut self.oracle else { return finding };
@@ -70,7 +75,7 @@ impl Solver for CoreGuided {
             }
             finding.used.sat_searches = 1;
         }
-        if finding.cutoff(task.cutoff()) < INFEASIBLE && task.problem.size() <= MAX_SOFT_SIZE {
+        if finding.cutoff(task.cutoff()) < INFEASIBLE && can_bound(task.problem) {
             let search =
                 self.search.get_or_insert_with(|| CoreSearch::new(task, oracle, &mut pace));
             search.run(task, oracle, &mut finding, limit, &mut pace);

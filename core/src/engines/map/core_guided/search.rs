@@ -38,7 +38,9 @@ impl CoreSearch {
         mut limit: u64,
         pace: &mut Pace<'_>,
     ) {
-        let last_limit = limit + (MAX_BUDGETS - 1) * task.budget;
+        // A first assignment is handed in on time, as the run has no world without it.
+        let overtime = if task.best.is_some() { (MAX_BUDGETS - 1) * task.budget } else { 0 };
+        let last_limit = limit + overtime;
         let mut renewed_at = finding.cutoff(task.cutoff()) - self.objective.bound;
         loop {
             finding.bound = self.objective.bound;

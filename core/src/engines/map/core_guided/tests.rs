@@ -85,3 +85,12 @@ fn only_what_follows_from_a_literal_is_implied() {
     assert_eq!(oracle.implied(a, pace), Some(vec![a, b, !c]));
     assert_eq!(oracle.implied(fact, pace), Some(Vec::new()));
 }
+
+#[test]
+fn a_valid_start_is_the_first_model() {
+    let (clock, start) = (Clock::default(), [true, false, true, true, false]);
+    let mut oracle = Oracle::starting_from(&start);
+    oracle.add_clause((0..5).map(|var| Lit::new(var, true)));
+    oracle.solve(&[], u64::MAX, &mut clock.halt().pace());
+    assert_eq!([0, 1, 2, 3, 4].map(|var| oracle.value(var)), start);
+}

@@ -134,6 +134,15 @@ impl Oracle {
         oracle
     }
 
+    /// With a variable per value, which the search tries first until it has tried another.
+    pub fn starting_from(values: &[bool]) -> Self {
+        let mut oracle = Self::new(values.len());
+        let literals = (0..).zip(values).map(|(var, &value)| convert(Lit::new(var, value)));
+        // The solver saves the phases of its last search, and has no other way to set them.
+        oracle.solver.solve_limited(&Vec::from_iter(literals));
+        oracle
+    }
+
     /// The positive literal of a new variable.
     pub fn fresh(&mut self) -> Lit {
         Lit::new(self.solver.new_var_default().idx(), true)
