@@ -3,6 +3,7 @@
 //! Work is counted in *steps*, not seconds, so that a run takes the same path on any machine and
 //! any number of threads. A step is about one literal touched, and takes a few nanoseconds.
 
+pub(crate) mod cfn;
 pub(crate) mod cores;
 pub(crate) mod learning;
 pub(crate) mod marginals;

@@ -10,6 +10,7 @@ mod solver;
 mod annealing;
 mod branch_and_bound;
 mod branch_and_cut;
+mod cfn;
 mod combilp;
 mod core_guided;
 mod dual_ascent;

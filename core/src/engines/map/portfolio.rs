@@ -6,6 +6,7 @@
 use super::annealing::Annealing;
 use super::branch_and_bound::BranchAndBound;
 use super::branch_and_cut::BranchAndCut;
+use super::cfn::{Late, ValueBranching, ValueSearch, is_partly_tabular, is_tabular};
 use super::core_guided::{CoreGuided, is_mostly_hard, is_mostly_logic};
 use super::dual_ascent::DualAscent;
 use super::elimination::Elimination;
@@ -15,6 +16,7 @@ use super::neighbourhoods::Neighbourhoods;
 use super::semidefinite::{Semidefinite, is_dense_and_soft};
 use super::solver::Solver;
 use crate::common::tuning::Budget;
+use crate::common::tuning::cfn::{FIRST_VALUE_BRANCHING, FIRST_VALUE_SEARCH, TABULAR_TURN};
 use crate::common::tuning::cores::FIRST_CORES;
 use crate::common::tuning::portfolio::*;
 use crate::graph::Problem;
@@ -29,6 +31,8 @@ pub(crate) const PORTFOLIO: Portfolio = Portfolio {
     steps: &[
         step::<Elimination>(TURN).first(FIRST_ELIMINATION),
         step::<CoreGuided>(LONG_TURN).first(FIRST_CLAUSE_LEARNING).only_if(has_no_costs),
+        step::<ValueBranching>(TABULAR_TURN).first(FIRST_VALUE_BRANCHING).only_if(is_tabular),
+        step::<ValueSearch>(TABULAR_TURN).first(FIRST_VALUE_SEARCH).only_if(is_tabular),
         step::<BranchAndBound>(LONG_TURN).first(FIRST_DEEP_BRANCHING).only_if(is_tiny),
         step::<BranchAndBound>(SHORT_TURN).first(FIRST_BRANCHING).only_if(is_small),
         step::<CoreGuided>(LONG_TURN).first(FIRST_CORES).only_if(is_mostly_logic),
@@ -36,8 +40,9 @@ pub(crate) const PORTFOLIO: Portfolio = Portfolio {
         step::<DualAscent>(LONG_TURN).first(FIRST_ASCENT).only_if(is_for_ascent),
         step::<BranchAndCut>(LONG_TURN).first(FIRST_CUTTING).only_if(is_for_simplex),
         step::<BranchAndCut>(LONG_TURN).only_if(|problem| !is_for_simplex(problem)),
-        step::<DualAscent>(LONG_TURN)
-            .only_if(|problem| is_large(problem) && !is_for_ascent(problem)),
+        step::<DualAscent>(LONG_TURN).only_if(|problem| {
+            is_large(problem) && !is_for_ascent(problem) && !is_tabular(problem)
+        }),
         step::<Semidefinite>(LONG_TURN).only_if(is_dense_and_soft),
         step::<Annealing>(TURN).first(FIRST_ANNEALING),
         step::<Focused>(FOCUSED_TURN),
@@ -45,6 +50,8 @@ pub(crate) const PORTFOLIO: Portfolio = Portfolio {
             has_costs(problem) && !is_mostly_logic(problem) && !is_mostly_hard(problem)
         }),
         step::<Neighbourhoods>(TURN),
+        step::<Late<ValueBranching>>(LONG_TURN).only_if(is_partly_tabular),
+        step::<Late<ValueSearch>>(LONG_TURN).only_if(is_partly_tabular),
         step::<IntegerProgram>(TURN),
     ],
 };
@@ -58,13 +65,14 @@ fn has_no_costs(problem: &Problem) -> bool {
 }
 
 fn is_for_simplex(problem: &Problem) -> bool {
-    problem.len() <= SIMPLEX_VARIABLES
+    problem.len() <= SIMPLEX_VARIABLES && !is_tabular(problem)
 }
 
 /// Message passing visits every row on each pass, while the simplex method takes only those it needs.
 fn is_for_ascent(problem: &Problem) -> bool {
     let is_mostly_rows = problem.literals.len() > MANY_ROWS * problem.len();
     is_large(problem)
+        && !is_tabular(problem)
         && !(is_mostly_rows && is_for_simplex(problem) && problem.size() <= SIMPLEX_SIZE)
 }
 

@@ -1,0 +1,57 @@
+//! On which problems, and when, the solvers on values get to run. Each test only counts terms.
+
+use crate::common::tuning::cfn::*;
+use crate::common::tuning::portfolio::LONG_TURN;
+use crate::engines::map::solver::{Finding, Solver, Task};
+use crate::graph::{Cost, Factor, Problem};
+
+/// About how many blocks of three atoms or more it has, and their share of all atoms. At-most-one
+/// terms count unless there are so many that they must overlap.
+fn blocks(problem: &Problem) -> (usize, f64) {
+    let count = |factor: Factor<Cost>| {
+        let blocks = problem.terms.iter().filter(|term| term.factor == factor && term.len() > 2);
+        blocks.fold((0, 0), |(count, atoms), term| (count + 1, atoms + term.len()))
+    };
+    let (exact, optional) = (count(Factor::Between(1, 1)), count(Factor::AT_MOST_ONE));
+    let optional = if exact.1 + optional.1 <= problem.len() { optional } else { (0, 0) };
+    (exact.0 + optional.0, (exact.1 + optional.1) as f64 / problem.len() as f64)
+}
+
+/// Whether it is mostly well-filled tables on two blocks. There the solvers on values are far ahead.
+pub(crate) fn is_tabular(problem: &Problem) -> bool {
+    if problem.size() < LEAST_SIZE.max(TABULAR_DENSITY * problem.len() as u64) {
+        return false;
+    }
+    let (count, share) = blocks(problem);
+    let binary = problem.pairs.len() + 2 * problem.terms.iter().filter(|t| t.len() == 2).count();
+    // The larger the blocks, the more entries each atom needs to fill its tables.
+    let is_filled = 2 * binary as u64 * count as u64 >= (problem.len() as u64).pow(2);
+    // With costs on few atoms it is a puzzle, and clause learning is the better bet.
+    let has_costs = 2 * problem.weights().filter(|&weight| weight != 0).count() >= problem.len();
+    let is_binary = binary as f64 >= MOSTLY * problem.size() as f64;
+    (MOSTLY..=1.0).contains(&share) && is_binary && is_filled && has_costs
+}
+
+/// Whether it has enough blocks for the solvers on values to be worth a try.
+pub(crate) fn is_partly_tabular(problem: &Problem) -> bool {
+    problem.size() >= LEAST_SIZE && blocks(problem).1 >= SOME_BLOCKS && !is_tabular(problem)
+}
+
+/// A solver that joins in only once the others have had a few turns in vain.
+#[derive(Default)]
+pub(crate) struct Late<S> {
+    solver: S,
+    has_joined: bool,
+}
+
+impl<S: Solver> Solver for Late<S> {
+    fn applies(&self, task: &Task<'_>) -> bool {
+        let entry = (LONG_TURN.steps(task.problem.size()) << LATE_TURNS).min(LATEST_ENTRY);
+        (self.has_joined || task.budget >= entry) && self.solver.applies(task)
+    }
+
+    fn run(&mut self, task: &Task<'_>) -> Finding {
+        self.has_joined = true;
+        self.solver.run(task)
+    }
+}
