@@ -12,6 +12,7 @@ mod inspection;
 mod known_marginals;
 mod lifting;
 mod mid_sized;
+mod partitions;
 mod probabilities;
 mod relaxed;
 

@@ -3,7 +3,7 @@
 //! A grounder numbers its open atoms as it likes, and a [`World`] lists the true ones. Tasks learn
 //! nothing else of it, so they run alike on formulas and on a file that is ground already.
 
-use super::{FactorGraph, Var};
+use super::{FactorGraph, PartitionNetwork, Var};
 use crate::common::halt::{Halt, Halted};
 use crate::common::numeric::Exact;
 use crate::common::world::Atom;
@@ -69,6 +69,11 @@ pub(crate) trait GroundModel: Sync {
     /// A far smaller graph with the same optimum, if the model's symmetries give one.
     fn lifted(&self, _halt: Halt<'_>) -> Result<Option<Box<dyn LiftedGraph + '_>>, Abort> {
         Ok(None)
+    }
+
+    /// A network for a search over partitions, if the model has an equivalence relation.
+    fn partitioned(&self) -> Option<Box<dyn PartitionNetwork + '_>> {
+        None
     }
 
     /// The atoms that the evidence does not decide, which may be too many to go through.

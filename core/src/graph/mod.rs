@@ -14,6 +14,7 @@ mod ground_model;
 mod index_set;
 mod lists;
 mod literal;
+mod partitioned;
 mod prices;
 mod problem;
 mod regions;
@@ -30,6 +31,7 @@ pub(crate) use ground_model::{
 pub(crate) use index_set::IndexSet;
 pub(crate) use lists::Lists;
 pub(crate) use literal::{Lit, Var};
+pub(crate) use partitioned::{Link, Pairing, PartitionNetwork};
 pub(crate) use prices::{Prices, Scale};
 pub(crate) use problem::{Assignment, Pair, Problem, Term};
 pub(crate) use regions::regions;

@@ -7,6 +7,7 @@ pub(crate) mod cfn;
 pub(crate) mod cores;
 pub(crate) mod learning;
 pub(crate) mod marginals;
+pub(crate) mod partition;
 pub(crate) mod sampling;
 pub(crate) mod semidefinite;
 

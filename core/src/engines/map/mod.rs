@@ -3,6 +3,7 @@
 
 pub(crate) mod ilp;
 mod lp;
+pub(crate) mod partition;
 pub(crate) mod sat;
 
 mod solver;

@@ -129,6 +129,21 @@ impl<'a> Network<'a> {
         network
     }
 
+    /// A lazy network that ignores these rules, and in which each other may take `steps` to be eager.
+    pub(super) fn without(grounder: &'a Grounder, ignored: &[usize], steps: u64) -> Self {
+        let mut network = Self { least_steps: steps, ..Self::new(grounder, true, true) };
+        ignored.iter().for_each(|&rule| network.modes[rule] = Mode::Ignored);
+        network
+    }
+
+    /// Brings in an atom that nothing has violated. The next growth grounds the rules on it.
+    pub(super) fn include(&mut self, atom: Atom) -> Var {
+        let known = self.cuts.variables.len();
+        let var = self.cuts.variables.intern(atom);
+        self.stale |= self.cuts.variables.len() > known;
+        var
+    }
+
     pub fn variables(&self) -> &Variables {
         &self.cuts.variables
     }

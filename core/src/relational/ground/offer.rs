@@ -1,9 +1,12 @@
 //! The grounder of formulas, as the tasks see it.
 
+use super::partitioned::Partitioned;
 use super::{Abort, Grounder, Lifted, Network};
 use crate::World;
 use crate::common::halt::Halt;
-use crate::graph::{Appraisal, GroundModel, GroundNetwork, Grounding, LiftedGraph};
+use crate::graph::{
+    Appraisal, GroundModel, GroundNetwork, Grounding, LiftedGraph, PartitionNetwork,
+};
 use crate::relational::store::{Atom, View};
 
 impl GroundModel for Grounder {
@@ -32,6 +35,10 @@ impl GroundModel for Grounder {
 
     fn lifted(&self, halt: Halt<'_>) -> Result<Option<Box<dyn LiftedGraph + '_>>, Abort> {
         Ok(Lifted::new(self, halt)?.map(|lifted| Box::new(lifted) as Box<dyn LiftedGraph>))
+    }
+
+    fn partitioned(&self) -> Option<Box<dyn PartitionNetwork + '_>> {
+        Some(Box::new(Partitioned::new(self)?))
     }
 
     fn open_atoms(&self) -> Box<dyn Iterator<Item = Atom> + '_> {

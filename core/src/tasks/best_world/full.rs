@@ -9,6 +9,7 @@
 use super::engine::Engine;
 use super::feasibility::FeasibilityHeuristic;
 use super::lifted::LiftedSearch;
+use super::partition::PartitionSearch;
 use super::run::{End, MapRun};
 use crate::Round;
 use crate::graph::{Abort, Grounding};
@@ -19,6 +20,7 @@ pub(super) fn solve<'a>(run: &'a MapRun<'a>) -> Result<End, Abort> {
         return Ok(End::Infeasible);
     }
     run.halt().check()?;
+    let mut partitions = PartitionSearch::start(run)?;
     let (lazy, cliques) = (run.options.cpi, run.options.cpa);
     let mut engine =
         Engine::new(run, Grounding { lazy, cliques, in_pieces: true, hard_only: false });
@@ -35,6 +37,8 @@ pub(super) fn solve<'a>(run: &'a MapRun<'a>) -> Result<End, Abort> {
                 return Ok(end(&engine));
             }
             feasibility.take_turn()?;
+            let rows = engine.decomposition.rows();
+            partitions.iter_mut().try_for_each(|search| search.take_turn(rows, 0))?;
             run.halt().check()?;
         }
         if engine.decomposition.is_open() {
@@ -42,7 +46,7 @@ pub(super) fn solve<'a>(run: &'a MapRun<'a>) -> Result<End, Abort> {
                 continue;
             }
             searches += 1;
-            search(&mut engine, &mut lifted, searches)?;
+            search(&mut engine, &mut lifted, &mut partitions, searches)?;
         } else if !engine.rescale()? || !find_world(&mut engine)? {
             return Ok(end(&engine));
         }
@@ -68,11 +72,14 @@ fn find_world(engine: &mut Engine<'_>) -> Result<bool, Abort> {
 fn search(
     engine: &mut Engine<'_>,
     lifted: &mut Option<LiftedSearch<'_>>,
+    partitions: &mut Option<PartitionSearch<'_>>,
     number: u32,
 ) -> Result<(), Abort> {
     let (mut turns, mut improved) = (0, false);
     while engine.decomposition.is_open() && (!improved || turns <= number.ilog2()) {
         lifted.iter_mut().try_for_each(LiftedSearch::take_turn)?;
+        let rows = engine.decomposition.rows();
+        partitions.iter_mut().try_for_each(|search| search.take_turn(rows, turns + 1))?;
         if engine.take_turn()? {
             improved = engine.adopt()?;
         }

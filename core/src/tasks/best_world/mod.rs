@@ -5,6 +5,7 @@ mod engine;
 mod feasibility;
 mod full;
 mod lifted;
+mod partition;
 mod plain;
 mod relax;
 mod rows;
