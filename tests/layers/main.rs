@@ -19,7 +19,7 @@ fn source() -> PathBuf {
 fn code(folder: &Path) -> Vec<(PathBuf, String)> {
     let mut files = Vec::new();
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-        if path.file_stem().unwrap() == "tests" {
+        if path.file_stem().unwrap().to_str().unwrap().ends_with("tests") {
             continue;
         } else if path.is_dir() {
             files.extend(code(&path));
