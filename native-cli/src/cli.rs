@@ -119,6 +119,7 @@ Examples:
   melon bench -o results
   melon bench --only rc --scale 10 --methods default,plain --time-limit 60
   melon bench benchmarks --threads 1,2,4 --repeats 3 --json
+  melon bench instances --methods default,toulbar2 --seeds 5 -o results --resume
   melon bench --scale 1 --generate models")]
     Bench(bench::Args),
 

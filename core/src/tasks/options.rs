@@ -11,7 +11,7 @@ pub enum Method {
     /// Cutting planes with simplification, decomposition, branch and bound and local search.
     #[default]
     Full,
-    /// The RockIt paper's algorithm: one ILP per round, which is [strengthened](Options::strengthen).
+    /// The RockIt paper's algorithm: one ILP per round. See [`Options::strengthen`].
     Plain,
     /// The local search of Alchemy and Tuffy. It proves nothing unless no open clause is violated.
     MaxWalkSat,

@@ -1,35 +1,50 @@
 //! `melon bench`. Every run is a child process, so its time and memory are a user's.
 
+mod charts;
+mod compare;
+mod discover;
+mod journal;
+mod known;
+mod markup;
 mod measure;
+mod output;
 mod plot;
 mod process;
 mod report;
+mod setup;
 mod shapes;
+mod size;
 mod suite;
+mod svg;
+mod tables;
 mod toulbar2;
+mod verify;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::{fs, io, thread};
+use std::sync::atomic::AtomicBool;
+use std::{io, thread};
 
 use clap::ValueEnum;
+use melon_core::Diagnostic;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::destination::Destination;
 use crate::engine;
 use crate::exit::{Exit, Failure, Result};
 use crate::{terminal, values};
-use measure::{Measurement, Method, Runner};
+use compare::Comparison;
+use journal::Journal;
+use measure::{Method, Runner};
+use output::Output;
 use report::{Report, Results};
-use suite::Benchmark;
+use setup::Setup;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Holds folders of prog.mln, evidence.db and maybe query.db [default: generated models]
+    /// Holds .mln, .uai and .wcnf files at any depth, and maybe optima.csv [default: generated models]
     dir: Option<PathBuf>,
 
-    /// Run only these benchmarks; the generated ones are rc, ie, lp, pr and er
+    /// Run only these benchmarks or subfolders; the generated ones are rc, ie, lp, pr and er
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     only: Vec<String>,
 
@@ -41,7 +56,11 @@ pub struct Args {
     #[arg(long, value_name = "COUNTS", value_delimiter = ',', value_parser = values::small_count)]
     threads: Vec<usize>,
 
-    /// Runs of each method, of which the one with the median time is reported
+    /// Run each method with this many seeds, from --seed upwards
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = values::small_count)]
+    seeds: usize,
+
+    /// Runs with each seed. Of all of them, the one with the median time is reported
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = values::small_count)]
     repeats: usize,
 
@@ -57,13 +76,21 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
 
+    /// A table of known values, besides each optima.csv or optima.tsv in DIR
+    #[arg(long, value_name = "FILE")]
+    optima: Option<PathBuf>,
+
     /// Write the generated models into this folder, and run nothing
     #[arg(long, value_name = "DIR", conflicts_with_all = ["dir", "output", "json"])]
     generate: Option<PathBuf>,
 
-    /// Write results.json and a plot per benchmark, NAME.svg, into this folder
+    /// Write the results as JSON, CSV, Markdown, LaTeX and SVG plots into this folder
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
+
+    /// Take the runs that the output folder's journal has, and make only the others
+    #[arg(long, requires = "output")]
+    resume: bool,
 
     /// One JSON object on standard output, instead of tables
     #[arg(long)]
@@ -87,52 +114,56 @@ pub fn run(args: &Args) -> Result<Exit> {
     let cores = thread::available_parallelism().map_or(1, usize::from);
     let (threads, plan) = plan(args, cores)?;
     let scratch = tempfile::Builder::new().prefix("melon-bench-").tempdir().map_err(failed)?;
-    let benchmarks = match &args.dir {
-        Some(folder) => suite::find(folder, &args.only)?,
-        None => suite::generate(scratch.path(), &args.only, args.scale, args.seed)?,
+    let (mut benchmarks, mut tables) = match &args.dir {
+        Some(folder) => discover::find(folder)?,
+        None => (suite::generate(scratch.path(), &args.only, args.scale, args.seed)?, Vec::new()),
     };
-    let outputs = args.output.as_deref().map(|folder| outputs(folder, &benchmarks)).transpose()?;
-    let interrupted = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&interrupted)).map_err(failed)?;
-    }
+    tables.extend(args.optima.clone().map(|path| known::Table { path, folder: String::new() }));
+    tables.iter().try_for_each(|table| table.assign(&mut benchmarks))?;
+    let benchmarks = suite::select(benchmarks, &args.only, |benchmark| &benchmark.name)?;
+    let open = |folder| Output::prepare(folder, &benchmarks, &tables);
+    let output = args.output.as_deref().map(open).transpose()?;
 
     let runner = Runner {
         melon: engine::own_program()?,
         scratch: scratch.path().to_owned(),
         time_limit: args.time_limit.unwrap_or(if args.dir.is_some() { 10.0 } else { 3.0 }),
-        seed: args.seed,
+        interrupted: interrupt_flag().map_err(failed)?,
     };
+    let has_toulbar2 = plan.iter().any(|&(method, _)| method == Method::Toulbar2);
+    let setup = Setup::observe(&runner.melon, has_toulbar2)?;
+    let journal = Journal::open(args.output.as_deref(), args.resume, &setup, runner.time_limit)?;
     let mut report = Report {
         version: 1,
         melon: env!("CARGO_PKG_VERSION"),
         solver: engine::SOLVERS[0],
+        setup,
         cores,
         threads,
         time_limit: runner.time_limit,
         seed: args.seed,
+        seeds: args.seeds,
         scale: args.dir.is_none().then_some(args.scale),
+        interrupted: false,
         benchmarks: Vec::new(),
+        warnings: Vec::new(),
     };
-    for benchmark in benchmarks.iter().take_while(|_| !interrupted.load(Ordering::Relaxed)) {
-        let runs =
-            compare(&runner, benchmark, &plan, args.repeats, &interrupted).map_err(failed)?;
-        report.benchmarks.push(Results { name: benchmark.name.clone(), runs });
+    let mut comparison = Comparison { args, plan, runner, journal };
+    for benchmark in &benchmarks {
+        report.benchmarks.extend(comparison.on(benchmark)?);
     }
+    report.interrupted = comparison.runner.is_interrupted();
+    report.warnings.extend(verify::busy_machine(&report.benchmarks));
+    comparison.journal.tell_reuse();
+    conclude(args, &report, output)
+}
 
-    if args.json { terminal::json(&report) } else { terminal::print(&report.to_string()) }?;
-    if let Some((json, plots)) = &outputs {
-        json.write_json(&report)?;
-        for (benchmark, plot) in report.benchmarks.iter().zip(plots) {
-            plot.write(|out| out.write_all(plot::svg(benchmark, threads).as_bytes()))?;
-        }
-    } else if !args.json {
-        terminal::note(
-            "bench-output",
-            "add -o DIR for these results as JSON, and plots of cost and bound",
-        );
+fn interrupt_flag() -> io::Result<Arc<AtomicBool>> {
+    let flag = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&flag))?;
     }
-    Ok(Exit::Success)
+    Ok(flag)
 }
 
 /// The most threads, and each method and thread count to run.
@@ -147,7 +178,7 @@ fn plan(args: &Args, cores: usize) -> Result<(usize, Vec<(Method, usize)>)> {
 
     let mut methods = Method::value_variants().to_vec();
     methods.retain(|method| args.methods.is_empty() || args.methods.contains(method));
-    if methods.contains(&Method::Toulbar2) && !toulbar2::is_installed() {
+    if methods.contains(&Method::Toulbar2) && toulbar2::version().is_none() {
         if !args.methods.is_empty() {
             return Err(Failure::usage("toulbar2 is not on PATH"));
         }
@@ -157,39 +188,25 @@ fn plan(args: &Args, cores: usize) -> Result<(usize, Vec<(Method, usize)>)> {
     Ok((most, all.filter(|&(method, count)| method == Method::Default || count == most).collect()))
 }
 
-/// Where the JSON and each plot will go.
-fn outputs(folder: &Path, benchmarks: &[Benchmark]) -> Result<(Destination, Vec<Destination>)> {
-    fs::create_dir_all(folder).map_err(|error| Failure::file("write", folder, error))?;
-    let inputs: Vec<PathBuf> = benchmarks.iter().flat_map(Benchmark::files).collect();
-    let open = |name: &str| Destination::open(Some(&folder.join(name)), &inputs);
-    let plots = benchmarks.iter().map(|benchmark| open(&format!("{}.svg", benchmark.name)));
-    Ok((open("results.json")?, plots.collect::<Result<_>>()?))
-}
-
-/// After an interrupt, returns the runs that it did not cut short.
-fn compare(
-    runner: &Runner,
-    benchmark: &Benchmark,
-    plan: &[(Method, usize)],
-    repeats: usize,
-    interrupted: &AtomicBool,
-) -> io::Result<Vec<Measurement>> {
-    let mut medians = Vec::new();
-    for &(method, threads) in plan {
-        let mut runs = Vec::new();
-        for _ in 0..repeats {
-            runs.push(runner.measure(benchmark, method, threads)?);
-            if interrupted.load(Ordering::Relaxed) {
-                return Ok(medians);
-            }
-        }
-        let times = runs.iter().map(|run| run.end.seconds).collect();
-        runs.sort_by(|a, b| a.end.seconds.total_cmp(&b.end.seconds));
-        let run = Measurement { repeats: times, ..runs.swap_remove(repeats / 2) };
-        let (name, status) = (terminal::inert(&benchmark.name), report::status(&run));
-        let (label, seconds) = (method.label(), run.end.seconds);
-        terminal::tell(&format!("{name}, {label}, threads {threads}: {status}, {seconds:.2} s\n"));
-        medians.push(run);
+/// Prints and writes the results, and then says what is wrong with them.
+fn conclude(args: &Args, report: &Report, output: Option<Output>) -> Result<Exit> {
+    if args.json { terminal::json(report) } else { terminal::print(&markup::text(report)) }?;
+    match output {
+        Some(output) => output.write(report)?,
+        None if args.json => {}
+        None => terminal::note("bench-output", "add -o DIR for tables, plots and a journal"),
     }
-    Ok(medians)
+    if report.interrupted && args.output.is_some() {
+        terminal::note("bench-resume", "to go on, give the same command with --resume");
+    }
+    terminal::diagnostics(&report.warnings);
+    let mut exit = Exit::Success;
+    for Results { name, contradictions, .. } in &report.benchmarks {
+        for contradiction in contradictions {
+            let message = format!("{}: {contradiction}", terminal::inert(name));
+            terminal::diagnostics([&Diagnostic::error("contradiction", message)]);
+            exit = Exit::BadInput;
+        }
+    }
+    Ok(exit)
 }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::process::{Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
@@ -12,6 +13,8 @@ use wait4::Wait4;
 pub struct Observed {
     /// From start to exit.
     pub seconds: f64,
+    /// In user and kernel mode, over all threads.
+    pub cpu_seconds: f64,
     /// The most resident bytes.
     pub peak_memory: u64,
     pub exit: ExitStatus,
@@ -21,9 +24,14 @@ pub struct Observed {
     pub lines: Vec<(f64, String)>,
 }
 
-/// Runs `command` for at most `seconds`. Its standard output goes to `stdout` if that is given, and
-/// else among the lines.
-pub fn observe(mut command: Command, stdout: Option<File>, seconds: f64) -> io::Result<Observed> {
+/// Runs `command` for at most `seconds`, or until `interrupted` is set. Its standard output goes to
+/// `stdout` if that is given, and else among the lines.
+pub fn observe(
+    mut command: Command,
+    stdout: Option<File>,
+    seconds: f64,
+    interrupted: &AtomicBool,
+) -> io::Result<Observed> {
     let (reader, writer) = io::pipe()?;
     let stdout = match stdout {
         Some(file) => Stdio::from(file),
@@ -43,14 +51,23 @@ pub fn observe(mut command: Command, stdout: Option<File>, seconds: f64) -> io::
         };
         BufReader::new(reader).split(b'\n').map_while(Result::ok).map(stamp).collect()
     });
-    let patience = Duration::from_secs_f64(seconds.clamp(0.0, 1e9));
-    let overran = done.recv_timeout(patience) == Err(mpsc::RecvTimeoutError::Timeout);
-    if overran {
-        child.kill()?;
+    let mut overran = false;
+    loop {
+        let left = seconds - started.elapsed().as_secs_f64();
+        let patience = Duration::from_secs_f64(left.clamp(0.0, 0.1));
+        if done.recv_timeout(patience) != Err(mpsc::RecvTimeoutError::Timeout) {
+            break;
+        }
+        if left <= 0.0 || interrupted.load(Ordering::Relaxed) {
+            overran = true;
+            child.kill()?;
+            break;
+        }
     }
     let usage = child.wait4()?;
     Ok(Observed {
         seconds: started.elapsed().as_secs_f64(),
+        cpu_seconds: (usage.rusage.utime + usage.rusage.stime).as_secs_f64(),
         peak_memory: usage.rusage.maxrss,
         exit: usage.status,
         overran,

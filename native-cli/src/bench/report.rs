@@ -1,181 +1,142 @@
-//! The results of a benchmark run, as JSON and as tables.
+//! The results of a benchmark run, in the shape of their JSON.
 
-use std::fmt;
-
-use melon_core::Status;
+use melon_core::{Diagnostic, SolverName};
 use serde::Serialize;
 
+use super::known::Known;
 use super::measure::{Measurement, Method};
-use crate::table::TextTable;
-use crate::terminal::{count, inert, number, percent};
+use super::setup::{Fingerprint, Setup};
+use super::size::Size;
+use super::verify::tolerance;
 
-const GAPS: [f64; 5] = [0.1, 0.01, 0.001, 0.0001, 0.0];
+/// The gaps whose times are reported, and their names.
+pub const GAPS: [(f64, &str); 5] =
+    [(0.1, "10%"), (0.01, "1%"), (0.001, "0.1%"), (0.0001, "0.01%"), (0.0, "0")];
 
 #[derive(Serialize)]
 pub struct Report {
     /// Of this format.
     pub version: u32,
     pub melon: &'static str,
-    pub solver: melon_core::SolverName,
+    pub solver: SolverName,
+    #[serde(flatten)]
+    pub setup: Setup,
     pub cores: usize,
     /// The threads that the methods are compared on.
     pub threads: usize,
     pub time_limit: f64,
     pub seed: u64,
+    pub seeds: usize,
     /// `None` for a folder of benchmarks.
     pub scale: Option<f64>,
+    pub interrupted: bool,
     pub benchmarks: Vec<Results>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Report {
+    pub fn medians(&self) -> impl Iterator<Item = (&Results, &Median)> {
+        self.benchmarks.iter().flat_map(|it| it.runs.iter().map(move |median| (it, median)))
+    }
+
+    /// The median run of each method on each benchmark.
+    pub fn compared(&self) -> impl Iterator<Item = (&Results, &Measurement)> {
+        self.benchmarks.iter().flat_map(|it| it.on(self.threads).map(move |run| (it, run)))
+    }
+
+    /// Each method that ran, with its part of [`compared`](Self::compared).
+    pub fn by_method(&self) -> impl Iterator<Item = (Method, Vec<(&Results, &Measurement)>)> {
+        let methods = <Method as clap::ValueEnum>::value_variants().iter();
+        let runs = |method| self.compared().filter(move |(_, run)| run.trial.method == method);
+        let all = methods.map(move |&method| (method, Vec::from_iter(runs(method))));
+        all.filter(|(_, runs)| !runs.is_empty())
+    }
 }
 
 #[derive(Serialize)]
 pub struct Results {
     pub name: String,
-    pub runs: Vec<Measurement>,
+    pub inputs: Vec<Fingerprint>,
+    pub size: Option<Size>,
+    pub known: Option<Known>,
+    pub runs: Vec<Median>,
+    pub contradictions: Vec<String>,
 }
 
 impl Results {
+    /// The median run of each method on this many threads.
     pub fn on(&self, threads: usize) -> impl Iterator<Item = &Measurement> {
-        self.runs.iter().filter(move |run| run.threads == threads)
+        self.runs.iter().map(|median| &median.run).filter(move |run| run.trial.threads == threads)
+    }
+
+    /// The default method's median runs, if it ran on several numbers of threads.
+    pub fn by_threads(&self) -> Vec<&Measurement> {
+        let runs = self.runs.iter().map(|median| &median.run);
+        let runs = Vec::from_iter(runs.filter(|run| run.trial.method == Method::Default));
+        if runs.len() > 1 { runs } else { Vec::new() }
+    }
+
+    /// Every run.
+    pub fn samples(&self) -> impl Iterator<Item = &Measurement> + Clone {
+        self.runs.iter().flat_map(|median| &median.samples)
     }
 
     /// The least cost that any run reached.
     pub fn best_cost(&self) -> Option<f64> {
-        self.runs.iter().filter_map(|run| run.end.cost).min_by(f64::total_cmp)
+        let exact = self.samples().filter(|run| !run.rounded);
+        exact.filter_map(|run| run.end.cost).min_by(f64::total_cmp)
+    }
+
+    pub fn is_best(&self, cost: Option<f64>) -> bool {
+        cost.zip(self.best_cost()).is_some_and(|(cost, best)| cost <= best + tolerance(best))
+    }
+
+    /// A world's cost plus its weight, which is the sum of all positive weights.
+    pub fn total_weight(&self) -> Option<f64> {
+        self.samples().find_map(|run| Some(run.end.cost? + run.weight?))
     }
 }
 
-pub fn status(run: &Measurement) -> String {
-    run.status.map_or("failed".to_owned(), |status| format!("{status:?}").to_lowercase())
+/// The runs of one method on one number of threads.
+#[derive(Serialize)]
+pub struct Median {
+    /// The one with the median time. A failed run counts as the slowest.
+    #[serde(flatten)]
+    pub run: Measurement,
+    /// The times of all.
+    pub repeats: Vec<f64>,
+    /// All, without their traces.
+    pub samples: Vec<Measurement>,
 }
 
-fn or_dash<T>(value: Option<T>, show: impl FnOnce(T) -> String) -> String {
-    value.map_or("-".to_owned(), show)
-}
-
-fn seconds(value: f64) -> String {
-    format!("{value:.3}")
-}
-
-fn mebibytes(run: &Measurement) -> String {
-    count(run.peak_memory >> 20)
-}
-
-impl Report {
-    fn compared(&self) -> impl Iterator<Item = (&Results, &Measurement)> {
-        self.benchmarks.iter().flat_map(|b| b.on(self.threads).map(move |run| (b, run)))
+impl Median {
+    pub fn of(mut samples: Vec<Measurement>) -> Self {
+        let mut order = Vec::from_iter(&samples);
+        order.sort_by(|a, b| a.end.seconds.total_cmp(&b.end.seconds));
+        order.sort_by_key(|run| run.status.is_none());
+        let run = order[order.len() / 2].clone();
+        samples.iter_mut().for_each(|sample| sample.trace = Vec::new());
+        Self { run, repeats: samples.iter().map(|run| run.end.seconds).collect(), samples }
     }
 
-    fn methods(&self) -> TextTable {
-        let mut table = TextTable::new(&[
-            "",
-            "method",
-            "status",
-            ">cost",
-            ">lower bound",
-            ">gap",
-            ">seconds",
-            ">ratio",
-            ">MiB",
-        ]);
-        for (benchmark, run) in self.compared() {
-            let proven = |run: &Measurement| run.status == Some(Status::Optimal);
-            let default = benchmark.on(self.threads).find(|run| run.method == Method::Default);
-            let seeks_proof = run.status.is_some() && run.method != Method::Maxwalksat;
-            let ratio = default.filter(|default| proven(default) && seeks_proof);
-            // Without a proof, the time so far only bounds the time to one.
-            let more = if proven(run) { "" } else { ">" };
-            table.row(&[
-                &benchmark.name,
-                run.method.label(),
-                &status(run),
-                &or_dash(run.end.cost, number),
-                &or_dash(run.end.lower_bound, number),
-                &or_dash(run.end.gap, percent),
-                &seconds(run.end.seconds),
-                &or_dash(ratio, |by| format!("{more}{:.1}", run.end.seconds / by.end.seconds)),
-                &mebibytes(run),
-            ]);
-        }
-        table
+    pub fn solved(&self) -> usize {
+        self.samples.iter().filter(|run| run.is_solved()).count()
     }
 
-    fn rows(&self) -> TextTable {
-        let mut table = TextTable::new(&["", "method", ">rounds", ">without CPA", ">rows", ""]);
-        let uses_cpa = |run: &Measurement| [Method::Plain, Method::Default].contains(&run.method);
-        for (benchmark, run) in self.compared().filter(|(_, run)| uses_cpa(run)) {
-            table.row(&[
-                &benchmark.name,
-                run.method.label(),
-                &run.rounds.to_string(),
-                &count(run.rows_without_cpa),
-                &count(run.rows),
-                if run.status == Some(Status::Optimal) { "" } else { "unfinished" },
-            ]);
-        }
-        table
+    /// The median, the least and the greatest of a figure. A run without it counts as the greatest.
+    pub fn spread(&self, figure: impl Fn(&Measurement) -> Option<f64>) -> [Option<f64>; 3] {
+        let mut values = Vec::from_iter(self.samples.iter().filter_map(figure));
+        values.sort_by(f64::total_cmp);
+        let count = self.samples.len();
+        [count / 2, 0, count - 1].map(|place| values.get(place).copied())
     }
 
-    fn gaps(&self) -> TextTable {
-        let mut table =
-            TextTable::new(&["", "method", ">10%", ">1%", ">0.1%", ">0.01%", ">0", ">best cost"]);
-        for (benchmark, run) in self.compared() {
-            let best = benchmark.best_cost().and_then(|best| {
-                run.first(|point| point.cost.is_some_and(|cost| cost - best <= 1e-6 + best * 1e-14))
-            });
-            let times = GAPS.map(|gap| run.time_to_gap(gap)).into_iter().chain([best]);
-            let times: Vec<String> = times.map(|time| or_dash(time, seconds)).collect();
-            let mut row = vec![benchmark.name.as_str(), run.method.label()];
-            row.extend(times.iter().map(String::as_str));
-            table.row(&row);
-        }
-        table
+    /// As [`spread`](Self::spread), of the wall time of the runs that gave an answer.
+    pub fn seconds(&self) -> [Option<f64>; 3] {
+        self.spread(|run| run.status.map(|_| run.end.seconds))
     }
 
-    fn scaling(&self) -> TextTable {
-        let mut table =
-            TextTable::new(&["", ">threads", "status", ">seconds", ">speed-up", ">MiB"]);
-        for benchmark in &self.benchmarks {
-            let runs: Vec<_> =
-                benchmark.runs.iter().filter(|r| r.method == Method::Default).collect();
-            for run in runs.iter().filter(|_| runs.len() > 1) {
-                let both_proven = [runs[0].status, run.status] == [Some(Status::Optimal); 2];
-                let speed_up = both_proven.then(|| runs[0].end.seconds / run.end.seconds);
-                table.row(&[
-                    &benchmark.name,
-                    &run.threads.to_string(),
-                    &status(run),
-                    &seconds(run.end.seconds),
-                    &or_dash(speed_up, |ratio| format!("{ratio:.2}")),
-                    &mebibytes(run),
-                ]);
-            }
-        }
-        table
-    }
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { threads, time_limit, .. } = self;
-        let methods = format!(
-            "Whole process, threads: {threads}, time limit: {time_limit} s; \
-             ratio: time to a proof over the default's"
-        );
-        let sections = [
-            (methods.as_str(), self.methods()),
-            ("ILP rows over all rounds", self.rows()),
-            ("Seconds to each proven gap, and to the best cost of any method", self.gaps()),
-            ("The default by number of threads", self.scaling()),
-        ];
-        for (title, table) in sections.iter().filter(|(_, table)| !table.is_empty()) {
-            writeln!(f, "{title}\n\n{table}")?;
-        }
-        for (benchmark, run) in self.compared() {
-            if let Some(error) = &run.error {
-                let line = format!("{}, {}: {error}", benchmark.name, run.method.label());
-                writeln!(f, "{}", inert(&line))?;
-            }
-        }
-        Ok(())
+    pub fn cpu_seconds(&self) -> [Option<f64>; 3] {
+        self.spread(|run| run.status.map(|_| run.cpu_seconds))
     }
 }

@@ -1,4 +1,4 @@
-//! Benchmarks on disk: folders of `prog.mln`, `evidence.db` and `query.db`.
+//! A benchmark's files, and the generated benchmarks.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -7,61 +7,39 @@ use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
+use super::known::Known;
 use super::shapes::{Generator, SHAPES, Writer};
 use crate::exit::{Failure, Result};
 
-const MODEL: &str = "prog.mln";
-const EVIDENCE: &str = "evidence.db";
-const QUERY: &str = "query.db";
+/// The files of a benchmark in the layout of the RockIt paper.
+pub const MODEL: &str = "prog.mln";
+pub const EVIDENCE: &str = "evidence.db";
+pub const QUERY: &str = "query.db";
 
 pub struct Benchmark {
+    /// A relative path with `/` between its parts.
     pub name: String,
-    folder: PathBuf,
+    /// All paths are absolute, so that none reads as a flag.
+    pub model: PathBuf,
+    pub evidence: Option<PathBuf>,
+    pub query: Option<PathBuf>,
+    pub known: Option<Known>,
 }
 
 impl Benchmark {
-    fn new(folder: PathBuf) -> Self {
-        Self { name: folder.file_name().unwrap_or_default().to_string_lossy().into(), folder }
-    }
-
-    pub fn files(&self) -> [PathBuf; 3] {
-        [MODEL, EVIDENCE, QUERY].map(|name| self.folder.join(name))
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.model].into_iter().chain(&self.evidence).chain(&self.query)
     }
 
     /// The arguments that make `melon` load it.
     pub fn arguments(&self) -> Vec<OsString> {
-        let [model, evidence, query] = self.files();
-        let mut arguments = vec![model.into()];
-        if evidence.exists() {
-            arguments.push(evidence.into());
-        }
-        if query.exists() {
+        let mut arguments = vec![self.model.clone().into()];
+        arguments.extend(self.evidence.clone().map(OsString::from));
+        if let Some(query) = &self.query {
             arguments.extend(["--query-file".into(), query.into()]);
         }
         arguments
     }
-}
-
-/// The benchmarks in `folder`, or `folder` itself if it is one.
-pub fn find(folder: &Path, only: &[String]) -> Result<Vec<Benchmark>> {
-    let list = || -> io::Result<Vec<PathBuf>> {
-        let folder = folder.canonicalize()?;
-        if folder.join(MODEL).exists() {
-            return Ok(vec![folder]);
-        }
-        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect()
-    };
-    let mut folders = list().map_err(|error| Failure::file("read", folder, error))?;
-    folders.retain(|folder| folder.join(MODEL).exists());
-    folders.sort();
-    if folders.is_empty() {
-        return Err(Failure::error(
-            "no-benchmark",
-            format!("`{}` holds no benchmark", folder.display()),
-        )
-        .with_hint(format!("a benchmark is a folder with {MODEL}, {EVIDENCE} and maybe {QUERY}")));
-    }
-    select(folders.into_iter().map(Benchmark::new).collect(), only, |benchmark| &benchmark.name)
 }
 
 /// Writes the generated benchmarks into `folder`, replacing no file.
@@ -79,17 +57,23 @@ pub fn generate(folder: &Path, only: &[String], scale: f64, seed: u64) -> Result
         .map(|(name, generator)| {
             let folder = folder.join(name);
             write(&folder, generator).map_err(|error| Failure::file("write", &folder, error))?;
-            Ok(Benchmark::new(std::path::absolute(&folder).unwrap_or(folder)))
+            let folder = std::path::absolute(&folder).unwrap_or(folder);
+            let (model, evidence) = (folder.join(MODEL), Some(folder.join(EVIDENCE)));
+            Ok(Benchmark { name: name.to_owned(), model, evidence, query: None, known: None })
         })
         .collect()
 }
 
-fn select<T>(mut all: Vec<T>, only: &[String], name: impl Fn(&T) -> &str) -> Result<Vec<T>> {
-    let names: Vec<&str> = all.iter().map(&name).collect();
-    if let Some(unknown) = only.iter().find(|wanted| !names.contains(&wanted.as_str())) {
+/// Keeps those that `only` names, or that lie in a folder that it names. An empty `only` keeps all.
+pub fn select<T>(mut all: Vec<T>, only: &[String], name: impl Fn(&T) -> &str) -> Result<Vec<T>> {
+    const LISTED: usize = 30;
+    let is_meant = |item: &T, wanted: &String| Path::new(name(item)).starts_with(wanted);
+    if let Some(unknown) = only.iter().find(|wanted| !all.iter().any(|it| is_meant(it, wanted))) {
+        let names = Vec::from_iter(all.iter().take(LISTED).map(&name));
+        let more = if all.len() > LISTED { ", and more" } else { "" };
         return Err(Failure::usage(format!("there is no benchmark `{unknown}`"))
-            .with_hint(format!("there are {}", names.join(", "))));
+            .with_hint(format!("there are {}{more}", names.join(", "))));
     }
-    all.retain(|item| only.is_empty() || only.iter().any(|wanted| wanted == name(item)));
+    all.retain(|item| only.is_empty() || only.iter().any(|wanted| is_meant(item, wanted)));
     Ok(all)
 }

@@ -98,7 +98,7 @@ pub struct Round {
     pub rows_without_cpa: u64,
     /// Rows after aggregation.
     pub rows: u64,
-    /// The further rows that [strengthen](crate::Options::strengthen) this round's ILP. Each round
+    /// The further rows that [`strengthen`](crate::Options::strengthen) this round's ILP. Each round
     /// derives its own, so they are not carried over as `rows` are.
     #[serde(default)]
     pub strengthening_rows: u64,
