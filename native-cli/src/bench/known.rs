@@ -163,6 +163,12 @@ impl Table {
                 None => _ = strangers.insert(name.to_owned()),
             }
         }
+        if columns.is_none() {
+            return Err(Failure::error(
+                "bad-optima",
+                format!("`{}` is empty", self.path.display()),
+            ));
+        }
         if let Some(first) = strangers.first() {
             let (path, count) = (self.path.display(), strangers.len());
             let message =
