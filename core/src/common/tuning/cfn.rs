@@ -13,6 +13,13 @@ pub const LATEST_ENTRY: u64 = 150_000_000;
 /// has so many pairs and literals for each atom.
 pub const MOSTLY: f64 = 0.75;
 pub const TABULAR_DENSITY: u64 = 10;
+/// Tables count as full if an atom is paired with so many values of a block, on average.
+pub const FULL_ROW: usize = 3;
+/// They also go first if it is mostly clauses of these lengths, with at least so many on each set of
+/// variables, and at most so many sets for each variable.
+pub const TABLE_ARITIES: std::ops::RangeInclusive<usize> = 3..=8;
+pub const CLAUSES_PER_TABLE: f64 = 2.5;
+pub const TABLES_PER_VARIABLE: usize = 2;
 pub const FIRST_VALUE_BRANCHING: Budget = Budget { base: 3_000_000, per_size: 400 };
 pub const FIRST_VALUE_SEARCH: Budget = Budget { base: 1_000_000, per_size: 30 };
 /// The first turn on a problem that is mostly tables.
@@ -23,6 +30,13 @@ pub const ROOM: Budget = Budget { base: 100_000, per_size: 64 };
 pub const MAX_ENTRIES: u64 = 1 << 25;
 /// A clause on three variables or more joins a table if that has at most so many entries.
 pub const MAX_TABLE: u64 = 1024;
+/// A soft "at most one" of up to so many variables, with up to so many values, becomes tables.
+pub const SHORT_CLIQUE: usize = 16;
+pub const FEW_VALUES: usize = 8;
+/// A variable is eliminated beforehand if a table on it and its neighbours has at most so many
+/// entries, or with up to two neighbours, so many.
+pub const SMALL_BUCKET: f64 = 256.0;
+pub const SMALL_CHAIN_BUCKET: f64 = 32_768.0;
 /// Small costs are multiplied until they add up to about this.
 pub const RESOLUTION: i64 = 1 << 48;
 /// The steps for entering one member of a function into a network.
@@ -54,8 +68,13 @@ pub const COOLING: f64 = 0.15;
 /// The sweeps of the shortest run of annealing, and how often that may be doubled.
 pub const FIRST_SWEEPS: u32 = 20;
 pub const MAX_DOUBLINGS: u32 = 6;
-/// While neighbourhoods do better, they get this many times the steps of annealing.
-pub const FAVOUR: u64 = 8;
+/// The method that last found a better assignment gets this many times the steps of each other.
+pub const FAVOUR: u64 = 4;
+/// The entries of the largest bucket beside a cutset, and the most for all variables together.
+pub const BUCKETS: std::ops::Range<f64> = 256.0..32_768.0;
+pub const CUTSET_ENTRIES: f64 = 3e7;
+/// How far chance may raise a variable's claim to be in the cutset.
+pub const CUTSET_NOISE: f64 = 2.0;
 /// The variables of the first neighbourhood, and the factors after a search that ends or does not.
 pub const FIRST_NEIGHBOURHOOD: f64 = 12.0;
 pub const GROWTH: f64 = 1.05;

@@ -6,7 +6,9 @@
 use super::annealing::Annealing;
 use super::branch_and_bound::BranchAndBound;
 use super::branch_and_cut::BranchAndCut;
-use super::cfn::{Late, ValueBranching, ValueSearch, is_partly_tabular, is_tabular};
+use super::cfn::{
+    Late, ValueBranching, ValueSearch, is_made_of_tables, is_partly_tabular, is_tabular,
+};
 use super::core_guided::{CoreGuided, is_mostly_hard, is_mostly_logic};
 use super::dual_ascent::DualAscent;
 use super::elimination::Elimination;
@@ -31,8 +33,10 @@ pub(crate) const PORTFOLIO: Portfolio = Portfolio {
     steps: &[
         step::<Elimination>(TURN).first(FIRST_ELIMINATION),
         step::<CoreGuided>(LONG_TURN).first(FIRST_CLAUSE_LEARNING).only_if(has_no_costs),
-        step::<ValueBranching>(TABULAR_TURN).first(FIRST_VALUE_BRANCHING).only_if(is_tabular),
-        step::<ValueSearch>(TABULAR_TURN).first(FIRST_VALUE_SEARCH).only_if(is_tabular),
+        step::<ValueBranching>(TABULAR_TURN)
+            .first(FIRST_VALUE_BRANCHING)
+            .only_if(is_made_of_tables),
+        step::<ValueSearch>(TABULAR_TURN).first(FIRST_VALUE_SEARCH).only_if(is_made_of_tables),
         step::<BranchAndBound>(LONG_TURN).first(FIRST_DEEP_BRANCHING).only_if(is_tiny),
         step::<BranchAndBound>(SHORT_TURN).first(FIRST_BRANCHING).only_if(is_small),
         step::<CoreGuided>(LONG_TURN).first(FIRST_CORES).only_if(is_mostly_logic),

@@ -11,12 +11,35 @@ use rustc_hash::FxHashMap;
 
 use super::Builder;
 use crate::common::halt::{Halted, Pace};
-use crate::graph::{Cost, Factor, Lists, Lit, Term};
+use crate::common::tuning::cfn::{FULL_ROW, LEAST_SIZE, TABULAR_DENSITY};
+use crate::graph::{Cost, Factor, Lists, Lit, Pair, Problem, Term};
 
 /// Replaces pairs by cliques, and returns how many cliques it made.
 pub(crate) fn find_cliques(builder: &mut Builder, pace: &mut Pace<'_>) -> Result<u64, Halted> {
     let mut numbers = vec![None; 2 * builder.problem.len()];
-    Ok(hard(builder, &mut numbers, pace)? + soft(builder, &mut numbers, pace)?)
+    let made = hard(builder, &mut numbers, pace)?;
+    if is_full_tables(&builder.problem) {
+        return Ok(made);
+    }
+    Ok(made + soft(builder, &mut numbers, pace)?)
+}
+
+/// Whether the pairs fill tables between exactly-one blocks: an atom is paired with many, and with
+/// several of a block at once. Equal weights there are chance, and cliques would break up the tables.
+fn is_full_tables(problem: &Problem) -> bool {
+    if (problem.pairs.len() as u64) < LEAST_SIZE.max(TABULAR_DENSITY * problem.len() as u64) {
+        return false;
+    }
+    let mut blocks = vec![None; problem.len()];
+    for (term, index) in problem.terms.iter().zip(0_u32..) {
+        if term.factor == Factor::Between(1, 1) {
+            problem.literals_of(term).iter().for_each(|l| blocks[l.index()] = Some(index));
+        }
+    }
+    let block = |pair: &Pair| blocks[pair.b as usize];
+    let rows =
+        problem.pairs.chunk_by(|x, y| x.a == y.a && block(x).is_some() && block(x) == block(y));
+    rows.count() * FULL_ROW <= problem.pairs.len()
 }
 
 fn hard(

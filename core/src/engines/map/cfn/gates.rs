@@ -1,9 +1,13 @@
-//! On which problems, and when, the solvers on values get to run. Each test only counts terms.
+//! On which problems, and when, the solvers on values get to run.
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use crate::common::tuning::cfn::*;
 use crate::common::tuning::portfolio::LONG_TURN;
+use crate::engines::eliminate::Nodes;
 use crate::engines::map::solver::{Finding, Solver, Task};
-use crate::graph::{Cost, Factor, Problem};
+use crate::graph::{Cost, Factor, Problem, Term};
 
 /// About how many blocks of three atoms or more it has, and their share of all atoms. At-most-one
 /// terms count unless there are so many that they must overlap.
@@ -32,9 +36,36 @@ pub(crate) fn is_tabular(problem: &Problem) -> bool {
     (MOSTLY..=1.0).contains(&share) && is_binary && is_filled && has_costs
 }
 
+/// Whether it is mostly short clauses that spell out a few tables for each variable, as a Bayesian
+/// network does. As tables they have a far tighter relaxation, also on variables of two values.
+fn is_sparse_network(problem: &Problem) -> bool {
+    let is_entry = |term: &&Term| {
+        TABLE_ARITIES.contains(&term.len()) && !matches!(term.factor, Factor::Between(_, 1))
+    };
+    let (entries, size) = (problem.terms.iter().filter(is_entry), problem.size());
+    if size < LEAST_SIZE || 2 * entries.clone().map(|term| term.len() as u64).sum::<u64>() < size {
+        return false;
+    }
+    let (nodes, mut scopes) = (Nodes::new(problem), FxHashSet::default());
+    let most = (TABLES_PER_VARIABLE * nodes.len)
+        .min((entries.clone().count() as f64 / CLAUSES_PER_TABLE) as usize);
+    entries.into_iter().all(|term| {
+        let mut scope: SmallVec<[u32; 8]> =
+            problem.literals_of(term).iter().map(|l| nodes.of[l.index()]).collect();
+        scope.sort_unstable();
+        scopes.insert(scope);
+        scopes.len() <= most
+    })
+}
+
+/// Whether the solvers on values go first.
+pub(crate) fn is_made_of_tables(problem: &Problem) -> bool {
+    is_tabular(problem) || is_sparse_network(problem)
+}
+
 /// Whether it has enough blocks for the solvers on values to be worth a try.
 pub(crate) fn is_partly_tabular(problem: &Problem) -> bool {
-    problem.size() >= LEAST_SIZE && blocks(problem).1 >= SOME_BLOCKS && !is_tabular(problem)
+    problem.size() >= LEAST_SIZE && blocks(problem).1 >= SOME_BLOCKS && !is_made_of_tables(problem)
 }
 
 /// A solver that joins in only once the others have had a few turns in vain.

@@ -1,30 +1,35 @@
-//! Variable neighbourhood search: frees a connected set of variables, and searches their network.
-//! The sets grow while that search ends within its budget, and shrink when it does not.
+//! Large neighbourhood search: frees some variables, and finds their best values given the others.
+//!
+//! A *region* is a connected set, which is searched by branching. Regions grow while that search ends
+//! within its budget, and shrink when it does not. On a sparse network far more can be freed: all but
+//! a cutset, so that the rest can be eliminated.
 //!
 //! A. Ouali et al., "Iterative decomposition guided variable neighborhood search for graphical model
 //! energy minimization", UAI 2017.
 
 use fastrand::Rng;
 
+use super::buckets::Eliminated;
 use super::network::Network;
+use super::orders::Remaining;
 use super::tree::Tree;
 use crate::common::halt::Halt;
 use crate::common::tuning::cfn::*;
 
-pub(super) struct Neighbourhoods {
-    /// The variables in the next one.
+pub(super) struct Regions {
+    /// The variables in the next region.
     size: f64,
 }
 
-impl Default for Neighbourhoods {
+impl Default for Regions {
     fn default() -> Self {
         Self { size: FIRST_NEIGHBOURHOOD }
     }
 }
 
-impl Neighbourhoods {
-    /// Searches one neighbourhood of `values` for better ones, and returns the steps taken.
-    pub fn improve(
+impl Regions {
+    /// Searches one region for better `values`, and returns the steps taken.
+    pub fn search(
         &mut self,
         network: &Network,
         values: &mut [usize],
@@ -48,6 +53,39 @@ impl Neighbourhoods {
             links.map(|link| ENTRY_STEPS + network.functions[link.function].members.len()).sum();
         tree.steps() + 2 * part.size() + (cutting + network.len() / 8) as u64
     }
+}
+
+/// Gives all variables but a cutset their best `values`, and returns the steps taken.
+pub(super) fn eliminate_beside_cutset(
+    network: &Network,
+    values: &mut [usize],
+    rng: &mut Rng,
+    halt: Halt<'_>,
+) -> u64 {
+    let mut graph = Remaining::new(network, rng);
+    let affordable = CUTSET_ENTRIES / network.len() as f64;
+    let entries = BUCKETS.start * (BUCKETS.end / BUCKETS.start).powf(rng.f64());
+    let order = graph.beside_cutset(entries.min(affordable), rng);
+    let mut free = order.clone();
+    free.sort_unstable();
+    let order = Vec::from_iter(order.iter().map(|var| free.partition_point(|other| other < var)));
+    let part = network.restricted(&free, values);
+    let Ok((eliminated, left)) = Eliminated::new(&part, &order, |size| rng.usize(..size), halt)
+    else {
+        return 0;
+    };
+    // What is left has no functions.
+    let cheapest = |var| {
+        left.slots(var)
+            .min_by_key(|&slot| left.unary[slot])
+            .map_or(0, |slot| slot - left.starts[var])
+    };
+    let found = eliminated.extend(&Vec::from_iter((0..left.len()).map(cheapest)));
+    free.iter().zip(found).for_each(|(&var, value)| values[var] = value);
+    graph.steps
+        + eliminated.steps
+        + 2 * part.size()
+        + (3 * ENTRY_STEPS * network.functions.len()) as u64
 }
 
 /// Up to `size` sorted variables. Each is a random neighbour of those before it.

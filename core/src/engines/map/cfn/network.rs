@@ -2,9 +2,7 @@
 //!
 //! No function has a negative cost, so [`Network::constant`] is a lower bound.
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
-
+use super::draft::Draft;
 use crate::graph::{Cost, Lists};
 
 /// The cost of what a hard factor forbids. All soft costs together are at most a quarter of it.
@@ -31,8 +29,9 @@ pub(super) struct Network {
 
 /// Each value of each member has an offset, and their sum is the index of the cost. In a table the
 /// offsets are multiples of a stride. In a *count* they are 0 or 1, so it may have many members.
+#[derive(Clone)]
 pub(super) struct Function {
-    /// Two or more, in the order of their variables.
+    /// In the order of their variables. In a network there are two or more.
     pub members: Vec<Member>,
     pub costs: Vec<Cost>,
     pub is_count: bool,
@@ -61,6 +60,18 @@ impl Member {
 }
 
 impl Function {
+    /// A table on variables with these sizes, of which the last changes fastest.
+    pub fn zero(scope: impl DoubleEndedIterator<Item = (usize, usize)>) -> Self {
+        let (mut members, mut stride) = (Vec::new(), 1);
+        for (var, size) in scope.rev() {
+            let offsets = (0..size).map(|value| (value * stride) as u32).collect();
+            members.push(Member { var, offsets });
+            stride *= size;
+        }
+        members.reverse();
+        Self { members, costs: vec![0; stride], is_count: false }
+    }
+
     pub fn index(&self, values: &[usize]) -> usize {
         self.members.iter().map(|member| member.offset(values[member.var])).sum()
     }
@@ -97,12 +108,9 @@ impl Network {
     /// The network on the sorted variables `free`, when all others have their `values`. It lacks
     /// the cost of the functions that have no free variable.
     pub fn restricted(&self, free: &[usize], values: &[usize]) -> Self {
-        let mut draft = Draft::new(free.iter().map(|&var| self.slots(var).len()));
-        let mut touched = Vec::new();
-        for (local, &var) in free.iter().enumerate() {
-            draft.table(&[local]).copy_from_slice(&self.unary[self.slots(var)]);
-            touched.extend(self.links[var].iter().map(|link| link.function));
-        }
+        let mut draft = Draft::on(self, free);
+        let links = free.iter().flat_map(|&var| &self.links[var]);
+        let mut touched = Vec::from_iter(links.map(|link| link.function));
         touched.sort_unstable();
         touched.dedup();
         for function in touched.into_iter().map(|index| &self.functions[index]) {
@@ -119,99 +127,5 @@ impl Network {
             }
         }
         draft.finish()
-    }
-}
-
-/// A network under construction. It has one table for each set of variables.
-pub(super) struct Draft {
-    starts: Vec<usize>,
-    unary: Vec<Cost>,
-    functions: Vec<Function>,
-    tables: FxHashMap<SmallVec<[usize; 4]>, usize>,
-    /// The entries of all tables so far.
-    pub entries: u64,
-}
-
-impl Draft {
-    pub fn new(sizes: impl Iterator<Item = usize>) -> Self {
-        let mut starts = vec![0];
-        sizes.for_each(|size| starts.push(starts[starts.len() - 1] + size));
-        let unary = vec![0; starts[starts.len() - 1]];
-        Self { starts, unary, functions: Vec::new(), tables: FxHashMap::default(), entries: 0 }
-    }
-
-    pub fn size(&self, var: usize) -> usize {
-        self.starts[var + 1] - self.starts[var]
-    }
-
-    /// The costs on one or more sorted variables, of which the last changes fastest.
-    pub fn table(&mut self, scope: &[usize]) -> &mut [Cost] {
-        if let &[var] = scope {
-            return &mut self.unary[self.starts[var]..self.starts[var + 1]];
-        }
-        if let Some(&index) = self.tables.get(scope) {
-            return &mut self.functions[index].costs;
-        }
-        let (mut members, mut stride, index) = (Vec::new(), 1, self.functions.len());
-        for &var in scope.iter().rev() {
-            let offsets = (0..self.size(var)).map(|value| (value * stride) as u32).collect();
-            members.push(Member { var, offsets });
-            stride *= self.size(var);
-        }
-        members.reverse();
-        self.entries += stride as u64;
-        self.tables.insert(scope.into(), index);
-        self.functions.push(Function { members, costs: vec![0; stride], is_count: false });
-        &mut self.functions[index].costs
-    }
-
-    /// Adds a function to the table on its variables.
-    pub fn tabulate(&mut self, members: &[Member], costs: &[Cost]) {
-        let Some((last, others)) = members.split_last() else { return };
-        let scope = SmallVec::<[usize; 4]>::from_iter(members.iter().map(|member| member.var));
-        for (row, entries) in self.table(&scope).chunks_mut(last.offsets.len()).enumerate() {
-            let (mut rest, mut index) = (row, 0);
-            for member in others.iter().rev() {
-                index += member.offset(rest % member.offsets.len());
-                rest /= member.offsets.len();
-            }
-            for (entry, &offset) in entries.iter_mut().zip(&last.offsets) {
-                *entry = plus(*entry, costs[index + offset as usize]);
-            }
-        }
-    }
-
-    /// Adds a cost for each number of members whose offset is 1.
-    pub fn add_count(&mut self, members: Vec<Member>, costs: &[Cost]) {
-        let costs = &costs[..=members.len()];
-        if costs.iter().all(|&cost| cost == 0) {
-            return;
-        }
-        match members.len() {
-            ..=2 => self.tabulate(&members, costs),
-            _ => self.functions.push(Function { members, costs: costs.to_vec(), is_count: true }),
-        }
-    }
-
-    /// Moves the least cost of each function into the constant.
-    pub fn finish(self) -> Network {
-        let Self { starts, mut unary, mut functions, .. } = self;
-        let (mut constant, mut span) = (0, 0);
-        let mut normalise = |costs: &mut [Cost]| {
-            let allowed = || costs.iter().copied().filter(|&cost| cost < FORBIDDEN);
-            let (least, most) = (allowed().min().unwrap_or(0), allowed().max().unwrap_or(0));
-            costs.iter_mut().for_each(|cost| *cost = plus(*cost, -least));
-            (constant, span) = (constant + least, span + most - least);
-        };
-        starts.windows(2).for_each(|ends| normalise(&mut unary[ends[0]..ends[1]]));
-        functions.iter_mut().for_each(|function| normalise(&mut function.costs));
-        let links = functions.iter().enumerate().flat_map(|(index, function)| {
-            function.members.iter().enumerate().map(move |(place, member)| {
-                let other = function.is_binary_table().then(|| function.members[1 - place].var);
-                (member.var, Link { function: index, place, other })
-            })
-        });
-        let links = Lists::new(starts.len() - 1, links);
-        Network { starts, unary, constant, functions, links, ceiling: constant + span + 1 }
     }
 }

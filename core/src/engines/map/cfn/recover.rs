@@ -1,21 +1,38 @@
 //! From a Boolean problem to the cost function network that it encodes, and back.
-//!
-//! Each of its [`Nodes`] is a variable. The pairs and terms on a few nodes add up to a table, and a
-//! term on many becomes a count.
 
-use smallvec::SmallVec;
+use fastrand::Rng;
 
-use super::network::{Draft, FORBIDDEN, Member, Network, plus};
+use super::buckets::Eliminated;
+use super::network::{FORBIDDEN, Network};
+use super::orders::Remaining;
+use super::tabulate::tabulate;
 use crate::common::halt::Halt;
-use crate::common::tuning::cfn::*;
+use crate::common::tuning::cfn::RESOLUTION;
 use crate::engines::eliminate::Nodes;
 use crate::engines::map::solver::Task;
-use crate::graph::{Assignment, Cost, Factor, INFEASIBLE, Lit, Problem};
+use crate::graph::{Assignment, Cost, INFEASIBLE, Lit, Problem};
 
-/// A problem as a network. Their valid assignments correspond one to one.
+/// A problem's network, which is recovered when a solver first runs.
+#[derive(Default)]
+pub(super) struct LazyNetwork(Option<Option<Box<Recovered>>>);
+
+impl LazyNetwork {
+    pub fn is_refused(&self) -> bool {
+        matches!(self.0, Some(None))
+    }
+
+    pub fn get(&mut self, task: &Task<'_>) -> Option<&Recovered> {
+        self.0
+            .get_or_insert_with(|| Recovered::new(task.problem, task.halt).map(Box::new))
+            .as_deref()
+    }
+}
+
+/// A problem as a network. Its variables are the nodes that are not cheap to eliminate.
 pub(super) struct Recovered {
     pub network: Network,
     nodes: Nodes,
+    eliminated: Eliminated,
     /// The network's cost for a cost of 1, so that messages can be fractions of that.
     scale: Cost,
     /// Every cost of the problem is a multiple of this.
@@ -33,25 +50,22 @@ impl Recovered {
         let total: u128 = weights.map(|weight| weight.unsigned_abs().into()).chain(terms).sum();
         let total = Cost::try_from(total).ok().filter(|&total| total <= FORBIDDEN / 4)?;
         let (nodes, scale) = (Nodes::new(problem), (RESOLUTION / total.max(1)).max(1));
-        let mut writer = Writer::new(problem, &nodes, scale);
-        writer.add_polynomial(problem)?;
-        let mut pace = halt.pace();
-        for (term, _) in problem.terms.iter().zip(&nodes.absorbed).filter(|(_, done)| !**done) {
-            writer.add_term(term.factor, problem.literals_of(term))?;
-            pace.take(ENTRY_STEPS * term.len()).ok()?;
-        }
-        Some(Self { network: writer.draft.finish(), nodes, scale, step: problem.cost_step() })
+        let whole = tabulate(problem, &nodes, scale, halt)?;
+        let order = Remaining::new(&whole, &mut Rng::with_seed(0)).fringe();
+        // The first value is the one that makes an atom false.
+        let (eliminated, network) = Eliminated::new(&whole, &order, |_| 0, halt).ok()?;
+        Some(Self { network, nodes, eliminated, scale, step: problem.cost_step() })
     }
 
     /// The value of each variable. A block with no true literal gets its first.
     pub fn values(&self, atoms: &[bool]) -> Vec<usize> {
         let holds = |state: &Option<Lit>| state.is_some_and(|literal| literal.holds(atoms));
-        let states = (0..self.nodes.len).map(|node| &self.nodes.states[node]);
+        let states = self.eliminated.kept.iter().map(|&node| &self.nodes.states[node]);
         states.map(|states| states.iter().position(holds).unwrap_or(0)).collect()
     }
 
     pub fn assignment(&self, problem: &Problem, values: &[usize]) -> Option<Assignment> {
-        problem.assignment(self.nodes.values(values))
+        problem.assignment(self.nodes.values(&self.eliminated.extend(values)))
     }
 
     /// The network's cost for the task's best assignment, or its ceiling.
@@ -71,159 +85,5 @@ impl Recovered {
             true => (bound + unit - 1).div_euclid(unit) * self.step,
             false => INFEASIBLE,
         }
-    }
-}
-
-/// What a literal says: that a variable has a value, or that it has another.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Test {
-    var: usize,
-    value: usize,
-    is_equal: bool,
-}
-
-impl Test {
-    fn holds(self, value: usize) -> bool {
-        (value == self.value) == self.is_equal
-    }
-}
-
-struct Writer {
-    draft: Draft,
-    /// Per literal of the problem.
-    tests: Vec<Test>,
-    scale: Cost,
-    /// The most entries in all tables, and the work that a pass over the counts takes so far.
-    room: u64,
-    count_steps: u64,
-}
-
-impl Writer {
-    fn new(problem: &Problem, nodes: &Nodes, scale: Cost) -> Self {
-        let mut tests = vec![Test::default(); 2 * problem.len()];
-        for var in 0..nodes.len {
-            for (value, state) in nodes.states[var].iter().enumerate() {
-                let Some(literal) = *state else { continue };
-                tests[literal.code()] = Test { var, value, is_equal: true };
-                tests[(!literal).code()] = match nodes.states[var].len() {
-                    2 => Test { var, value: 1 - value, is_equal: true },
-                    _ => Test { var, value, is_equal: false },
-                };
-            }
-        }
-        let draft = Draft::new((0..nodes.len).map(|node| nodes.states[node].len()));
-        let room = ROOM.steps(problem.size()).min(MAX_ENTRIES);
-        Self { draft, tests, scale, room, count_steps: 0 }
-    }
-
-    fn has_room(&self, entries: u64) -> Option<()> {
-        (entries.saturating_add(self.draft.entries + self.count_steps) <= self.room).then_some(())
-    }
-
-    fn add_polynomial(&mut self, problem: &Problem) -> Option<()> {
-        for (var, &cost) in (0..).zip(&problem.unary) {
-            self.add_product([Lit::new(var, true)], cost * self.scale)?;
-        }
-        // The pairs of one literal with the values of one variable come together.
-        let test = |tests: &[Test], var| tests[Lit::new(var, true).code()];
-        let mut rest = &problem.pairs[..];
-        while let [first, ..] = rest {
-            let (a, b) = (test(&self.tests, first.a), test(&self.tests, first.b));
-            if a.var == b.var || !a.is_equal || !b.is_equal {
-                let literals = [first.a, first.b].map(|var| Lit::new(var, true));
-                self.add_product(literals, first.weight * self.scale)?;
-                rest = &rest[1..];
-                continue;
-            }
-            let (height, width) = (self.draft.size(a.var), self.draft.size(b.var));
-            self.has_room(height as u64 * width as u64)?;
-            let (start, stride) =
-                if a.var < b.var { (a.value * width, 1) } else { (a.value, height) };
-            let table = self.draft.table(&[a.var.min(b.var), a.var.max(b.var)]);
-            while let [pair, later @ ..] = rest {
-                let next = test(&self.tests, pair.b);
-                if pair.a != first.a || next.var != b.var || !next.is_equal {
-                    break;
-                }
-                let entry = &mut table[start + stride * next.value];
-                (*entry, rest) = (plus(*entry, pair.weight * self.scale), later);
-            }
-        }
-        Some(())
-    }
-
-    fn sorted_tests(&self, literals: impl IntoIterator<Item = Lit>) -> SmallVec<[Test; 4]> {
-        let mut tests =
-            SmallVec::<[_; 4]>::from_iter(literals.into_iter().map(|l| self.tests[l.code()]));
-        tests.sort_unstable();
-        tests
-    }
-
-    /// The entries of a table on the variables of these sorted tests.
-    fn entries(&self, tests: &[Test]) -> u64 {
-        let sizes = tests.chunk_by(|a, b| a.var == b.var).map(|own| self.draft.size(own[0].var));
-        sizes.fold(1, |product, size| product.saturating_mul(size as u64))
-    }
-
-    /// Adds a cost to the entries in which all literals hold.
-    fn add_product(&mut self, literals: impl IntoIterator<Item = Lit>, cost: Cost) -> Option<()> {
-        let tests = self.sorted_tests(literals);
-        self.has_room(self.entries(&tests))?;
-        let (mut scope, mut indices) =
-            (SmallVec::<[_; 4]>::new(), SmallVec::<[_; 4]>::from_elem(0, 1));
-        for own in tests.chunk_by(|a, b| a.var == b.var) {
-            let size = self.draft.size(own[0].var);
-            let candidates = if own[0].is_equal { own[0].value..own[0].value + 1 } else { 0..size };
-            let values = candidates.filter(|&value| own.iter().all(|test| test.holds(value)));
-            indices =
-                values.flat_map(|value| indices.iter().map(move |at| at * size + value)).collect();
-            scope.push(own[0].var);
-        }
-        let table = self.draft.table(&scope);
-        indices.into_iter().for_each(|index: usize| table[index] = plus(table[index], cost));
-        Some(())
-    }
-
-    fn add_term(&mut self, factor: Factor<Cost>, literals: &[Lit]) -> Option<()> {
-        let tests = self.sorted_tests(literals.iter().copied());
-        let arity = tests.chunk_by(|a, b| a.var == b.var).count();
-        let is_small = arity <= 2 || self.entries(&tests) <= MAX_TABLE;
-        let cost = factor.weight().map_or(FORBIDDEN, |weight| weight * self.scale);
-        let is_clause =
-            matches!(factor, Factor::Clause(_)) || factor == Factor::Between(1, tests.len() as u32);
-        match (factor, literals) {
-            (_, []) => return None,
-            _ if is_clause && is_small => {
-                return self.add_product(literals.iter().map(|&l| !l), cost);
-            }
-            (Factor::Between(0, 1), &[a, b]) => return self.add_product([a, b], cost),
-            _ => {}
-        }
-
-        // The literals that hold whatever the values are count in `always`.
-        let (mut members, mut always) = (Vec::new(), 0);
-        for own in tests.chunk_by(|a, b| a.var == b.var) {
-            let (var, most) = (own[0].var, if is_clause { 1 } else { u32::MAX });
-            let trues = |value| own.iter().filter(|test| test.holds(value)).count() as u32;
-            let mut offsets = Vec::from_iter((0..self.draft.size(var)).map(|v| trues(v).min(most)));
-            let least = offsets.iter().copied().min()?;
-            offsets.iter_mut().for_each(|offset| *offset -= least);
-            always += i64::from(least);
-            members.push(Member { var, offsets });
-        }
-        let costs = Vec::from_iter((always..=tests.len() as i64 + always).map(|trues| {
-            let is_valid = trues <= tests.len() as i64 && factor.excess(trues) == 0;
-            if is_valid { factor.cost(trues) * self.scale } else { FORBIDDEN }
-        }));
-        let is_count = members.iter().flat_map(|member| &member.offsets).all(|&offset| offset <= 1);
-        if is_count && arity > 2 {
-            let values: usize = members.iter().map(|member| member.offsets.len()).sum();
-            self.count_steps += (arity as u64).pow(2) + values as u64;
-            self.draft.add_count(members, &costs);
-        } else {
-            self.has_room(self.entries(&tests))?;
-            self.draft.tabulate(&members, &costs);
-        }
-        self.has_room(0)
     }
 }

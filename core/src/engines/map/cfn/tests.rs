@@ -2,11 +2,17 @@
 
 use fastrand::Rng;
 
-use super::network::FORBIDDEN;
+use super::annealing::Chain;
+use super::buckets::Eliminated;
+use super::neighbourhoods::{Regions, eliminate_beside_cutset};
+use super::network::{FORBIDDEN, Network};
 use super::recover::Recovered;
+use super::tabulate::tabulate;
+use super::tree::Tree;
 use super::{ValueBranching, ValueSearch};
 use crate::common::halt::Clock;
 use crate::common::tuning::Budget;
+use crate::engines::eliminate::Nodes;
 use crate::engines::map::component::Component;
 use crate::engines::map::ilp::Microlp;
 use crate::engines::map::portfolio::{Portfolio, step};
@@ -89,24 +95,27 @@ fn solve<S: Solver + Default + 'static>(
     component
 }
 
+/// The network with nothing eliminated, at a scale of 1.
+fn whole(problem: &Problem) -> (Network, Nodes) {
+    let nodes = Nodes::new(problem);
+    (tabulate(problem, &nodes, 1, Clock::default().halt()).unwrap(), nodes)
+}
+
+fn random_values(network: &Network, rng: &mut Rng) -> Vec<usize> {
+    (0..network.len()).map(|var| rng.usize(..network.slots(var).len())).collect()
+}
+
 #[test]
 fn the_network_and_its_restrictions_have_the_costs_of_the_problem() {
     let (mut rng, mut counts) = (Rng::with_seed(0), 0);
     for (problem, _) in cases(300) {
-        let recovered = Recovered::new(&problem, Clock::default().halt()).unwrap();
-        let network = &recovered.network;
+        let (network, nodes) = whole(&problem);
         counts += network.functions.iter().filter(|function| function.is_count).count();
         for _ in 0..20 {
-            let mut draw = || {
-                Vec::from_iter((0..network.len()).map(|var| rng.usize(..network.slots(var).len())))
-            };
-            let (values, mut changed) = (draw(), draw());
-            let expected =
-                recovered.assignment(&problem, &values).map_or(INFEASIBLE, |found| found.cost);
-            assert_eq!(recovered.bound(network.cost(&values)), expected);
-            if expected == INFEASIBLE {
-                continue;
-            }
+            let [values, mut changed] = [(); 2].map(|()| random_values(&network, &mut rng));
+            let expected = problem.cost(&nodes.values(&values));
+            assert_eq!(network.cost(&values), expected.unwrap_or(FORBIDDEN));
+            let Some(expected) = expected else { continue };
             let (free, fixed): (Vec<_>, Vec<_>) = (0..network.len()).partition(|_| rng.bool());
             fixed.iter().for_each(|&var| changed[var] = values[var]);
             let part = network.restricted(&free, &values);
@@ -114,11 +123,61 @@ fn the_network_and_its_restrictions_have_the_costs_of_the_problem() {
                 .map(|all| part.cost(&Vec::from_iter(free.iter().map(|&var| all[var]))));
             match network.cost(&changed) {
                 FORBIDDEN => assert_eq!(after, FORBIDDEN),
-                cost => assert_eq!(cost - network.cost(&values), after - before),
+                cost => assert_eq!(cost - expected, after - before),
             }
         }
     }
-    assert!(counts > 300, "{counts}");
+    assert!(counts > 100, "{counts}");
+}
+
+/// With nothing eliminated, or with a random part. Small problems would otherwise leave no tree.
+#[test]
+fn the_tree_proves_the_optimum_whatever_is_eliminated() {
+    let (clock, mut rng, mut branched) = (Clock::default(), Rng::with_seed(0), 0);
+    for (problem, least) in cases(1000) {
+        let (whole, nodes) = whole(&problem);
+        let mut order = Vec::from_iter(0..whole.len());
+        rng.shuffle(&mut order);
+        for order in [&[], &order[..rng.usize(..=order.len())]] {
+            let (eliminated, network) =
+                Eliminated::new(&whole, order, |size| rng.usize(..size), clock.halt()).unwrap();
+            let mut tree = Tree::new(&network, 0);
+            while !tree.is_finished() {
+                tree.advance(&network, 2, clock.halt());
+                assert!(tree.bound() <= least.unwrap_or(FORBIDDEN), "{problem:?}");
+            }
+            branched += u32::from(tree.has_branched);
+            assert_eq!(tree.bound(), least.unwrap_or(network.ceiling), "{problem:?}");
+            let found = tree.found.map(|values| nodes.values(&eliminated.extend(&values)));
+            assert_eq!(found.map(|values| problem.cost(&values).unwrap()), least);
+        }
+    }
+    assert!(branched > 200, "{branched}");
+}
+
+#[test]
+fn each_local_search_alone_mostly_finds_the_optimum() {
+    let (clock, mut rng, mut hits, mut count) = (Clock::default(), Rng::with_seed(0), [0; 3], 0);
+    for (problem, least) in cases(100) {
+        let (Some(least), (network, _)) = (least, whole(&problem)) else { continue };
+        let [mut annealed, mut branched, mut eliminated] =
+            [(); 3].map(|()| random_values(&network, &mut rng));
+        let mut regions = Regions::default();
+        for _ in 0..3 {
+            let mut chain = Chain::new(&network, annealed);
+            let temperature = 2.0 * chain.typical_move();
+            annealed = chain.anneal(temperature, 30, &mut rng, clock.halt());
+            regions.search(&network, &mut branched, 0, &mut rng, clock.halt());
+            let before = network.cost(&eliminated);
+            eliminate_beside_cutset(&network, &mut eliminated, &mut rng, clock.halt());
+            assert!(network.cost(&eliminated) <= before);
+        }
+        for (hits, values) in hits.iter_mut().zip([annealed, branched, eliminated]) {
+            *hits += u32::from(network.cost(&values) == least);
+        }
+        count += 1;
+    }
+    assert!(count > 100 && hits.iter().all(|&hits| 10 * hits > 6 * count), "{hits:?} of {count}");
 }
 
 #[test]
@@ -128,8 +187,8 @@ fn branching_on_values_proves_the_optimum() {
         let solved = solve::<ValueBranching>(problem, least, 40);
         let least = least.unwrap_or(INFEASIBLE);
         assert_eq!((solved.bound, solved.cutoff()), (least, least), "{:?}", solved.problem);
-        (resumed, refuted) =
-            (resumed + u32::from(solved.turns > 3), refuted + u32::from(least == INFEASIBLE));
+        resumed += u32::from(solved.turns > 1);
+        refuted += u32::from(least == INFEASIBLE);
     }
     assert!(resumed > 100 && refuted > 10, "{resumed} {refuted}");
 }
