@@ -8,6 +8,8 @@ mod enumeration;
 mod exactness;
 mod extreme_numbers;
 mod ground_files;
+#[cfg(feature = "highs")]
+mod ilp_step;
 mod inspection;
 mod known_marginals;
 mod lifting;
