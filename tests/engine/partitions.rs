@@ -1,9 +1,11 @@
-//! Equivalence relations in many spellings, against enumeration and against the rounds alone.
+//! Equivalence relations in many spellings, against enumeration and against the rounds alone,
+//! and strict orders against a planted one.
 
 use std::fmt::Write;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use fastrand::Rng;
-use melon_core::{Input, Method, Model, Options, Solution, Source, Status};
+use melon_core::{Hooks, Input, Method, Model, Options, Progress, Solution, Source, Status};
 
 use crate::{close, each_seed, options, solve};
 
@@ -70,7 +72,7 @@ const FURTHER_RULES: &[&str] = &[
 
 struct Instance {
     items: usize,
-    /// Each pair `a < b`: its score, whether it is a candidate, and the evidence on it.
+    /// Each pair: its score, whether it is a candidate, and the evidence on it.
     pairs: Vec<(usize, usize, i32, bool, Option<bool>)>,
 }
 
@@ -162,5 +164,31 @@ fn further_rules_and_near_misses_agree_with_the_ground_network() {
             let costs = [found.cost, expected.cost].map(Option::unwrap_or_default);
             assert!(close(costs[0], costs[1]), "{seed}: {costs:?}: {rules}");
         });
+    }
+}
+
+#[test]
+fn a_strict_order_has_a_good_world_before_its_second_round() {
+    let order = "!Same(x, x).\nSame(x, y) ^ Same(y, z) => Same(x, z).";
+    for rules in [order.to_owned(), format!("{order}\nx != y => Same(x, y) v Same(y, x).")] {
+        // Scores for `a` before `b` lean to the ascending order, and the evidence agrees with it.
+        let (mut rng, mut instance) = (Rng::with_seed(1), Instance { items: 40, pairs: vec![] });
+        let mut planted = 0;
+        for (a, b) in (0..40).flat_map(|a| (0..40).map(move |b| (a, b))).filter(|(a, b)| a != b) {
+            let score = rng.i32(1..8) + i32::from(a < b);
+            planted += if a < b { 0 } else { score };
+            instance.pairs.push((a, b, score, false, (a < 3 && b == a + 1).then_some(true)));
+        }
+        let stop = AtomicBool::new(false);
+        let watch = |progress: Progress<'_>| {
+            let is_good = progress.cost.is_some_and(|cost| cost <= planted.into());
+            stop.fetch_or(is_good || progress.round > 2, Ordering::Relaxed);
+        };
+        let mut hooks = Hooks::default();
+        (hooks.stop, hooks.progress) = (Some(&stop), Some(&watch));
+        let model = instance.load(&rules, false);
+        let solution = model.solve_with(&Options::default(), hooks).unwrap();
+        assert!(solution.cost.is_some_and(|cost| cost <= planted.into()), "{:?}", solution.cost);
+        assert_eq!(solution.rounds.len(), 1);
     }
 }

@@ -3,7 +3,7 @@
 //! A grounder numbers its open atoms as it likes, and a [`World`] lists the true ones. Tasks learn
 //! nothing else of it, so they run alike on formulas and on a file that is ground already.
 
-use super::{FactorGraph, PartitionNetwork, Var};
+use super::{FactorGraph, ImplicitNetwork, PartitionNetwork, Var};
 use crate::common::halt::{Halt, Halted};
 use crate::common::numeric::Exact;
 use crate::common::world::Atom;
@@ -73,6 +73,11 @@ pub(crate) trait GroundModel: Sync {
 
     /// A network for a search over partitions, if the model has an equivalence relation.
     fn partitioned(&self) -> Option<Box<dyn PartitionNetwork + '_>> {
+        None
+    }
+
+    /// A network for a search by propagation, if the model has hard rules too dense to ground.
+    fn implicit(&self) -> Option<Box<dyn ImplicitNetwork + '_>> {
         None
     }
 

@@ -11,6 +11,7 @@ mod factor;
 mod factors;
 mod flips;
 mod ground_model;
+mod implicit;
 mod index_set;
 mod lists;
 mod literal;
@@ -28,6 +29,7 @@ pub(crate) use flips::{Effect, Flips};
 pub(crate) use ground_model::{
     Abort, Appraisal, GroundModel, GroundNetwork, Grounding, Growth, LiftedGraph,
 };
+pub(crate) use implicit::{ImplicitNetwork, ImplicitRules};
 pub(crate) use index_set::IndexSet;
 pub(crate) use lists::Lists;
 pub(crate) use literal::{Lit, Var};

@@ -22,7 +22,7 @@ pub(crate) struct Pairing {
     pub links: Vec<Link>,
     /// Per item, the variable that must be true once it shares a cluster, as `Same(x, x)` may.
     pub loops: Vec<Option<Var>>,
-    /// Two items with no link cannot share a cluster. Otherwise they can, at no cost.
+    /// The search must keep two items with no link apart. Otherwise their sharing costs nothing.
     pub is_blocked: bool,
     /// In every valid world, the variables of each link agree with each other and with `fixed`.
     /// Only then is a bound over links a bound on the model.

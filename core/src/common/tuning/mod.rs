@@ -5,6 +5,7 @@
 
 pub(crate) mod cfn;
 pub(crate) mod cores;
+pub(crate) mod implicit;
 pub(crate) mod learning;
 pub(crate) mod marginals;
 pub(crate) mod partition;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::Budget;
 
-/// With more pairs of connected items there is no such search.
-pub const MAX_LINKS: u64 = 2_500_000;
+/// The most links, by the number of pairs that some grounding calls for.
+pub const LINKS: Budget = Budget { base: 100_000, per_size: 30 };
 /// The join steps that each of the other rules may take to be grounded on all pairs.
 pub const GROUNDING_STEPS: u64 = 6_000_000;
 /// How often the network may grow by the worlds of one turn.
@@ -13,15 +13,15 @@ pub const GROWTHS_PER_TURN: u32 = 4;
 
 /// The first turns of the search and of the bound. Each later one before the rounds is twice as long, up
 /// to a limit.
-pub const FIRST_SEARCH: Budget = Budget { base: 2_000, per_size: 8 };
+pub const FIRST_SEARCH: Budget = Budget { base: 2_000, per_size: 24 };
 pub const FIRST_BOUND: Budget = Budget { base: 20_000, per_size: 100 };
 pub const LONGEST_TURN: u64 = 100_000_000;
-/// Before the first round, turns go on until this many in a row have been idle. An idle turn finds
-/// no better world, and closes less than this share of the gap.
+/// Before the first round, turns go on until this many in a row have been idle. An idle turn closes
+/// less than this share of the gap, or while there is no bound, finds no better world.
 pub const PATIENCE: u32 = 3;
 pub const HELPFUL_SHARE: f64 = 0.05;
 /// A turn between rounds, by the rows of the rounds' network.
-pub const BETWEEN_ROUNDS: Budget = Budget { base: 50_000, per_size: 300 };
+pub const BETWEEN_ROUNDS: Budget = Budget { base: 50_000, per_size: 600 };
 
 /// The first temperature of a run as a share of the median cost of a move, and the last as a share
 /// of the first.

@@ -2,6 +2,7 @@
 //! solver, and a [`Portfolio`] that says when each one runs.
 
 pub(crate) mod ilp;
+pub(crate) mod implicit;
 mod lp;
 pub(crate) mod partition;
 pub(crate) mod sat;

@@ -89,7 +89,7 @@ impl<'a> Equivalence<'a> {
             self.mirrors.iter().any(|&(rule, [x, y])| {
                 let mut binding = [0; 2];
                 (binding[x], binding[y]) = (pair[0], pair[1]);
-                self.passes(rule, &binding, None)
+                self.grounder.passes_guards(rule, &binding, None)
             })
         };
         self.is_symmetric || implies([a, b]) && implies([b, a])
@@ -116,7 +116,7 @@ impl<'a> Equivalence<'a> {
             triangle.rule.varying_literals().filter_map(pair_of).any(|[x, y]| {
                 let mut binding = [third; 3];
                 (binding[x], binding[y]) = (a, b);
-                self.passes(triangle.rule, &binding, None)
+                self.grounder.passes_guards(triangle.rule, &binding, None)
             })
         })
     }
@@ -125,14 +125,16 @@ impl<'a> Equivalence<'a> {
     pub fn may_be_concluded(&self, [a, b]: [Constant; 2]) -> bool {
         self.triangles.iter().any(|triangle| {
             let mut bindings = triangle.bindings(a, [a, b]).into_iter();
-            bindings.any(|binding| self.passes(triangle.rule, &binding, Some(triangle.apex)))
+            bindings.any(|binding| {
+                self.grounder.passes_guards(triangle.rule, &binding, Some(triangle.apex))
+            })
         })
     }
 
     /// Whether some triangle draws its conclusion with no observed literal on the ends alone.
     pub fn concludes_any_pair(&self) -> bool {
         self.triangles.iter().any(|Triangle { rule, ends, .. }| {
-            !self.observed(rule).any(|literal| {
+            !self.grounder.observed(rule).any(|literal| {
                 ends.iter().all(|&end| variables_of(&literal.arguments).any(|v| v == end))
             })
         })
@@ -152,32 +154,10 @@ impl<'a> Equivalence<'a> {
                     let pair = [0, 1].map(|place| value(literal.arguments[place], binding));
                     self.evidence(pair).map_or_else(|| is_linked(pair), |v| v != literal.positive)
                 };
-                self.passes(triangle.rule, binding, None)
+                self.grounder.passes_guards(triangle.rule, binding, None)
                     && triangle.rule.varying_literals().all(fits)
             })
         })
-    }
-
-    fn observed(&self, rule: &'a Rule) -> impl Iterator<Item = &'a Literal> {
-        rule.literals.iter().filter(|literal| literal.predicate != self.predicate)
-    }
-
-    /// Whether no guard satisfies this grounding, leaving aside those on an `unknown` variable.
-    fn passes(&self, rule: &'a Rule, binding: &[Constant], unknown: Option<Variable>) -> bool {
-        let is_known = |terms: &[Term]| variables_of(terms).all(|v| Some(v) != unknown);
-        let Grounder { store, program, .. } = self.grounder;
-        let by_equality = rule.equalities.iter().any(|e| {
-            is_known(&[e.left, e.right])
-                && (value(e.left, binding) == value(e.right, binding)) == e.positive
-        });
-        let by_condition = |(node, variables): &(Node, Vec<Variable>)| {
-            unknown.is_none_or(|unknown| !variables.contains(&unknown))
-                && matches!(node, Node::Condition(test) if test.holds(&program.domains, binding))
-        };
-        let by_fact = |literal: &Literal| {
-            is_known(&literal.arguments) && store.test(View::Certain, literal).holds(binding)
-        };
-        !by_equality && !rule.nested.iter().any(by_condition) && !self.observed(rule).any(by_fact)
     }
 }
 

@@ -12,6 +12,8 @@ mod eager;
 mod equivalence;
 mod forecast;
 mod groups;
+mod guards;
+mod implicit;
 mod join;
 mod nested;
 mod network;

@@ -1,11 +1,13 @@
 //! The grounder of formulas, as the tasks see it.
 
+use super::implicit::Implicit;
 use super::partitioned::Partitioned;
 use super::{Abort, Grounder, Lifted, Network};
 use crate::World;
 use crate::common::halt::Halt;
 use crate::graph::{
-    Appraisal, GroundModel, GroundNetwork, Grounding, LiftedGraph, PartitionNetwork,
+    Appraisal, GroundModel, GroundNetwork, Grounding, ImplicitNetwork, LiftedGraph,
+    PartitionNetwork,
 };
 use crate::relational::store::{Atom, View};
 
@@ -39,6 +41,10 @@ impl GroundModel for Grounder {
 
     fn partitioned(&self) -> Option<Box<dyn PartitionNetwork + '_>> {
         Some(Box::new(Partitioned::new(self)?))
+    }
+
+    fn implicit(&self) -> Option<Box<dyn ImplicitNetwork + '_>> {
+        Some(Box::new(Implicit::new(self)?))
     }
 
     fn open_atoms(&self) -> Box<dyn Iterator<Item = Atom> + '_> {

@@ -6,7 +6,7 @@
 use super::equivalence::Equivalence;
 use super::{Abort, Grounder, Network};
 use crate::common::halt::Halt;
-use crate::common::tuning::partition::{GROUNDING_STEPS, MAX_LINKS};
+use crate::common::tuning::partition::{GROUNDING_STEPS, LINKS};
 use crate::graph::{Connected, GroundNetwork, Link, Lists, Pairing, PartitionNetwork};
 use crate::lang::model::{Constant, Literal, Term};
 use crate::relational::store::View;
@@ -17,6 +17,10 @@ pub(super) struct Partitioned<'a> {
     relation: Equivalence<'a>,
     network: Network<'a>,
     pairing: Pairing,
+    /// The pairs that the evidence or a violated grounding has called for.
+    wanted: Vec<[Constant; 2]>,
+    /// How many variables the network had when the pairing was made.
+    paired: usize,
 }
 
 impl<'a> Partitioned<'a> {
@@ -24,7 +28,10 @@ impl<'a> Partitioned<'a> {
     pub fn new(grounder: &'a Grounder) -> Option<Self> {
         let relation = Equivalence::recognise(grounder)?;
         let network = Network::without(grounder, &relation.rules, GROUNDING_STEPS);
-        Some(Self { grounder, relation, network, pairing: Pairing::default() })
+        let (pairing, wanted, paired) = Default::default();
+        let mut this = Self { grounder, relation, network, pairing, wanted, paired };
+        this.wanted = this.listed(View::Certain).collect();
+        Some(this)
     }
 
     fn items(&self) -> u32 {
@@ -38,40 +45,38 @@ impl<'a> Partitioned<'a> {
         self.grounder.store.test(view, &literal).relation.iter().map(|pair| [pair[0], pair[1]])
     }
 
-    /// The pairs that may share a cluster, sorted, each with its lesser item first.
-    fn candidates(&self) -> Result<Vec<[Constant; 2]>, Abort> {
-        let (numbering, predicate) = (&self.grounder.store.numbering, self.relation.predicate);
+    /// The pairs that may share a cluster, sorted, each with its lesser item first, and whether
+    /// they are all that the wanted pairs connect.
+    fn candidates(&self) -> Result<(Vec<[Constant; 2]>, bool), Abort> {
         let mut connected = Connected::new(self.items() as usize);
-        let atoms = self.network.variables().atoms_where(|_| true);
-        let active = numbering.tuples(predicate, numbering.of(predicate, &atoms));
-        active.chunks(2).for_each(|pair| connected.link(pair[0], pair[1]));
-        self.listed(View::Certain).for_each(|[a, b]| connected.link(a, b));
+        self.wanted.iter().for_each(|&[a, b]| connected.link(a, b));
         let (count, labels) = connected.components(|_| true);
-        let mut pairs = Vec::new();
         if self.relation.is_closed() {
-            let near = |&[a, b]: &[u32; 2]| a != b && labels[a as usize] == labels[b as usize];
-            pairs.extend(
-                self.listed(View::Possible).filter(near).map(|[a, b]| [a.min(b), a.max(b)]),
-            );
-            pairs.sort_unstable();
-            pairs.dedup();
-            return Ok(pairs);
+            let near = |&[a, b]: &[u32; 2]| labels[a as usize] == labels[b as usize];
+            return Ok((unordered(self.listed(View::Possible).filter(near)), true));
         }
+        let room = self.grounder.program.limits.max_groundings as u64 / 4;
+        let most = LINKS.steps(self.wanted.len() as u64).min(room);
         let members = Lists::new(count, labels.iter().map(|&label| label as usize).zip(0_u32..));
-        let sizes = (0..count).map(|label| members[label].len() as u64);
-        if sizes.map(|size| size * (size - 1) / 2).sum::<u64>() > MAX_LINKS {
-            let rule = &self.grounder.rules[self.relation.rules[0]];
-            return Err(Abort::TooLarge(self.grounder.formula(rule, 0)));
+        if let Some(pairs) = pairs_within(&members, count, most) {
+            return Ok((pairs, true));
         }
-        for (&label, a) in labels.iter().zip(0..) {
-            pairs.extend(members[label as usize].iter().filter(|&&b| a < b).map(|&b| [a, b]));
-        }
-        Ok(pairs)
+        // Of a large, sparse graph, only the pairs that are at most two steps apart.
+        let edges = unordered(self.wanted.iter().copied());
+        let ends = edges.iter().flat_map(|&[a, b]| [(a as usize, b), (b as usize, a)]);
+        let around = Lists::new(labels.len(), ends.chain((0..labels.len()).zip(0..)));
+        let formula = self.grounder.formula(&self.grounder.rules[self.relation.rules[0]], 0);
+        Ok((pairs_within(&around, labels.len(), most).ok_or(Abort::TooLarge(formula))?, false))
     }
 
     /// Brings the atoms of all candidates into the network.
     fn pair_up(&mut self, halt: Halt<'_>) -> Result<(), Abort> {
-        let (candidates, items) = (self.candidates()?, self.items());
+        let numbering = &self.grounder.store.numbering;
+        let fresh = self.network.variables().atoms_where(|var| var >= self.paired);
+        let fresh = numbering.of(self.relation.predicate, &fresh);
+        let fresh = numbering.tuples(self.relation.predicate, fresh);
+        self.wanted.extend(fresh.chunks(2).map(|pair| [pair[0], pair[1]]));
+        let ((candidates, are_all), items) = (self.candidates()?, self.items());
         let (relation, store, mut pace) = (&self.relation, &self.grounder.store, halt.pace());
         let mut variable = |pair: [Constant; 2]| {
             store.open_tuple(relation.predicate, pair).map(|atom| self.network.include(atom))
@@ -79,7 +84,7 @@ impl<'a> Partitioned<'a> {
         let mut pairing = Pairing {
             links: Vec::with_capacity(candidates.len()),
             loops: vec![None; items as usize],
-            is_blocked: relation.is_closed() && relation.concludes_any_pair(),
+            is_blocked: !are_all || relation.is_closed() && relation.concludes_any_pair(),
             is_implied: true,
         };
         let mut is_seen = vec![false; items as usize];
@@ -105,7 +110,7 @@ impl<'a> Partitioned<'a> {
             pairing.is_implied &= directions != [true; 2] || relation.is_mirrored([a, b]);
             pairing.links.push(link);
         }
-        self.pairing = pairing;
+        (self.pairing, self.paired) = (pairing, self.network.variables().len());
         Ok(())
     }
 
@@ -118,6 +123,25 @@ impl<'a> Partitioned<'a> {
         let found = links.binary_search_by_key(&(x.min(y), x.max(y)), |link| (link.a, link.b));
         found.is_ok_and(|index| links[index].vars[usize::from(x > y)].is_some())
     }
+}
+
+/// Sorted and distinct, each with its lesser item first.
+fn unordered(pairs: impl Iterator<Item = [Constant; 2]>) -> Vec<[Constant; 2]> {
+    let mut pairs =
+        Vec::from_iter(pairs.filter(|[a, b]| a != b).map(|[a, b]| [a.min(b), a.max(b)]));
+    pairs.sort_unstable();
+    pairs.dedup();
+    pairs
+}
+
+/// The pairs within each of `count` lists, unless there are more than `most`.
+fn pairs_within(lists: &Lists<Constant>, count: usize, most: u64) -> Option<Vec<[Constant; 2]>> {
+    let lists = (0..count).map(|list| &lists[list]);
+    let total: u64 = lists.clone().map(|list| (list.len() as u64).pow(2) / 2).sum();
+    let pairs = lists.flat_map(|list| {
+        list.iter().zip(1..).flat_map(move |(&a, next)| list[next..].iter().map(move |&b| [a, b]))
+    });
+    (total <= most).then(|| unordered(pairs))
 }
 
 impl PartitionNetwork for Partitioned<'_> {

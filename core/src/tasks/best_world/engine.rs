@@ -13,18 +13,20 @@ pub(super) struct Engine<'a> {
     run: &'a MapRun<'a>,
     pub network: Box<dyn GroundNetwork + 'a>,
     pub decomposition: Decomposition,
-    current: World,
+    pub current: World,
     /// The cost of `current`, if it is known to be valid.
     pub cost: Option<f64>,
     /// The world that the last presolve was given.
     presolved_for: World,
+    /// Solvers start from the run's best world, which a search beside the rounds has found.
+    pub is_seeded: bool,
 }
 
 impl<'a> Engine<'a> {
     pub fn new(run: &'a MapRun<'a>, grounding: Grounding) -> Self {
         let network = run.subject.network(grounding);
         let (decomposition, current, presolved_for) = Default::default();
-        Self { run, network, decomposition, current, cost: None, presolved_for }
+        Self { run, network, decomposition, current, cost: None, presolved_for, is_seeded: false }
     }
 
     /// Adds what the current world violates, and gives the changed components their first pass.
@@ -52,7 +54,8 @@ impl<'a> Engine<'a> {
     }
 
     fn presolve(&mut self) -> Result<(), Abort> {
-        let (run, values) = (self.run, self.network.values(&self.current));
+        let (run, seed) = (self.run, self.run.best_world().filter(|_| self.is_seeded));
+        let values = self.network.values(seed.as_ref().unwrap_or(&self.current));
         self.presolved_for = self.current.clone();
         self.decomposition.update(&self.network.graph(), &values, run.options.cpa, run.halt())?;
         self.decomposition.first_pass(run.portfolio, run.settings()).map_err(|e| run.fail(e))?;

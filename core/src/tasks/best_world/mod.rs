@@ -8,6 +8,7 @@ mod lifted;
 mod partition;
 mod plain;
 mod relax;
+mod rounding;
 mod rows;
 mod run;
 #[cfg(test)]

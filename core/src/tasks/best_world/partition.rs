@@ -111,10 +111,9 @@ impl<'a> PartitionSearch<'a> {
         Ok(())
     }
 
-    /// A turn to match one of the rounds, whose network has so many `rows`, after `turns` of the
-    /// portfolio.
-    pub fn take_turn(&mut self, rows: u64, turns: u32) -> Result<(), Abort> {
-        self.work([BETWEEN_ROUNDS.steps(rows) << turns.min(16); 2])
+    /// A turn to match the rounds' work on so many `rows`.
+    pub fn take_turn(&mut self, rows: u64) -> Result<(), Abort> {
+        self.work([BETWEEN_ROUNDS.steps(rows); 2])
     }
 
     /// Anneals, raises the bound and rounds its solution, on a budget for each of the first two.
@@ -142,11 +141,10 @@ impl<'a> PartitionSearch<'a> {
             annealer.round(clustering, |var| bound.value(var), halt);
             self.offer()?;
         }
-        let has_narrowed = self
-            .gap()
-            .zip(gap)
-            .is_some_and(|(now, before)| now.to_f64() < (1.0 - HELPFUL_SHARE) * before.to_f64());
-        self.idle = if self.cost != cost || has_narrowed { 0 } else { self.idle + 1 };
+        let has_helped = self.gap().zip(gap).map_or(self.cost != cost, |(now, before)| {
+            now.to_f64() < (1.0 - HELPFUL_SHARE) * before.to_f64()
+        });
+        self.idle = if has_helped { 0 } else { self.idle + 1 };
         Ok(halt.check()?)
     }
 

@@ -234,6 +234,10 @@ impl<'a> MapRun<'a> {
         self.state().best.is_some()
     }
 
+    pub fn best_world(&self) -> Option<World> {
+        self.state().best.as_ref().map(|best| best.world.clone())
+    }
+
     pub fn rounds(&self) -> usize {
         self.state().rounds.len()
     }
