@@ -185,7 +185,8 @@ fn a_strict_order_has_a_good_world_before_its_second_round() {
             stop.fetch_or(is_good || progress.round > 2, Ordering::Relaxed);
         };
         let mut hooks = Hooks::default();
-        (hooks.stop, hooks.progress) = (Some(&stop), Some(&watch));
+        hooks.stop = Some(&stop);
+        hooks.progress = Some(&watch);
         let model = instance.load(&rules, false);
         let solution = model.solve_with(&Options::default(), hooks).unwrap();
         assert!(solution.cost.is_some_and(|cost| cost <= planted.into()), "{:?}", solution.cost);
