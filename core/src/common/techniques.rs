@@ -32,6 +32,8 @@ pub struct Techniques {
     pub branched: u64,
     /// Components closed by variable elimination.
     pub eliminated: u64,
+    /// Components closed by a decision diagram over their conflicts.
+    pub packed: u64,
     /// Components handed to the ILP solver.
     pub ilps: u64,
     /// Components closed by branch and cut.
@@ -62,6 +64,7 @@ impl std::ops::AddAssign<&Self> for Techniques {
         self.local_searches += other.local_searches;
         self.branched += other.branched;
         self.eliminated += other.eliminated;
+        self.packed += other.packed;
         self.ilps += other.ilps;
         self.cut += other.cut;
         self.confined += other.confined;

@@ -8,6 +8,7 @@ pub(crate) mod cores;
 pub(crate) mod implicit;
 pub(crate) mod learning;
 pub(crate) mod marginals;
+pub(crate) mod packing;
 pub(crate) mod partition;
 pub(crate) mod sampling;
 pub(crate) mod semidefinite;
@@ -99,6 +100,8 @@ pub(crate) mod grounding {
     pub const SHORT_RULE: Budget = Budget { base: 2_000_000, per_size: 32 };
     pub const LONG_SOFT_RULE: Budget = Budget { base: 200_000, per_size: 2 };
     pub const LONG_HARD_RULE: Budget = Budget { base: 20_000, per_size: 0 };
+    /// With more variables in its open literals, a rule gets those steps for every two of them.
+    pub const NARROW_RULE: usize = 5;
     /// The join steps that every rule may take once a network has proved hard to solve.
     pub const WIDE_STEPS: u64 = 1_500_000;
     /// A rule that still brings in atoms after this many rounds is following a chain, a link per
@@ -115,6 +118,9 @@ pub(crate) mod grounding {
     pub const UNCOUNTED: u128 = 1 << 20;
     /// A rule with more groundings than this is not walked through for an even sample.
     pub const MAX_SAMPLED: u128 = 1 << 32;
+    /// A rule with more groundings has its open ones counted within so many steps, or not at all.
+    pub const SLOW_TO_COUNT: u128 = 1 << 64;
+    pub const STEPS_TO_COUNT: u64 = 1 << 21;
     /// In a complete network, a nested formula on up to this many atoms becomes clauses, not gates.
     pub const SPELLED_ATOMS: usize = 5;
     /// Rounds without a valid world, after which one is sought from the hard formulas alone.

@@ -21,6 +21,7 @@ mod focused;
 mod integer_program;
 mod linearise;
 mod neighbourhoods;
+mod packing;
 mod relaxation;
 mod semidefinite;
 mod walk;

@@ -15,11 +15,13 @@ use super::elimination::Elimination;
 use super::focused::Focused;
 use super::integer_program::IntegerProgram;
 use super::neighbourhoods::Neighbourhoods;
+use super::packing::{Packing, may_be_dense_packing};
 use super::semidefinite::{Semidefinite, is_dense_and_soft};
 use super::solver::Solver;
 use crate::common::tuning::Budget;
 use crate::common::tuning::cfn::{FIRST_VALUE_BRANCHING, FIRST_VALUE_SEARCH, TABULAR_TURN};
 use crate::common::tuning::cores::FIRST_CORES;
+use crate::common::tuning::packing::FIRST_PACKING;
 use crate::common::tuning::portfolio::*;
 use crate::graph::Problem;
 
@@ -31,6 +33,7 @@ pub(crate) struct Portfolio {
 
 pub(crate) const PORTFOLIO: Portfolio = Portfolio {
     steps: &[
+        step::<Packing>(TURN).first(FIRST_PACKING).only_if(may_be_dense_packing),
         step::<Elimination>(TURN).first(FIRST_ELIMINATION),
         step::<CoreGuided>(LONG_TURN).first(FIRST_CLAUSE_LEARNING).only_if(has_no_costs),
         step::<ValueBranching>(TABULAR_TURN)

@@ -144,7 +144,15 @@ impl Cover {
                 if neighbours[a].len() < neighbours[b].len() { (a, b) } else { (b, a) };
             clique.clear();
             clique.extend([more, fewer]);
-            for &(candidate, _) in &neighbours[fewer] {
+            // Taking candidates in order finds much the same clique for one edge after the other.
+            // Once that shows, those come first that bring an edge that no clique has.
+            let is_wasteful = overlap && cliques.len() > nodes.len();
+            let in_pass = |later: bool| {
+                let is_covered = &is_covered;
+                let is_later = move |edge: u32| is_wasteful && is_covered[edge as usize];
+                neighbours[fewer].iter().filter(move |&&(_, edge)| is_later(edge) == later)
+            };
+            for &(candidate, _) in in_pass(false).chain(in_pass(true)) {
                 let joins = |&member: &usize| {
                     edge_between(candidate as usize, member)
                         .is_some_and(|e| overlap || !is_covered[e])
