@@ -7,7 +7,7 @@ use melon_core::{Reply, Score, Task, task};
 
 use crate::exit::{Exit, Result};
 use crate::session::CommonArgs;
-use crate::summary::open_cost_if_hidden;
+use crate::summary::hidden_digits;
 use crate::table::TextTable;
 use crate::terminal::{self, count, number, position};
 
@@ -46,7 +46,7 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
         many => format!("not valid: {} hard groundings are violated", count(many)),
     };
     let (cost, weight) = (number(score.cost), number(score.weight));
-    let open = open_cost_if_hidden(score.cost, score.open_cost);
+    let open = hidden_digits(score.cost, score.open_cost, score.certain);
     terminal::print(&format!(
         "{}\ncost {cost}{open}, weight {weight}; {verdict}\n",
         table(score, false)

@@ -160,9 +160,11 @@ fn write_worlds_table(
 }
 
 fn write_worlds(out: &mut dyn Write, worlds: &[RankedWorld], to_terminal: bool) -> io::Result<()> {
-    for (index, RankedWorld { cost, open_cost, atoms, .. }) in worlds.iter().enumerate() {
-        let (gap, open) =
-            (if index > 0 { "\n" } else { "" }, summary::open_cost_if_hidden(*cost, *open_cost));
+    for (index, RankedWorld { cost, open_cost, certain, atoms, .. }) in worlds.iter().enumerate() {
+        let (gap, open) = (
+            if index > 0 { "\n" } else { "" },
+            summary::hidden_digits(*cost, *open_cost, *certain),
+        );
         writeln!(out, "{gap}// world {}: cost {}{open}", index + 1, terminal::number(*cost))?;
         for atom in atoms {
             writeln!(out, "{}", terminal::inert_if(to_terminal, atom))?;

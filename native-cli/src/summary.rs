@@ -39,6 +39,10 @@ pub fn tell(solution: &Solution, enough: f64, watch: &Watch) {
     } else if let (Some(false), Some([best, next, ..])) =
         (solution.tied, solution.worlds.as_deref())
         && number(best.open_cost) == number(next.open_cost)
+        && best
+            .certain
+            .zip(next.certain)
+            .is_none_or(|(a, b)| number(a.other_cost) == number(b.other_cost))
     {
         let message = "the second world costs more than the best, by less than these digits show";
         terminal::note("near-tie", message);
@@ -66,7 +70,7 @@ fn figures(solution: &Solution) -> String {
         text += &format!(" ({} fixed by the evidence)", number(solution.fixed_cost));
     }
     if let Some((cost, open_cost)) = solution.cost.zip(solution.open_cost) {
-        text += &open_cost_if_hidden(cost, open_cost);
+        text += &hidden_digits(cost, open_cost, solution.certain);
     }
     text += &format!(", weight {}", figure(solution.weight));
     if let (Status::Feasible, Some(gap)) = (solution.status, solution.gap) {
@@ -75,9 +79,19 @@ fn figures(solution: &Solution) -> String {
     text
 }
 
-/// ", open cost N", if the fixed cost is so large that the printed cost lacks its last digits.
-pub fn open_cost_if_hidden(cost: f64, open_cost: f64) -> String {
-    if cost - open_cost >= 1e9 {
+/// The small part of a cost, if certain weights or a huge fixed cost leave it no printed digits.
+pub fn hidden_digits(
+    cost: f64,
+    open_cost: f64,
+    certain: Option<melon_core::CertainCost>,
+) -> String {
+    if let Some(certain) = certain.filter(|certain| certain.violated > 0.0) {
+        format!(
+            ", certain weights violated {}, other cost {}",
+            number(certain.violated),
+            number(certain.other_cost)
+        )
+    } else if cost - open_cost >= 1e9 {
         format!(", open cost {}", number(open_cost))
     } else {
         String::new()

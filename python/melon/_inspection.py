@@ -16,6 +16,8 @@ class Score(_Result):
 
     cost: float
     open_cost: float
+    certain: dict[str, float] | None = None
+    """With certain weights, how many are `violated`, and the `other_cost`."""
     weight: float
     hard_violated: int
     formulas: list[dict[str, Any]]

@@ -33,6 +33,8 @@ class Solution(_Result):
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     cost: float | None
     open_cost: float | None
+    certain: dict[str, float] | None = None
+    """With certain weights, how many are `violated`, and the `other_cost`."""
     fixed_cost: float
     weight: float | None
     lower_bound: float

@@ -58,7 +58,7 @@ fn range() {
 #[test]
 fn weight() {
     let sandbox = Sandbox::new();
-    for weight in ["1e300", "-1e999"] {
+    for weight in ["1e999", "-1e999"] {
         sandbox.write("m.mln", format!("P(t)\n{weight} P(A)\n"));
         capped(&sandbox, 128, "solve m.mln").says("m.mln:2:1").says("weight");
     }

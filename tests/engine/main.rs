@@ -4,6 +4,7 @@ mod generate;
 mod mln;
 mod oracle;
 
+mod certain;
 mod enumeration;
 mod exactness;
 mod extreme_numbers;
@@ -17,6 +18,7 @@ mod mid_sized;
 mod partitions;
 mod probabilities;
 mod relaxed;
+mod wide;
 
 use melon_core::{Hooks, IlpSolver, Method, Model, Options, Solution};
 

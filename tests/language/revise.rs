@@ -181,7 +181,7 @@ fn a_weight_that_no_text_could_hold_is_refused() {
     let code = |index, weight| model.with_weights(&[(index, weight)]).unwrap_err().0.remove(0).code;
     assert_eq!(code(1, 1.0), "unknown-formula");
     assert_eq!(code(0, 1e-320), "number-too-small");
-    for weight in [f64::NAN, f64::INFINITY, -1e300] {
+    for weight in [f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
         assert_eq!(code(0, weight), "weight-out-of-range");
     }
 }

@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::sandbox::{Sandbox, assert_near};
 
 /// A sandbox in which `shared` is the folder.
-fn with_shared() -> Sandbox {
+pub fn with_shared() -> Sandbox {
     let sandbox = Sandbox::new();
     #[cfg(unix)]
     std::os::unix::fs::symlink(crate::shared(), sandbox.path("shared")).unwrap();

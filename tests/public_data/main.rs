@@ -12,6 +12,7 @@ mod models;
 #[allow(dead_code, reason = "shared with the suite in tests/cli")]
 #[path = "../cli/sandbox.rs"]
 mod sandbox;
+mod temporal;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -46,6 +47,9 @@ fn main() -> ExitCode {
         library::cse_with_its_existentials_is_solved_to_a_small_gap,
         library::the_alarm_network_is_solved_with_one_value_per_node,
         library::the_benchmarks_load_as_rockit_without_a_message,
+        temporal::wikidata_without_noise_is_proven,
+        temporal::wikidata_with_as_many_wrong_facts_is_proven,
+        temporal::wikidata_with_two_certain_facts_in_conflict_is_proven,
     ];
     let is_absent = !shared().join("benchmarks").is_dir();
     let trials = tests.map(|(name, test)| {

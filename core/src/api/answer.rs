@@ -267,8 +267,9 @@ fn what_if(model: &Model, task: &task::WhatIf, host: Host<'_>) -> Outcome<Altern
         let has_flipped = model.explain(world, &task.atom, 0)?.atom.value != before.value;
         changes.total -= u64::from(has_flipped);
     }
+    let certain = solution.certain.zip(base_score.certain).map(|(cost, base)| cost.minus(base));
     Ok(Alternative {
-        extra_cost: solution.open_cost.map(|cost| cost - base_score.open_cost),
+        extra_cost: certain.or(solution.open_cost.map(|cost| cost - base_score.open_cost)),
         solution,
         assumed,
         base_status: base.status,

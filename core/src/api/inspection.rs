@@ -51,10 +51,15 @@ impl Model {
         }
         trues.sort_unstable();
         trues.dedup();
-        Ok(World::new(trues))
+        let world = World::new(trues);
+        self.vocabulary().check_countable(&world, Clock::default().halt())?;
+        Ok(world)
     }
 
     /// Scores a world, listing up to `violations` violated groundings per formula.
+    ///
+    /// # Panics
+    /// If the world is from a model with other weights, and this one's cost for it is past counting.
     pub fn score(&self, world: &World, violations: usize) -> Score {
         self.score_with(world, violations, Hooks::default()).expect("only a stop makes it fail")
     }
@@ -123,6 +128,7 @@ impl Model {
         hooks: Hooks<'_>,
     ) -> Result<(String, ExportMap), Diagnostics> {
         let formulas = self.subject().formulas()?;
+        formulas.program.refuse_certain_weights("an export")?;
         self.stoppable(hooks, |halt| export::export(formulas, format, cpa, halt))
     }
 

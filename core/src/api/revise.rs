@@ -62,7 +62,7 @@ impl Model {
             Revised::Reweighted(program) => old.over_same_evidence(program),
             Revised::Reloaded(program) => Grounder::new(program, clock.halt())?,
         };
-        grounder.check_precision(clock.halt())?;
+        grounder.check_weights(clock.halt())?;
         Ok(Self::new(grounder))
     }
 

@@ -36,7 +36,7 @@ impl<'a> FactorGraph<'a> {
         if room < 1.0 {
             self.prices.common_scale()
         } else {
-            self.prices.finest_scale(charges, None)
+            self.prices.finest_scale(charges, None, 0)
         }
     }
 }

@@ -13,7 +13,8 @@ use crate::{Techniques, World};
 #[derive(Clone, Debug)]
 pub(crate) enum Abort {
     Halted,
-    /// This part of the model, in its grounder's numbering, has more groundings than may be held.
+    /// This part of the model, in its grounder's numbering, has more groundings than may be held,
+    /// or more violated ones than can be counted.
     TooLarge(usize),
 }
 
@@ -29,7 +30,15 @@ pub(crate) struct Appraisal {
     pub cost: Exact,
     /// `weight + cost` is the same for every world of a model.
     pub weight: Exact,
+    /// The further weight of clauses whose true groundings are too many to count exactly.
+    pub vast_weight: f64,
     pub hard_violated: u128,
+}
+
+impl Appraisal {
+    pub fn total_weight(&self) -> f64 {
+        (self.weight.to_f64() + self.vast_weight).min(f64::MAX)
+    }
 }
 
 /// How a network is to be grounded. A grounder that holds its factors already may ignore it.

@@ -19,6 +19,7 @@ mod partitioned;
 mod prices;
 mod problem;
 mod regions;
+mod tier;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use clauses::Clauses;
@@ -37,3 +38,4 @@ pub(crate) use partitioned::{Link, Pairing, PartitionNetwork};
 pub(crate) use prices::{Prices, Scale};
 pub(crate) use problem::{Assignment, Pair, Problem, Term};
 pub(crate) use regions::regions;
+pub(crate) use tier::Tier;

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Diagnostic;
+pub(crate) use crate::common::numeric::MAX_WEIGHT;
 
 /// Levels of brackets, negations, quantifiers and implications. It bounds every recursion over a
 /// formula, so that the small stacks of WebAssembly suffice.
@@ -13,8 +14,6 @@ pub(crate) const MAX_VARIABLES: usize = 100;
 pub(crate) const MAX_COMPLETION_VARIABLES: usize = 1000;
 /// Files in one chain of `#include`s.
 pub(crate) const MAX_INCLUDE_DEPTH: usize = 32;
-/// The largest magnitude of a weight. Past it, adding 1 to a cost would soon change nothing.
-pub(crate) const MAX_WEIGHT: f64 = 1e15;
 /// The most worlds that may be listed.
 pub(crate) const MAX_WORLDS: usize = 10_000;
 

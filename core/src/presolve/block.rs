@@ -56,7 +56,8 @@ impl Block {
             true => graph.prices.common_scale(),
             false => own_scale(graph.prices, factors.clone(), world, keep, members.vars.len()),
         };
-        let is_coarse = scale.is_rounded() && scale.unit.to_f64() > FINE_UNIT;
+        let is_coarse =
+            scale.is_rounded() && scale.unit.to_f64() > FINE_UNIT || scale.loses_certain();
         let losses = charges(factors.clone())
             .map(|(charge, times)| scale.loss(graph.prices, charge).times(times));
         let loss = if is_coarse { losses.sum::<Exact>().to_f64() } else { 0.0 };
@@ -172,5 +173,5 @@ fn own_scale<'a>(
     // Well above the cost, so that rounding cannot make a cut weight look affordable.
     let ceiling =
         |(cost, margin): (Exact, u64)| cost.times(2) + Exact::new(Exact::ONE).times(margin);
-    prices.finest_scale(charges(factors), cost.zip(margin).map(ceiling))
+    prices.finest_scale(charges(factors), cost.zip(margin).map(ceiling), margin.unwrap_or(0))
 }

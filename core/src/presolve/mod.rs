@@ -21,7 +21,7 @@ use rustc_hash::FxBuildHasher;
 use crate::Techniques;
 use crate::common::halt::{Halt, Halted};
 use crate::common::numeric::Exact;
-use crate::graph::{Cost, FactorGraph, Lit, Problem, Var};
+use crate::graph::{Cost, FactorGraph, INFEASIBLE, Lit, Problem, Tier, Var};
 use block::Block;
 use lossless::Part;
 use partition::Partition;
@@ -55,6 +55,8 @@ pub(crate) struct Distinct {
     pub hash: u64,
     /// What a cost of 1 stands for.
     pub unit: Exact,
+    /// What its certain weights cost, if it may have any.
+    pub tier: Option<Tier>,
     /// The values of its first copy in the world that presolve was given.
     pub start: Vec<bool>,
     /// How many components it stands for.
@@ -106,9 +108,12 @@ impl Presolved {
             presolved.rows += outcome.rows;
             let (block, mut copies) = (outcome.block, Vec::new());
             let (unit, world) = (block.scale.unit, Part::read(&block.vars, world));
+            let tier = block.scale.tier;
             for (hash, Part { problem, vars }) in hashes.into_iter().zip(outcome.parts) {
-                let same =
-                    |&at: &usize| problems[at].unit == unit && problems[at].problem == problem;
+                let same = |&at: &usize| {
+                    (problems[at].unit, problems[at].tier) == (unit, tier)
+                        && problems[at].problem == problem
+                };
                 let found = known.find(hash, same).copied();
                 used.reused += u64::from(found.is_some());
                 let problem = found.unwrap_or_else(|| {
@@ -116,6 +121,7 @@ impl Presolved {
                         problem,
                         hash,
                         unit,
+                        tier,
                         start: Part::read(&vars, &world),
                         copies: 0,
                     });
@@ -173,7 +179,9 @@ impl Presolved {
         let blocks = self.blocks.iter().map(|(block, copies)| {
             let parts: i128 = copies.iter().map(|copy| i128::from(bound(copy.problem))).sum();
             // No world has a negative cost.
-            block.scale.unit.times((i128::from(block.constant) + parts).max(0))
+            block
+                .scale
+                .exact((i128::from(block.constant) + parts).clamp(0, INFEASIBLE.into()) as Cost)
         });
         blocks.sum()
     }

@@ -50,9 +50,12 @@ pub fn best_worlds(
     let solution = solve(model, ranking, host)?;
     let log_z = marginals(model, exact, host).ok().and_then(|answer| answer.log_z);
     let ranked = solution.worlds.unwrap_or_default();
+    let above = |a: &melon_core::RankedWorld, b: &melon_core::RankedWorld| {
+        a.certain.zip(b.certain).map_or(a.open_cost - b.open_cost, |(a, b)| a.minus(b))
+    };
     let worlds = ranked.iter().take(WORLDS).map(|listed| {
-        let extra = listed.open_cost - ranked[0].open_cost;
-        let ties = ranked.iter().filter(|other| (other.open_cost - listed.open_cost).abs() <= TIE);
+        let extra = above(listed, &ranked[0]);
+        let ties = ranked.iter().filter(|other| above(other, listed).abs() <= TIE);
         BestWorld {
             cost: listed.cost,
             probability: solution

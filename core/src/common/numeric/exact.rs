@@ -4,7 +4,7 @@
 //! 5040 * 10^18 ticks, so 18 decimals are exact, also when divided among up to ten clauses.
 
 use std::iter::Sum;
-use std::ops::{Add, Sub};
+use std::ops::{Add, Rem, Sub};
 
 use ethnum::{AsI256, I256};
 
@@ -95,6 +95,14 @@ impl Sub for Exact {
 
     fn sub(self, other: Self) -> Self {
         Self(self.0 - other.0)
+    }
+}
+
+impl Rem for Exact {
+    type Output = Self;
+
+    fn rem(self, other: Self) -> Self {
+        Self(self.0 % other.0)
     }
 }
 

@@ -1,7 +1,9 @@
 //! Arithmetic on weights that does not lose what a proof needs.
 
+mod certain;
 mod exact;
 
+pub(crate) use certain::{MAX_WEIGHT, is_certain, parts_per_clause};
 pub(crate) use exact::{Exact, Weight};
 
 /// Index into a model's table of weights. A weight that several clauses divide has a share for each.

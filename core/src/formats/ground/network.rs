@@ -38,7 +38,8 @@ pub(super) fn count_true(literals: &[Lit], values: &[bool]) -> usize {
 impl GroundFile {
     pub(super) fn appraisal(&self, Violations { units, hard }: Violations) -> Appraisal {
         let cost = self.prices.magnitude(Charge { share: 0, coefficient: units });
-        Appraisal { cost, weight: self.content.greatest_weight - cost, hard_violated: hard }
+        let weight = self.content.greatest_weight - cost;
+        Appraisal { cost, weight, vast_weight: 0.0, hard_violated: hard }
     }
 
     /// The value of each variable of the network.

@@ -88,6 +88,7 @@ impl GroundFile {
         Ok(Score {
             cost: appraisal.cost.to_f64(),
             open_cost: (appraisal.cost - self.fixed.cost).to_f64(),
+            certain: None,
             weight: appraisal.weight.to_f64(),
             hard_violated: appraisal.hard_violated,
             formulas: formulas.collect(),

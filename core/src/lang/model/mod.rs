@@ -1,5 +1,6 @@
 //! From source text to a typed [`Program`].
 
+mod certain;
 mod condition;
 pub(crate) mod directives;
 mod domain;

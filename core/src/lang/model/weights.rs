@@ -5,6 +5,7 @@
 //! weights as they were written.
 
 pub(crate) use crate::common::numeric::ShareId;
+use crate::common::numeric::is_certain;
 
 /// Index into the weights: one per soft formula, per copy of a `+x` formula, and per value of a
 /// weight variable.
@@ -60,6 +61,14 @@ impl Weights {
         let Share { weight, divisor } = self.shares[share as usize];
         // Adding zero turns -0 into 0.
         self.values[weight as usize] / f64::from(divisor) + 0.0
+    }
+
+    pub fn is_certain(&self, share: ShareId) -> bool {
+        is_certain(self.values[self.shares[share as usize].weight as usize])
+    }
+
+    pub fn has_certain(&self) -> bool {
+        self.values.iter().copied().any(is_certain)
     }
 
     /// Each share's whole weight and divisor, in the order of their ids.

@@ -11,7 +11,6 @@ use super::token::Kind;
 use super::{Grammar, Marks, Operator, spelling};
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::dialect::Construct;
-use crate::lang::limits::MAX_WEIGHT;
 use crate::lang::source::{Sources, Span};
 
 /// The statements of all model files.
@@ -166,10 +165,10 @@ impl<'a> Parser<'a> {
             return Ok(Weight::Missing(Span { end: start.start, ..start }));
         }
         let (weight, span) = self.number("a weight")?;
-        if weight.abs() > MAX_WEIGHT {
-            let message = format!("this weight is past the limit of {MAX_WEIGHT:e} in magnitude");
+        if !weight.is_finite() {
+            let message = "this weight is too large to be read as a number";
             return Err(Draft::error("weight-out-of-range", span, message).hint(
-                "scale all weights down, or make the formula hard: no weight, a final period",
+                "write 1e30 for a certain formula, or make it hard: no weight, a final period",
             ));
         }
         if matches!(self.token.kind, Kind::Operator(Operator::BitOr)) {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::nested::{Reduction, Residue};
 use super::query::variables_of;
 use super::spelled::spell_out;
-use super::{Abort, Fuel, Grounder, Group, Head, Join, Scope, Variables};
+use super::{Abort, Fuel, Grounder, Group, Head, Join, Keys, Scope, Variables};
 use crate::common::halt::Halt;
 use crate::common::tuning::grounding::{MAX_SAMPLED, UNCOUNTED};
 use crate::common::tuning::joins::COUNT_BATCH;
@@ -43,7 +43,7 @@ pub(crate) struct Cuts<'a> {
     /// If there is one, small nested formulas go into this list, and not to the caller of `admit`.
     pub spelled: Option<Factors>,
     /// Per rule, the keys of the groundings admitted.
-    groundings: Vec<FxHashSet<u128>>,
+    groundings: Vec<Keys>,
     /// Per cardinality constraint, the keys of the groups admitted.
     groups: Vec<FxHashSet<Tuple>>,
     /// Groundings, and the literals of long ones, that may still be admitted.
@@ -56,7 +56,7 @@ impl<'a> Cuts<'a> {
             grounder,
             variables: Variables::new(&grounder.store),
             spelled: None,
-            groundings: vec![FxHashSet::default(); grounder.rules.len()],
+            groundings: grounder.rules.iter().map(Keys::new).collect(),
             groups: vec![FxHashSet::default(); grounder.counters.len()],
             room: grounder.program.limits.max_groundings,
         }
@@ -84,7 +84,7 @@ impl<'a> Cuts<'a> {
         if !rule.varies() {
             return Ok(Found::default());
         }
-        let space: u128 = rule.identity.iter().map(|&v| u128::from(rule.sizes[v])).product();
+        let space = rule.space();
         if space > UNCOUNTED.min(self.room as u128) {
             self.refuse_early(index, scope, cap.is_some(), halt)?;
         }
@@ -127,11 +127,11 @@ impl<'a> Cuts<'a> {
                         *skip -= 1;
                         return true;
                     }
-                    let key = rule.key(binding);
                     if stride > 1 {
-                        *skip = Rng::with_seed(key as u64 ^ stride).u64(..2 * stride - 1);
+                        *skip =
+                            Rng::with_seed(rule.key(binding) as u64 ^ stride).u64(..2 * stride - 1);
                     }
-                    if !seen.contains(&key) && is_open(binding) {
+                    if !seen.contains(rule, binding) && is_open(binding) {
                         chunk.bindings.extend(binding.iter().copied());
                         chunk.len += 1;
                     }
@@ -204,7 +204,7 @@ impl<'a> Cuts<'a> {
             let binding = found.binding(row);
             let formula = grounder.formula(rule, rule.member(binding));
             self.reserve(1, formula)?;
-            self.groundings[index].insert(rule.key(binding));
+            self.groundings[index].insert(rule, binding);
             cells.clear();
             cells.extend(rule.varying_literals().map(|literal| {
                 let atom = grounder.store.open_atom(literal, binding)?;

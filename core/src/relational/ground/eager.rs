@@ -1,10 +1,12 @@
 //! Grounding a rule on all the atoms of the network at once.
 
+use std::sync::OnceLock;
+
 use smallvec::SmallVec;
 
 use super::{Cut, Cuts, Fuel, Head, Join, Kind, Rule, Scope};
 use crate::common::halt::Halt;
-use crate::common::tuning::grounding::{LONG_HARD_RULE, LONG_SOFT_RULE, SHORT_RULE};
+use crate::common::tuning::grounding::{LONG_HARD_RULE, LONG_SOFT_RULE, NARROW_RULE, SHORT_RULE};
 use crate::common::tuning::joins::RECENT_ATOMS;
 use crate::graph::{Factor, Factors, Lit};
 use crate::relational::store::{Active, Atom};
@@ -64,7 +66,7 @@ pub(super) fn new_atoms(
             let outside: SmallVec<[Atom; 4]> =
                 open.filter(|&atom| cuts.variables.get(atom).is_none()).collect();
             if !outside.is_empty() && is_open(binding) {
-                fresh.groundings += copies;
+                fresh.groundings += copies.min(u64::MAX.into());
                 outside.into_iter().for_each(|atom| fresh.insert(atom));
             }
             true
@@ -83,14 +85,24 @@ pub(super) fn ground(
     halt: Halt<'_>,
 ) -> Result<Vec<Factors>, Cut> {
     let grounder = cuts.grounder;
-    let join = Join::new(grounder.within(rule, active, halt), Head::These(&rule.head()));
-    join.fold(&Fuel::new(halt, steps), |list: &mut Factors, binding, copies| {
+    let head = rule.head();
+    let join = Join::new(grounder.within(rule, active, halt), Head::These(&head));
+    // A rule on wide predicates takes many steps for one grounding. It may hold no more for that.
+    let width = if head.len() > NARROW_RULE { head.len() as u64 / 2 } else { 1 };
+    let (fuel, is_uncountable) = (Fuel::new(halt, steps.saturating_mul(width)), OnceLock::new());
+    let lists = join.fold(&fuel, |list: &mut Factors, binding, copies| {
+        let share = rule.members[rule.member(binding)].share;
+        if share.is_some_and(|share| copies > grounder.most_charged(share)) {
+            _ = is_uncountable.set(());
+            return false;
+        }
         let literals = rule.varying_literals().filter_map(|literal| {
             let var = cuts.variables.get(grounder.store.open_atom(literal, binding)?)?;
             Some(Lit::new(var, literal.positive))
         });
-        let share = rule.members[rule.member(binding)].share;
         list.push_clause(Factor::grounding(share, copies), literals);
-        true
-    })
+        list.len() as u64 <= steps
+    })?;
+    let held = lists.iter().map(|list| list.len() as u64).sum::<u64>();
+    if held > steps || is_uncountable.get().is_some() { Err(Cut::Exhausted) } else { Ok(lists) }
 }

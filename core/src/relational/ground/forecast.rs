@@ -19,15 +19,16 @@ impl Grounder {
         let join = Join::new(self.falsified(rule, View::Certain, halt), Head::Count(None));
         let undecided =
             join.fold(&Fuel::new(halt, UNCOUNTED as u64), |sum: &mut u128, _, count| {
-                *sum += count;
+                *sum = sum.saturating_add(count);
                 true
             });
-        if !undecided.is_ok_and(|sums| sums.iter().sum::<u128>() > limit) {
+        if !undecided.is_ok_and(|sums| sums.into_iter().fold(0, u128::saturating_add) > limit) {
             return Ok(());
         }
-        let mut total = 0;
-        let overflowing = self.open_per_member(rule, halt)?.iter().position(|open| {
-            total += open;
+        let open = self.open_per_member(rule, &Fuel::unlimited(halt)).map_err(|_| Abort::Halted)?;
+        let mut total = 0_u128;
+        let overflowing = open.iter().position(|&open| {
+            total = total.saturating_add(open);
             total > limit
         });
         overflowing.map_or(Ok(()), |member| Err(Abort::TooLarge(self.formula(rule, member))))

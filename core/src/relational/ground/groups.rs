@@ -132,7 +132,7 @@ impl Counter {
             let present = self.key_relation(groups.iter().map(|group| &group.key));
             let absent = || self.key_query(grounder).and([Test::new(&present, false, &self.keys)]);
             let missing = Join::new(absent(), Head::Count(None)).total(halt)?;
-            count += missing;
+            count = count.saturating_add(missing);
             if cap > 0 {
                 let bindings = Join::new(absent(), Head::All).first(cap, halt)?;
                 keys.extend(bindings.iter().map(|binding| bind(&self.keys, binding)));

@@ -20,7 +20,7 @@ pub(crate) enum Cut {
 
 /// Steps shared by the tasks of a join. Whether they suffice does not depend on timing.
 pub(crate) struct Fuel<'a> {
-    halt: Halt<'a>,
+    pub halt: Halt<'a>,
     limit: u64,
     used: AtomicU64,
 }
@@ -47,8 +47,8 @@ impl<'a> Fuel<'a> {
 }
 
 impl Join<'_> {
-    /// Calls `visit` with each binding of the head and its number of extensions. Returns one
-    /// accumulator per task, in a fixed order; a task ends when `visit` returns false.
+    /// Calls `visit` with each binding of the head and its number of extensions, which saturates.
+    /// Returns one accumulator per task, in a fixed order; a task ends when `visit` returns false.
     pub fn fold<A: Default + Send>(
         &self,
         fuel: &Fuel<'_>,
@@ -74,13 +74,13 @@ impl Join<'_> {
         Some((first, std::iter::from_fn(|| candidates.next(first, start)).collect()))
     }
 
-    /// The number of results.
+    /// The number of results, saturated.
     pub fn total(&self, halt: Halt<'_>) -> Result<u128, Halted> {
         let sums = self.fold(&Fuel::unlimited(halt), |sum: &mut u128, _, count| {
-            *sum += count;
+            *sum = sum.saturating_add(count);
             true
         });
-        Ok(sums.map_err(|_| Halted)?.iter().sum())
+        Ok(sums.map_err(|_| Halted)?.into_iter().fold(0, u128::saturating_add))
     }
 
     /// The first `cap` bindings.
@@ -113,7 +113,9 @@ impl Join<'_> {
         }
         let Some((first, values)) = self.split() else {
             let mut result = A::default();
-            root.walk(0, &mut |binding, count| visit(&mut result, binding, factor * count))?;
+            root.walk(0, &mut |binding, count| {
+                visit(&mut result, binding, factor.saturating_mul(count))
+            })?;
             return fuel.burn(root.steps).map(|()| vec![result]);
         };
 
@@ -121,7 +123,8 @@ impl Join<'_> {
             fuel.halt.note_thread();
             let (mut walker, mut result) = (walker(), A::default());
             fuel.check()?;
-            let mut visit = |binding: &mut _, count| visit(&mut result, binding, factor * count);
+            let mut visit =
+                |binding: &mut _, count| visit(&mut result, binding, factor.saturating_mul(count));
             for &value in chunk {
                 if walker.admit(first, value, false)? && !walker.walk(1, &mut visit)? {
                     break;
@@ -273,11 +276,10 @@ impl Walker<'_> {
         Ok(true)
     }
 
-    /// Cannot overflow: a clause with 2^120 groundings is refused.
     fn product(&mut self, trees: &[Tree]) -> Result<u128, Cut> {
-        let mut product = 1;
+        let mut product = 1_u128;
         for tree in trees {
-            product *= self.count(tree)?;
+            product = product.saturating_mul(self.count(tree)?);
             if product == 0 {
                 break;
             }
@@ -304,10 +306,10 @@ impl Walker<'_> {
         if step.anonymous && step.probes.iter().all(|probe| !probe.member) {
             return self.count_complement(tree);
         }
-        let mut total = 0;
+        let mut total = 0_u128;
         while let Some(value) = candidates.next(step, &self.cursors) {
             if self.admit(step, value, scanned)? {
-                total += self.product(&tree.children)?;
+                total = total.saturating_add(self.product(&tree.children)?);
             }
         }
         Ok(total)
@@ -317,7 +319,7 @@ impl Walker<'_> {
     /// stand-in for all the others.
     fn count_complement(&mut self, tree: &Tree) -> Result<u128, Cut> {
         let step = &tree.step;
-        let (mut total, mut listed) = (0, 0);
+        let (mut total, mut listed) = (0_u128, 0);
         for (index, probe) in step.probes.iter().enumerate() {
             let parent = self.cursors[probe.slot];
             if parent == GONE {
@@ -331,14 +333,15 @@ impl Walker<'_> {
                 if !met {
                     listed += 1;
                     if self.admit(step, value, false)? {
-                        total += self.product(&tree.children)?;
+                        total = total.saturating_add(self.product(&tree.children)?);
                     }
                 }
             }
         }
         if listed < step.size {
             step.probes.iter().for_each(|probe| self.cursors[probe.slot + 1] = GONE);
-            total += u128::from(step.size - listed) * self.product(&tree.children)?;
+            let each = self.product(&tree.children)?;
+            total = total.saturating_add(each.saturating_mul((step.size - listed).into()));
         }
         Ok(total)
     }

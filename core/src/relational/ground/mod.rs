@@ -4,6 +4,7 @@ mod any_of;
 mod candidate;
 mod clique;
 mod count;
+mod countable;
 mod counted;
 mod cuts;
 mod derive;
@@ -15,6 +16,7 @@ mod groups;
 mod guards;
 mod implicit;
 mod join;
+mod keys;
 mod nested;
 mod network;
 mod offer;
@@ -38,6 +40,7 @@ pub(crate) use cuts::{Cuts, Found};
 pub(crate) use differences::Differences;
 pub(crate) use groups::{Counter, Group};
 pub(crate) use join::{Cut, Fuel};
+pub(crate) use keys::Keys;
 pub(crate) use nested::Reduction;
 pub(crate) use network::Network;
 pub(crate) use plan::{Head, Join};
@@ -49,16 +52,13 @@ pub(crate) use variables::Variables;
 
 use std::sync::Arc;
 
-use crate::Diagnostic;
 pub(crate) use crate::graph::Abort;
+use crate::{Diagnostic, World};
 
 use crate::common::halt::Halt;
 use crate::graph::Prices;
-use crate::lang::model::{FormulaId, Program, ShareId, TypedVariable, Weight};
+use crate::lang::model::{FormulaId, Program, ShareId, Weight};
 use crate::relational::store::Store;
-
-/// Counts are exact integers, and must stay clear of `u128::MAX` when a few are added.
-const MAX_COUNT: f64 = (1_u128 << 100) as f64;
 
 impl Cut {
     fn blame(self, formula: FormulaId) -> Abort {
@@ -85,27 +85,20 @@ pub(crate) struct Grounder {
 impl Grounder {
     /// Fails with the code `stopped` once `halt` says so.
     pub fn new(mut program: Program, halt: Halt<'_>) -> Result<Self, Diagnostic> {
-        let clauses = program.clauses.iter().map(|c| (c.formula, &c.body.variables[..c.body.free]));
-        let cardinalities = program.cardinalities.iter().map(|c| (c.formula, &c.variables[..]));
-        let derivations = program.derivations.iter().map(|d| (d.formula, &d.unless.variables[..]));
-        for (formula, variables) in clauses.chain(cardinalities).chain(derivations) {
-            let size = |v: &TypedVariable| program.domains[v.domain].constants.len().max(1) as f64;
-            if variables.iter().map(size).product::<f64>() > MAX_COUNT {
-                let message = "this formula has more than 2^100 groundings".to_owned();
-                let span = program.formulas[formula].span;
-                let error =
-                    program.point(span, Diagnostic::error("uncountable-groundings", message));
-                return Err(error.with_hint("split it into formulas with fewer variables"));
-            }
-        }
         for derivation in std::mem::take(&mut program.derivations) {
-            program = derive::apply(Self::bare(program)?, &derivation, halt)?;
+            program = derive::apply(Self::bare(program), &derivation, halt)?;
         }
-        let store = Store::new(&program)?.into();
+        let store = Store::new(&program).into();
         halt.check()?;
         let grounder = Self::compile(program, store);
-        grounder.check_precision(halt)?;
+        grounder.check_weights(halt)?;
         Ok(grounder)
+    }
+
+    /// Refuses a model whose costs would not be exact.
+    pub fn check_weights(&self, halt: Halt<'_>) -> Result<(), Diagnostic> {
+        self.check_countable(&World::default(), halt)?;
+        self.check_precision(halt)
     }
 
     /// For a copy of this grounder's program that differs only in its weights and clauses.
@@ -113,23 +106,17 @@ impl Grounder {
         Self::compile(program, Arc::clone(&self.store))
     }
 
-    fn compile(program: Program, store: Arc<Store>) -> Self {
+    fn compile(mut program: Program, store: Arc<Store>) -> Self {
+        program.warn_of_certain_weights();
         let rules = rule::compile(&program, &store);
         let counters = program.cardinalities.iter().map(|c| Counter::new(c, &program)).collect();
         let prices = Prices::new(program.weights.fractions());
         Self { program, store, prices, rules, counters, penalty: None }
     }
 
-    fn bare(program: Program) -> Result<Self, Diagnostic> {
+    fn bare(program: Program) -> Self {
         let (prices, rules, counters) = Default::default();
-        Ok(Self {
-            store: Store::new(&program)?.into(),
-            program,
-            prices,
-            rules,
-            counters,
-            penalty: None,
-        })
+        Self { store: Store::new(&program).into(), program, prices, rules, counters, penalty: None }
     }
 
     /// The same model, in which breaking a hard grounding costs `penalty`. Its soft formulas are
@@ -151,8 +138,11 @@ impl Grounder {
 
     pub fn too_large(&self, formula: FormulaId) -> Diagnostic {
         let limit = self.program.limits.max_groundings;
-        let message =
+        let mut message =
             format!("this formula takes the groundings in memory past the limit of {limit}");
+        if self.may_be_uncountable() {
+            message += ", or is violated too often to be counted";
+        }
         self.refusal(formula, message)
     }
 

@@ -18,7 +18,8 @@ impl GroundModel for Grounder {
         for counter in self.counters.iter().filter(|_| self.penalty.is_none()) {
             let groups = counter.groups(self, View::World(&evidence), halt)?;
             let overfull = groups.iter().filter(|group| group.trues.len() > counter.max as usize);
-            appraisal.hard_violated += overfull.count() as u128;
+            appraisal.hard_violated =
+                appraisal.hard_violated.saturating_add(overfull.count() as u128);
         }
         Ok(appraisal)
     }

@@ -3,7 +3,7 @@
 
 use super::Grounder;
 use crate::Diagnostic;
-use crate::common::halt::Halt;
+use crate::common::halt::{Halt, Halted};
 use crate::common::numeric::Exact;
 use crate::lang::model::ShareId;
 
@@ -14,7 +14,7 @@ const MAX_LOSS: f64 = 1e-7;
 
 impl Grounder {
     /// Refuses a model whose costs would be wrong for the digits that its weights lose.
-    pub fn check_precision(&self, halt: Halt<'_>) -> Result<(), Diagnostic> {
+    pub(super) fn check_precision(&self, halt: Halt<'_>) -> Result<(), Diagnostic> {
         let weights = &self.program.weights;
         let loss = |share: ShareId| match weights.value(share).abs() {
             0.0 | TINY.. => 0.0,
@@ -25,7 +25,8 @@ impl Grounder {
         if !self.program.clauses.iter().any(|clause| adds_up(most, self.groundings(clause))) {
             return Ok(());
         }
-        for count in self.fixed(halt)?.clauses {
+        // The model has been found countable, so only a stop can end this.
+        for count in self.fixed(halt).map_err(|_| Halted)?.clauses {
             if adds_up(count.share.map_or(0.0, loss), count.groundings) {
                 let message = format!(
                     "weights keep 18 decimals, and over this formula's {:e} groundings the rest would change the cost",

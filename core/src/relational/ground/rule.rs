@@ -142,10 +142,15 @@ impl Rule {
         self.selector.as_ref().map_or(0, |selector| binding[selector.variable] as usize)
     }
 
-    /// A number that identifies the grounding.
-    pub fn key(&self, binding: &[Constant]) -> u128 {
+    /// How many bindings its variables have, saturated.
+    pub fn space(&self) -> u128 {
+        self.identity.iter().map(|&v| u128::from(self.sizes[v])).fold(1, u128::saturating_mul)
+    }
+
+    /// A number that identifies the grounding, unless the [space](Self::space) is saturated.
+    pub(super) fn key(&self, binding: &[Constant]) -> u128 {
         let digits = self.identity.iter().map(|&v| (u128::from(binding[v]), self.sizes[v]));
-        digits.fold(0, |key, (digit, size)| key * u128::from(size) + digit)
+        digits.fold(0, |key, (digit, size)| key.wrapping_mul(size.into()).wrapping_add(digit))
     }
 
     /// Whether some grounding may be left open by the evidence.

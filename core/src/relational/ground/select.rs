@@ -86,7 +86,7 @@ impl Grounder {
                 let undecided = move || falsified(View::Certain);
                 let by_nested = rule.nested_varies.then(|| {
                     let no_literal = rule.varying_literals().map(|l| holds(l).negated());
-                    self.nested_holds(undecided().and(no_literal), rule, now, halt)
+                    self.nested_holds(undecided().and(no_literal), rule, View::World(now), halt)
                 });
                 Box::new(any_of(tests, undecided, halt).chain(by_nested))
             }
@@ -121,17 +121,27 @@ impl Grounder {
         world: &'a Snapshot,
         halt: Halt<'a>,
     ) -> Queries<'a> {
-        let falsified = self.falsified(rule, View::World(world), halt);
-        if rule.kind != Kind::Negative {
-            return Box::new(once(falsified));
+        match rule.kind {
+            Kind::Negative => self.holding(rule, View::World(world), || self.every(rule), halt),
+            _ => Box::new(once(self.falsified(rule, View::World(world), halt))),
         }
+    }
+
+    /// The groundings of `base` that are true in `view`, as disjoint queries.
+    pub(super) fn holding<'a>(
+        &'a self,
+        rule: &'a Rule,
+        view: View<'a>,
+        base: impl Fn() -> Query<'a> + 'a,
+        halt: Halt<'a>,
+    ) -> Queries<'a> {
+        let falsified = self.falsified(rule, view, halt);
         let disjunct_fails = &falsified.tests[self.every(rule).tests.len()..];
         let by_nested = (!rule.nested.is_empty()).then(|| {
-            let no_other = self.every(rule).and(disjunct_fails.iter().cloned());
-            self.nested_holds(no_other, rule, world, halt)
+            self.nested_holds(base().and(disjunct_fails.iter().cloned()), rule, view, halt)
         });
         let tests = disjunct_fails.iter().cloned().map(Test::negated).collect();
-        Box::new(any_of(tests, move || self.every(rule), halt).chain(by_nested))
+        Box::new(any_of(tests, base, halt).chain(by_nested))
     }
 
     /// All of the rule's nested disjuncts as one, in `view` or for grounding.
@@ -148,10 +158,10 @@ impl Grounder {
         &'a self,
         query: Query<'a>,
         rule: &'a Rule,
-        world: &'a Snapshot,
+        view: View<'a>,
         halt: Halt<'a>,
     ) -> Query<'a> {
-        let nested = self.nested(rule, Some(View::World(world)), halt);
+        let nested = self.nested(rule, Some(view), halt);
         let variables = rule.nested.iter().flat_map(|(_, variables)| variables).copied();
         query.filter(distinct_variables(variables), move |binding| nested.holds(binding))
     }

@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::Relation;
+use super::hashed::HashedAtoms;
 use crate::common::tuning::joins::{DENSE_PREDICATE, DENSE_TOTAL};
 use crate::common::world::Atom;
 use crate::lang::model::{Constant, PredicateId, Term};
@@ -21,8 +23,12 @@ pub(crate) fn bind(terms: &[Term], binding: &[Constant]) -> Tuple {
     terms.iter().map(|&term| value(term, binding)).collect()
 }
 
+/// Predicates with no more atoms always fit, however many a model has.
+const ALWAYS_ORDERED: u64 = 1 << 32;
+
 /// Numbers the atoms of some predicates, the small predicates first. An atom is its predicate's
-/// offset plus its arguments in mixed radix.
+/// offset plus its arguments in mixed radix. If there are more atoms than numbers, the large
+/// predicates share what the small ones leave, and their atoms are [hashed](HashedAtoms).
 #[derive(Debug)]
 pub(crate) struct Numbering {
     sizes: Vec<Vec<u32>>,
@@ -31,33 +37,60 @@ pub(crate) struct Numbering {
     /// The predicates that have atoms, by offset.
     order: Vec<PredicateId>,
     dense: u64,
+    /// Where the ranges of the hashed predicates begin.
+    first_hashed: Atom,
+    hashed: HashedAtoms,
 }
 
 impl Numbering {
-    /// Fails with the predicate whose atoms do not fit in an [`Atom`].
-    pub fn new(sizes: Vec<Vec<u32>>, wanted: &[bool]) -> Result<Self, PredicateId> {
+    pub fn new(sizes: Vec<Vec<u32>>, wanted: &[bool]) -> Self {
         let count = |predicate: PredicateId| {
             sizes[predicate].iter().fold(1_u64, |n, &size| n.saturating_mul(size.into()))
         };
         let mut order: Vec<PredicateId> =
             (0..sizes.len()).filter(|&p| wanted[p] && count(p) > 0).collect();
-        order.sort_by_key(|&predicate| count(predicate) > DENSE_PREDICATE);
+        let fits = order.iter().map(|&p| count(p)).fold(0, u64::saturating_add) < u64::MAX;
+        let is_hashed = |predicate: PredicateId| !fits && count(predicate) > ALWAYS_ORDERED;
+        order.sort_by_key(|&predicate| (is_hashed(predicate), count(predicate) > DENSE_PREDICATE));
+        let (ordered, hashed) = order.split_at(order.partition_point(|&p| !is_hashed(p)));
         let (mut ranges, mut next, mut dense) = (vec![0..0; sizes.len()], 0_u64, 0);
-        for &predicate in &order {
-            let end = next.saturating_add(count(predicate));
-            if end == u64::MAX {
-                return Err(predicate);
-            }
+        for &predicate in ordered {
+            let end = next + count(predicate);
             if count(predicate) <= DENSE_PREDICATE && end <= DENSE_TOTAL {
                 dense = end;
             }
             ranges[predicate] = next..end;
             next = end;
         }
-        Ok(Self { sizes, ranges, order, dense })
+        let share = (u64::MAX - next) / hashed.len().max(1) as u64;
+        for (&predicate, index) in hashed.iter().zip(0..) {
+            ranges[predicate] = next + index * share..next + (index + 1) * share;
+        }
+        Self { sizes, ranges, order, dense, first_hashed: next, hashed: HashedAtoms::default() }
     }
 
-    /// All atoms of a predicate that is numbered.
+    #[inline]
+    pub fn is_hashed(&self, predicate: PredicateId) -> bool {
+        self.ranges[predicate].end > self.first_hashed
+    }
+
+    /// All atoms of a predicate that is numbered, which may be too many to go through.
+    pub fn atoms(&self, predicate: PredicateId) -> impl Iterator<Item = Atom> {
+        let (range, sizes) = (self.range(predicate), &self.sizes[predicate]);
+        (0..range.end - range.start).map_while(move |index| match self.is_hashed(predicate) {
+            true => ((index as f64) < self.count(predicate))
+                .then(|| self.atom(predicate, digits(sizes, index))),
+            false => Some(range.start + index),
+        })
+    }
+
+    /// How many atoms a predicate has.
+    pub fn count(&self, predicate: PredicateId) -> f64 {
+        let sizes = self.sizes[predicate].iter();
+        sizes.fold(1.0, |count, &size| (count * f64::from(size)).min(f64::MAX))
+    }
+
+    /// The numbers that a predicate's atoms may have.
     pub fn range(&self, predicate: PredicateId) -> std::ops::Range<Atom> {
         self.ranges[predicate].clone()
     }
@@ -68,23 +101,32 @@ impl Numbering {
 
     #[inline]
     pub fn atom(&self, predicate: PredicateId, tuple: impl IntoIterator<Item = Constant>) -> Atom {
+        if self.is_hashed(predicate) {
+            return self.hashed.atom(&self.ranges[predicate], tuple.into_iter().collect());
+        }
         let digits = tuple.into_iter().zip(&self.sizes[predicate]);
         self.ranges[predicate].start
             + digits.fold(0, |index, (c, &size)| index * u64::from(size) + u64::from(c))
     }
 
     pub fn tuple(&self, predicate: PredicateId, atom: Atom) -> Tuple {
-        let mut index = atom - self.ranges[predicate].start;
-        let mut tuple = Tuple::from_slice(&self.sizes[predicate]);
-        for place in tuple.iter_mut().rev() {
-            let size = u64::from(*place);
-            (*place, index) = ((index % size) as Constant, index / size);
+        match self.is_hashed(predicate) {
+            true => self.hashed.tuple(atom),
+            false => digits(&self.sizes[predicate], atom - self.ranges[predicate].start),
         }
-        tuple
     }
 
-    /// The tuples of these sorted atoms of `predicate`, end to end.
-    pub fn tuples(&self, predicate: PredicateId, atoms: &[Atom]) -> Vec<Constant> {
+    /// Those of these sorted atoms that belong to `predicate`.
+    pub fn relation(&self, predicate: PredicateId, atoms: &[Atom]) -> Relation {
+        let (sizes, atoms) = (self.sizes(predicate), self.of(predicate, atoms));
+        match self.is_hashed(predicate) {
+            true => Relation::new(sizes, atoms.iter().map(|&atom| self.hashed.tuple(atom))),
+            false => Relation::sorted(sizes, atoms.len(), self.tuples(predicate, atoms)),
+        }
+    }
+
+    /// The tuples of these sorted atoms of a predicate that is not hashed, end to end.
+    fn tuples(&self, predicate: PredicateId, atoms: &[Atom]) -> Vec<Constant> {
         let sizes = &self.sizes[predicate];
         let Some((&first, &last_size)) = atoms.first().zip(sizes.last()) else { return Vec::new() };
         let mut tuples = Vec::with_capacity(atoms.len() * sizes.len());
@@ -118,6 +160,16 @@ impl Numbering {
     pub fn map<T: Copy + Default>(&self) -> AtomMap<T> {
         AtomMap { dense: vec![T::default(); self.dense as usize], sparse: FxHashMap::default() }
     }
+}
+
+/// `index` in the mixed radix of `sizes`.
+fn digits(sizes: &[u32], mut index: u64) -> Tuple {
+    let mut tuple = Tuple::from_slice(sizes);
+    for place in tuple.iter_mut().rev() {
+        let size = u64::from(*place);
+        (*place, index) = ((index % size) as Constant, index / size);
+    }
+    tuple
 }
 
 /// A value per atom: a table for small predicates, a hash map for the rest.

@@ -1,6 +1,7 @@
 //! Evidence and worlds as relations, so that the truth of a literal is a membership test.
 
 mod atoms;
+mod hashed;
 mod membership;
 mod relation;
 mod trie;
@@ -15,7 +16,6 @@ pub(crate) use membership::Test;
 pub(crate) use relation::{Layout, Relation};
 pub(crate) use trie::{Level, Trie};
 
-use crate::Diagnostic;
 use crate::lang::model::{Constant, Literal, Predicate, PredicateId, Program, Term, TypeId};
 
 /// One relation per predicate.
@@ -83,7 +83,7 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub fn new(program: &Program) -> Result<Self, Diagnostic> {
+    pub fn new(program: &Program) -> Self {
         let size = |domain: &TypeId| program.domains[*domain].constants.len() as u32;
         let sizes: Vec<Vec<u32>> =
             program.predicates.iter().map(|p| p.types.iter().map(size).collect()).collect();
@@ -95,11 +95,7 @@ impl Store {
         for literal in program.cardinalities.iter().flat_map(|c| &c.counted) {
             numbered[literal.predicate] = true;
         }
-        let numbering = Numbering::new(sizes, &numbered).map_err(|predicate| {
-            let name = &program.predicates[predicate].name;
-            Diagnostic::error("too-many-atoms", format!("`{name}` has more than 2^64 open atoms"))
-                .with_hint(format!("if it is observed, declare it as `*{name}(...)`"))
-        })?;
+        let numbering = Numbering::new(sizes, &numbered);
 
         let mut exceptions = numbering.map();
         for (predicate, evidence) in evidence.iter().enumerate().filter(|(_, e)| e.varies) {
@@ -112,7 +108,7 @@ impl Store {
             }
         }
         let diagonals = (0..program.domains.len()).map(|d| (size(&d), OnceLock::new())).collect();
-        Ok(Self { numbering, evidence, exceptions, diagonals })
+        Self { numbering, evidence, exceptions, diagonals }
     }
 
     pub fn varies(&self, predicate: PredicateId) -> bool {
@@ -126,18 +122,18 @@ impl Store {
             let listed = evidence.others.iter().filter(|_| evidence.closed);
             let listed =
                 listed.map(move |tuple| self.numbering.atom(predicate, tuple.iter().copied()));
-            let all = if evidence.closed { 0..0 } else { self.numbering.range(predicate) };
+            let all = self.numbering.atoms(predicate).take_while(|_| !evidence.closed);
             listed.chain(all).filter(|&atom| self.exceptions.get(atom) == evidence.closed)
         })
     }
 
     pub fn count_open_atoms(&self) -> f64 {
         let counts = self.evidence.iter().enumerate().map(|(predicate, evidence)| {
-            let (trues, others) = (evidence.trues.len() as u64, evidence.others.len() as u64);
-            let all = self.numbering.range(predicate);
-            if evidence.closed { others - trues } else { all.end - all.start - trues - others }
+            let (trues, others) = (evidence.trues.len() as f64, evidence.others.len() as f64);
+            let all = self.numbering.count(predicate);
+            if evidence.closed { others - trues } else { all - trues - others }
         });
-        counts.sum::<u64>() as f64
+        counts.sum::<f64>().min(f64::MAX)
     }
 
     /// The atom of `literal` under `binding`, unless the evidence decides it.
@@ -221,12 +217,7 @@ impl Store {
         relation: impl Fn(&Evidence, Relation) -> Arc<Relation> + Sync,
     ) -> Snapshot {
         let relations = self.evidence.par_iter().enumerate().map(|(predicate, evidence)| {
-            let chosen = self.numbering.of(predicate, atoms);
-            let tuples = self.numbering.tuples(predicate, chosen);
-            relation(
-                evidence,
-                Relation::sorted(self.numbering.sizes(predicate), chosen.len(), tuples),
-            )
+            relation(evidence, self.numbering.relation(predicate, atoms))
         });
         Snapshot(relations.collect())
     }

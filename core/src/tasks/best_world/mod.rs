@@ -47,6 +47,9 @@ pub(crate) fn solve(
     }
     // The paper's algorithm aggregates formula by formula.
     let formulas = (options.method == Method::Plain).then(|| subject.formulas()).transpose()?;
+    if let Some(formulas) = formulas {
+        formulas.program.refuse_certain_weights("the plain method")?;
+    }
     let mut run = MapRun::new(subject, options, portfolio, hooks);
     if let Some(warning) = all_worlds_tie(subject.vocabulary()) {
         run.warn(warning);

@@ -8,6 +8,7 @@
 use web_time::Instant;
 
 use super::solve;
+use crate::common::halt::Clock;
 use crate::common::tuning::PENALTY_FACTOR;
 use crate::engines::map::Portfolio;
 use crate::lang::limits::MAX_WEIGHT;
@@ -41,16 +42,24 @@ pub(crate) fn solve_or_relax(
         let options =
             Options { method: Method::Full, gap: 0.0, time_limit, trace: 0, ..options.clone() };
         let found = solve(&softened, &options, portfolio, hooks)?;
+        if let Some(world) = &found.world {
+            grounder.check_countable(world, Clock::default().halt())?;
+        }
         let scored = found.world.map(|world| (inspect::score_hard(grounder, &world, 0), world));
         Ok::<_, Diagnostic>((scored, found.status == Status::Optimal))
     };
     let (Some(mut best), is_fewest) = attempt(1.0, false, 0.5)? else { return Ok(solution) };
     let weights = grounder.program.weights.fractions().map(|(weight, _)| weight.abs());
     let (mut penalty, mut is_cheapest) = (weights.fold(1.0, f64::max).ceil(), false);
-    while penalty < MAX_WEIGHT && !is_cheapest {
-        penalty = MAX_WEIGHT.min(penalty * PENALTY_FACTOR);
+    // No penalty outranks a certain weight, but one that is certain too may give the answer.
+    let highest = if grounder.prices.has_certain() { f64::MAX } else { MAX_WEIGHT };
+    if grounder.prices.has_certain() {
+        penalty = highest.next_down();
+    }
+    while penalty < highest && !is_cheapest {
+        penalty = highest.min(penalty * PENALTY_FACTOR);
         let (Some(found), is_optimal) = attempt(penalty, true, 1.0)? else { break };
-        let rank = |score: &Score| (score.hard_violated, score.open_cost);
+        let rank = |score: &Score| (score.hard_violated, score.certain, score.open_cost);
         if rank(&found.0) <= rank(&best.0) {
             (best, is_cheapest) = (found, is_optimal);
         }
@@ -75,8 +84,9 @@ pub(crate) fn solve_or_relax(
 fn describe(subject: &dyn Subject, grounder: &Grounder, world: World, solution: &mut Solution) {
     let score = inspect::score_hard(grounder, &world, MAX_LISTED);
     (solution.cost, solution.open_cost) = (Some(score.cost), Some(score.open_cost));
+    solution.certain = score.certain;
     let appraisal = inspect::to_the_end(|halt| subject.appraise(&world, halt));
-    solution.weight = Some(appraisal.weight.to_f64());
+    solution.weight = Some(appraisal.total_weight());
     solution.hard_violated = score.hard_violated.try_into().unwrap_or(u64::MAX);
     for formula in score.formulas.into_iter().filter(|formula| formula.hard) {
         let cause =

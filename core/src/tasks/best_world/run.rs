@@ -17,7 +17,8 @@ use crate::graph::{Abort, Appraisal};
 use crate::tasks::inspect::true_atoms;
 use crate::tasks::subject::Subject;
 use crate::{
-    Cause, Diagnostic, Hooks, Options, Progress, Round, Solution, Status, Techniques, World,
+    Cause, CertainCost, Diagnostic, Hooks, Options, Progress, Round, Solution, Status, Techniques,
+    World,
 };
 
 /// What `optimal` allows between cost and bound.
@@ -122,7 +123,7 @@ impl<'a> MapRun<'a> {
         let (open_cost, cost) = (appraisal.cost - self.fixed_cost, appraisal.cost.to_f64());
         let mut state = self.state();
         if state.best.as_ref().is_none_or(|best| open_cost < best.open_cost) {
-            let weight = appraisal.weight.to_f64();
+            let weight = appraisal.total_weight();
             state.best = Some(Scored { world: world.clone(), open_cost, cost, weight });
             state.new_world = true;
             self.changed(state);
@@ -166,8 +167,8 @@ impl<'a> MapRun<'a> {
                 self.fail(Unsound { solver: "a solver" });
                 return;
             }
-            let is_met =
-                (open_cost - state.bound).to_f64() <= self.options.gap * open_cost.to_f64();
+            let at_stake = self.at_stake(open_cost, state.bound);
+            let is_met = (open_cost - state.bound).to_f64() <= self.options.gap * at_stake;
             // A step-through shows the paper's loop to its end, even once the answer is known.
             if is_met && (self.options.trace == 0 || state.bound < open_cost) {
                 self.clock.stop();
@@ -193,8 +194,15 @@ impl<'a> MapRun<'a> {
         let Some(best) = &state.best else { return (bound, None) };
         match (best.open_cost - state.bound).to_f64() {
             ..=TOLERANCE => (best.cost, Some(0.0)),
-            difference => (bound, Some(difference / best.open_cost.to_f64())),
+            difference => (bound, Some(difference / self.at_stake(best.open_cost, state.bound))),
         }
+    }
+
+    /// What a gap is relative to. Certain weights that the bound has too would hide any gap.
+    fn at_stake(&self, open_cost: Exact, bound: Exact) -> f64 {
+        let has_certain = self.subject.vocabulary().prices.has_certain();
+        let is_settled = has_certain && (open_cost - bound).is_ordinary();
+        if is_settled { open_cost.ordinary() } else { open_cost }.to_f64()
     }
 
     fn seconds(&self) -> f64 {
@@ -265,6 +273,9 @@ impl<'a> MapRun<'a> {
             status,
             cost: best.map(|best| best.cost),
             open_cost: best.map(|best| best.open_cost.to_f64()),
+            certain: best.and_then(|best| {
+                CertainCost::of(self.fixed_cost + best.open_cost, &self.subject.vocabulary().prices)
+            }),
             weight: best.map(|best| best.weight),
             fixed_cost: self.fixed_cost.to_f64(),
             lower_bound,

@@ -26,11 +26,19 @@ pub(crate) fn check(grounder: &Grounder, halt: Halt<'_>) -> Result<Check, Halted
         ClauseSize { clause: text(grounder, clause), groundings, open: 0 }
     }));
     let mut groups = Vec::new();
-    if count(grounder, &mut sizes, &mut groups, clock.halt()).is_err() {
-        halt.check()?;
-        sizes.iter_mut().for_each(|size| size.open = size.groundings);
-        let message = "counting the open groundings took too long, so all are shown as open";
-        warnings.push(Diagnostic::warning("count-incomplete", message));
+    let incomplete = |message: &'static str| Diagnostic::warning("count-incomplete", message);
+    match count(grounder, &mut sizes, &mut groups, clock.halt()) {
+        Ok(true) => {}
+        Ok(false) => warnings.push(incomplete(
+            "the open groundings of some formulas would take too long to count, so all of theirs are shown as open",
+        )),
+        Err(_) => {
+            halt.check()?;
+            sizes.iter_mut().for_each(|size| size.open = size.groundings);
+            warnings.push(incomplete(
+                "counting the open groundings took too long, so all are shown as open",
+            ));
+        }
     }
 
     let mut formulas =
@@ -49,7 +57,7 @@ pub(crate) fn check(grounder: &Grounder, halt: Halt<'_>) -> Result<Check, Halted
     }
     let limit = program.limits.max_groundings;
     for (formula, size) in program.formulas.iter().zip(&formulas) {
-        let open: u128 = size.clauses.iter().map(|clause| clause.open).sum();
+        let open = size.clauses.iter().map(|clause| clause.open).fold(0, u128::saturating_add);
         if open > limit as u128 {
             let message = format!(
                 "the evidence leaves {open} groundings of this formula open, more than the {limit} that may be held"
@@ -63,12 +71,13 @@ pub(crate) fn check(grounder: &Grounder, halt: Halt<'_>) -> Result<Check, Halted
     Ok(Check { dialect: program.dialect, formulas, warnings })
 }
 
+/// Returns whether every formula was counted.
 fn count(
     grounder: &Grounder,
     sizes: &mut [ClauseSize],
     groups: &mut Vec<ClauseSize>,
     halt: Halt<'_>,
-) -> Result<(), Abort> {
+) -> Result<bool, Abort> {
     for counter in &grounder.counters {
         let groundings = counter.size(grounder, halt)?;
         let open = counter.groups(grounder, View::Possible, halt).map_or(groundings, |groups| {
@@ -80,13 +89,15 @@ fn count(
             open,
         });
     }
-    for count in grounder.open(halt)? {
-        sizes[count.clause].open += count.violated;
+    let (counts, is_complete) = grounder.open(halt)?;
+    for count in counts {
+        let size = &mut sizes[count.clause];
+        size.open = size.open.saturating_add(count.violated);
         if matches!(grounder.program.clauses[count.clause].weight, Weight::PerGrounding { .. }) {
-            sizes[count.clause].groundings += count.groundings;
+            size.groundings = size.groundings.saturating_add(count.groundings);
         }
     }
-    Ok(())
+    Ok(is_complete)
 }
 
 fn text(grounder: &Grounder, clause: &Clause) -> String {

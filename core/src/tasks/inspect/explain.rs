@@ -1,11 +1,9 @@
 //! Why an atom has its value: what each of its values would violate, all else being equal.
 
-use rustc_hash::FxHashSet;
-
 use super::atom_value;
 use crate::common::halt::Halt;
 use crate::lang::model::Listed;
-use crate::relational::ground::{Abort, Grounder, HARD, Head, Join, Scope};
+use crate::relational::ground::{Abort, Grounder, HARD, Head, Join, Keys, Scope};
 use crate::relational::store::{Atom, Snapshot};
 use crate::{Capped, Explanation, Push, World};
 
@@ -56,10 +54,10 @@ fn pushes(
                 .collect::<Result<Vec<_>, _>>()
         };
         let is_open = grounder.is_open(rule, halt);
-        let anyway: FxHashSet<u128> =
-            violated(before, now)?.iter().flatten().map(|b| rule.key(b)).collect();
+        let mut anyway = Keys::new(rule);
+        violated(before, now)?.iter().flatten().for_each(|binding| anyway.insert(rule, binding));
         for mut binding in violated(now, before)?.into_iter().flatten() {
-            if !anyway.contains(&rule.key(&binding)) && is_open(&mut binding) {
+            if !anyway.contains(rule, &binding) && is_open(&mut binding) {
                 found.push((rule.members[rule.member(&binding)].weight, rule, binding));
             }
         }

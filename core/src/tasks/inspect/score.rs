@@ -5,7 +5,7 @@ use crate::common::numeric::Exact;
 use crate::lang::model::Weight;
 use crate::relational::ground::{Abort, Grounder, Head, Join, Kind};
 use crate::relational::store::{Snapshot, Test};
-use crate::{FormulaScore, Score, World};
+use crate::{CertainCost, FormulaScore, Score, World};
 
 /// Which violated groundings a score spells out: so many of each formula, or of each hard one.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub(crate) fn score(
         let formula = &mut formulas[clause.formula];
         formula.hard |= matches!(clause.weight, Weight::Hard);
         if matches!(clause.weight, Weight::Soft(share) if program.weights.value(share) == 0.0) {
-            formula.groundings += grounder.groundings(clause);
+            add(formula, grounder.groundings(clause), 0);
         }
     }
     let (tally, fixed) = rayon::join(|| grounder.tally(&world, halt), || grounder.fixed(halt));
@@ -43,29 +43,34 @@ pub(crate) fn score(
     let mut costs = vec![Exact::ZERO; formulas.len()];
     for count in &tally.clauses {
         let id = program.clauses[count.clause].formula;
-        formulas[id].groundings += count.groundings;
-        formulas[id].violated += count.violated;
+        add(&mut formulas[id], count.groundings, count.violated);
         costs[id] = costs[id] + count.cost(prices);
     }
     formulas.iter_mut().zip(costs).for_each(|(formula, cost)| formula.cost = cost.to_f64());
     for (counter, violated) in grounder.counters.iter().zip(&tally.groups) {
         let formula = &mut formulas[counter.formula];
         formula.hard = true;
-        formula.groundings += counter.size(grounder, halt)?;
-        formula.violated += violated;
+        add(formula, counter.size(grounder, halt)?, *violated);
     }
     let (Listing::All(listed) | Listing::Hard(listed)) = listing;
     if listed > 0 {
         let only_hard = matches!(listing, Listing::Hard(_));
         list(grounder, &world, listed, only_hard, &mut formulas, halt)?;
     }
+    let appraisal = tally.appraisal(prices);
     Ok(Score {
-        cost: tally.cost(prices).to_f64(),
-        open_cost: (tally.cost(prices) - fixed?.cost(prices)).to_f64(),
-        weight: tally.weight(prices).to_f64(),
-        hard_violated: tally.hard_violated(),
+        cost: appraisal.cost.to_f64(),
+        open_cost: (appraisal.cost - fixed?.cost(prices)).to_f64(),
+        certain: CertainCost::of(appraisal.cost, prices),
+        weight: appraisal.total_weight(),
+        hard_violated: appraisal.hard_violated,
         formulas,
     })
+}
+
+fn add(formula: &mut FormulaScore, groundings: u128, violated: u128) {
+    formula.groundings = formula.groundings.saturating_add(groundings);
+    formula.violated = formula.violated.saturating_add(violated);
 }
 
 /// The score with `listed` broken groundings of each hard formula, for work that must end with one.

@@ -47,6 +47,8 @@ impl Database {
         let grounders = program.and_then(|program| Ok(split(template, program, halt)?));
         halt.check()?;
         let (free, observed) = grounders?;
+        free.program.refuse_certain_weights("learning")?;
+        free.refuse_wide()?;
         let data = observed.candidate(valid_world(template, &observed, &name, halt)?);
         let mut trues = Vec::new();
         for id in (0..free.program.predicates.len()).filter(|&id| free.store.varies(id)) {

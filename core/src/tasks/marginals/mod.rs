@@ -101,7 +101,10 @@ impl MarginalRun<'_> {
         // A world's weight is what is left of the greatest weight after its cost.
         let marginals = self.sum(&presolved, &problems, query, fixed.weight)?;
         let outside = subject.count_open_atoms() - in_network as f64;
-        Ok(Marginals { log_z: marginals.log_z.map(|log_z| log_z + outside * LN_2), ..marginals })
+        // Beside these, a double has no digits for anything that the worlds differ in.
+        let has_digits = fixed.vast_weight == 0.0 && !subject.vocabulary().prices.has_certain();
+        let log_z = marginals.log_z.filter(|_| has_digits).map(|log_z| log_z + outside * LN_2);
+        Ok(Marginals { log_z, ..marginals })
     }
 
     fn presolve(&self, network: &dyn GroundNetwork) -> Result<(Presolved, Vec<Distinct>), Stop> {

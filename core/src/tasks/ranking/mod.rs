@@ -21,7 +21,8 @@ use crate::presolve::{Distinct, Keep, Presolved, Source};
 use crate::tasks::inspect;
 use crate::tasks::subject::Subject;
 use crate::{
-    Diagnostic, Hooks, Options, RankedWorld, Severity, Solution, Status, Techniques, World,
+    CertainCost, Diagnostic, Hooks, Options, RankedWorld, Severity, Solution, Status, Techniques,
+    World,
 };
 use component::Ranking;
 
@@ -74,7 +75,8 @@ pub(crate) fn add_worlds(
             });
             let (cost, open_cost) =
                 (solution.cost.unwrap_or(0.0), solution.open_cost.unwrap_or(0.0));
-            vec![RankedWorld { cost, open_cost, atoms: solution.atoms.clone(), world: best }]
+            let (certain, atoms) = (solution.certain, solution.atoms.clone());
+            vec![RankedWorld { cost, open_cost, certain, atoms, world: best }]
         }
     };
     worlds.truncate(options.best);
@@ -190,7 +192,9 @@ fn rank(
         let Appraisal { cost, hard_violated, .. } = subject.appraise(&world, halt)?;
         assert_eq!(hard_violated, 0, "the whole network allows only valid worlds");
         let (atoms, open_cost) = (inspect::true_atoms(subject.vocabulary(), &world), cost - fixed);
-        Ok((cost, RankedWorld { cost: cost.to_f64(), open_cost: open_cost.to_f64(), atoms, world }))
+        let certain = CertainCost::of(cost, &subject.vocabulary().prices);
+        let open_cost = open_cost.to_f64();
+        Ok((cost, RankedWorld { cost: cost.to_f64(), open_cost, certain, atoms, world }))
     });
     let mut worlds: Vec<_> = worlds.collect::<Result<_, Abort>>()?;
     worlds.sort_by_key(|&(cost, _)| cost);
@@ -225,7 +229,7 @@ impl Copies {
     fn take_in(
         &self,
         copy: usize,
-        Distinct { problem, unit, .. }: &Distinct,
+        Distinct { problem, unit, tier, .. }: &Distinct,
         cheapest: &mut Cheapest,
         settings: Settings<'_>,
         method: impl Fn(&Ranking<'_>) -> Result<Option<Vec<Assignment>>, SearchError>,
@@ -246,7 +250,10 @@ impl Copies {
         let changes = Vec::from_iter(ranked.iter().map(|other| {
             let flipped = members.iter().filter(|(_, holds)| !holds.holds(&other.values));
             let atoms = flipped.filter_map(|&(atom, _)| atom).collect();
-            Change { extra: unit.times(other.cost - optimum.cost), atoms }
+            let extra = other.cost - optimum.cost;
+            let (certain, ordinary) =
+                tier.map_or((Exact::ZERO, unit.times(extra)), |tier| tier.split(extra, *unit));
+            Change { extra: certain + ordinary, atoms }
         }));
         if !changes.is_empty() {
             cheapest.combine(&changes);

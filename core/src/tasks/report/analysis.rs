@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Capped, Diagnostic, Dialect, Location};
+use crate::{Capped, CertainCost, Diagnostic, Dialect, Location};
 
 /// What a world costs.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -15,6 +15,9 @@ pub struct Score {
     /// it, since a huge fixed cost leaves `cost` no digits for their differences.
     #[serde(default)]
     pub open_cost: f64,
+    /// The cost in two parts that keep their digits, if the model has certain weights.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certain: Option<CertainCost>,
     /// The sum of `w` over all true soft groundings.
     pub weight: f64,
     /// Violated hard groundings. A world is valid if there are none.
@@ -34,7 +37,7 @@ pub struct FormulaScore {
     pub location: Location,
     /// Whether it must hold.
     pub hard: bool,
-    /// All its groundings.
+    /// All its groundings. Counts saturate at `u128::MAX`.
     pub groundings: u128,
     /// Those that the world violates.
     pub violated: u128,
@@ -77,7 +80,7 @@ pub struct FormulaSize {
 pub struct ClauseSize {
     /// The clause in source syntax, with its share of the weight or its period.
     pub clause: String,
-    /// All its groundings.
+    /// All its groundings. Counts saturate at `u128::MAX`.
     pub groundings: u128,
     /// Those that the evidence leaves open.
     pub open: u128,

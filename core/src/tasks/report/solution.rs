@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Diagnostic, Location, Step, Techniques, World};
+use crate::{CertainCost, Diagnostic, Location, Step, Techniques, World};
 
 /// What is known about the answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,13 +32,17 @@ pub struct Solution {
     /// leaves `cost` no digits for their differences.
     #[serde(default)]
     pub open_cost: Option<f64>,
+    /// The cost in two parts that keep their digits, if the model has certain weights.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certain: Option<CertainCost>,
     /// The sum of `w` over all true soft groundings.
     pub weight: Option<f64>,
     /// The part of the cost that no world can avoid, because the evidence decides it.
     pub fixed_cost: f64,
     /// A proven bound on the least cost.
     pub lower_bound: f64,
-    /// `(cost - lower_bound) / (cost - fixed_cost)`, and 0 when they meet.
+    /// `(cost - lower_bound) / (cost - fixed_cost)`, and 0 when they meet. Certain weights that are
+    /// proven unavoidable count as fixed.
     pub gap: Option<f64>,
     /// Time spent solving.
     pub seconds: f64,
@@ -80,6 +84,9 @@ pub struct RankedWorld {
     pub cost: f64,
     /// As [`Solution::open_cost`].
     pub open_cost: f64,
+    /// As [`Solution::certain`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certain: Option<CertainCost>,
     /// The true query atoms, sorted, evidence included.
     pub atoms: Vec<String>,
     /// The world itself.

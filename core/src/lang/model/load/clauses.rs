@@ -8,8 +8,9 @@ use super::cnf::{Converter, Depth, Disjuncts};
 use super::statement::{Pending, Strength, Typed, WrittenWeight, unbound_weight};
 use super::tree::{Tree, disjunction};
 use crate::Phrase;
+use crate::common::numeric::is_certain;
 use crate::lang::diagnostic::Draft;
-use crate::lang::limits::{MAX_VARIABLES, MAX_WEIGHT};
+use crate::lang::limits::MAX_VARIABLES;
 use crate::lang::model::{
     Clause, Derivation, Derives, Disjunction, Formula, FormulaId, Literal, Node, Program,
     SoftFormula, Term, TypedVariable, Variable, Weight,
@@ -251,16 +252,18 @@ fn weights(program: &Program, source: &Literal, variable: Variable) -> Result<Ve
     let place =
         source.arguments.iter().take_while(|&&term| term != Term::Variable(variable)).count();
     let domain = &program.domains[predicate.types[place]];
-    let values: Vec<_> =
-        domain.names().map(|name| number(name).filter(|value| value.abs() <= MAX_WEIGHT)).collect();
+    let numbers = Vec::from_iter(domain.names().map(number));
+    // A huge number of this type is a certain weight only if a fact makes it one.
+    let ordinary = |number: &Option<f64>| number.filter(|&n| !is_certain(n)).unwrap_or_default();
+    let mut values = Vec::from_iter(numbers.iter().map(ordinary));
     let facts = &predicate.facts;
     for (arguments, &span) in facts.arguments.chunks(predicate.types.len()).zip(&facts.spans) {
-        if values[arguments[place] as usize].is_none() {
-            let message = format!("`{}` is used as a weight", domain.text(arguments[place]));
-            let limit =
-                format!(", but is not a number within the limit of {MAX_WEIGHT:e} in magnitude");
-            return Err(Draft::error("weight-out-of-range", span, message + &limit));
-        }
+        let constant = arguments[place] as usize;
+        values[constant] = numbers[constant].ok_or_else(|| {
+            let text = domain.text(arguments[place]);
+            let message = format!("`{text}` is used as a weight, but is not a finite number");
+            Draft::error("weight-out-of-range", span, message)
+        })?;
     }
-    Ok(values.into_iter().map(Option::unwrap_or_default).collect())
+    Ok(values)
 }

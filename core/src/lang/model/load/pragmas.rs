@@ -5,7 +5,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Loader;
 use crate::lang::diagnostic::Draft;
-use crate::lang::limits::MAX_WEIGHT;
 use crate::lang::model::TypeId;
 use crate::lang::source::Span;
 use crate::lang::syntax::ast::{Formula, FormulaKind, Pragma, StatementKind, Weight};
@@ -67,10 +66,6 @@ impl Names<'_, '_> {
         let value = self.evaluate(span)?;
         if value == f64::NEG_INFINITY {
             *formula = Formula::of(FormulaKind::Not(Box::new(formula.clone())));
-        }
-        if value.is_finite() && value.abs() > MAX_WEIGHT {
-            let message = format!("this weight is past the limit of {MAX_WEIGHT:e} in magnitude");
-            return Err(Draft::error("weight-out-of-range", span, message));
         }
         *weight = if value.is_finite() { Weight::Soft(value + 0.0, span) } else { Weight::Hard };
         Ok(())

@@ -10,7 +10,6 @@ use std::sync::Arc;
 use super::model_files::ModelFiles;
 use crate::common::halt::Halt;
 use crate::lang::diagnostic::{Drafts, count};
-use crate::lang::limits::MAX_WEIGHT;
 use crate::lang::model::{
     Clause, Disjunction, Formula, Literal, Program, SoftFormula, Term, Weight,
 };
@@ -148,10 +147,8 @@ impl Program {
                 format!("there is no formula {index}: the model has {known}, counted from 0");
             return Err(Diagnostic::error("unknown-formula", message));
         };
-        let error = if weight.is_nan() || weight.abs() > MAX_WEIGHT {
-            let message = format!(
-                "the new weight {weight:e} is not a number within the limit of {MAX_WEIGHT:e} in magnitude"
-            );
+        let error = if !weight.is_finite() {
+            let message = format!("the new weight {weight} is not a finite number");
             Diagnostic::error("weight-out-of-range", message)
         } else if weight.is_subnormal() {
             Diagnostic::error(
