@@ -146,7 +146,11 @@ fn tasks_that_cannot_rank_them_name_the_line() {
     let model = load("A\n1 A\n-1e16 A");
     let exports = [Format::Wcnf, Format::Lp].map(|format| model.export(format, true).unwrap_err());
     let plain = model.solve(&options(Method::Plain, true, true)).unwrap_err();
-    for refusal in exports.iter().chain([&plain]).map(|errors| &errors.0[0]) {
+    let mut template = Input::new(Source::new("model.mln", "A\n1 A\n-1e16 A"));
+    template.evidence.push(Source::new("data.db", "A"));
+    let learning =
+        melon_core::learn(&template, &Default::default(), Default::default()).unwrap_err();
+    for refusal in exports.iter().chain([&plain, &learning]).map(|errors| &errors.0[0]) {
         assert_eq!(refusal.code, "weight-out-of-range");
         assert_eq!(refusal.location.as_ref().unwrap().line, 3);
     }

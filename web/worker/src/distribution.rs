@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use melon_core::{
     Diagnostics, Host, MarginalMethod, MarginalOptions, MarginalStatus, Marginals, Model, Options,
-    Reply, Task, World, task,
+    RankedWorld, Reply, Task, World, task,
 };
 use melon_messages::{BestWorld, BestWorlds, tasks};
 
@@ -50,7 +50,7 @@ pub fn best_worlds(
     let solution = solve(model, ranking, host)?;
     let log_z = marginals(model, exact, host).ok().and_then(|answer| answer.log_z);
     let ranked = solution.worlds.unwrap_or_default();
-    let above = |a: &melon_core::RankedWorld, b: &melon_core::RankedWorld| {
+    let above = |a: &RankedWorld, b: &RankedWorld| {
         a.certain.zip(b.certain).map_or(a.open_cost - b.open_cost, |(a, b)| a.minus(b))
     };
     let worlds = ranked.iter().take(WORLDS).map(|listed| {

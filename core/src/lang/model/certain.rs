@@ -25,11 +25,13 @@ impl Program {
 
     /// Fails if there is a certain weight. `task` is a subject, as "an export".
     pub fn refuse_certain_weights(&self, task: &str) -> Result<(), Diagnostic> {
-        let Some(span) = self.certain_places().next() else { return Ok(()) };
+        self.certain_places().next().map_or(Ok(()), |span| Err(self.certain_refusal(span, task)))
+    }
+
+    pub fn certain_refusal(&self, span: Span, task: &str) -> Diagnostic {
         let message = format!("{task} takes weights up to {MAX_WEIGHT:e} in magnitude");
-        Err(self
-            .point(span, Diagnostic::error("weight-out-of-range", message))
-            .with_hint("lower this weight to one that still outweighs the others"))
+        self.point(span, Diagnostic::error("weight-out-of-range", message))
+            .with_hint("lower this weight to one that still outweighs the others")
     }
 
     /// Per formula with a certain weight: the formula, or the first fact that gives it one.

@@ -73,9 +73,8 @@ impl<'a> Partitioned<'a> {
     fn pair_up(&mut self, halt: Halt<'_>) -> Result<(), Abort> {
         let numbering = &self.grounder.store.numbering;
         let fresh = self.network.variables().atoms_where(|var| var >= self.paired);
-        let fresh = numbering.of(self.relation.predicate, &fresh);
-        let fresh = numbering.tuples(self.relation.predicate, fresh);
-        self.wanted.extend(fresh.chunks(2).map(|pair| [pair[0], pair[1]]));
+        let fresh = numbering.relation(self.relation.predicate, &fresh);
+        self.wanted.extend(fresh.iter().map(|pair| [pair[0], pair[1]]));
         let ((candidates, are_all), items) = (self.candidates()?, self.items());
         let (relation, store, mut pace) = (&self.relation, &self.grounder.store, halt.pace());
         let mut variable = |pair: [Constant; 2]| {

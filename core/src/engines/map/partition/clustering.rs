@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::common::halt::{Halt, Halted};
 use crate::common::numeric::Exact;
-use crate::graph::{Cost, Factor, FactorGraph, Lists, Lit, Pairing, Problem, Var};
+use crate::graph::{Cost, Factor, FactorGraph, Lists, Lit, Pairing, Problem, Scale, Var};
 use crate::presolve::lossless::Builder;
 
 pub(crate) struct Clustering {
@@ -19,9 +19,9 @@ pub(crate) struct Clustering {
     pub(super) is_blocked: bool,
     /// The problem's variable for each of the graph's.
     renamed: Vec<Var>,
-    /// What every assignment costs beyond [`Problem::cost`], and what a cost of 1 stands for.
+    /// What every assignment costs beyond [`Problem::cost`], and what costs stand for.
     constant: Cost,
-    unit: Exact,
+    scale: Scale,
 }
 
 impl Clustering {
@@ -74,7 +74,7 @@ impl Clustering {
             is_blocked: pairing.is_blocked,
             renamed,
             constant: builder.constant,
-            unit: scale.unit,
+            scale,
         })
     }
 
@@ -90,7 +90,7 @@ impl Clustering {
 
     /// A cost of the problem as one of the graph.
     pub fn exact(&self, cost: Cost) -> Exact {
-        self.unit.times(i128::from(self.constant) + i128::from(cost))
+        self.scale.exact(self.constant + cost)
     }
 
     /// The values of the graph's variables.

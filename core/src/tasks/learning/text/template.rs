@@ -4,7 +4,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::common::halt::Halt;
-use crate::lang::model::{Outline, PredicateId, Program};
+use crate::common::numeric::is_certain;
+use crate::lang::model::{Outline, PredicateId, Program, Role, Soft};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Grammar, is_variable, quote};
 use crate::tasks::learning::error;
@@ -60,6 +61,13 @@ impl Template {
             }
         }
         let (program, outline) = read.swap_remove(0);
+        for (_, role) in &outline.statements {
+            if let Role::Soft(Soft { weight: Some(weight), weight_span, .. }) = role
+                && is_certain(*weight)
+            {
+                return Err(program.certain_refusal(*weight_span, "learning").into());
+            }
+        }
         let targets = targets(&program, &outline)?;
         let input = Input { evidence: Vec::new(), queries: Vec::new(), ..input.clone() };
         Ok(Self { input, program, outline, targets, constants, warnings })
