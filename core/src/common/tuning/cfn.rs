@@ -30,8 +30,9 @@ pub const ROOM: Budget = Budget { base: 100_000, per_size: 64 };
 pub const MAX_ENTRIES: u64 = 1 << 25;
 /// A clause on three variables or more joins a table if that has at most so many entries.
 pub const MAX_TABLE: u64 = 1024;
-/// A soft "at most one" of up to so many variables, with up to so many values, becomes tables.
-pub const SHORT_CLIQUE: usize = 16;
+/// The "at most one" terms of these lengths become tables, if those are as full as that of two
+/// variables with so many values that must differ.
+pub const SHORT_CLIQUES: std::ops::RangeInclusive<usize> = 3..=16;
 pub const FEW_VALUES: usize = 8;
 /// A variable is eliminated beforehand if a table on it and its neighbours has at most so many
 /// entries, or with up to two neighbours, so many.
@@ -53,7 +54,7 @@ pub const WIDEST_GAP: i64 = 2;
 pub const MAX_SWEEPS: u32 = 50;
 pub const ROUNDING_PERIOD: u32 = 16;
 /// A variable whose two best values differ by less than this share of the gap is undecided.
-pub const LEAST_CERTAINTY: f64 = 0.003;
+pub const LEAST_CERTAINTY: f64 = 0.03;
 /// A dive ends after so many failed nodes, unless the open nodes hold so many decisions. With twice
 /// as many the search ends.
 pub const DIVE_BACKTRACKS: u32 = 24;
@@ -63,13 +64,15 @@ pub const MAX_DIVE_WORDS: usize = 1 << 22;
 
 /// The first temperature of a run as a multiple of a typical move's cost, and the last as a fraction
 /// of the first.
-pub const HEATS: std::ops::Range<f64> = 0.15..2.0;
+pub const HEATS: std::ops::Range<f64> = 0.2..3.0;
 pub const COOLING: f64 = 0.15;
 /// The sweeps of the shortest run of annealing, and how often that may be doubled.
 pub const FIRST_SWEEPS: u32 = 20;
 pub const MAX_DOUBLINGS: u32 = 6;
 /// The method that last found a better assignment gets this many times the steps of each other.
 pub const FAVOUR: u64 = 4;
+/// It starts afresh after this long without success, and at least as long as its descent took.
+pub const STALL: Budget = Budget { base: 10_000_000, per_size: 300 };
 /// The entries of the largest bucket beside a cutset, and the most for all variables together.
 pub const BUCKETS: std::ops::Range<f64> = 256.0..32_768.0;
 pub const CUTSET_ENTRIES: f64 = 3e7;

@@ -48,20 +48,18 @@ impl<'a> Chain<'a> {
         Self { network, values, gains, indices, penalty, cost: 0, local, weights, steps }
     }
 
-    /// The mean cost of changing a variable to its next best value, where that is valid.
-    pub fn typical_move(&mut self) -> f64 {
-        let (mut sum, mut count) = (0.0, 0.0_f64);
+    /// What it costs to change a random variable to its next best value: the lesser of two draws.
+    /// A mean would see only the largest of costs that differ in scale.
+    pub fn typical_move(&mut self, rng: &mut Rng) -> f64 {
+        let mut moves = Vec::new();
         for var in 0..self.network.len() {
             self.weigh(var);
             let own = self.local[self.values[var]];
             let changes = self.local.iter().map(|cost| (cost - own).abs());
-            if let Some(least) =
-                changes.filter(|&change| change > 0 && change < self.penalty / 2).min()
-            {
-                (sum, count) = (sum + least as f64, count + 1.0);
-            }
+            moves.extend(changes.filter(|&change| change > 0 && change < self.penalty / 2).min());
         }
-        sum / count.max(1.0)
+        let draws = [(); 2].map(|()| rng.choice(&moves).map_or(0, |&cost| cost));
+        draws[0].min(draws[1]) as f64
     }
 
     /// Cools from `temperature` in so many sweeps, descends, and returns the cheapest values seen

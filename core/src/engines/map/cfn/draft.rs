@@ -43,6 +43,10 @@ impl Draft {
         self.starts[var + 1] - self.starts[var]
     }
 
+    pub fn has_table(&self, scope: &[usize]) -> bool {
+        self.tables.contains_key(scope)
+    }
+
     /// The costs on one or more sorted variables, of which the last changes fastest.
     pub fn table(&mut self, scope: &[usize]) -> &mut [Cost] {
         if let &[var] = scope {

@@ -9,14 +9,15 @@ use crate::engines::eliminate::Nodes;
 use crate::engines::map::solver::{Finding, Solver, Task};
 use crate::graph::{Cost, Factor, Problem, Term};
 
-/// About how many blocks of three atoms or more it has, and their share of all atoms. At-most-one
+/// About how many blocks of `least` atoms or more it has, and their share of all atoms. At-most-one
 /// terms count unless there are so many that they must overlap.
-fn blocks(problem: &Problem) -> (usize, f64) {
-    let count = |factor: Factor<Cost>| {
-        let blocks = problem.terms.iter().filter(|term| term.factor == factor && term.len() > 2);
+fn blocks(problem: &Problem, least: usize) -> (usize, f64) {
+    let count = |factor: Factor<Cost>, least: usize| {
+        let blocks =
+            problem.terms.iter().filter(|term| term.factor == factor && term.len() >= least);
         blocks.fold((0, 0), |(count, atoms), term| (count + 1, atoms + term.len()))
     };
-    let (exact, optional) = (count(Factor::Between(1, 1)), count(Factor::AT_MOST_ONE));
+    let (exact, optional) = (count(Factor::Between(1, 1), least), count(Factor::AT_MOST_ONE, 3));
     let optional = if exact.1 + optional.1 <= problem.len() { optional } else { (0, 0) };
     (exact.0 + optional.0, (exact.1 + optional.1) as f64 / problem.len() as f64)
 }
@@ -26,8 +27,13 @@ pub(crate) fn is_tabular(problem: &Problem) -> bool {
     if problem.size() < LEAST_SIZE.max(TABULAR_DENSITY * problem.len() as u64) {
         return false;
     }
-    let (count, share) = blocks(problem);
-    let binary = problem.pairs.len() + 2 * problem.terms.iter().filter(|t| t.len() == 2).count();
+    let (count, share) = blocks(problem, 3);
+    // Presolve has turned many forbidden pairs into short cliques.
+    let is_pairwise = |term: &&Term| {
+        term.len() == 2 || term.factor == Factor::AT_MOST_ONE && SHORT_CLIQUES.contains(&term.len())
+    };
+    let binary = problem.pairs.len()
+        + problem.terms.iter().filter(is_pairwise).map(Term::len).sum::<usize>();
     // The larger the blocks, the more entries each atom needs to fill its tables.
     let is_filled = 2 * binary as u64 * count as u64 >= (problem.len() as u64).pow(2);
     // With costs on few atoms it is a puzzle, and clause learning is the better bet.
@@ -65,7 +71,9 @@ pub(crate) fn is_made_of_tables(problem: &Problem) -> bool {
 
 /// Whether it has enough blocks for the solvers on values to be worth a try.
 pub(crate) fn is_partly_tabular(problem: &Problem) -> bool {
-    problem.size() >= LEAST_SIZE && blocks(problem).1 >= SOME_BLOCKS && !is_made_of_tables(problem)
+    problem.size() >= LEAST_SIZE
+        && blocks(problem, 2).1 >= SOME_BLOCKS
+        && !is_made_of_tables(problem)
 }
 
 /// A solver that joins in only once the others have had a few turns in vain.

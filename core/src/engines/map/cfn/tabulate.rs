@@ -3,6 +3,7 @@
 //! Each of its [`Nodes`] is a variable. The pairs and terms on a few nodes add up to a table, and a
 //! term on many becomes a count.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::draft::Draft;
@@ -22,11 +23,35 @@ pub(super) fn tabulate(
 ) -> Option<Network> {
     let (mut writer, mut pace) = (Writer::new(problem, nodes, scale), halt.pace());
     writer.add_polynomial(problem)?;
-    for (term, _) in problem.terms.iter().zip(&nodes.absorbed).filter(|(_, done)| !**done) {
-        writer.add_term(term.factor, problem.literals_of(term))?;
-        pace.take(ENTRY_STEPS * term.len()).ok()?;
+    let terms = problem.terms.iter().zip(&nodes.absorbed).filter(|(_, done)| !**done);
+    let terms = terms.map(|(term, _)| (term.factor, problem.literals_of(term)));
+    let (cliques, others): (Vec<_>, Vec<_>) = terms.partition(|(factor, literals)| {
+        matches!(factor, Factor::Clique(_) | Factor::Between(0, 1))
+            && SHORT_CLIQUES.contains(&literals.len())
+    });
+    for (factor, literals) in others {
+        writer.add_term(factor, literals)?;
+        pace.take(ENTRY_STEPS * literals.len()).ok()?;
+    }
+    // Tables are far quicker to work on than many counts, unless they would be nearly empty.
+    let is_spelled_out =
+        writer.would_fill_tables(cliques.iter().flat_map(|clique| pairs(clique.1)));
+    for (factor, literals) in cliques {
+        if is_spelled_out {
+            let cost = factor.weight().map_or(FORBIDDEN, |weight| weight * scale);
+            pairs(literals).try_for_each(|pair| writer.add_product(pair, cost))?;
+        }
+        // A long hard one may be kept as well, since its pairs do not see that values run out.
+        if !is_spelled_out || factor.is_hard() && literals.len() > FEW_VALUES {
+            writer.add_term(factor, literals)?;
+        }
+        pace.take(ENTRY_STEPS * literals.len().pow(2)).ok()?;
     }
     Some(writer.draft.finish())
+}
+
+fn pairs(literals: &[Lit]) -> impl Iterator<Item = [Lit; 2]> {
+    (0..literals.len()).flat_map(move |b| (0..b).map(move |a| [literals[a], literals[b]]))
 }
 
 /// What a literal says: that a variable has a value, or that it has another.
@@ -107,6 +132,19 @@ impl Writer {
         Some(())
     }
 
+    /// Whether the tables that these pairs need beyond those there are would have few entries for each.
+    fn would_fill_tables(&self, pairs: impl Iterator<Item = [Lit; 2]>) -> bool {
+        let (mut scopes, mut count, mut entries) = (FxHashSet::default(), 0, 0);
+        for [a, b] in pairs.map(|pair| pair.map(|literal| self.tests[literal.code()].var)) {
+            let scope = [a.min(b), a.max(b)];
+            if a != b && scopes.insert(scope) && !self.draft.has_table(&scope) {
+                entries += self.draft.size(a) as u64 * self.draft.size(b) as u64;
+            }
+            count += 1;
+        }
+        entries <= FEW_VALUES as u64 * count
+    }
+
     fn sorted_tests(&self, literals: impl IntoIterator<Item = Lit>) -> SmallVec<[Test; 4]> {
         let mut tests =
             SmallVec::<[_; 4]>::from_iter(literals.into_iter().map(|l| self.tests[l.code()]));
@@ -152,15 +190,6 @@ impl Writer {
                 return self.add_product(literals.iter().map(|&l| !l), cost);
             }
             (Factor::Between(0, 1), &[a, b]) => return self.add_product([a, b], cost),
-            // Tables are quicker to work on than a count, unless they would be nearly empty.
-            (Factor::Clique(_), _)
-                if tests.iter().all(|test| self.draft.size(test.var) <= FEW_VALUES)
-                    && tests.len() <= SHORT_CLIQUE =>
-            {
-                let mut pairs = (0..literals.len())
-                    .flat_map(|b| (0..b).map(move |a| [literals[a], literals[b]]));
-                return pairs.try_for_each(|pair| self.add_product(pair, cost));
-            }
             _ => {}
         }
 

@@ -9,7 +9,7 @@ use super::network::{FORBIDDEN, Network};
 use super::recover::Recovered;
 use super::tabulate::tabulate;
 use super::tree::Tree;
-use super::{ValueBranching, ValueSearch};
+use super::{ValueBranching, ValueSearch, is_made_of_tables, is_partly_tabular};
 use crate::common::halt::Clock;
 use crate::common::tuning::Budget;
 use crate::engines::eliminate::Nodes;
@@ -18,7 +18,7 @@ use crate::engines::map::ilp::Microlp;
 use crate::engines::map::portfolio::{Portfolio, step};
 use crate::engines::map::solver::{Settings, Solver};
 use crate::graph::{Cost, Factor, INFEASIBLE, Lit, Problem};
-use crate::presolve::lossless::Builder;
+use crate::presolve::lossless::{Builder, find_cliques};
 use crate::testing::{components, least};
 
 /// Up to seven blocks under factors of every kind, and the least cost over all choices of values.
@@ -165,7 +165,7 @@ fn each_local_search_alone_mostly_finds_the_optimum() {
         let mut regions = Regions::default();
         for _ in 0..3 {
             let mut chain = Chain::new(&network, annealed);
-            let temperature = 2.0 * chain.typical_move();
+            let temperature = 2.0 * chain.typical_move(&mut rng);
             annealed = chain.anneal(temperature, 30, &mut rng, clock.halt());
             regions.search(&network, &mut branched, 0, &mut rng, clock.halt());
             let before = network.cost(&eliminated);
@@ -202,4 +202,29 @@ fn search_on_values_is_honest_and_mostly_right() {
         }));
     let share = hits.iter().filter(|&&hit| hit).count() as f64 / hits.len() as f64;
     assert!(hits.len() > 150 && share > 0.95, "{share} of {}", hits.len());
+}
+
+/// Twelve blocks of eight values, each pair of which costs 1 for the values that `is_charged`.
+fn clashing_blocks(is_charged: fn(u32, u32) -> bool) -> Builder {
+    let (mut builder, atom) = (Builder::new(vec![0; 96]), |var| Lit::new(var, true));
+    for block in 0..12 {
+        builder.add(Factor::Between(1, 1), (8 * block..8 * block + 8).map(atom));
+    }
+    for (a, b) in (0..96).flat_map(|b| (0..b / 8 * 8).map(move |a| (a, b))) {
+        builder.add_product(atom(a), atom(b), is_charged(a % 8, b % 8).into());
+    }
+    builder.merge();
+    builder
+}
+
+#[test]
+fn full_tables_stay_whole_and_go_first_but_a_colouring_gets_cliques() {
+    let clock = Clock::default();
+    let mut full = clashing_blocks(|a, b| a.abs_diff(b) < 4);
+    assert_eq!(find_cliques(&mut full, &mut clock.halt().pace()).unwrap(), 0);
+    assert!(is_made_of_tables(&full.problem));
+    let mut colouring = clashing_blocks(|a, b| a == b);
+    assert_eq!(find_cliques(&mut colouring, &mut clock.halt().pace()).unwrap(), 8);
+    assert!(!is_made_of_tables(&colouring.problem));
+    assert!(!is_partly_tabular(&full.problem));
 }
