@@ -17,9 +17,13 @@ pub const FIRST_SEARCH: Budget = Budget { base: 2_000, per_size: 24 };
 pub const FIRST_BOUND: Budget = Budget { base: 20_000, per_size: 100 };
 pub const LONGEST_TURN: u64 = 100_000_000;
 /// Before the first round, turns go on until this many in a row have been idle. An idle turn closes
-/// less than this share of the gap, or while there is no bound, finds no better world.
+/// less than this share of the gap, and finds no better world while the gap is wide.
 pub const PATIENCE: u32 = 3;
 pub const HELPFUL_SHARE: f64 = 0.05;
+/// A gap above this share of the cost is wide. Unless a turn closes the second share of such a gap,
+/// the search's next turn grows in place of the bound's.
+pub const WIDE_GAP: f64 = 0.1;
+pub const PROMISING_SHARE: f64 = 0.3;
 /// A turn between rounds, by the rows of the rounds' network.
 pub const BETWEEN_ROUNDS: Budget = Budget { base: 50_000, per_size: 600 };
 

@@ -58,12 +58,16 @@ impl<'a> PartitionSearch<'a> {
 
     fn head_start(&mut self) -> Result<(), Abort> {
         self.offer()?;
-        let mut growth = 1_u64;
-        while let Some(solvers) = self.solvers.as_ref().filter(|_| self.idle < PATIENCE) {
-            let size = solvers.clustering.problem.size();
-            let budgets = [FIRST_SEARCH, FIRST_BOUND].map(|first| first.steps(size));
-            self.work(budgets.map(|budget| budget.saturating_mul(growth)))?;
-            growth = growth.saturating_mul(2);
+        let Some(solvers) = &self.solvers else { return Ok(()) };
+        let size = solvers.clustering.problem.size();
+        let (mut for_search, mut for_bound) = (FIRST_SEARCH.steps(size), FIRST_BOUND.steps(size));
+        while self.solvers.is_some() && self.idle < PATIENCE {
+            let before = self.gap();
+            self.work([for_search, for_bound])?;
+            // Where no proof is in sight, the time is better spent on the world.
+            let is_hopeless = self.is_far() && !self.has_narrowed(before, PROMISING_SHARE);
+            for_search = for_search.saturating_mul(if is_hopeless { 4 } else { 2 });
+            for_bound = for_bound.saturating_mul(if is_hopeless { 1 } else { 2 });
         }
         Ok(())
     }
@@ -141,11 +145,21 @@ impl<'a> PartitionSearch<'a> {
             annealer.round(clustering, |var| bound.value(var), halt);
             self.offer()?;
         }
-        let has_helped = self.gap().zip(gap).map_or(self.cost != cost, |(now, before)| {
-            now.to_f64() < (1.0 - HELPFUL_SHARE) * before.to_f64()
-        });
+        let has_helped =
+            self.has_narrowed(gap, HELPFUL_SHARE) || self.is_far() && self.cost != cost;
         self.idle = if has_helped { 0 } else { self.idle + 1 };
         Ok(halt.check()?)
+    }
+
+    /// Whether this share of an earlier gap is closed, or there is a first one.
+    fn has_narrowed(&self, before: Option<Exact>, share: f64) -> bool {
+        let is_less = |now: Exact, before: Exact| now.to_f64() < (1.0 - share) * before.to_f64();
+        self.gap().is_some_and(|now| before.is_none_or(|before| is_less(now, before)))
+    }
+
+    /// Whether there is no bound near the best cost.
+    fn is_far(&self) -> bool {
+        self.gap().zip(self.cost).is_none_or(|(gap, cost)| gap.to_f64() > WIDE_GAP * cost)
     }
 
     fn gap(&self) -> Option<Exact> {
