@@ -78,11 +78,11 @@ def markdown(outcomes: list[Outcome], limit: float) -> str:
         "and a peer's is that of reading and solving."
     ]
     for name, suite in SUITES.items():
-        own = [outcome for outcome in outcomes if outcome.case.suite == name]
-        if not own:
+        of_suite = [outcome for outcome in outcomes if outcome.case.suite == name]
+        if not of_suite:
             continue
-        lines += ["", f"### {name}", "", suite.description, "", *table(suite, own, limit)]
-        for solver in own[0].runs:
+        lines += ["", f"### {name}", "", suite.description, "", *table(suite, of_suite, limit)]
+        for solver in of_suite[0].runs:
             if suite.peer and solver != suite.peer:
-                lines += ["", comparison(suite.peer, solver, own, limit)]
+                lines += ["", comparison(suite.peer, solver, of_suite, limit)]
     return "\n".join(lines)

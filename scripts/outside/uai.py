@@ -54,7 +54,7 @@ def as_mln(network: Network) -> tuple[str, str]:
     """A model and its evidence. `X3(12, 0)` gives variable 12, which has 3 values, the first."""
     model = ["// melon: dialect tuffy"]
     for size in sorted(set(network.sizes)):
-        variables = ", ".join(str(v) for v, own in enumerate(network.sizes) if own == size)
+        variables = ", ".join(str(v) for v, values in enumerate(network.sizes) if values == size)
         values = ", ".join(map(str, range(size)))
         model += [f"var{size} = {{{variables}}}", f"value{size} = {{{values}}}"]
         model.append(f"X{size}(var{size}, value{size}!)")

@@ -54,7 +54,9 @@ impl Block {
         let (members, factors) = (&partition.blocks[index], partition.factors(graph, index));
         let scale = match members.fits_common_scale() {
             true => graph.prices.common_scale(),
-            false => own_scale(graph.prices, factors.clone(), world, keep, members.vars.len()),
+            false => {
+                component_scale(graph.prices, factors.clone(), world, keep, members.vars.len())
+            }
         };
         let is_coarse =
             scale.is_rounded() && scale.unit.to_f64() > FINE_UNIT || scale.loses_certain();
@@ -143,7 +145,7 @@ fn charges<'a>(
 /// A scale for one component. No optimum pays a weight above the cost of a valid `world`, and no
 /// probable world pays one far above it. Such weights may be cut short, to leave the small ones
 /// their precision.
-fn own_scale<'a>(
+fn component_scale<'a>(
     prices: &Prices,
     factors: impl Iterator<Item = (Factor<Charge>, &'a [Lit])> + Clone,
     world: &[bool],

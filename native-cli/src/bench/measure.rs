@@ -201,8 +201,13 @@ impl Runner {
         Ok((!self.is_interrupted()).then_some(run))
     }
 
-    fn solve(&self, benchmark: &Benchmark, trial: Trial, own: &[&str]) -> io::Result<Measurement> {
-        let mut flags = Vec::from_iter(own.iter().map(|&flag| flag.to_owned()));
+    fn solve(
+        &self,
+        benchmark: &Benchmark,
+        trial: Trial,
+        method_flags: &[&str],
+    ) -> io::Result<Measurement> {
+        let mut flags = Vec::from_iter(method_flags.iter().map(|&flag| flag.to_owned()));
         flags.push(format!("--threads={}", trial.threads));
         flags.push(format!("--time-limit={}", self.time_limit));
         flags.push(format!("--seed={}", trial.seed));

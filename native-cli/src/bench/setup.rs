@@ -82,7 +82,7 @@ pub struct Fingerprint {
 
 /// Those of a benchmark's own files, and of the files that its model includes.
 pub fn fingerprints(benchmark: &Benchmark, mut included: Vec<PathBuf>) -> Vec<Fingerprint> {
-    included.retain(|path| path.is_file() && benchmark.files().all(|own| own != path));
+    included.retain(|path| path.is_file() && benchmark.files().all(|file| file != path));
     let fingerprint =
         |path: &PathBuf| Fingerprint { file: file_name(path), sha256: sha256(path).ok() };
     benchmark.files().chain(&included).map(fingerprint).collect()

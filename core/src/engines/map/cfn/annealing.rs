@@ -34,13 +34,16 @@ impl<'a> Chain<'a> {
         let mut gains = Vec::from_iter(network.unary.iter().map(|&cost| cost.min(penalty)));
         let mut steps = 0;
         for function in network.functions.iter().filter(|function| function.is_binary_table()) {
-            for [own, other] in [[0, 1], [1, 0]].map(|places| places.map(|p| &function.members[p]))
+            for [member, other] in
+                [[0, 1], [1, 0]].map(|places| places.map(|p| &function.members[p]))
             {
                 let row = &function.costs[other.offset(values[other.var])..];
-                for (gain, &offset) in gains[network.slots(own.var)].iter_mut().zip(&own.offsets) {
+                for (gain, &offset) in
+                    gains[network.slots(member.var)].iter_mut().zip(&member.offsets)
+                {
                     *gain += row[offset as usize].min(penalty);
                 }
-                steps += own.offsets.len() as u64;
+                steps += member.offsets.len() as u64;
             }
         }
         let indices = network.functions.iter().map(|function| function.index(&values)).collect();
@@ -54,8 +57,8 @@ impl<'a> Chain<'a> {
         let mut moves = Vec::new();
         for var in 0..self.network.len() {
             self.weigh(var);
-            let own = self.local[self.values[var]];
-            let changes = self.local.iter().map(|cost| (cost - own).abs());
+            let current = self.local[self.values[var]];
+            let changes = self.local.iter().map(|cost| (cost - current).abs());
             moves.extend(changes.filter(|&change| change > 0 && change < self.penalty / 2).min());
         }
         let draws = [(); 2].map(|()| rng.choice(&moves).map_or(0, |&cost| cost));
@@ -98,12 +101,13 @@ impl<'a> Chain<'a> {
         let links = &self.network.links[var];
         for link in links.iter().filter(|link| link.other.is_none()) {
             let function = &self.network.functions[link.function];
-            let own = &function.members[link.place];
-            let row = &function.costs[self.indices[link.function] - own.offset(self.values[var])..];
-            for (cost, &offset) in self.local.iter_mut().zip(&own.offsets) {
+            let member = &function.members[link.place];
+            let row =
+                &function.costs[self.indices[link.function] - member.offset(self.values[var])..];
+            for (cost, &offset) in self.local.iter_mut().zip(&member.offsets) {
                 *cost += row[offset as usize].min(self.penalty);
             }
-            self.steps += 4 + own.offsets.len() as u64;
+            self.steps += 4 + member.offsets.len() as u64;
         }
         self.steps += (10 + 2 * self.local.len() + links.len() / 2) as u64;
     }
@@ -140,7 +144,7 @@ impl<'a> Chain<'a> {
             };
             let offsets = &function.members[1 - link.place].offsets;
             for (gain, &offset) in self.gains[self.network.slots(other)].iter_mut().zip(offsets) {
-                let cost = |own: usize| function.costs[own + offset as usize].min(self.penalty);
+                let cost = |moved: usize| function.costs[moved + offset as usize].min(self.penalty);
                 *gain += cost(to) - cost(from);
             }
             self.steps += 4 + 2 * offsets.len() as u64;

@@ -42,12 +42,12 @@ fn least_saving(
     steps: &mut u64,
 ) -> Option<Cost> {
     let function = &network.functions[link.function];
-    let (own, other) = (&function.members[link.place], &function.members[1 - link.place]);
+    let (member, other) = (&function.members[link.place], &function.members[1 - link.place]);
     let mut least = None::<Cost>;
     for &value in costs.live(network, other.var) {
         *steps += 2;
         let row = &function.costs[other.offset(value as usize)..];
-        match (row[own.offset(from)], row[own.offset(to)]) {
+        match (row[member.offset(from)], row[member.offset(to)]) {
             (FORBIDDEN, _) => {}
             (_, FORBIDDEN) => return None,
             (before, after) => least = Some(least.unwrap_or(FORBIDDEN).min(before - after)),

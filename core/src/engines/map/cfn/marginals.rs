@@ -58,11 +58,11 @@ impl Marginals {
                 self.rows[row] = with(choice(first));
             }
         }
-        let own = &members[link.place];
+        let member = &members[link.place];
         let messages = &costs.messages[self.start(link.function, link.place)..];
         self.least.clear();
-        self.least.extend(costs.live(network, own.var).iter().map(|&value| {
-            let table = &table[own.offset(value as usize)..];
+        self.least.extend(costs.live(network, member.var).iter().map(|&value| {
+            let table = &table[member.offset(value as usize)..];
             let left = self.rows.iter().map(|&(index, sum)| table[index] - sum);
             left.fold(Cost::MAX, Cost::min) - messages[value as usize]
         }));
@@ -92,12 +92,12 @@ impl Marginals {
         let mut least = [function.costs[count] - sum, function.costs[count + 1] - sum];
         for gain in self.gains.iter().rev() {
             (count, sum) = (count + 1, sum + gain);
-            least = [0, 1].map(|own| least[own].min(function.costs[count + own] - sum));
+            least = [0, 1].map(|counted| least[counted].min(function.costs[count + counted] - sum));
         }
         self.least.clear();
-        self.least.extend([0, 1].map(|own| match messages[2 * link.place + own] {
+        self.least.extend([0, 1].map(|counted| match messages[2 * link.place + counted] {
             IMPOSSIBLE => FORBIDDEN,
-            message => least[own] - message,
+            message => least[counted] - message,
         }));
         self.steps += (16 + 2 * function.members.len() + 8 * self.gains.len()) as u64;
     }

@@ -36,8 +36,8 @@ impl Passing {
         let mut counted = vec![0; network.unary.len()];
         let counts = network.functions.iter().filter(|function| function.is_count);
         for member in counts.flat_map(|function| &function.members) {
-            let own = counted[network.slots(member.var)].iter_mut().zip(&member.offsets);
-            own.for_each(|(counted, &offset)| *counted += Cost::from(offset));
+            let slots = counted[network.slots(member.var)].iter_mut().zip(&member.offsets);
+            slots.for_each(|(counted, &offset)| *counted += Cost::from(offset));
         }
         let crowd = |var| counted[network.slots(var)].iter().copied().fold(0, Cost::max);
         Self {
@@ -160,9 +160,9 @@ impl Passing {
             let least = &self.marginals.least;
             if function.is_count {
                 let taken = [0, 1].map(|offset| take(&mut messages[offset], least[offset]));
-                let own = &function.members[link.place];
+                let member = &function.members[link.place];
                 for &value in self.live.iter().filter(|_| taken != [0, 0]) {
-                    unary[value] = (unary[value] + taken[own.offset(value)]).min(FORBIDDEN);
+                    unary[value] = (unary[value] + taken[member.offset(value)]).min(FORBIDDEN);
                 }
             } else {
                 for (&value, &least) in self.live.iter().zip(least) {
@@ -206,9 +206,9 @@ impl Passing {
             if !function.is_count {
                 continue;
             }
-            let (own, mut least) = (&function.members[link.place], [FORBIDDEN; 2]);
+            let (member, mut least) = (&function.members[link.place], [FORBIDDEN; 2]);
             for &value in &self.live {
-                least[own.offset(value)] = least[own.offset(value)].min(unary[value]);
+                least[member.offset(value)] = least[member.offset(value)].min(unary[value]);
             }
             let messages = &mut messages[self.marginals.start(link.function, link.place)..];
             let given = [0, 1].map(|offset| {
@@ -221,7 +221,7 @@ impl Passing {
                 messages[offset] -= given;
                 given
             });
-            self.live.iter().for_each(|&value| unary[value] -= given[own.offset(value)]);
+            self.live.iter().for_each(|&value| unary[value] -= given[member.offset(value)]);
             self.marginals.steps += 10 + 2 * self.live.len() as u64;
         }
 

@@ -154,7 +154,8 @@ impl Writer {
 
     /// The entries of a table on the variables of these sorted tests.
     fn entries(&self, tests: &[Test]) -> u64 {
-        let sizes = tests.chunk_by(|a, b| a.var == b.var).map(|own| self.draft.size(own[0].var));
+        let sizes =
+            tests.chunk_by(|a, b| a.var == b.var).map(|of_var| self.draft.size(of_var[0].var));
         sizes.fold(1, |product, size| product.saturating_mul(size as u64))
     }
 
@@ -164,13 +165,14 @@ impl Writer {
         self.has_room(self.entries(&tests))?;
         let (mut scope, mut indices) =
             (SmallVec::<[_; 4]>::new(), SmallVec::<[_; 4]>::from_elem(0, 1));
-        for own in tests.chunk_by(|a, b| a.var == b.var) {
-            let size = self.draft.size(own[0].var);
-            let candidates = if own[0].is_equal { own[0].value..own[0].value + 1 } else { 0..size };
-            let values = candidates.filter(|&value| own.iter().all(|test| test.holds(value)));
+        for of_var in tests.chunk_by(|a, b| a.var == b.var) {
+            let size = self.draft.size(of_var[0].var);
+            let candidates =
+                if of_var[0].is_equal { of_var[0].value..of_var[0].value + 1 } else { 0..size };
+            let values = candidates.filter(|&value| of_var.iter().all(|test| test.holds(value)));
             indices =
                 values.flat_map(|value| indices.iter().map(move |at| at * size + value)).collect();
-            scope.push(own[0].var);
+            scope.push(of_var[0].var);
         }
         let table = self.draft.table(&scope);
         indices.into_iter().for_each(|index: usize| table[index] = plus(table[index], cost));
@@ -195,9 +197,9 @@ impl Writer {
 
         // The literals that hold whatever the values are count in `always`.
         let (mut members, mut always) = (Vec::new(), 0);
-        for own in tests.chunk_by(|a, b| a.var == b.var) {
-            let (var, most) = (own[0].var, if is_clause { 1 } else { u32::MAX });
-            let trues = |value| own.iter().filter(|test| test.holds(value)).count() as u32;
+        for of_var in tests.chunk_by(|a, b| a.var == b.var) {
+            let (var, most) = (of_var[0].var, if is_clause { 1 } else { u32::MAX });
+            let trues = |value| of_var.iter().filter(|test| test.holds(value)).count() as u32;
             let mut offsets = Vec::from_iter((0..self.draft.size(var)).map(|v| trues(v).min(most)));
             let least = offsets.iter().copied().min()?;
             offsets.iter_mut().for_each(|offset| *offset -= least);

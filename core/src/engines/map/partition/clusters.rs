@@ -64,16 +64,16 @@ impl<'a> Clusters<'a> {
         }
         group.iter().for_each(|&item| self.labels[item as usize] = source);
 
-        let own: f64 = group.iter().map(|&item| affinities.company[item as usize]).sum();
+        let moved: f64 = group.iter().map(|&item| affinities.company[item as usize]).sum();
         // What the group adds to a cluster that has `len` other items.
         let added = |len: usize, company: f64, unusual: f64| {
             let pairs = affinities.usual * len as f64 * group.len() as f64 + unusual;
-            let own = if len + group.len() > 1 { own } else { 0.0 };
-            pairs + own + if len == 1 { company } else { 0.0 }
+            let moved = if len + group.len() > 1 { moved } else { 0.0 };
+            pairs + moved + if len == 1 { company } else { 0.0 }
         };
         let left = self.members[source as usize].len() - group.len();
         let unusual = self.sums[source as usize].unwrap_or(0.0);
-        let now = added(left, self.company[source as usize] - own, unusual);
+        let now = added(left, self.company[source as usize] - moved, unusual);
         self.moves.clear();
         if left > 0 {
             self.moves.extend(self.empty.last().map(|&label| (label, added(0, 0.0, 0.0) - now)));
@@ -101,9 +101,9 @@ impl<'a> Clusters<'a> {
         self.steps += self.members[source as usize].len() as u64;
         self.members[source as usize].retain(|&item| labels[item as usize] == source);
         self.members[target as usize].extend(group);
-        let own: f64 = group.iter().map(|&item| self.affinities.company[item as usize]).sum();
-        self.company[source as usize] -= own;
-        self.company[target as usize] += own;
+        let moved: f64 = group.iter().map(|&item| self.affinities.company[item as usize]).sum();
+        self.company[source as usize] -= moved;
+        self.company[target as usize] += moved;
         if self.members[source as usize].is_empty() {
             self.empty.push(source);
         }

@@ -25,8 +25,8 @@ pub(super) fn separate(
     // Per item, the values of its links to the leaves so far.
     let mut overlaps = vec![0.0; clustering.items()];
     for (support, hub) in supports.iter().zip(0..) {
-        let own = clustering.loops[hub as usize];
-        let most = own.map_or(1.0, |var| values[var as usize]);
+        let self_link = clustering.loops[hub as usize];
+        let most = self_link.map_or(1.0, |var| values[var as usize]);
         let mut seeds = Vec::from_iter(support.iter().filter(|link| link.0 < 1.0 - NEGLIGIBLE));
         rng.shuffle(&mut seeds);
         for &seed in seeds.iter().take(STARS_PER_ITEM) {
@@ -70,7 +70,7 @@ fn star(
         }
     }
     let is_forced = leaves.iter().all(|&(leaf, _)| is_transitive(leaf, [hub; 2]));
-    let own = clustering.loops[hub as usize].filter(|_| is_forced);
-    literals.extend(own.map(|var| Lit::new(var, true)));
-    Some(Row::counting(literals, leaves.len() as u32 - u32::from(own.is_none()), u32::MAX))
+    let self_link = clustering.loops[hub as usize].filter(|_| is_forced);
+    literals.extend(self_link.map(|var| Lit::new(var, true)));
+    Some(Row::counting(literals, leaves.len() as u32 - u32::from(self_link.is_none()), u32::MAX))
 }

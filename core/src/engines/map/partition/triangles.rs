@@ -29,14 +29,17 @@ pub(super) fn supports(
 /// The rows that make an item's loop true with each of its links.
 pub(super) fn loop_rows(clustering: &Clustering, is_transitive: IsTransitive<'_>) -> Vec<Row> {
     let mut rows = Vec::new();
-    for (own, item) in clustering.loops.iter().zip(0..) {
+    for (self_link, item) in clustering.loops.iter().zip(0..) {
         // A loop that costs nothing restricts nothing.
-        let Some(own) = own.filter(|&var| clustering.problem.unary[var as usize] > 0) else {
+        let Some(self_link) = self_link.filter(|&var| clustering.problem.unary[var as usize] > 0)
+        else {
             continue;
         };
         let links = clustering.neighbours[item as usize].iter();
         let forcing = links.filter(|&&(other, _)| is_transitive(other, [item; 2]));
-        rows.extend(forcing.map(|&(_, var)| clause([Lit::new(var, false), Lit::new(own, true)])));
+        rows.extend(
+            forcing.map(|&(_, var)| clause([Lit::new(var, false), Lit::new(self_link, true)])),
+        );
     }
     rows
 }
