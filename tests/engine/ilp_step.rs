@@ -1,20 +1,22 @@
 //! Where the portfolio's ILP step earns its place: small problems whose proof needs a general cut.
 //!
-//! Teams of three leave two of twenty people over, but the relaxation uses everyone. Melon's own cuts
-//! round by halves only, while HiGHS also rounds by thirds.
+//! Thirteen people may each join two teams of three. Two of those 26 places must stay empty, but the
+//! relaxation fills them all. Melon's own cuts round by halves only, while HiGHS also rounds by thirds.
+
+use std::collections::HashMap;
 
 use melon_core::{Input, Model, Options, Source, Status};
 
 use super::{close, solve};
 
-const PEOPLE: u64 = 20;
-const TEAMS: usize = 120;
+const PEOPLE: u64 = 13;
+const TEAMS: usize = 100;
 const MODEL: &str = "// melon: dialect tuffy
 *Worth(team, float_)
 *In(person, team)
 Form(team)
 w: !Worth(t, w) v Form(t)
-|t| !In(p, t) v Form(t) <= 1";
+|t| !In(p, t) v Form(t) <= 2";
 
 /// Each team's members as bits, and its worth.
 fn teams(mut state: u64) -> Vec<(u32, u64)> {
@@ -31,16 +33,25 @@ fn teams(mut state: u64) -> Vec<(u32, u64)> {
     }))
 }
 
-/// The most worth of disjoint teams, by dynamic programming over sets of people.
+/// The most worth, by dynamic programming over who has joined one team and who has joined two.
 fn most_worth(teams: &[(u32, u64)]) -> u64 {
-    let mut best = vec![0; 1 << PEOPLE];
-    for people in 1..1_u32 << PEOPLE {
-        let first = people & people.wrapping_neg();
-        let fitting = teams.iter().filter(|team| team.0 & first != 0 && team.0 & !people == 0);
-        let with_first = fitting.map(|(members, worth)| worth + best[(people ^ members) as usize]);
-        best[people as usize] = with_first.fold(best[(people ^ first) as usize], u64::max);
+    let mut best = HashMap::from([((0_u32, 0_u32), 0)]);
+    // In this order the first people soon have no teams left, and can be forgotten.
+    let mut teams = teams.to_vec();
+    teams.sort_by_key(|(members, _)| members.trailing_zeros());
+    for (members, worth) in teams {
+        let remaining = u32::MAX << members.trailing_zeros();
+        for ((once, twice), so_far) in std::mem::take(&mut best) {
+            let (once, twice) = (once & remaining, twice & remaining);
+            let joined = (twice & members == 0).then_some((once | members, twice | once & members));
+            for (state, total) in [(Some((once, twice)), so_far), (joined, so_far + worth)] {
+                if let Some(known) = state.map(|state| best.entry(state).or_insert(0)) {
+                    *known = total.max(*known);
+                }
+            }
+        }
     }
-    best[best.len() - 1]
+    best.into_values().max().unwrap()
 }
 
 #[test]

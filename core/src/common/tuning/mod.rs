@@ -154,6 +154,8 @@ pub(crate) mod portfolio {
 
     /// On a larger problem, branch and bound would end in its first few nodes.
     pub const SMALL_SIZE: u64 = 15_000;
+    /// On a larger one, the heuristics at the ILP solver's root can run for seconds between checkpoints.
+    pub const QUICK_ILP_SIZE: u64 = 3_000;
     /// With no more variables, its tree is shallow, and it is the likeliest to succeed.
     pub const FEW_VARIABLES: usize = 64;
     /// With more variables, the simplex method waits until the rounds have settled.

@@ -60,8 +60,8 @@ pub(crate) const PORTFOLIO: Portfolio = Portfolio {
         step::<Late<ValueBranching>>(LONG_TURN).only_if(is_partly_tabular),
         step::<Late<ValueSearch>>(LONG_TURN).only_if(is_partly_tabular),
         // HiGHS has cuts that the others lack, and on a small problem its root is soon done.
-        step::<IntegerProgram>(LONG_TURN).only_if(|problem| !is_large(problem)),
-        step::<IntegerProgram>(TURN).only_if(is_large),
+        step::<IntegerProgram>(LONG_TURN).only_if(|problem| problem.size() <= QUICK_ILP_SIZE),
+        step::<IntegerProgram>(TURN).only_if(|problem| problem.size() > QUICK_ILP_SIZE),
     ],
 };
 
