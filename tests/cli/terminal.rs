@@ -121,6 +121,7 @@ fn the_docs_name_every_flag() {
     let docs = concat!(
         include_str!("../../docs/cli.md"),
         include_str!("../../docs/api.md"),
+        include_str!("../../docs/bench.md"),
         include_str!("../../docs/export.md"),
     );
     let sandbox = Sandbox::new();

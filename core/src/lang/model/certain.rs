@@ -5,7 +5,6 @@ use crate::Diagnostic;
 use crate::lang::limits::MAX_WEIGHT;
 use crate::lang::source::Span;
 
-const CODE: &str = "certain-weight";
 /// As for the loader's messages.
 const MOST_WARNINGS: usize = 20;
 
@@ -16,10 +15,10 @@ impl Program {
             let message = format!(
                 "a weight past {MAX_WEIGHT:e} in magnitude counts as certain, and outranks all others"
             );
-            self.point(span, Diagnostic::warning(CODE, message))
+            self.point(span, Diagnostic::warning("certain-weight", message))
                 .with_hint("the best world breaks as few certain weights as it can; each costs 1e30")
         }));
-        self.warnings.retain(|warning| warning.code != CODE);
+        self.warnings.retain(|warning| warning.code != "certain-weight");
         self.warnings.extend(warnings);
     }
 

@@ -108,7 +108,7 @@ fn random_values(network: &Network, rng: &mut Rng) -> Vec<usize> {
 #[test]
 fn the_network_and_its_restrictions_have_the_costs_of_the_problem() {
     let (mut rng, mut counts) = (Rng::with_seed(0), 0);
-    for (problem, _) in cases(300) {
+    for (problem, _) in cases(400) {
         let (network, nodes) = whole(&problem);
         counts += network.functions.iter().filter(|function| function.is_count).count();
         for _ in 0..20 {

@@ -28,7 +28,7 @@ fn random_packing(rng: &mut Rng) -> Problem {
         match rng.u8(..4) {
             0 => builder.add(Factor::AT_MOST_ONE, members),
             1 => builder.add(Factor::Clique(weight), members),
-            _ => builder.add_product(members[0], members[1], weight),
+            _ => builder.add(Factor::Clause(weight), [!members[0], !members[1]]),
         }
     }
     builder.merge();
