@@ -134,13 +134,13 @@ fn table(text: &str) -> Result<(String, PathBuf), &'static str> {
 impl InputArgs {
     /// The model, with the options that a link brings.
     pub fn load(&self, files: &Files) -> Result<(Model, Options)> {
-        let (input, options, _) = self.read_texts(files, Purpose::Inference)?;
-        Ok((weights::apply(Model::load(input)?, &self.weight)?, options))
+        let (input, link) = self.read_texts(files, Purpose::Inference)?;
+        Ok((weights::apply(Model::load(input)?, &self.weight)?, link.options))
     }
 
-    /// The input, with the options and the title that a link brings, for a command that works on
-    /// the texts as they are written.
-    pub fn read(&self, files: &Files, purpose: Purpose) -> Result<(Input, Options, String)> {
+    /// The input, with the options and all else that a link brings, for a command that works on the
+    /// texts as they are written.
+    pub fn read(&self, files: &Files, purpose: Purpose) -> Result<(Input, Link)> {
         if !self.weight.is_empty() {
             return Err(Failure::usage("this command takes weights as they are written")
                 .with_hint("edit the model instead of giving --weight"));
@@ -171,16 +171,16 @@ impl InputArgs {
         })
     }
 
-    fn read_texts(&self, files: &Files, purpose: Purpose) -> Result<(Input, Options, String)> {
+    fn read_texts(&self, files: &Files, purpose: Purpose) -> Result<(Input, Link)> {
         let read_all = |paths: &[PathBuf]| -> Result<Vec<Source>> {
             paths.iter().map(|path| files.read(path)).collect()
         };
-        let (mut input, options, title) = match self.link(files)? {
+        let (mut input, link) = match self.link(files)? {
             // Links come from other people, so they get no way to read a file.
-            Some(link) => (link.input(), link.options, link.title),
+            Some(link) => (link.input(), link),
             None => {
                 let has_evidence = !self.evidence.is_empty() || !self.table.is_empty();
-                (files.open(&self.model, purpose, has_evidence)?, Options::default(), String::new())
+                (files.open(&self.model, purpose, has_evidence)?, Link::default())
             }
         };
         if !self.query.is_empty() || !self.query_file.is_empty() {
@@ -205,6 +205,6 @@ impl InputArgs {
         input.closed_world.extend(self.closed_world.iter().map(|name| name.trim().to_owned()));
         input.open_world.extend(self.open_world.iter().map(|name| name.trim().to_owned()));
         input.limits = self.limits.get();
-        Ok((input, options, title))
+        Ok((input, link))
     }
 }

@@ -40,11 +40,12 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<Exit> {
     let files = Files::new(args.input.limits.get());
-    let (mut input, options, title) = args.input.read(&files, Purpose::Inference)?;
+    let (mut input, given) = args.input.read(&files, Purpose::Inference)?;
     let named = files.paths().len();
     terminal::diagnostics(&input.write_out_tables()?);
-    let mut link = Link::new(&input, &args.search.apply(options)?);
-    link.title = args.title.clone().unwrap_or(title);
+    let mut link = Link::new(&input, &args.search.apply(given.options)?);
+    link.title = args.title.clone().unwrap_or(given.title);
+    (link.lesson, link.step) = (given.lesson, given.step);
     for (is_given, flag) in
         [(input.query_evidence, "--query-evidence"), (args.search.relax, "--relax")]
     {

@@ -36,6 +36,27 @@ fn a_link_made_of_a_link_keeps_its_title() {
 }
 
 #[test]
+fn a_link_made_of_a_lesson_keeps_the_lesson_and_the_step() {
+    let sandbox = Sandbox::new();
+    let stored =
+        r#"{"melon":1,"model":"Rain\n1 Rain","step":3,"lesson":{"task":"Stop the rain."}}"#;
+    sandbox.write("lesson.melon", stored);
+    sandbox.run("melon link lesson.melon -o link").exits(0);
+    sandbox.run("melon link \"$(cat link)\" -o again.melon; cat again.melon").shows(stored);
+}
+
+#[test]
+fn a_detected_dialect_reads_a_link_as_detection_did() {
+    let sandbox = Sandbox::new();
+    let texts =
+        r#""model":"P(t)\n1 (P(x))\n2 !P(x)","evidence":"P(A)\nP(\"A\")","dialect":"alchemy""#;
+    for (detected, cost) in [(true, 2.0), (false, 4.0)] {
+        sandbox.write("p.melon", format!(r#"{{"melon":1,{texts},"detected":{detected}}}"#));
+        assert_eq!(sandbox.json("melon solve p.melon")["cost"], cost);
+    }
+}
+
+#[test]
 fn a_broken_link_is_explained() {
     let sandbox = Sandbox::new();
     let link = sandbox.run("melon link s.mln s.db").stdout;

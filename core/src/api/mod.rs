@@ -14,6 +14,7 @@ mod request;
 mod revise;
 #[cfg(feature = "schema")]
 mod schema;
+mod statements;
 pub mod task;
 mod texts;
 
@@ -24,4 +25,5 @@ pub use request::Request;
 pub use revise::WeightedFormula;
 #[cfg(feature = "schema")]
 pub use schema::openapi_schemas;
+pub use statements::Statement;
 pub use task::Task;

@@ -13,6 +13,7 @@ use flate2::write::ZlibEncoder;
 use flate2::{Compression, Decompress, FlushDecompress};
 
 use self::stored::{Stored, VERSION};
+use crate::lang::model::directives;
 use crate::{Diagnostic, Diagnostics, Dialect, Input, Options, Source};
 
 /// A problem and a way to solve it, as the playground shares and saves them.
@@ -39,6 +40,9 @@ pub struct Link {
     pub query: String,
     /// As [`Input::dialect`].
     pub dialect: Option<Dialect>,
+    /// Whether that dialect was only detected. It then holds as a `// melon: dialect` line would, and
+    /// so reads the texts as detection did.
+    pub dialect_is_detected: bool,
     /// As [`Input::whole_formulas`].
     pub whole_formulas: bool,
     /// As [`Input::closed_world`].
@@ -89,15 +93,20 @@ impl Link {
             "" => Vec::new(),
             _ => vec![Source::new(name, text)],
         };
-        Input {
+        let mut input = Input {
             evidence: file(Self::EVIDENCE, &self.evidence),
             queries: file(Self::QUERY, &self.query),
-            dialect: self.dialect,
+            dialect: self.dialect.filter(|_| !self.dialect_is_detected),
             whole_formulas: self.whole_formulas,
             closed_world: self.closed_world.clone(),
             open_world: self.open_world.clone(),
             ..Input::new(Source::new(Self::MODEL, &self.model))
+        };
+        let detected = self.dialect.filter(|_| self.dialect_is_detected);
+        if let Some(dialect) = detected.filter(|_| !directives::names_dialect(&self.model)) {
+            input.models.push(Source::new("settings", &directives::for_dialect(dialect)));
         }
+        input
     }
 
     /// The link to the playground at `base`, whose own fragment is dropped. Fails past

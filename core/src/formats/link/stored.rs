@@ -23,6 +23,8 @@ pub struct Stored {
     #[serde(skip_serializing_if = "is_default")]
     dialect: Option<StoredDialect>,
     #[serde(skip_serializing_if = "is_default")]
+    detected: bool,
+    #[serde(skip_serializing_if = "is_default")]
     whole_formulas: bool,
     #[serde(skip_serializing_if = "is_default")]
     closed_world: Vec<String>,
@@ -101,6 +103,7 @@ impl From<Link> for Stored {
                 Dialect::Pracmln => StoredDialect::Pracmln,
                 Dialect::Lomrf => StoredDialect::Lomrf,
             }),
+            detected: link.dialect_is_detected,
             whole_formulas: link.whole_formulas,
             closed_world: link.closed_world,
             open_world: link.open_world,
@@ -136,6 +139,7 @@ impl From<Stored> for Link {
                 StoredDialect::Pracmln => Dialect::Pracmln,
                 StoredDialect::Lomrf => Dialect::Lomrf,
             }),
+            dialect_is_detected: stored.detected,
             whole_formulas: stored.whole_formulas,
             closed_world: stored.closed_world,
             open_world: stored.open_world,

@@ -2,11 +2,14 @@
 //!
 //! A learned model needs them to mean what its template did. Other tools pass over them.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
 use super::Outline;
-use crate::Dialect;
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::source::{Sources, Span};
 use crate::lang::syntax::Grammar;
+use crate::{Dialect, Input};
 
 const MARK: &str = "// melon:";
 
@@ -21,6 +24,10 @@ pub(crate) struct Directives {
     pub split_negative: bool,
     /// Predicates that are closed unless they are queried, or opened by a flag.
     pub given: Vec<(String, Span)>,
+    /// Whether `A` and `"A"` differ in a dialect that tells them apart, as if a flag named it.
+    pub quotes_matter: bool,
+    /// Whether each of these predicates is closed. The last word on it counts.
+    is_closed: BTreeMap<String, bool>,
 }
 
 impl Directives {
@@ -30,9 +37,9 @@ impl Directives {
             let text = sources.get(source).text();
             for (start, line) in lines(text) {
                 let span = Span { source, start: start as u32, end: (start + line.len()) as u32 };
-                if directives.add(line[MARK.len()..].trim(), span).is_none() {
+                if directives.add(&body(line), span).is_none() {
                     let problem = Draft::warning("unknown-directive", span, "Melon does not know this directive")
-                        .hint("it knows `dialect NAME`, `grammar NAME`, `whole-formulas`, `split-negative` and `given P, Q`");
+                        .hint("it knows `dialect NAME`, `grammar NAME`, `whole-formulas`, `split-negative`, `quotes-matter`, `given P, Q`, `closed-world P, Q` and `open-world P, Q`");
                     problems.add(problem);
                 }
             }
@@ -41,31 +48,66 @@ impl Directives {
     }
 
     fn add(&mut self, line: &str, span: Span) -> Option<()> {
+        let list =
+            |names: &str| Vec::from_iter(names.split(',').map(|name| name.trim().to_owned()));
         match line.split_once(' ').unwrap_or((line, "")) {
             ("dialect", name) => self.dialect = Some(Dialect::named(name.trim())?),
             ("grammar", "prac") => self.grammar = Some(Grammar::Prac),
             ("grammar", "standard") => self.grammar = Some(Grammar::Standard),
             ("split-negative", "") => self.split_negative = true,
             ("whole-formulas", "") => self.whole_formulas = true,
-            ("given", names) => {
-                self.given.extend(names.split(',').map(|name| (name.trim().to_owned(), span)));
+            ("quotes-matter", "") => self.quotes_matter = true,
+            ("given", names) => self.given.extend(list(names).into_iter().map(|name| (name, span))),
+            (word @ ("closed-world" | "open-world"), names) => {
+                let is_closed = word == "closed-world";
+                self.is_closed.extend(list(names).into_iter().map(|name| (name, is_closed)));
             }
             _ => return None,
         }
         Some(())
     }
+
+    /// The input with the predicates closed and opened here, but for those that it names itself.
+    pub fn applied_to<'a>(&self, input: &'a Input) -> Cow<'a, Input> {
+        let mut applied = Cow::Borrowed(input);
+        for (name, &is_closed) in &self.is_closed {
+            if !input.closed_world.contains(name) && !input.open_world.contains(name) {
+                let Input { closed_world, open_world, .. } = applied.to_mut();
+                if is_closed { closed_world } else { open_world }.push(name.clone());
+            }
+        }
+        applied
+    }
 }
 
-/// Each directive's offset and line.
+/// Each directive's offset and line. Editors may have indented it, or changed its spaces.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let starts = memchr::memmem::find_iter(text.as_bytes(), MARK);
-    let starts = starts.filter(|&start| start == 0 || text[..start].ends_with(['\n', '\r']));
-    starts.map(|start| (start, text[start..].split(['\n', '\r']).next().unwrap_or_default()))
+    memchr::memmem::find_iter(text.as_bytes(), "melon:").filter_map(|at| {
+        let is_blank = |letter: char| letter.is_whitespace() && !matches!(letter, '\n' | '\r');
+        let before =
+            text[..at].trim_end_matches(is_blank).strip_suffix("//")?.trim_end_matches(is_blank);
+        let line = text[before.len()..].split(['\n', '\r']).next()?;
+        (before.is_empty() || before.ends_with(['\n', '\r'])).then_some((before.len(), line))
+    })
+}
+
+/// What follows the mark, with plain spaces and hyphens.
+fn body(line: &str) -> String {
+    let words = line.split_once(':').unwrap_or_default().1.split_whitespace();
+    Vec::from_iter(words).join(" ").replace('\u{2212}', "-")
+}
+
+pub(crate) fn names_dialect(text: &str) -> bool {
+    lines(text).any(|(_, line)| body(line).starts_with("dialect "))
+}
+
+pub(crate) fn for_dialect(dialect: Dialect) -> String {
+    format!("{MARK} dialect {}", dialect.conventions().name.to_lowercase())
 }
 
 pub(crate) fn write(dialect: Dialect, outline: &Outline, given: &[&str]) -> Vec<String> {
     let conventions = dialect.conventions();
-    let mut lines = vec![format!("{MARK} dialect {}", conventions.name.to_lowercase())];
+    let mut lines = vec![for_dialect(dialect)];
     lines.extend((outline.grammar == Grammar::Prac).then(|| format!("{MARK} grammar prac")));
     let whole_formulas = outline.whole_formulas && !conventions.whole_formulas;
     lines.extend(whole_formulas.then(|| format!("{MARK} whole-formulas")));

@@ -10,6 +10,7 @@ mod fact_index;
 mod load;
 mod lookup;
 mod node;
+mod normal;
 mod outline;
 mod program;
 mod text;

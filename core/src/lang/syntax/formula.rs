@@ -7,6 +7,7 @@ use super::token::Kind;
 use super::{Grammar, Operator};
 use crate::lang::diagnostic::Draft;
 use crate::lang::dialect::Construct;
+use crate::lang::source::Span;
 
 impl<'a> Parser<'a> {
     /// The formula of a statement.
@@ -27,6 +28,9 @@ impl<'a> Parser<'a> {
             let right = if self.is_lomrf() { self.disjunction()? } else { self.implication()? };
             left = self.make(FormulaKind::Iff(Box::new([left, right])))?;
             left = self.implications_of(left)?;
+        }
+        if self.at_in_line(Kind::Operator(Operator::Equal)) {
+            return Err(equals_for_implies(self.span()));
         }
         Ok(left)
     }
@@ -254,6 +258,16 @@ impl<'a> Parser<'a> {
         let compares = matches!(self.token.kind, Kind::Operator(next) if next.is_comparison());
         if compares || self.infix(Place::Formula).is_some() {
             let comparison = as_term.comparison();
+            if self.at(Kind::Operator(Operator::Equal)) {
+                let after = self.ahead();
+                if after.at_in_line(Kind::Operator(Operator::Greater)) {
+                    return Err(equals_for_implies(self.span().to(after.span())));
+                }
+                let starts_formula = after.at(Kind::Not) || after.at(Kind::Open);
+                if comparison.is_err() && starts_formula || after.at_quantifier().is_some() {
+                    return Err(equals_for_implies(self.span()));
+                }
+            }
             if compares || comparison.is_ok() {
                 *self = as_term;
                 return comparison.map(FormulaKind::Test);
@@ -272,6 +286,13 @@ impl<'a> Parser<'a> {
         let height = self.above(kind.parts().iter().map(|part| part.height))?;
         Ok(Formula { kind, height })
     }
+}
+
+/// For an `=` between formulas, at `span`.
+pub(crate) fn equals_for_implies(span: Span) -> Draft {
+    Draft::error("syntax", span, "this compares constants, and cannot join formulas")
+        .hint("write \"implies\" as `=>`, and \"if and only if\" as `<=>`")
+        .replace(span, "=>")
 }
 
 /// Whether a term is a test made of built-in operations alone.

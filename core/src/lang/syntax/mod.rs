@@ -20,6 +20,7 @@ mod term;
 mod token;
 
 pub(crate) use evidence::{Claim, Constant, Fact, FactList};
+pub(crate) use formula::equals_for_implies;
 pub(crate) use grammar::Grammar;
 pub(crate) use marks::Marks;
 pub(crate) use operator::Operator;

@@ -43,6 +43,10 @@ impl Variables {
         self.atoms[var as usize]
     }
 
+    pub fn gates(&self) -> &[(Var, Vec<Lit>)] {
+        &self.gates
+    }
+
     pub fn inputs(&self, gate: Var) -> &[Lit] {
         &self.gates[self.gates.partition_point(|(var, _)| *var < gate)].1
     }

@@ -2,10 +2,12 @@
 
 use super::rows::{Added, Batch, Rows};
 use crate::engines::map::ilp::{Aggregate, Row, Side};
-use crate::graph::Lit;
+use crate::graph::{Factor, Lit};
 use crate::lang::model::{Disjunction, FormulaId};
 use crate::relational::ground::{Grounder, HARD, Variables};
-use crate::{Capped, Column, GroundLiteral, Inequality, Step, Summand, Table, TableRow, World};
+use crate::{
+    Capped, Column, Gate, GroundLiteral, Inequality, Step, Summand, Table, TableRow, World,
+};
 
 pub(super) fn step(
     rows: &Rows<'_>,
@@ -29,7 +31,11 @@ pub(super) fn step(
         let groundings = Capped::of(groups.iter().enumerate(), cap, |(group, atoms)| {
             let literals = tracer.variables.literals(&atoms.open).take(cap);
             let cells = literals.map(|literal| Some(tracer.literal(literal))).collect();
-            TableRow { text: grounder.group_text(counter, atoms), cells, group }
+            let trues = match atoms.factor(counter.min, counter.max) {
+                Factor::Between(least, most) => Some((least, most)),
+                _ => None,
+            };
+            TableRow { text: grounder.group_text(counter, atoms), cells, group, trues }
         });
         tables.total += 1;
         if tables.items.len() < cap {
@@ -50,6 +56,10 @@ pub(super) fn step(
         flipped: Capped::of(before.differences(after), cap, |atom| GroundLiteral {
             atom: grounder.atom_text(atom),
             positive: after.holds(atom),
+        }),
+        gates: Capped::of(tracer.variables.gates(), cap, |(gate, inputs)| Gate {
+            name: tracer.literal(Lit::new(*gate, true)).atom,
+            inputs: inputs.iter().map(|&input| tracer.literal(input)).collect(),
         }),
     }
 }
@@ -94,6 +104,7 @@ impl Tracer<'_> {
                     .map(|c| c.map(|l| self.literal(l)))
                     .collect(),
                 group: aggregation.map_or(index, |aggregation| aggregation.membership[index]),
+                trues: None,
             }
         });
         let first = batch.aggregates.start;

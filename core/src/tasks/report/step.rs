@@ -15,6 +15,20 @@ pub struct Step {
     pub tables: Capped<Table>,
     /// The atoms that the round's ILP changed, with their new values.
     pub flipped: Capped<GroundLiteral>,
+    /// The gates of this round and the earlier ones, inner ones first.
+    #[serde(default)]
+    pub gates: Capped<Gate>,
+}
+
+/// A variable that stands for a nested conjunction. Hard rows tie it to its inputs.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct Gate {
+    /// What tables and rows call it.
+    pub name: String,
+    /// It is true if all of these are.
+    pub inputs: Vec<GroundLiteral>,
 }
 
 /// An atom and a sign, or a value.
@@ -73,6 +87,9 @@ pub struct TableRow {
     pub cells: Vec<Option<GroundLiteral>>,
     /// The group that it joins, from 0 in each table.
     pub group: usize,
+    /// For a cardinality constraint, the least and the most cells that may be true.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trues: Option<(u32, u32)>,
 }
 
 /// `sum of left <= sum of right`, or `>=`, as the paper writes it.

@@ -8,7 +8,7 @@ use crate::lang::diagnostic::Draft;
 use crate::lang::limits::MAX_VARIABLES;
 use crate::lang::model::{Domain, Predicate, PredicateId, TypeId};
 use crate::lang::source::Span;
-use crate::lang::syntax::ast::{Declaration, Member, Statement, StatementKind};
+use crate::lang::syntax::ast::{Declaration, Member, Name, Statement, StatementKind};
 use crate::lang::syntax::{Document, FactList, Grammar, is_variable};
 
 pub(super) fn missing_weight(span: Span) -> Draft {
@@ -40,7 +40,7 @@ impl Loader<'_> {
                     self.declare_one(declaration, statement.span)
                 }
                 StatementKind::Domain(name, members) => {
-                    let domain = self.type_named(&name.text);
+                    let domain = self.type_named(name);
                     members
                         .iter()
                         .try_for_each(|member| self.add_member(domain, member, &mut range_budget))
@@ -63,12 +63,15 @@ impl Loader<'_> {
         self.listed = self.program.domains.iter().map(|domain| domain.constants.len()).collect();
     }
 
-    fn type_named(&mut self, name: &str) -> TypeId {
-        *self.types.entry(name.to_owned()).or_insert_with(|| {
+    fn type_named(&mut self, name: &Name) -> TypeId {
+        let id = *self.types.entry(name.text.to_string()).or_insert_with(|| {
             Arc::make_mut(&mut self.program.domains)
-                .push(Domain::new(name, self.reading.quotes_matter()));
+                .push(Domain::new(&name.text, self.reading.quotes_matter()));
             self.program.domains.len() - 1
-        })
+        });
+        self.type_mentions.resize_with(self.program.domains.len(), Vec::new);
+        self.type_mentions[id].push(name.span);
+        id
     }
 
     fn add_member(
@@ -112,7 +115,7 @@ impl Loader<'_> {
         }
         let function = declaration.result.is_some();
         let written = declaration.result.iter().chain(&declaration.types);
-        let types = written.map(|name| self.type_named(&name.text)).collect();
+        let types = written.map(|name| self.type_named(name)).collect();
         let id = self.add_predicate(name, types, span);
         let predicate = &mut self.program.predicates[id];
         (predicate.function, predicate.internal) = (function, function);
@@ -195,9 +198,11 @@ impl Loader<'_> {
                         "constants come from the evidence, from formulas, or from a line such as `{} = {{A, B}}`",
                         domain.name
                     );
-                    self.problems.add(
-                        Draft::warning("empty-type", self.declared_at[id], message).hint(hint),
-                    );
+                    let domains = &self.program.domains;
+                    let filled = (0..domains.len()).filter(|&id| !domains[id].constants.is_empty());
+                    let warning = Draft::warning("empty-type", self.declared_at[id], message);
+                    let warning = self.blame_type(warning.hint(hint), type_id, filled);
+                    self.problems.add(warning);
                 }
             }
         }

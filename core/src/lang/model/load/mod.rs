@@ -22,6 +22,7 @@ mod query;
 mod resemblance;
 mod revise;
 mod scope;
+mod slips;
 mod statement;
 mod tables;
 mod template;
@@ -58,6 +59,8 @@ struct Loader<'a> {
     program: Program,
     problems: Drafts<'a>,
     types: FxHashMap<String, TypeId>,
+    /// Where the declarations name each type.
+    type_mentions: Vec<Vec<Span>>,
     /// Where each predicate is declared.
     declared_at: Vec<Span>,
     /// How many constants of each type its domain declarations list.
@@ -132,8 +135,10 @@ impl Program {
             template::read_unit_formulas(&mut document);
         }
         let stated = directives.dialect.or(grammar.foreign_dialect());
-        let reading = detect::detect(input, stated, &document, &evidence, &mut problems);
-        let mut loader = Loader::new(input, &files, reading, problems);
+        let mut reading = detect::detect(input, stated, &document, &evidence, &mut problems);
+        reading.given |= directives.quotes_matter;
+        let with_directives = directives.applied_to(input);
+        let mut loader = Loader::new(&with_directives, &files, reading, problems);
         loader.grammar = grammar;
         loader.whole_formulas |= directives.whole_formulas;
         loader.split_negative = directives.split_negative;
@@ -222,6 +227,7 @@ impl<'a> Loader<'a> {
             program,
             problems,
             types: FxHashMap::default(),
+            type_mentions: Vec::new(),
             declared_at: Vec::new(),
             listed: Vec::new(),
             exactly_one: FxHashMap::default(),

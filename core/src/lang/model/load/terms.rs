@@ -111,14 +111,17 @@ impl Scope<'_, '_> {
             format!("variable `{}` has two types: `{here}` here, and `{before}` before", slot.name);
         let conventions = self.loader.conventions();
         if !conventions.variables_join_types || !self.loader.reading.is_native {
-            return Err(Draft::error("type-mismatch", span, message)
-                .hint("check the order of the arguments, or use two variables"));
+            let error = Draft::error("type-mismatch", span, message)
+                .hint("check the order of the arguments, or use two variables");
+            return Err(self.loader.blame_either_type(error, [domain, first]));
         }
         let hint = format!(
             "as in {}, it ranges over the constants that both types have; check the order of the arguments",
             conventions.name
         );
-        self.loader.problems.add(Draft::warning("type-mismatch", span, message).hint(hint));
+        let warning = Draft::warning("type-mismatch", span, message).hint(hint);
+        let warning = self.loader.blame_either_type(warning, [domain, first]);
+        self.loader.problems.add(warning);
         let join = match self.loader.joins.get(&[domain, first]) {
             Some(&join) => join,
             None => {
@@ -172,6 +175,7 @@ impl Scope<'_, '_> {
     }
 
     pub(super) fn condition(&mut self, term: &ast::Term) -> Result<Node, Draft> {
+        self.loader.check_compared_atoms(term)?;
         Ok(Node::Condition(Condition { positive: true, test: self.expression(term, true)? }))
     }
 
