@@ -7,7 +7,7 @@ import { parse } from "yaml";
 
 type Fields = Record<string, unknown>;
 
-/** The front matter of a README.md: see docs/playground.md. */
+/** The front matter of a README.md: see docs/lessons.md. */
 interface FrontMatter {
   title?: string;
   summary?: string;
@@ -36,8 +36,11 @@ const KEYS = {
   exercise: ["task", "hint", "goals", "options"],
   goal: [
     ...["text", "why", "evidence", "run", "holds", "probability", "status", "method"],
-    ...["cost", "rounds", "rows", "groundings", "unchanged", "keeps"],
+    ...["cost", "rounds", "rows", "groundings", "nodes"],
+    ...["unchanged", "keeps", "may_change", "no_constants", "like_solution"],
   ],
+  may_change: ["weights", "added", "removed", "facts_added", "facts_removed", "predicates"],
+  like_solution: ["evidence", "within"],
   run: ["method", "no_cpi", "no_cpa"],
 };
 
@@ -63,7 +66,7 @@ function readEntry(folder: string, isLesson: boolean): Entry {
   checkKeys("run", exercise?.options);
   for (const goal of exercise?.goals ?? []) {
     checkKeys("goal", goal);
-    checkKeys("run", goal.run as Fields | undefined);
+    for (const key of ["run", "may_change", "like_solution"] as const) checkKeys(key, goal[key] as Fields | undefined);
   }
 
   const text = readme.slice(head.length).trim();

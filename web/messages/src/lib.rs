@@ -5,6 +5,7 @@
 //! needs beside them. A question carries all that it needs, worlds included, so a worker can be
 //! replaced at any time and any worker can answer.
 
+pub mod inside;
 mod lesson;
 mod parcel;
 pub mod tasks;
@@ -18,7 +19,10 @@ use melon_core::{
 };
 use serde::{Deserialize, Serialize};
 
-pub use self::lesson::{Draft, Goal, Lesson, Range, Switches, Tab, Text};
+pub use self::lesson::{
+    Allowance, Draft, Fault, Field, Goal, Lesson, Likeness, Range, Review, Switches, Tab, Text,
+    Verdicts,
+};
 pub use self::parcel::{Parcel, Weights};
 
 /// Posted when a worker begins to parse a parcel's texts. All other posts but [`LOADED`] are the JSON
@@ -57,8 +61,16 @@ pub enum Question {
     /// Gives a [`WrittenWeight`]'s formula each of `weights`. Replies with pairs of a weight and the
     /// probability of `atom`.
     Sweep { formula: usize, weights: Vec<f64>, atom: String },
-    /// Replies, for each goal, with the reason why it is not met, if it is not.
+    /// Replies with [`Verdicts`].
     Judge { lesson: Box<Lesson>, options: Options },
+    /// Takes the parcel as the lesson's start, which need not load. Replies with a [`Review`].
+    Review { lesson: Box<Lesson>, options: Options },
+    /// Replies with an [`inside::Branching`] of a round, if it can be [`inside::Shown`].
+    Branch { options: Options, round: Option<usize>, picks: inside::Picks },
+    /// Replies likewise with an [`inside::Proof`].
+    Prove,
+    /// Replies likewise with an [`inside::Walk`].
+    Walk { seed: u64 },
     /// Reads the evidence as the CSV file of this name. Replies with [`TableAtoms`].
     Table { name: String, predicate: String, has_header: bool },
 }
@@ -191,6 +203,8 @@ pub struct Picture {
     pub predicates: Vec<String>,
     /// Their true atoms, and the false ones too unless they are very many.
     pub atoms: Capped<AtomValue>,
+    /// For each predicate, the constants that the model itself lists for each argument, in its order.
+    pub declared: BTreeMap<String, Vec<Vec<String>>>,
 }
 
 /// A formula's clauses, and what it costs in a world.

@@ -33,6 +33,7 @@ fn abridge_solution(solution: &mut Solution) {
     for (index, Round { step, .. }) in solution.rounds.iter_mut().enumerate() {
         step.take_if(|_| index >= TRACED_ROUNDS);
         let Some(step) = step else { continue };
+        step.gates.items.truncate(TRACED_TABLES * TRACED_ROWS);
         step.tables.items.truncate(TRACED_TABLES);
         for table in &mut step.tables.items {
             table.groundings.items.truncate(TRACED_ROWS);

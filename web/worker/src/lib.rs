@@ -2,7 +2,6 @@
 
 mod abridge;
 mod distribution;
-mod judge;
 mod loading;
 mod memory;
 mod picture;
@@ -40,15 +39,23 @@ pub fn start() {
     std::panic::set_hook(Box::new(|panic| console_error(&panic.to_string())));
 }
 
-/// Answers a question, on the pool if there is one, and posts its progress on the way. The parcel
-/// and the reply are in UTF-8.
-#[wasm_bindgen]
-pub async fn run(parcel: Vec<u8>, question: String, pooled: bool) -> Vec<u8> {
+fn begin_run() {
     STOP.store(false, Relaxed);
     memory::REFUSED.store(false, Relaxed);
-    if !pooled {
-        return questions::answer(&parcel, &question, &STOP, &|event| post_message(&event));
-    }
+}
+
+/// Answers a question on this thread, and posts its progress on the way. The parcel and the reply
+/// are in UTF-8. It is not `async`, which would need a page that is isolated or `Atomics.waitAsync`.
+#[wasm_bindgen(js_name = runAlone)]
+pub fn run_alone(parcel: &[u8], question: &str) -> Vec<u8> {
+    begin_run();
+    questions::answer(parcel, question, &STOP, &|event| post_message(&event))
+}
+
+/// The same on the pool.
+#[wasm_bindgen(js_name = runOnPool)]
+pub async fn run_on_pool(parcel: Vec<u8>, question: String) -> Vec<u8> {
+    begin_run();
     memory::prepare(parcel.len());
     // Only this thread can post to the page.
     let (post, mut events) = mpsc::unbounded();

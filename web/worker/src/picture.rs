@@ -1,5 +1,7 @@
 //! The comment `// picture: graph EDGE LABEL...` or `// picture: grid CELL...`.
 
+use std::collections::BTreeMap;
+
 use melon_core::{Diagnostic, Fix, Link, Location, Model};
 use melon_messages::Picture;
 
@@ -69,7 +71,22 @@ pub fn picture(texts: &ParsedTexts, world: &str) -> Option<Picture> {
     let model = pictured.get_or_init(|| with_query(link, model, &predicates)).as_ref()?;
     let (world, grid) = (world::read(model, world).ok()?, words[1] == "grid");
     let false_too = grid || model.atoms(&world, true, 0).total <= MAX_ATOMS as u64;
-    Some(Picture { grid, predicates, atoms: model.atoms(&world, false_too, MAX_ATOMS) })
+    let (atoms, declared) =
+        (model.atoms(&world, false_too, MAX_ATOMS), declared(model, &predicates));
+    Some(Picture { grid, predicates, atoms, declared })
+}
+
+/// The constants that the model has without any evidence.
+fn declared(model: &Model, predicates: &[String]) -> BTreeMap<String, Vec<Vec<String>>> {
+    let Ok(alone) = model.with_evidence(Vec::new()) else { return BTreeMap::new() };
+    let drawn = alone.predicates().into_iter().filter(|it| predicates.contains(&it.name));
+    BTreeMap::from_iter(drawn.map(|predicate| {
+        let constants = |name: &String| {
+            let first = alone.constants(name).into_iter().take(MAX_ATOMS);
+            Vec::from_iter(first.map(|constant| constant.trim_matches('"').to_owned()))
+        };
+        (predicate.name, predicate.types.iter().map(constants).collect())
+    }))
 }
 
 /// Only query atoms can be listed, so this asks for `predicates`, with every predicate as open or
@@ -77,6 +94,7 @@ pub fn picture(texts: &ParsedTexts, world: &str) -> Option<Picture> {
 fn with_query(link: &Link, model: &Model, predicates: &[String]) -> Option<Model> {
     let mut queried = link.clone();
     queried.query = predicates.join("\n");
+    queried.dialect_is_detected |= link.dialect.is_none();
     queried.dialect = Some(model.dialect());
     let names = |closed: bool| {
         model.predicates().into_iter().filter(|p| p.closed == closed).map(|p| p.name).collect()

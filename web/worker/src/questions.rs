@@ -3,8 +3,8 @@
 use std::sync::atomic::AtomicBool;
 
 use melon_core::{
-    Capped, Diagnostics, Event, Host, Input, Link, Model, Options, Reply, Request, Solution, Task,
-    task,
+    Capped, Diagnostics, Event, Hooks, Host, Input, Link, Model, Options, Reply, Request, Solution,
+    Task, task,
 };
 use melon_messages::{Formula, Parcel, Question, Solved, tasks};
 use serde::Serialize;
@@ -12,7 +12,7 @@ use serde::Serialize;
 use crate::abridge::{FORMULAS, PER_FORMULA, abridge};
 use crate::loading::{LoadedModel, load};
 use crate::progress::Reporter;
-use crate::{distribution, judge, table, world};
+use crate::{distribution, table, world};
 
 pub type Post<'a> = &'a (dyn Fn(String) + Sync);
 
@@ -55,16 +55,23 @@ fn perform(
     host: Host<'_>,
     post: Post<'_>,
 ) -> Result<String, Diagnostics> {
-    let (link, weights) = Parcel::read(parcel)?;
+    let (mut link, weights) = Parcel::read(parcel)?;
     let reporter = Reporter::new(None, post);
     let report = |event: Event<'_>| reporter.report(event);
     let mut reporting = host;
     reporting.events = Some(&report);
-    // A template has no weights yet, and a table's rows are no evidence yet, so neither loads.
+    let mut hooks = Hooks::default();
+    hooks.stop = host.stop;
+    // A template has no weights yet, a table's rows are no evidence yet, and a lesson may start with
+    // errors, so none of these needs to load.
     let question = match question {
         Question::Task(task @ Task::Learn(_)) => return Ok(reply(learn(&link, task, reporting)?)),
         Question::Table { name, predicate, has_header } => {
             return Ok(reply(table::atoms(&link, &name, &predicate, has_header)?));
+        }
+        Question::Review { lesson, options } => {
+            link.options = options;
+            return Ok(reply(melon_teaching::review(&lesson, &link, hooks)));
         }
         question => question,
     };
@@ -72,7 +79,7 @@ fn perform(
     let model = &loaded.model;
 
     Ok(match question {
-        Question::Table { .. } => unreachable!("it is answered above"),
+        Question::Table { .. } | Question::Review { .. } => unreachable!("it is answered above"),
         Question::IfSmall(_) | Question::BestWorlds(_) if !distribution::is_small(model, host)? => {
             reply(())
         }
@@ -88,8 +95,15 @@ fn perform(
             reply(distribution::sweep(model, formula, &weights, &atom, host)?)
         }
         Question::Judge { lesson, options } => {
-            reply(judge::judge(&lesson, &loaded, &options, host))
+            let mut link = loaded.texts.link.clone();
+            (link.model, link.options) = (loaded.text(), options);
+            reply(melon_teaching::judge(&lesson, &link, model, hooks))
         }
+        Question::Branch { options, round, picks } => {
+            reply(melon_teaching::branch(model, &options, round, &picks, hooks))
+        }
+        Question::Prove => reply(melon_teaching::prove(model, hooks)),
+        Question::Walk { seed } => reply(melon_teaching::walk(model, seed, hooks)),
     })
 }
 
