@@ -26,6 +26,9 @@ fs.mkdirSync(assets);
 for (const name of compiled) fs.renameSync(join(site, name), join(assets, name));
 fs.cpSync("web/static", assets, { recursive: true });
 
+const { reference, ...help } = readHelp();
+fs.writeFileSync(join(assets, "reference.html"), reference);
+
 const common: BuildOptions = { bundle: true, minify: true, target: "es2022", logLevel: "warning" };
 const { metafile } = await build({
   ...common,
@@ -41,7 +44,7 @@ const { metafile } = await build({
   external: ["./page.js", "./worker.js"],
   loader: { ".woff2": "file", ".svg": "dataurl" },
   assetNames: "[name]",
-  define: { LIBRARY: JSON.stringify(JSON.stringify({ ...readLibrary("examples"), help: readHelp() })) },
+  define: { LIBRARY: JSON.stringify(JSON.stringify({ ...readLibrary("examples"), help })) },
 });
 
 const bindings = compiled.filter((name) => name.endsWith(".js")).map((name) => join(assets, name));
@@ -62,11 +65,14 @@ fs.renameSync(assets, join(site, version));
 fs.writeFileSync(join(site, "index.html"), page.replaceAll("%ASSETS%", version));
 
 const files = filesUnder(join(site, version)).map((file) => relative(site, file));
+// Text shows in the system's fonts until these are there.
+const comesLater = (file: string): boolean => /reference\.html$|\.woff2$/.test(file);
+const [first, later] = [files.filter((file) => !comesLater(file)), files.filter(comesLater)];
 await build({
   ...common,
   entryPoints: ["web/glue/workers/service.ts"],
   outfile: join(site, "sw.js"),
-  define: { VERSION: JSON.stringify(version), FILES: JSON.stringify(files) },
+  define: { VERSION: JSON.stringify(version), FILES: JSON.stringify(first), LATER_FILES: JSON.stringify(later) },
 });
 
 // `melon serve` answers this path itself.

@@ -3,6 +3,8 @@
 import { reserve } from "./memory.ts";
 
 const PAGE_MEMORY = 2 ** 30;
+/** By then the first answer is on the page. */
+const IDLE_MS = 3000;
 const RELOADED = "melon.reloaded";
 
 /** Resolves once the service worker has cached the site and taken control, or has failed to. */
@@ -43,6 +45,7 @@ if (await shouldReload().catch(() => false)) {
     const page = await import("./page.js");
     await page.default({ memory: reserve(PAGE_MEMORY) });
     loading?.remove();
+    setTimeout(() => navigator.serviceWorker?.controller?.postMessage("store the rest"), IDLE_MS);
   } catch (error) {
     loading?.replaceChildren(`The playground could not start: ${String(error)}. Reload to try again.`);
   }

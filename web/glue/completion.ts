@@ -19,7 +19,7 @@ export function complete(context: CompletionContext, vocabulary: Vocabulary): Co
   const atom = vocabulary.predicates.find((predicate) => predicate.name === name);
   let options: Completion[];
   if (atom) {
-    // A short lower-case word is a variable, which should not turn into a constant on Enter.
+    // A short lower-case word is a variable, for which no constants are offered.
     if (/^\p{Ll}\d*$/u.test(word.text) && !context.explicit) return null;
     const type = atom.types[typed.split(",").length - 1] ?? "";
     const constants = Object.hasOwn(vocabulary.constants, type) ? vocabulary.constants[type] : [];

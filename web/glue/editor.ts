@@ -1,11 +1,11 @@
 // CodeMirror, for the model and the evidence. Positions count UTF-16 units.
 
-import { acceptCompletion, autocompletion } from "@codemirror/autocomplete";
+import { acceptCompletion, autocompletion, type CompletionContext, moveCompletionSelection, selectedCompletion } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { type Diagnostic, diagnosticCount, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
-import { Annotation, EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
+import { Annotation, EditorState, type Extension, Prec, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, type DecorationSet, EditorView, highlightSpecialChars, keymap, lineNumbers, placeholder } from "@codemirror/view";
 
 import { complete, type Vocabulary } from "./completion.ts";
@@ -36,13 +36,24 @@ const fromPage = Annotation.define<boolean>();
 const conflict = new LineMarks("line-conflict");
 const revealed = new LineMarks("line-revealed");
 
+/** Takes the completion that is selected, or else the first. */
+function acceptAny(view: EditorView): boolean {
+  if (!selectedCompletion(view.state)) moveCompletionSelection(true)(view);
+  return acceptCompletion(view);
+}
+
 export class Editor {
   private readonly view: EditorView;
   private readonly extensions: Extension;
   private wasTyped = false;
+  private wasCompletionAsked = false;
   private vocabulary: Vocabulary = { predicates: [], constants: {} };
 
   constructor(parent: HTMLElement, label: string, hint: string, onChange: (text: string) => void) {
+    const source = (context: CompletionContext): ReturnType<typeof complete> => {
+      this.wasCompletionAsked = context.explicit;
+      return complete(context, this.vocabulary);
+    };
     this.extensions = [
       lineNumbers(),
       highlightSpecialChars(),
@@ -51,13 +62,15 @@ export class Editor {
       highlighting,
       EditorState.languageData.of(() => [{ commentTokens: { line: "//" } }]),
       placeholder(hint),
-      autocompletion({ override: [(context) => complete(context, this.vocabulary)], icons: false }),
+      // Enter starts a new line, unless the list was asked for or an entry was moved to.
+      autocompletion({ override: [source], icons: false, selectOnOpen: false }),
+      Prec.high(keymap.of([{ key: "Enter", run: (view) => this.wasCompletionAsked && acceptAny(view) }])),
       conflict.field,
       revealed.field,
       keymap.of([
         // The page solves on this key, which would otherwise insert a line.
         { key: "Mod-Enter", run: () => true },
-        { key: "Tab", run: acceptCompletion },
+        { key: "Tab", run: acceptAny },
         ...defaultKeymap,
         ...historyKeymap,
         ...searchKeymap,
@@ -76,7 +89,7 @@ export class Editor {
     this.view = new EditorView({ parent, extensions: this.extensions });
   }
 
-  /** Shows another document, with a history of its transaction. */
+  /** Shows another document, with a history of its own. */
   load(text: string): void {
     this.view.setState(EditorState.create({ doc: text, extensions: this.extensions }));
     this.view.scrollDOM.scrollTop = 0;

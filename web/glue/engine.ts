@@ -20,7 +20,8 @@ interface QueuedJob {
 
 /** How long a stopped job may take to reply. Without a pool it cannot hear, but may be about to end. */
 const GRACE_MS = { pooled: 4000, alone: 100 };
-const POOL_START_MS = 20_000;
+/** How long each try to start the pool may take. Now and then, Firefox hangs a worker that starts another. */
+const POOL_STARTS_MS = [5000, 10_000, 15_000, 20_000];
 const OUT_OF_MEMORY = "The solver ran out of memory and was restarted. Try CPI, a smaller model, or the command line.";
 const CRASHED = "The solver crashed and was restarted.";
 
@@ -49,6 +50,7 @@ export class Engine {
   private queue: QueuedJob[] = [];
   private deadline?: number;
   private threads: number;
+  private stalledStarts = 0;
 
   /** With 0 `threads` there is no pool. `onFallback` is called if the pool cannot be had. */
   constructor(threads: number, private readonly onFallback: () => void) {
@@ -87,7 +89,7 @@ export class Engine {
       (module) => {
         if (!current()) return;
         this.send({ kind: "start", module, threads: this.threads, memory: memoryCap() });
-        if (this.threads > 0) this.deadline = setTimeout(() => this.crashed(CRASHED), POOL_START_MS);
+        if (this.threads > 0) this.deadline = setTimeout(() => this.stalled(), POOL_STARTS_MS[this.stalledStarts]);
       },
       () => {
         compiled = undefined;
@@ -100,6 +102,7 @@ export class Engine {
     if (typeof message === "string") return this.running?.onProgress(message);
     if (message.kind === "crashed") return this.crashed(message.outOfMemory ? OUT_OF_MEMORY : CRASHED);
     this.ready = true;
+    this.stalledStarts = 0;
     this.finish("done", message.kind === "done" ? message.reply : "");
     this.next();
   }
@@ -125,6 +128,11 @@ export class Engine {
       this.queue = this.queue.filter((other) => other !== request);
       queueMicrotask(() => request.onEnd("stopped", ""));
     }
+  }
+
+  private stalled(): void {
+    if (++this.stalledStarts < POOL_STARTS_MS.length) this.restart("stopped");
+    else this.crashed(CRASHED);
   }
 
   private crashed(reason: string): void {

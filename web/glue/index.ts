@@ -4,13 +4,21 @@ export { Editor } from "./editor.ts";
 export { Engine } from "./engine.ts";
 export { markdown } from "./markdown.ts";
 export { findService, solveNatively } from "./service.ts";
-export { deleteWork, exportWork, importWork, isPersistent, listWork, loadWork, newWorkId, saveWork } from "./storage.ts";
+export { deleteWork, exportWork, findWork, importWork, isPersistent, listWork, loadWork, newWorkId, saveWork } from "./storage.ts";
+export { hasPassed, markPassed } from "./ticks.ts";
+export { bringIntoView, focus, pageThrough, scrollToTop } from "./view.ts";
 
 declare const LIBRARY: string;
 
 /** The examples, the lessons and the help, as JSON. */
 export function library(): string {
   return LIBRARY;
+}
+
+/** The language reference as HTML. The first answer does not need it, so it is fetched when asked for. */
+export async function reference(): Promise<string | undefined> {
+  const response = await fetch(new URL("reference.html", import.meta.url)).catch(() => undefined);
+  return response?.ok ? response.text() : undefined;
 }
 
 export function download(name: string, text: string): void {
@@ -27,8 +35,4 @@ export async function copy(text: string): Promise<void> {
 
 export function prefersDark(): boolean {
   return matchMedia("(prefers-color-scheme: dark)").matches;
-}
-
-export function bringIntoView(element: Element): void {
-  element.scrollIntoView({ block: "nearest" });
 }

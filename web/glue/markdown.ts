@@ -1,37 +1,30 @@
 // Markdown from anyone. HTML stays text, an image is only its description, and a link leads to a web
 // page, a mail address or a place in the playground.
 
-import { Marked } from "marked";
+import MarkdownIt from "markdown-it";
 
-/** Some texts take the parser quadratic time. */
 const LONGEST = 20_000;
+/** References and tables can blow a short text up to more than a browser lays out quickly. */
+const LONGEST_HTML = 200_000;
+const LONGEST_ADDRESS = 2_000;
 
-const escape = (text: string): string => text.replace(/[&<>"']/g, (letter) => `&#${letter.charCodeAt(0)};`);
+const parser = new MarkdownIt({ html: false, linkify: true });
+const { escapeHtml } = parser.utils;
+const { rules } = parser.renderer;
 
-const marked = new Marked({
-  tokenizer: { html: () => undefined, tag: () => undefined },
-  renderer: {
-    html: ({ text }) => escape(text),
-    image: ({ text }) => escape(text),
-    checkbox: ({ checked }) => (checked ? "☑" : "☐"),
-    heading({ tokens }) {
-      return `<h3>${this.parser.parseInline(tokens)}</h3>`;
-    },
-    link({ href, tokens }) {
-      const text = this.parser.parseInline(tokens);
-      if (href.startsWith("#")) return `<a href="${escape(href)}">${text}</a>`;
-      if (!/^(https?:\/\/|mailto:)/i.test(href)) return text;
-      return `<a href="${escape(href)}" target="_blank" rel="noopener noreferrer">${text}</a>`;
-    },
-  },
-});
+parser.linkify.set({ fuzzyLink: false, fuzzyEmail: false });
+parser.validateLink = (address) => address.length <= LONGEST_ADDRESS && /^(#|https?:\/\/|mailto:)/i.test(address);
+rules.image = (tokens, index) => escapeHtml(tokens[index]?.content ?? "");
+rules.heading_open = () => "<h3>";
+rules.heading_close = () => "</h3>";
+rules.link_open = (tokens, index) => {
+  const address = String(tokens[index]?.attrGet("href") ?? "");
+  const outside = address.startsWith("#") ? "" : ' target="_blank" rel="noopener noreferrer"';
+  return `<a href="${escapeHtml(address)}"${outside}>`;
+};
 
 /** HTML that is safe to show. */
 export function markdown(text: string): string {
-  try {
-    if (text.length <= LONGEST) return marked.parse(text, { async: false });
-  } catch {
-    // Nested too deeply.
-  }
-  return `<pre>${escape(text)}</pre>`;
+  const html = text.length <= LONGEST ? parser.render(text) : undefined;
+  return html !== undefined && html.length <= LONGEST_HTML ? html : `<pre>${escapeHtml(text)}</pre>`;
 }

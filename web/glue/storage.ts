@@ -2,12 +2,14 @@
 
 import { createStore, del, get, promisifyRequest, values } from "idb-keyval";
 
+import { addPassed, passedLessons } from "./ticks.ts";
+
 /** Version 1 of a record. `problem` is the stored form of a share link, with its own version. */
 interface Work {
   version: 1;
   id: string;
   title: string;
-  /** The fragment of the example or lesson that it began as, or empty. */
+  /** The fragment of the example or lesson that it began as, `link=` and the fingerprint of a link, or empty. */
   origin: string;
   /** Milliseconds since 1970. */
   saved: number;
@@ -60,20 +62,31 @@ export async function loadWork(id: string): Promise<string> {
   return JSON.stringify(work ?? null);
 }
 
+async function newestFirst(): Promise<Work[]> {
+  return (await values<Work>(store)).sort((a, b) => b.saved - a.saved);
+}
+
+const when = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+const summary = (work: Work): Work & { when: string } => ({ ...work, problem: "", when: when.format(work.saved) });
+
 /** Every record without its problem, newest first, as JSON. */
 export async function listWork(): Promise<string> {
-  const all = (await values<Work>(store)).sort((a, b) => b.saved - a.saved);
-  const when = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
-  return JSON.stringify(all.map((work) => ({ ...work, problem: "", when: when.format(work.saved) })));
+  return JSON.stringify((await newestFirst()).map(summary));
+}
+
+/** The newest record that began as `origin` and differs from `problem`, likewise, or `null`. */
+export async function findWork(origin: string, problem: string): Promise<string> {
+  const found = (await newestFirst()).find((work) => work.origin === origin && work.problem !== problem);
+  return JSON.stringify(found ? summary(found) : null);
 }
 
 export async function deleteWork(id: string): Promise<void> {
   await del(id, store);
 }
 
-/** Every record as it is stored, in one JSON text. */
+/** Every record as it is stored, and the lessons that are done, in one JSON text. */
 export async function exportWork(): Promise<string> {
-  return JSON.stringify({ melon_work: 1, work: await values<Work>(store) });
+  return JSON.stringify({ melon_work: 1, work: await values<Work>(store), passed: passedLessons() });
 }
 
 function isWork(record: Partial<Work> | null): record is Work {
@@ -84,7 +97,7 @@ function isWork(record: Partial<Work> | null): record is Work {
 
 /** Adds what `exportWork` wrote, and counts what was new. It replaces nothing, and takes all of the file or none. */
 export async function importWork(json: string): Promise<number> {
-  const { melon_work: version, work } = JSON.parse(json) as { melon_work?: number; work?: Partial<Work>[] };
+  const { melon_work: version, work, passed } = JSON.parse(json) as { melon_work?: number; work?: Partial<Work>[]; passed?: unknown };
   if (version !== 1 || !Array.isArray(work) || !work.every(isWork)) throw new Error("not an export");
   const saved = await values<Work>(store);
   const content = ({ origin, problem }: Work): string => `${origin}\n${problem}`;
@@ -100,5 +113,6 @@ export async function importWork(json: string): Promise<number> {
     }
     return promisifyRequest(records.transaction);
   });
+  addPassed(passed);
   return added.length;
 }

@@ -2,7 +2,9 @@
 
 declare const self: ServiceWorkerGlobalScope;
 declare const VERSION: string;
+/** What the first answer needs, and the rest. */
 declare const FILES: string[];
+declare const LATER_FILES: string[];
 
 const { scope } = self.registration;
 // Several copies of the site may share an origin, and so its caches.
@@ -52,6 +54,13 @@ function isolate(response: Response): Response {
   return new Response(response.body, { status: response.status, headers });
 }
 
+/** The page asks for this once it is running. */
+async function complete(): Promise<void> {
+  const cache = await caches.open(CACHE);
+  for (const file of LATER_FILES) if (!(await cache.match(file))) await cache.add(file);
+}
+
+self.addEventListener("message", (event) => event.waitUntil(complete().catch(() => undefined)));
 self.addEventListener("install", (event) => event.waitUntil(install()));
 self.addEventListener("activate", (event) => event.waitUntil(activate()));
 self.addEventListener("fetch", (event) => {

@@ -3,7 +3,7 @@
 
 import { reserve } from "../memory.ts";
 import type { FromWorker, ToWorker } from "../messages.ts";
-import init, { initThreadPool, outOfMemory, run, stop, watchPool } from "./worker.js";
+import init, { initThreadPool, outOfMemory, runAlone, runOnPool, stop, watchPool } from "./worker.js";
 
 let started = false;
 let pooled = false;
@@ -24,7 +24,7 @@ async function handle(message: ToWorker): Promise<void> {
       }
       return send({ kind: "ready" });
     case "run":
-      return send({ kind: "done", reply: await run(message.parcel, message.question, pooled) });
+      return send({ kind: "done", reply: await (pooled ? runOnPool : runAlone)(message.parcel, message.question) });
     case "stop":
       return stop();
   }

@@ -5,6 +5,7 @@ export default function init(options: {
 }): Promise<unknown>;
 export function initThreadPool(threads: number): Promise<void>;
 export function watchPool(): void;
-export function run(problem: Uint8Array, task: string, pooled: boolean): Promise<Uint8Array>;
+export function runAlone(parcel: Uint8Array, question: string): Uint8Array;
+export function runOnPool(parcel: Uint8Array, question: string): Promise<Uint8Array>;
 export function stop(): void;
 export function outOfMemory(): boolean;

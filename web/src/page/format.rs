@@ -14,6 +14,11 @@ pub fn number(value: f64) -> String {
     text.trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
+/// Up to three decimals, for a figure inside a drawing.
+pub fn share(value: f64) -> String {
+    number((value * 1e3).round() / 1e3)
+}
+
 /// A number, or a dash where there is none.
 pub fn figure(value: Option<f64>) -> String {
     value.map_or_else(|| "–".to_owned(), number)

@@ -54,6 +54,8 @@ extern "C" {
     pub async fn load_work(id: &str) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(catch, js_name = listWork)]
     pub async fn list_work() -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(catch, js_name = findWork)]
+    pub async fn find_work(origin: &str, other_than: &str) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(catch, js_name = deleteWork)]
     pub async fn delete_work(id: &str) -> Result<(), JsValue>;
     #[wasm_bindgen(catch, js_name = exportWork)]
@@ -62,13 +64,23 @@ extern "C" {
     pub async fn import_work(json: &str) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(js_name = isPersistent)]
     pub async fn is_persistent() -> JsValue;
+    #[wasm_bindgen(js_name = hasPassed)]
+    pub fn has_passed(lesson: &str) -> bool;
+    #[wasm_bindgen(js_name = markPassed)]
+    pub fn mark_passed(lesson: &str);
 
     pub fn library() -> String;
+    pub async fn reference() -> JsValue;
     pub fn markdown(text: &str) -> String;
     #[wasm_bindgen(js_name = prefersDark)]
     pub fn prefers_dark() -> bool;
     #[wasm_bindgen(js_name = bringIntoView)]
     pub fn bring_into_view(element: &web_sys::Element);
+    #[wasm_bindgen(js_name = scrollToTop)]
+    pub fn scroll_to_top(selector: &str);
+    #[wasm_bindgen(js_name = pageThrough)]
+    pub fn page_through(selector: &str, direction: isize) -> bool;
+    pub fn focus(selector: &str);
     pub fn download(name: &str, text: &str);
     #[wasm_bindgen(catch)]
     pub async fn copy(text: &str) -> Result<(), JsValue>;

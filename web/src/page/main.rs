@@ -3,6 +3,7 @@
 
 mod advice;
 mod draw;
+mod executor;
 mod format;
 mod glue;
 mod state;
@@ -10,5 +11,6 @@ mod view;
 
 fn main() {
     std::panic::set_hook(Box::new(|panic| leptos::logging::error!("{panic}")));
+    executor::install();
     leptos::mount::mount_to_body(|| view::page(state::App::start()));
 }

@@ -5,3 +5,4 @@ mod layout;
 pub mod network;
 pub mod picture;
 pub mod plot;
+pub mod tree;

@@ -1,9 +1,6 @@
-//! The ground network that the solver has seen: atoms, and the clauses that join them.
-
-use std::collections::HashSet;
+//! A ground network: atoms, and the clauses that join them.
 
 use leptos::prelude::*;
-use melon_core::{Round, Step};
 
 use super::layout::{Point, intern, label_above, layout};
 use crate::format;
@@ -18,79 +15,60 @@ const MARGIN: Point = (62.0, 32.0);
 const ABOVE: f64 = -15.0;
 const BELOW: f64 = 24.0;
 
-struct Clause {
-    text: String,
-    round: usize,
-    hard: bool,
-    /// Indices of atoms, and whether each is positive.
+/// A grounding to draw.
+pub struct Clause<'a> {
+    pub text: &'a str,
+    /// `None` if it is hard.
+    pub weight: Option<f64>,
+    /// Its atoms, and whether each is positive.
+    pub literals: Vec<(&'a str, bool)>,
+}
+
+struct DrawnClause {
+    /// Its place among the clauses that were given.
+    index: usize,
+    title: String,
+    is_hard: bool,
     literals: Vec<(usize, bool)>,
 }
 
-/// Laid out once for all rounds, so that it grows in place.
+/// Laid out once, so that it changes in place.
 pub struct Network {
     atoms: Vec<String>,
-    clauses: Vec<Clause>,
+    clauses: Vec<DrawnClause>,
     /// The atoms, then the clauses.
     points: Vec<Point>,
     /// How far below each atom its label is, if there is room for it.
     labels: Vec<Option<f64>>,
-
     size: Point,
-    /// How many ground clauses each round added, drawn or not.
-    added: Vec<u64>,
 }
 
-/// A moment in a run. The default is its start.
-#[derive(Default)]
-pub struct Moment<'a> {
-    /// How many rounds have added their clauses.
-    pub rounds: usize,
-    /// Whether the last of them are still violated.
-    pub violated: bool,
-    /// The step that holds the world, and whether its flips have happened.
-    pub step: Option<(&'a Step, bool)>,
-}
-
-impl Moment<'_> {
-    /// The open atoms that are true, unless some were left out of the record.
-    pub fn trues(&self) -> Option<HashSet<&str>> {
-        let Some((Step { world, flipped, .. }, has_flipped)) = self.step else {
-            return Some(HashSet::new());
-        };
-        let mut trues = HashSet::from_iter(world.items.iter().map(String::as_str));
-        for flip in flipped.items.iter().filter(|_| has_flipped) {
-            _ = if flip.positive {
-                trues.insert(&flip.atom)
-            } else {
-                trues.remove(flip.atom.as_str())
-            };
-        }
-        let is_whole =
-            world.items.len() as u64 == world.total && flipped.items.len() as u64 == flipped.total;
-        is_whole.then_some(trues)
-    }
+/// How a network looks at one moment. A mark comes with what the legend calls it.
+pub struct Look<'a> {
+    /// How many of the given clauses are there so far, and how many groundings those stand for.
+    pub shown: usize,
+    pub total: u64,
+    /// From 0 to 1, if it is known.
+    pub value: &'a dyn Fn(&str) -> Option<f64>,
+    pub marked_atoms: (&'a dyn Fn(&str) -> bool, &'static str),
+    /// By their place among the given clauses.
+    pub marked_clauses: (&'a dyn Fn(usize) -> bool, &'static str),
 }
 
 impl Network {
-    pub fn new(rounds: &[Round]) -> Self {
+    /// Takes the first of `clauses` that there is room for.
+    pub fn new<'a>(given: impl Iterator<Item = Clause<'a>>) -> Self {
         let (mut atoms, mut clauses) = (Vec::new(), Vec::new());
-        let steps = rounds.iter().map_while(|round| round.step.as_ref()).enumerate();
-        for (round, step) in steps {
-            for table in &step.tables.items {
-                for row in &table.groundings.items {
-                    let known = atoms.len();
-                    let cells = row.cells.iter().flatten();
-                    let literals: Vec<_> =
-                        cells.map(|cell| (intern(&mut atoms, &cell.atom), cell.positive)).collect();
-                    if atoms.len() > MAX_ATOMS || clauses.len() == MAX_CLAUSES {
-                        atoms.truncate(known);
-                        continue;
-                    }
-                    let text =
-                        format!("{}  {}", format::weight(table.weight), format::ground(&row.text));
-                    clauses.push(Clause { text, round, hard: table.weight.is_none(), literals });
-                }
+        for (index, Clause { text, weight, literals }) in given.enumerate() {
+            let known = atoms.len();
+            let literals = literals.iter().map(|&(atom, sign)| (intern(&mut atoms, atom), sign));
+            let literals = Vec::from_iter(literals);
+            if atoms.len() > MAX_ATOMS || clauses.len() == MAX_CLAUSES {
+                atoms.truncate(known);
+                continue;
             }
+            let title = format!("{}  {}", format::weight(weight), format::ground(text));
+            clauses.push(DrawnClause { index, title, is_hard: weight.is_none(), literals });
         }
         let edges: Vec<_> = std::iter::zip(atoms.len().., &clauses)
             .flat_map(|(node, clause)| clause.literals.iter().map(move |&(atom, _)| (atom, node)))
@@ -101,31 +79,45 @@ impl Network {
             labels: place_labels(&atoms, &points, &edges),
             atoms: atoms.into_iter().map(str::to_owned).collect(),
             clauses,
-
             points,
             size: (size.0 * SCALE.0 + 2.0 * MARGIN.0, size.1 * SCALE.1 + 2.0 * MARGIN.1),
-            added: rounds.iter().map(|round| round.violated).collect(),
         }
     }
 
-    pub fn draw(&self, moment: &Moment<'_>) -> AnyView {
-        let shown = self.clauses.iter().take_while(|clause| clause.round < moment.rounds).count();
+    pub fn draw(&self, look: &Look<'_>) -> AnyView {
+        let shown = self.clauses.iter().take_while(|clause| clause.index < look.shown).count();
         let clauses = &self.clauses[..shown];
         let is_used =
             |atom| clauses.iter().any(|clause| clause.literals.iter().any(|it| it.0 == atom));
-        let atoms = (0..self.atoms.len()).map(|atom| self.atom(atom, is_used(atom), moment));
-        let total: u64 = self.added.iter().take(moment.rounds).sum();
-        let caption = match total.saturating_sub(shown as u64) {
-            0 => format::plural(total, "ground clause"),
+        let atoms = (0..self.atoms.len()).map(|atom| self.atom(atom, is_used(atom), look));
+        let caption = match look.total.saturating_sub(shown as u64) {
+            0 => format::plural(look.total, "ground clause"),
             rest => format!("{shown} ground clauses drawn, {} left out", format::count(rest)),
         };
         let crowded = self.labels.contains(&None).then_some(". Point at an atom for its name");
         let (width, height) = self.size;
 
-        let has_hard = clauses.iter().any(|clause| clause.hard);
-        let has_unused = !(0..self.atoms.len()).all(is_used);
-        let has_flips = moment.step.is_some_and(|(step, after)| after && step.flipped.total > 0);
-        let clauses = (0..shown).map(|index| self.clause(index, moment));
+        let values = Vec::from_iter(self.atoms.iter().map(|atom| (look.value)(atom)));
+        let keys = [
+            ("true", "true", values.contains(&Some(1.0))),
+            ("false", "false", values.contains(&Some(0.0))),
+            ("fractional", "fractional", values.iter().flatten().any(|value| value.fract() > 0.0)),
+            ("false unlisted", "no value", values.contains(&None)),
+            ("flipped", look.marked_atoms.1, self.atoms.iter().any(|it| look.marked_atoms.0(it))),
+            ("false unused", "in no clause yet", !(0..self.atoms.len()).all(is_used)),
+            ("clause", "clause", true),
+            ("clause hard", "hard clause", clauses.iter().any(|clause| clause.is_hard)),
+            (
+                "clause violated",
+                look.marked_clauses.1,
+                clauses.iter().any(|clause| look.marked_clauses.0(clause.index)),
+            ),
+            ("negated", "negated", true),
+        ];
+        let keys = keys.into_iter().filter(|key| key.2).map(|(class, meaning, _)| {
+            view! { <span><i class=format!("key {class}") />{meaning}</span> }
+        });
+        let clauses = (0..shown).map(|index| self.clause(index, look));
         view! {
             <figure class="network" data-testid="network">
                 <svg
@@ -137,34 +129,23 @@ impl Network {
                     {clauses.collect_view()}
                     {atoms.collect_view()}
                 </svg>
-                <figcaption class="legend">
-                    <b>{caption}{crowded}</b>
-                    <span><i class="key true" />"true"</span>
-                    <span><i class="key false" />"false"</span>
-                    <span><i class="key clause" />"clause"</span>
-                    <span><i class="key clause violated" />"newly violated"</span>
-                    <span><i class="key negated" />"negated"</span>
-                    <span hidden=!has_hard><i class="key clause hard" />"hard clause"</span>
-                    <span hidden=!has_flips><i class="key flipped" />"just flipped"</span>
-                    <span hidden=!has_unused><i class="key false unused" />"in no clause yet"</span>
-                    <span hidden=moment.trues().is_some()><i class="key false unlisted" />"not recorded"</span>
-                </figcaption>
+                <figcaption class="legend"><b>{caption}{crowded}</b>{keys.collect_view()}</figcaption>
             </figure>
         }
         .into_any()
     }
 
-    fn clause(&self, index: usize, moment: &Moment<'_>) -> AnyView {
-        let clause = &self.clauses[index];
-        let (x, y) = self.points[self.atoms.len() + index];
+    fn clause(&self, place: usize, look: &Look<'_>) -> AnyView {
+        let clause = &self.clauses[place];
+        let (x, y) = self.points[self.atoms.len() + place];
         let edges = clause.literals.iter().map(|&(atom, positive)| {
             let (x2, y2) = self.points[atom];
             view! { <line class:negated=!positive x1=x y1=y x2=x2 y2=y2 /> }
         });
-        let violated = moment.violated && clause.round + 1 == moment.rounds;
+        let is_marked = look.marked_clauses.0(clause.index);
         view! {
-            <g class="clause" class:violated=violated class:hard=clause.hard>
-                <title>{clause.text.clone()}</title>
+            <g class="clause" class:violated=is_marked class:hard=clause.is_hard>
+                <title>{clause.title.clone()}</title>
                 {edges.collect_view()}
                 <rect x=x - 5.0 y=y - 5.0 width="10" height="10" rx="2" />
             </g>
@@ -172,26 +153,27 @@ impl Network {
         .into_any()
     }
 
-    fn atom(&self, index: usize, used: bool, moment: &Moment<'_>) -> AnyView {
-        let name = &self.atoms[index];
-        let (mut value, mut flipped) = (Some(false), false);
-        if let Some((Step { world, flipped: flips, .. }, after)) = moment.step {
-            let listed = world.items.contains(name);
-            value = (listed || world.items.len() as u64 == world.total).then_some(listed);
-            match flips.items.iter().find(|flip| after && flip.atom == *name) {
-                Some(flip) => (value, flipped) = (Some(flip.positive), true),
-                None if after && flips.total > flips.items.len() as u64 => value = None,
-                None => {}
+    fn atom(&self, index: usize, is_used: bool, look: &Look<'_>) -> AnyView {
+        let (name, (x, y), drop) = (&self.atoms[index], self.points[index], self.labels[index]);
+        let value = (look.value)(name);
+        let (class, text) = match value {
+            None => ("unlisted", "no value".to_owned()),
+            Some(0.0) => ("false", "false".to_owned()),
+            Some(1.0) => ("true", "true".to_owned()),
+            Some(share) => ("fractional", format::share(share)),
+        };
+        let slice = value.filter(|value| value.fract() > 0.0).map(|share| {
+            view! {
+                <circle class="slice" cx=x cy=y r="4.5" pathLength="1" stroke-dasharray=format!("{share:.3} 1") />
+                <text class="share" x=x + 13.0 y=y + 4.0>{text.clone()}</text>
             }
-        }
-        let value = value.map_or("unlisted", |value| if value { "true" } else { "false" });
-        let (x, y) = self.points[index];
-        let drop = self.labels[index];
-
+        });
+        let (class, is_marked) = (format!("atom {class}"), look.marked_atoms.0(name));
         view! {
-            <g class=format!("atom {value}") class:unused=!used class:flipped=flipped>
-                <title>{format!("{name}: {value}")}</title>
+            <g class=class class:unused=!is_used class:flipped=is_marked>
+                <title>{format!("{name}: {text}")}</title>
                 <circle cx=x cy=y r="9" />
+                {slice}
                 <text class:crowded=drop.is_none() x=x y=y + drop.unwrap_or(BELOW)>{label(name)}</text>
             </g>
         }

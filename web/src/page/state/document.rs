@@ -1,36 +1,53 @@
-//! The problem being edited, and keeping it safe.
-//!
-//! What is opened is never written to. The first change makes it a piece of saved work of its own,
-//! so opening something else cannot destroy anything.
+//! The problem being edited: a model, pieces of evidence and settings, which a [`Link`] holds.
 
 use leptos::prelude::*;
-use leptos::task::spawn_local;
 use melon_core::{Link, Options};
 use melon_messages::{Parcel, Weights, WrittenWeight, with_weights_written};
-use serde::Deserialize;
-use wasm_bindgen_futures::JsFuture;
 
+use super::Tab;
 use super::lesson::{lesson_of, received};
 use super::library::Entry;
-use super::{App, Tab, routing};
-use crate::{format, glue};
+
+/// Counts changes and openings.
+pub type Revision = u32;
 
 /// A document about to be shown.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Opening {
     pub link: Link,
     /// The example or lesson that it began as.
     pub origin: Option<&'static Entry>,
+    /// Tells which link or `.melon` file it began as; empty if none.
+    pub fingerprint: String,
     /// Its key among the saved work.
     pub id: Option<String>,
     pub tab: Tab,
 }
 
 impl Opening {
-    /// For a link or a file.
-    pub fn received(link: Link) -> Self {
+    pub fn of(link: Link) -> Self {
         let tab = lesson_of(&link).map(|lesson| lesson.view).unwrap_or_default();
         Self { link: received(link), tab, ..Self::default() }
+    }
+
+    /// For a link or a `.melon` file.
+    pub fn received(link: Link) -> Self {
+        // FNV-1a, since saved work keeps this from one release to the next.
+        let texts = [&link.title, &link.model, &link.evidence, &link.lesson];
+        let bytes = texts.into_iter().flat_map(|text| text.bytes().chain([0]));
+        let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
+        Self { fingerprint: format!("link={hash:016x}"), ..Self::of(link) }
+    }
+}
+
+/// The editor would do the same, and then disagree with the core about positions.
+pub fn with_line_feeds(text: &str) -> String {
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
     }
 }
 
@@ -47,10 +64,12 @@ pub struct Document {
     pub link: RwSignal<Link>,
     pub origin: RwSignal<Option<&'static Entry>>,
     pub id: RwSignal<Option<String>>,
-    /// Counts changes and openings, to tell which results are out of date.
-    pub revision: RwSignal<u32>,
+    pub fingerprint: StoredValue<String>,
+    /// Whether an embedded page has changes, which it cannot save.
+    pub is_unsaved: RwSignal<bool>,
+    pub revision: RwSignal<Revision>,
     /// The last revision that was not a drag, and so has to be parsed.
-    pub parsed_revision: RwSignal<u32>,
+    pub parsed_revision: RwSignal<Revision>,
     reweighting: RwSignal<Option<Reweighting>>,
     /// Fires when another document is shown.
     pub opened: Trigger,
@@ -66,6 +85,8 @@ impl Document {
             link: RwSignal::default(),
             origin: RwSignal::new(None),
             id: RwSignal::new(None),
+            fingerprint: StoredValue::default(),
+            is_unsaved: RwSignal::new(false),
             revision: RwSignal::new(0),
             parsed_revision: RwSignal::new(0),
             reweighting: RwSignal::new(None),
@@ -75,22 +96,35 @@ impl Document {
         }
     }
 
-    pub fn open(self, Opening { mut link, origin, id, .. }: Opening) {
-        // The editor would do the same, and then disagree with the core about positions.
+    pub fn open(self, Opening { mut link, origin, fingerprint, id, .. }: Opening) {
         for text in [&mut link.model, &mut link.evidence] {
             if text.contains('\r') {
-                *text = text.replace("\r\n", "\n").replace('\r', "\n");
+                *text = with_line_feeds(text);
             }
         }
         link.step = None;
         self.origin.set(origin);
+        self.fingerprint.set_value(fingerprint);
         self.id.set(id);
+        self.is_unsaved.set(false);
         self.change(|current| *current = link);
         self.opened.notify();
     }
 
+    /// What would show the document again as it stands.
+    pub fn reopening(self, tab: Tab) -> Opening {
+        let (link, origin) = (self.link.get_untracked(), self.origin.get_untracked());
+        Opening {
+            link,
+            origin,
+            fingerprint: self.fingerprint.get_value(),
+            id: self.id.get_untracked(),
+            tab,
+        }
+    }
+
     /// Returns the new revision.
-    pub fn change(self, change: impl FnOnce(&mut Link)) -> u32 {
+    pub fn change(self, change: impl FnOnce(&mut Link)) -> Revision {
         self.link.update(change);
         self.revision.update(|revision| *revision += 1);
         self.reweighting.set(None);
@@ -128,69 +162,5 @@ impl Document {
 
     pub fn options(self) -> Options {
         self.link.read_untracked().options.clone()
-    }
-}
-
-/// A record of `web/glue/storage.ts`.
-#[derive(Clone, Default, Deserialize)]
-#[serde(default)]
-pub struct Work {
-    version: u32,
-    pub id: String,
-    pub title: String,
-    pub origin: String,
-    pub when: String,
-    problem: String,
-}
-
-impl Work {
-    /// Newest first, without their problems. Empty where the browser forbids storage.
-    pub async fn list() -> Vec<Self> {
-        let json = glue::list_work().await.ok().and_then(|json| json.as_string());
-        json.and_then(|json| serde_json::from_str(&json).ok()).unwrap_or_default()
-    }
-}
-
-impl App {
-    /// An embedded page saves nothing: its address belongs to the page around it.
-    pub fn save(self) {
-        if self.embedded {
-            return;
-        }
-        let Document { link, origin, id, .. } = self.document;
-        let key = id.get_untracked().unwrap_or_else(|| {
-            let key = glue::new_work_id();
-            routing::push_address(&format!("work={key}"));
-            id.set(Some(key.clone()));
-            key
-        });
-        let link = link.read_untracked();
-        let origin = origin.get_untracked().map_or("", |entry| &entry.address);
-        let saving = JsFuture::from(glue::save_work(&key, &link.title, origin, &link.to_json()));
-        spawn_local(async move {
-            if saving.await.is_err() {
-                let message = "This browser would not save your work. Download it to keep it.";
-                self.notice.set(Some(message.to_owned()));
-            }
-        });
-    }
-
-    pub(super) async fn load_work(self, id: &str) -> Result<Opening, String> {
-        let json = glue::load_work(id).await.ok().and_then(|json| json.as_string());
-        let work: Work = json.and_then(|json| serde_json::from_str(&json).ok()).ok_or(
-            "This address names work that is not saved in this browser. \
-             To pass a model on, use the link that Share makes.",
-        )?;
-        if work.version != 1 {
-            return Err("This work was saved by a newer playground. Reload while online.".into());
-        }
-        let mut link = Link::from_json(&work.problem).map_err(|why| format::diagnostics(&why.0))?;
-        let origin = self.library.find(&work.origin);
-        // Work on a built-in lesson follows that lesson's present text and goals.
-        if let Some(entry) = origin {
-            link.lesson.clone_from(&entry.problem.lesson);
-        }
-        let view = lesson_of(&link).map(|lesson| lesson.view).or(origin.map(|entry| entry.view));
-        Ok(Opening { link, origin, id: Some(work.id), tab: view.unwrap_or_default() })
     }
 }

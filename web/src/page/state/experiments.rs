@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use leptos::prelude::*;
 use melon_core::{Method, Options, Progress, Solution};
-use melon_messages::{Parcel, Question, tasks};
+use melon_messages::{Question, tasks};
 
-use super::lane::{Failure, Lane};
+use super::App;
+use super::document::Document;
+use super::lane::Failure;
+use super::outcome::Outcome;
 use super::solving::{AUTOMATIC_LIMIT, limited};
-use super::{App, Tab};
 
 /// Seconds for each method in a comparison.
 pub const COMPARISON_LIMIT: f64 = 5.0;
@@ -48,113 +50,70 @@ pub const CONTENDERS: [Contender; 5] = {
     ]
 };
 
+/// A recorded run of the paper's algorithm.
+pub struct Recording {
+    pub solution: Solution,
+    pub options: Options,
+}
+
 #[derive(Clone, Copy)]
 pub struct Trace {
-    pub lane: Lane,
-    pub solution: RwSignal<Option<Measured>>,
+    pub run: Outcome<Result<Arc<Recording>, Failure>>,
     /// As [`Link::step`](melon_core::Link::step). It may lie past the end, which then stands for it.
     pub position: RwSignal<usize>,
     /// How far the run under way has come.
     pub progress: RwSignal<Option<Progress<'static>>>,
-    revision: StoredValue<Option<u32>>,
 }
 
 impl Trace {
-    pub fn new() -> Self {
+    pub fn new(document: Document) -> Self {
         Self {
-            lane: Lane::new(),
-            solution: RwSignal::new(None),
+            run: Outcome::new(document),
             position: RwSignal::new(0),
             progress: RwSignal::default(),
-            revision: StoredValue::new(None),
         }
     }
 
     pub fn reset(self, position: usize) {
-        self.lane.cancel();
-        self.solution.set(None);
+        self.run.reset();
         self.position.set(position);
     }
 }
 
-#[derive(Clone, Copy)]
-pub struct Comparison {
-    pub lane: Lane,
-    /// One for each of the [`CONTENDERS`] that has run.
-    pub solutions: RwSignal<Vec<Measured>>,
-    revision: StoredValue<Option<u32>>,
-}
-
-impl Comparison {
-    pub fn new() -> Self {
-        Self { lane: Lane::new(), solutions: RwSignal::default(), revision: StoredValue::new(None) }
-    }
-
-    pub fn reset(self) {
-        self.lane.cancel();
-        self.solutions.set(Vec::new());
-    }
-}
-
 impl App {
-    /// Runs what the open tab shows, if that is out of date or wanted `again`.
-    pub(super) fn run_experiment(self, again: bool) {
-        let revision = Some(self.document.revision.get_untracked());
-        let is_due = |last: StoredValue<Option<u32>>| {
-            std::mem::replace(&mut *last.write_value(), revision) != revision || again
-        };
-        match self.tab.get_untracked() {
-            Tab::Steps if is_due(self.trace.revision) => self.run_trace(),
-            Tab::Compare if is_due(self.comparison.revision) => {
-                self.comparison.reset();
-                self.compare(
-                    self.document.parcel(),
-                    limited(self.document.options(), COMPARISON_LIMIT),
-                );
-            }
-            _ => {}
-        }
-    }
-
-    pub fn trace_is_stale(self) -> bool {
-        let revision = Some(self.document.revision.get());
-        self.trace.lane.busy.get() || self.trace.revision.get_value() != revision
-    }
-
-    pub(super) fn cancel_experiments(self) {
-        let Self { trace, comparison, .. } = self;
-        for (lane, revision) in
-            [(trace.lane, trace.revision), (comparison.lane, comparison.revision)]
-        {
-            if lane.busy.get_untracked() {
-                lane.cancel();
-                revision.set_value(None);
-            }
-        }
-    }
-
-    fn run_trace(self) {
+    pub(super) fn run_trace(self) {
         let mut options = limited(self.document.options(), AUTOMATIC_LIMIT);
         (options.method, options.trace) = (Method::Plain, TRACED);
-        let Trace { lane, solution, progress, .. } = self.trace;
+        let Trace { run, progress, .. } = self.trace;
+        let (revision, question) = (run.job.begin(), Question::Task(tasks::solve(options.clone())));
         progress.set(None);
-        lane.start(
-            self.solver.job(&self.document.parcel(), &Question::Task(tasks::solve(options))),
+        run.job.lane.start(
+            self.solver.job(&self.document.parcel(), &question),
             move |event| progress.set(serde_json::from_str(&event).ok()),
-            move |reply| solution.set(Some(reply.map(Arc::new))),
+            move |reply| {
+                run.set(revision, reply.map(|solution| Arc::new(Recording { solution, options })));
+            },
         );
     }
 
+    pub(super) fn compare(self) {
+        self.comparison.set(self.comparison.job.begin(), Vec::new());
+        self.run_contender();
+    }
+
     /// Runs the contenders that are left, one at a time so that each has the whole pool.
-    fn compare(self, parcel: Parcel, mut options: Options) {
-        let Comparison { lane, solutions, .. } = self.comparison;
-        let Some(next) = CONTENDERS.get(solutions.read_untracked().len()) else { return };
+    fn run_contender(self) {
+        let comparison = self.comparison;
+        let Some(mut runs) = untrack(|| comparison.current()) else { return };
+        let Some(next) = CONTENDERS.get(runs.len()) else { return };
+        let mut options = limited(self.document.options(), COMPARISON_LIMIT);
         (options.method, options.cpi, options.cpa) = (next.method, next.cpi, next.cpa);
-        let question = Question::Task(tasks::solve(options.clone()));
-        lane.ask(self.solver, &parcel.clone(), &question, move |reply| {
-            solutions.update(|solutions| solutions.push(reply.map(Arc::new)));
-            if !lane.was_stopped() {
-                self.compare(parcel, options);
+        let (revision, question) = (comparison.job.begin(), Question::Task(tasks::solve(options)));
+        comparison.job.lane.ask(self.solver, &self.document.parcel(), &question, move |reply| {
+            runs.push(reply.map(Arc::new));
+            comparison.set(revision, runs);
+            if !comparison.job.lane.was_stopped() {
+                self.run_contender();
             }
         });
     }

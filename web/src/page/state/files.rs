@@ -6,15 +6,16 @@ use melon_core::{Limits, Link, Options, Source};
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{File, FileList};
 
-use super::tables::is_table;
-use super::{App, Dialog};
+use super::document::{Opening, with_line_feeds};
+use super::{App, Dialog, evidence};
 use crate::{format, glue};
 
 /// The page holds several copies of a text, in a memory of 1 GiB.
 const MAX_FILE_SIZE: usize = 64 << 20;
 
 impl App {
-    /// Opens files as a new document. A name tells what a file is: see [`combine`].
+    /// Opens a model as a new document, and adds other files to the present one. A name tells what
+    /// a file is: see [`kind`].
     pub fn open_files(self, list: &FileList) {
         let files: Vec<File> = (0..list.length()).filter_map(|index| list.get(index)).collect();
         if files.is_empty() {
@@ -44,23 +45,48 @@ impl App {
             self.dialog.set(Some(Dialog::Work));
             self.document.imported.notify();
         }
-        let (tables, texts): (Vec<_>, Vec<_>) =
-            read_all(&others).await?.into_iter().partition(is_table);
-        if !texts.is_empty() {
-            self.create(combine(&texts, self.base(&texts))?);
+        if others.is_empty() {
+            return Ok(());
         }
-        self.open_tables(tables);
+        let (tables, texts): (Vec<_>, Vec<_>) =
+            read_all(&others).await?.into_iter().partition(|file| evidence::is_table(file.name()));
+        let waiting = self.tables.waiting.get_untracked();
+        if texts.iter().any(|source| matches!(kind(source), Kind::Whole | Kind::Model)) {
+            let link = combine(&texts, self.base(&texts))?;
+            let is_whole = texts.iter().all(|source| kind(source) == Kind::Whole);
+            self.open(if is_whole { Opening::received(link) } else { Opening::of(link) });
+            self.offer_earlier_work();
+            self.save();
+        } else if !texts.is_empty() {
+            let link = combine(&texts, self.document.link.get_untracked())?;
+            // The evidence that is replaced stays under My work, and the editor can undo the change.
+            self.document.id.set(None);
+            self.dialog.set(None);
+            self.notice.set(None);
+            self.take_in(|current| *current = link);
+        }
+        self.add_tables([waiting, tables].concat());
         Ok(())
     }
 
-    /// What the files are added to, so that a model and its evidence can come one after the other.
+    /// Changes the texts by a file. The dialect is detected from all files, as on the command line.
+    pub(super) fn take_in(self, change: impl FnOnce(&mut Link)) {
+        self.document.change(change);
+        self.document.rewritten.notify();
+        self.save();
+        self.solve_instead_of_checking();
+    }
+
+    /// What a new model is added to, so that it can come after its evidence.
     fn base(self, sources: &[Source]) -> Link {
         let mut link = self.document.link.get_untracked();
         // An example's own evidence and switches are of no use to the user's files.
         if let Some(entry) = self.document.origin.get_untracked() {
             link.lesson.clear();
-            if link.evidence == entry.problem.evidence {
-                link.evidence.clear();
+            if let Some(rest) = link.evidence.strip_prefix(entry.problem.evidence.trim_end())
+                && (rest.trim().is_empty() || rest.starts_with("\n\n"))
+            {
+                link.evidence = rest.trim_start().to_owned();
             }
             if link.options == entry.problem.options {
                 link.options = Options::default();
@@ -68,9 +94,9 @@ impl App {
         }
         // Evidence for a ground file is in numbers, which mean nothing for another model.
         let is_numbers = !link.evidence.contains(char::is_alphabetic);
-        if let Some(model) = sources.iter().find(|source| kind(source) == Kind::Model)
-            && (untrack(|| self.ground_format()).is_some() || is_ground(model) && !is_numbers)
-        {
+        let is_misfit = untrack(|| self.ground_format()).is_some()
+            || sources.iter().any(is_ground) && !is_numbers;
+        if is_misfit || sources.iter().any(|source| kind(source) == Kind::Evidence) {
             link.evidence.clear();
         }
         link
@@ -126,12 +152,12 @@ fn kind(source: &Source) -> Kind {
     }
 }
 
-/// Files of one kind are joined, and replace that part of `link`.
+/// Files of one kind are joined, and replace that part of `link`. Its tables stay.
 fn combine(sources: &[Source], mut link: Link) -> Result<Link, String> {
     let first = |wanted: Kind| sources.iter().find(|source| kind(source) == wanted);
     let joined = |wanted: Kind| {
         let texts = sources.iter().filter(|source| kind(source) == wanted).map(Source::text);
-        texts.map(str::to_owned).reduce(|all, text| all + "\n" + &text)
+        texts.map(with_line_feeds).reduce(|all, text| all + "\n" + &text)
     };
     let models = sources.iter().filter(|source| kind(source) == Kind::Model).count();
     if let Some(ground) = sources.iter().find(|source| is_ground(source) && models > 1) {
@@ -147,7 +173,12 @@ fn combine(sources: &[Source], mut link: Link) -> Result<Link, String> {
         link.title = model.name().to_owned();
     }
     link.model = joined(Kind::Model).unwrap_or(link.model);
-    link.evidence = joined(Kind::Evidence).unwrap_or(link.evidence);
+    let files = sources.iter().filter(|source| kind(source) == Kind::Evidence);
+    let texts = Vec::from_iter(files.map(|file| (file.name(), with_line_feeds(file.text()))));
+    if !texts.is_empty() {
+        let files = Vec::from_iter(texts.iter().map(|(name, text)| (*name, text.as_str())));
+        link.evidence = evidence::with_files(&link.evidence, &files);
+    }
     link.query = joined(Kind::Query).unwrap_or(link.query);
     Ok(link)
 }

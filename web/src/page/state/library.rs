@@ -19,7 +19,6 @@ pub struct Library {
 pub struct Help {
     pub syntax: String,
     pub glossary: Vec<Term>,
-    pub reference: String,
 }
 
 #[derive(Deserialize)]
@@ -71,6 +70,11 @@ impl Library {
 
 impl Entry {
     pub fn opening(&'static self) -> Opening {
-        Opening { link: self.problem.clone(), origin: Some(self), id: None, tab: self.view }
+        Opening {
+            link: self.problem.clone(),
+            origin: Some(self),
+            tab: self.view,
+            ..Opening::default()
+        }
     }
 }

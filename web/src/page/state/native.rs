@@ -56,6 +56,6 @@ impl App {
         };
         let body = glue::json(&request);
         let job = |progress, end| glue::solve_natively(&service.api, &body, progress, end);
-        self.solving.lane.start(job, move |event| self.solving.record(&event), on_end);
+        self.solving.answer.job.lane.start(job, move |event| self.solving.record(&event), on_end);
     }
 }

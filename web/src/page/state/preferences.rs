@@ -18,8 +18,6 @@ pub struct Preferences {
     /// Solve again after every change.
     pub live: RwSignal<bool>,
     pub threads: RwSignal<usize>,
-    /// The addresses of the lessons whose exercise is done.
-    pub passed: RwSignal<Vec<String>>,
 }
 
 impl Preferences {
@@ -31,7 +29,6 @@ impl Preferences {
             large: stored("large", false),
             live: stored("live", true),
             threads,
-            passed: stored("passed", Vec::new()),
         }
     }
 }

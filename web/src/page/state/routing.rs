@@ -7,8 +7,8 @@ use melon_messages::Draft;
 use wasm_bindgen::JsValue;
 
 use super::App;
-use super::document::{Opening, Work};
-use super::solving::Occasion;
+use super::document::Opening;
+use super::work::{Offer, Work};
 use crate::format;
 
 const FIRST_VISIT: &str = "example=smokers";
@@ -36,24 +36,20 @@ impl App {
         self.open_address(false);
     }
 
-    /// Opens a lesson's start or its solution, leaving any attempt among the saved work.
+    /// Opens a lesson's start or its solution. Any attempt stays among the saved work, or on offer.
     pub fn restart(self, draft: &Draft) {
-        let origin = self.document.origin.get_untracked();
-        let mut link = origin
-            .map_or_else(|| self.document.link.get_untracked(), |entry| entry.problem.clone());
-        (link.model, link.evidence) = (draft.model.clone(), draft.evidence.clone());
-        draft.run.apply(&mut link.options);
-        if let Some(entry) = origin {
+        let attempt = self.document.reopening(self.tab.get_untracked());
+        let link =
+            attempt.origin.map_or_else(|| attempt.link.clone(), |entry| entry.problem.clone());
+        if let Some(entry) = attempt.origin {
             push_address(&entry.address);
         }
-        let opening = Opening { link, origin, id: None, tab: self.tab.get_untracked() };
-        self.open(opening, Occasion::Automatic);
-    }
-
-    /// Shows a document that has no address yet, and so must be saved to survive a reload.
-    pub fn create(self, link: Link) {
-        self.open(Opening::received(link), Occasion::Requested);
-        self.save();
+        let offer = match self.document.is_unsaved.get_untracked() {
+            true => Some(Offer::Unsaved(Box::new(attempt.clone()))),
+            false => self.offer.get_untracked(),
+        };
+        self.open(Opening { link: draft.written_into(link), id: None, ..attempt });
+        self.offer.set(offer);
     }
 
     fn open_address(self, arriving: bool) {
@@ -61,7 +57,10 @@ impl App {
         spawn_local(async move {
             match self.resolve(&fragment, arriving).await {
                 _ if address() != fragment => {}
-                Ok(opening) => self.open(opening, Occasion::Automatic),
+                Ok(opening) => {
+                    self.open(opening);
+                    self.offer_earlier_work();
+                }
                 Err(message) => {
                     self.dialog.set(None);
                     self.notice.set(Some(message));

@@ -3,12 +3,14 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use melon_core::{Options, Progress, Solution, Status};
-use melon_messages::{LOADED, LOADING, Parcel, Question, Solved, WorldView};
+use melon_core::{Capped, Options, Progress, Solution, Status};
+use melon_messages::{Formula, LOADED, LOADING, Parcel, Question, Solved, WorldView};
 use web_time::Instant;
 
 use super::App;
-use super::lane::{Failure, Lane};
+use super::document::{Document, Revision};
+use super::lane::Failure;
+use super::outcome::{Job, Outcome};
 
 /// Seconds for a run that nobody asked for, such as that of a link.
 pub const AUTOMATIC_LIMIT: f64 = 10.0;
@@ -25,7 +27,7 @@ pub struct Answer {
     /// What was solved.
     pub parcel: Parcel,
     pub options: Options,
-    pub revision: u32,
+    pub revision: Revision,
     pub solution: Solution,
     pub world: Option<WorldView>,
     /// Why it ended early, or where it ran.
@@ -45,59 +47,57 @@ impl Answer {
 pub struct Attempt {
     pub parcel: Parcel,
     pub options: Options,
-    revision: u32,
+    pub revision: Revision,
     occasion: Occasion,
     pub began: Instant,
 }
 
 #[derive(Clone, Copy)]
 pub struct Solving {
-    pub lane: Lane,
+    pub answer: Outcome<Arc<Answer>>,
+    /// What each formula costs in it.
+    pub formulas: Outcome<Result<Arc<Capped<Formula>>, Failure>>,
     /// For searches that ask about the answer: what if, and what to give up in a conflict.
-    pub side_lane: Lane,
+    pub side_job: Job,
     /// Whether the run under way is still parsing.
     pub is_loading: RwSignal<bool>,
-    /// The latest run's progress, without worlds.
+    /// The latest run, and its progress without worlds.
+    pub attempt: RwSignal<Option<Attempt>>,
     pub progress: RwSignal<Vec<Progress<'static>>>,
-    pub answer: RwSignal<Option<Arc<Answer>>>,
-    /// Why the revision was not solved at all.
-    pub refusal: RwSignal<Option<(u32, String)>>,
+    /// Why the document was not solved at all.
+    pub refusal: Outcome<String>,
     /// The atom that the user asks about.
     pub selected: RwSignal<Option<String>>,
-    pub attempt: StoredValue<Option<Attempt>>,
     /// The last world that the run has sent, and its cost.
     best: StoredValue<Option<(String, f64)>>,
 }
 
 impl Solving {
-    pub fn new() -> Self {
+    pub fn new(document: Document) -> Self {
         Self {
-            lane: Lane::new(),
-            side_lane: Lane::new(),
+            answer: Outcome::new(document),
+            formulas: Outcome::new(document),
+            side_job: Job::new(document),
             is_loading: RwSignal::new(false),
+            attempt: RwSignal::new(None),
             progress: RwSignal::default(),
-            answer: RwSignal::new(None),
-            refusal: RwSignal::new(None),
+            refusal: Outcome::new(document),
             selected: RwSignal::new(None),
-            attempt: StoredValue::new(None),
             best: StoredValue::new(None),
         }
     }
 
     pub fn reset(self) {
-        self.lane.cancel();
-        self.side_lane.cancel();
+        self.answer.reset();
+        self.formulas.reset();
         self.progress.set(Vec::new());
-        self.answer.set(None);
         self.selected.set(None);
     }
 
-    /// Whether an automatic run of `revision` may start. It never interrupts one that was asked for.
-    pub fn yields_to(self, revision: u32) -> bool {
-        self.attempt.read_value().as_ref().is_none_or(|attempt| {
-            attempt.revision != revision
-                && (attempt.occasion == Occasion::Automatic || !self.lane.busy.get_untracked())
-        })
+    /// Whether a run that the user asked for is under way.
+    pub fn is_requested(self) -> bool {
+        let is_asked = |attempt: &Attempt| attempt.occasion == Occasion::Requested;
+        self.answer.job.is_busy() && self.attempt.read().as_ref().is_some_and(is_asked)
     }
 
     pub(super) fn record(self, post: &str) {
@@ -121,7 +121,13 @@ pub fn limited(mut options: Options, seconds: f64) -> Options {
 }
 
 impl App {
-    pub fn solve(self, occasion: Occasion) {
+    /// Solves on request. The open tab's own run is repeated afterwards.
+    pub fn solve(self) {
+        self.run(Occasion::Requested);
+        [self.trace.run.job, self.comparison.job].into_iter().for_each(Job::repeat);
+    }
+
+    pub(super) fn run(self, occasion: Occasion) {
         let options = self.document.options();
         let cut_short = occasion == Occasion::Automatic
             && options.time_limit.is_none_or(|seconds| seconds > AUTOMATIC_LIMIT);
@@ -134,7 +140,7 @@ impl App {
                     self.accept(loaded);
                 }
                 let unproven = matches!(solution.status, Status::Feasible | Status::Unknown);
-                let remark = if unproven && self.solving.lane.was_stopped() {
+                let remark = if unproven && self.solving.answer.job.lane.was_stopped() {
                     Some("You stopped the run.".to_owned())
                 } else if unproven && cut_short && solution.seconds >= 0.95 * AUTOMATIC_LIMIT {
                     Some(format!("An automatic run ends after {AUTOMATIC_LIMIT} s; Solve runs on."))
@@ -146,24 +152,22 @@ impl App {
             Err(failure) => self.salvage(attempt, failure),
         };
         let job = self.solver.job(&parcel, &question);
-        self.solving.lane.start(job, move |event| self.solving.record(&event), on_end);
-        self.run_experiment(true);
+        self.solving.answer.job.lane.start(job, move |event| self.solving.record(&event), on_end);
     }
 
     pub(super) fn begin(self, options: Options, occasion: Occasion) -> Attempt {
-        let revision = self.document.revision.get_untracked();
-        let (began, parcel) = (Instant::now(), self.document.parcel());
-        let attempt = Attempt { began, parcel, options, revision, occasion };
-        // These would hold the run up in the pool's queue.
-        self.solving.side_lane.cancel();
-        self.cancel_experiments();
-        self.distribution.cancel();
-        self.training.lane.stop();
-        self.solving.attempt.set_value(Some(attempt.clone()));
+        if occasion == Occasion::Requested {
+            self.make_way();
+            self.training.learned.job.lane.stop();
+        }
+        let (revision, parcel) = (self.solving.answer.job.begin(), self.document.parcel());
+        let attempt = Attempt { began: Instant::now(), parcel, options, revision, occasion };
+        self.schedule.solvable.set(Some(revision));
+        self.solving.attempt.set(Some(attempt.clone()));
         self.solving.best.set_value(None);
         self.solving.progress.set(Vec::new());
         self.solving.is_loading.set(false);
-        self.solving.refusal.set(None);
+        self.solving.refusal.reset();
         attempt
     }
 
@@ -176,8 +180,8 @@ impl App {
     ) {
         let Attempt { parcel, options, revision, .. } = attempt.clone();
         let answer = Answer { parcel, options, revision, solution, world, remark };
-        self.solving.answer.set(Some(Arc::new(answer)));
-        self.find_marginals(Occasion::Automatic);
+        self.solving.answer.set(revision, Arc::new(answer));
+        self.solving.formulas.expire();
     }
 
     /// Ends a run whose world, if it has one, is only text so far.
@@ -205,14 +209,19 @@ impl App {
     ) {
         let parcel = attempt.parcel.clone();
         let question = Question::Describe { world: world.clone() };
-        self.solving.lane.ask(self.reader, &parcel, &question, move |reply| match reply {
-            Ok(view) => self.finish(&attempt, solution, Some(view), Some(remark)),
-            Err(Failure::Stopped) => self.describe(attempt, solution, world, remark, retry),
-            Err(Failure::Broken(_)) if retry => {
-                self.describe(attempt, solution, world, remark, false)
-            }
-            Err(failure) => self.refuse(&attempt, &failure),
-        });
+        self.solving.answer.job.lane.ask(
+            self.reader,
+            &parcel,
+            &question,
+            move |reply| match reply {
+                Ok(view) => self.finish(&attempt, solution, Some(view), Some(remark)),
+                Err(Failure::Stopped) => self.describe(attempt, solution, world, remark, retry),
+                Err(Failure::Broken(_)) if retry => {
+                    self.describe(attempt, solution, world, remark, false)
+                }
+                Err(failure) => self.refuse(&attempt, &failure),
+            },
+        );
     }
 
     /// Makes an answer of what a run reported before it failed.
@@ -247,11 +256,13 @@ impl App {
     }
 
     fn refuse(self, attempt: &Attempt, failure: &Failure) {
-        self.solving.refusal.set(Some((attempt.revision, failure.to_string())));
+        self.solving.refusal.set(attempt.revision, failure.to_string());
     }
 
-    /// The answer, if it is to the document as it stands.
-    pub fn fresh_answer(self) -> Option<Arc<Answer>> {
-        self.solving.answer.get().filter(|answer| answer.revision == self.document.revision.get())
+    pub(super) fn count_violations(self) {
+        let answer = self.solving.answer.current();
+        let Some(world) = answer.as_ref().and_then(|answer| answer.world.as_ref()) else { return };
+        let question = Question::Formulas { world: world.text.clone() };
+        self.solving.formulas.ask(self.reader, &question, |reply| reply.map(Arc::new));
     }
 }

@@ -5,12 +5,12 @@ use melon_core::Source;
 use melon_messages::{Parcel, Question, TableAtoms, Weights};
 
 use super::lane::{Failure, Lane};
-use super::{App, Dialog};
+use super::{App, Dialog, evidence};
 
 #[derive(Clone, Copy)]
 pub struct Tables {
-    /// The first is being read.
-    waiting: StoredValue<Vec<Source>>,
+    /// The first is being read. Without a model they all wait for one.
+    pub waiting: RwSignal<Vec<Source>>,
     pub name: RwSignal<String>,
     pub predicate: RwSignal<String>,
     pub has_header: RwSignal<bool>,
@@ -22,7 +22,7 @@ pub struct Tables {
 impl Tables {
     pub fn new() -> Self {
         Self {
-            waiting: StoredValue::new(Vec::new()),
+            waiting: RwSignal::default(),
             name: RwSignal::default(),
             predicate: RwSignal::default(),
             has_header: RwSignal::new(true),
@@ -30,23 +30,36 @@ impl Tables {
             lane: Lane::new(),
         }
     }
-}
 
-pub fn is_table(source: &Source) -> bool {
-    let name = source.name().to_lowercase();
-    [".csv", ".tsv"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending))
+    pub fn reset(self) {
+        self.lane.cancel();
+        self.waiting.set(Vec::new());
+    }
 }
 
 impl App {
-    pub(super) fn open_tables(self, sources: Vec<Source>) {
-        self.tables.waiting.set_value(sources);
-        self.start_table();
+    /// Reads the tables one after the other, and then solves.
+    pub fn add_tables(self, sources: Vec<Source>) {
+        self.tables.waiting.set(sources);
+        self.dialog.set(None);
+        if !self.document.link.read_untracked().model.trim().is_empty() {
+            self.start_table();
+        }
+    }
+
+    pub fn is_adding_tables(self) -> bool {
+        self.tables.lane.busy.get() || self.dialog.get() == Some(Dialog::Table)
     }
 
     /// A file that is named after its predicate and reads without a doubt needs no question.
     fn start_table(self) {
         let tables = self.tables;
-        let Some(source) = tables.waiting.read_value().first().cloned() else { return };
+        let Some(source) = tables.waiting.read_untracked().first().cloned() else {
+            if untrack(|| self.solving.answer.job.is_due()) {
+                self.solve();
+            }
+            return;
+        };
         let name = source.name().replace(char::is_control, " ");
         tables.predicate.set(name.split('.').next().unwrap_or_default().to_owned());
         tables.name.set(name);
@@ -56,7 +69,7 @@ impl App {
 
     pub fn read_table(self, is_first_try: bool) {
         let tables = self.tables;
-        let Some(source) = tables.waiting.read_value().first().cloned() else { return };
+        let Some(source) = tables.waiting.read_untracked().first().cloned() else { return };
         let mut link = self.document.link.get_untracked();
         link.evidence = source.text().to_owned();
         let question = Question::Table {
@@ -80,24 +93,16 @@ impl App {
     pub fn add_table(self) {
         let Some(Ok(atoms)) = self.tables.reading.get_untracked() else { return };
         let name = self.tables.name.get_untracked();
-        self.rewrite(|link| link.evidence = with_table(&link.evidence, &name, &atoms.text));
+        self.take_in(|link| {
+            link.evidence = evidence::with_piece(&link.evidence, &name, &atoms.text)
+        });
         self.skip_table();
     }
 
     pub fn skip_table(self) {
         self.dialog.set(None);
-        self.tables.waiting.update_value(|waiting| drop(waiting.drain(..waiting.len().min(1))));
+        self.tables.lane.cancel();
+        self.tables.waiting.update(|waiting| drop(waiting.drain(..waiting.len().min(1))));
         self.start_table();
-    }
-}
-
-/// Two comments mark a table's atoms, so that a newer file of that name takes their place.
-fn with_table(evidence: &str, name: &str, atoms: &str) -> String {
-    let (first, last) = (format!("// From {name}\n"), format!("// End of {name}\n"));
-    let earlier = evidence.split_once(&first);
-    match earlier.and_then(|(before, rest)| Some((before, rest.split_once(&last)?.1))) {
-        Some((before, after)) => [before, &first, atoms, &last, after].concat(),
-        None if evidence.is_empty() => [&first, atoms, &last].concat(),
-        None => [evidence.trim_end(), "\n\n", &first, atoms, &last].concat(),
     }
 }

@@ -7,28 +7,31 @@ use melon_core::{LearnMethod, LearnOptions, Learned, Learning};
 use melon_messages::{Parcel, Question, Weights, tasks};
 
 use super::App;
-use super::lane::{Failure, Lane};
+use super::document::Document;
+use super::lane::Failure;
+use super::outcome::Outcome;
+use crate::glue;
 
 #[derive(Clone, Copy)]
 pub struct Training {
     /// The time limit and the seed are the document's instead.
     pub options: RwSignal<LearnOptions>,
-    pub lane: Lane,
     /// The objective after each step.
     pub steps: RwSignal<Vec<(LearnMethod, f64)>>,
-    pub learned: RwSignal<Option<Result<Arc<Learned>, Failure>>>,
-    /// The model that it was learned from.
+    pub learned: Outcome<Result<Arc<Learned>, Failure>>,
+    /// The model and the options that it was learned from.
     pub before: RwSignal<String>,
+    used_options: StoredValue<String>,
 }
 
 impl Training {
-    pub fn new() -> Self {
+    pub fn new(document: Document) -> Self {
         Self {
             options: RwSignal::default(),
-            lane: Lane::new(),
             steps: RwSignal::default(),
-            learned: RwSignal::new(None),
+            learned: Outcome::new(document),
             before: RwSignal::default(),
+            used_options: StoredValue::default(),
         }
     }
 
@@ -38,17 +41,33 @@ impl Training {
     }
 
     fn forget_result(self) {
-        self.lane.cancel();
+        self.learned.reset();
         self.steps.set(Vec::new());
-        self.learned.set(None);
+    }
+
+    /// Whether the document or the options have changed since the learning on show began.
+    pub fn is_outdated(self) -> bool {
+        let is_shown = self.learned.job.is_busy() || self.learned.latest().is_some();
+        let has_other_options = self.options.with(glue::json) != *self.used_options.read_value();
+        self.learned.is_outdated() || self.learned.job.is_behind() || is_shown && has_other_options
     }
 }
 
 impl App {
+    /// Writes the learned model into the editor, or takes it back. The result stays current.
+    pub fn swap_model(self, model: &str) {
+        self.training
+            .learned
+            .keep_through(|| self.rewrite(|link| model.clone_into(&mut link.model)));
+    }
+
     pub fn learn(self) {
         let (training, link) = (self.training, self.document.link.get_untracked());
+        self.make_way();
         training.forget_result();
         training.before.set(link.model.clone());
+        training.used_options.set_value(training.options.with_untracked(glue::json));
+        let revision = training.learned.job.begin();
         let record = move |event: String| {
             if let Ok(Learning { method, objective: Some(objective), .. }) =
                 serde_json::from_str(&event)
@@ -62,7 +81,7 @@ impl App {
         let (parcel, question) =
             (Parcel::new(link, &Weights::new()), Question::Task(tasks::learn(options)));
         let on_end =
-            move |reply: Result<Learned, _>| training.learned.set(Some(reply.map(Arc::new)));
-        training.lane.start(self.solver.job(&parcel, &question), record, on_end);
+            move |reply: Result<Learned, _>| training.learned.set(revision, reply.map(Arc::new));
+        training.learned.job.lane.start(self.solver.job(&parcel, &question), record, on_end);
     }
 }

@@ -34,7 +34,7 @@ pub fn atoms(app: App) -> AnyView {
         (Filter::Evidence, "evidence"),
     ];
     let table = move || {
-        let answer = app.solving.answer.get()?;
+        let answer = app.solving.answer.latest()?;
         let world = answer.world.as_ref()?;
         let (typed, filter) = (search.get(), filter.get());
         let words: Vec<_> = typed.split_whitespace().map(key).collect();
@@ -106,15 +106,15 @@ fn remark(app: App) -> AnyView {
         view! {
             <button
                 class="source"
-                disabled=move || app.fresh_answer().is_none()
+                disabled=move || app.solving.answer.current().is_none()
                 on:click=move |_| app.find_marginals(Occasion::Requested)
             >
                 {label}
             </button>
         }
     };
-    match app.distribution.chances.get() {
-        _ if app.distribution.lane.busy.get() => "being computed…".into_any(),
+    match app.chances_of_answer() {
+        _ if app.distribution.chances.job.is_busy() => "being computed…".into_any(),
         None | Some(Ok(None)) => view! { "not computed. "{ask("Compute probabilities")} }.into_any(),
         Some(Err(why)) => failure(app, &why, Origin::Marginals),
         Some(Ok(Some(chances))) => match chances.status {
@@ -127,7 +127,7 @@ fn remark(app: App) -> AnyView {
 }
 
 fn chance(app: App, atom: &str) -> Option<AnyView> {
-    let &(probability, error) = app.distribution.chances()?.atoms.get(atom)?;
+    let &(probability, error) = app.chances_of_answer()?.ok()??.atoms.get(atom)?;
     let error = (error > 0.0).then(|| format!(" ± {:.3}", error.max(0.001)));
     let bar = view! { <i class="bar" style:width=format!("{:.1}%", 100.0 * probability) /> };
     Some(view! { {format::probability(probability)}<small>{error}</small>{bar} }.into_any())

@@ -1,10 +1,9 @@
 //! The Compare tab: every method on the current model.
 
 use leptos::prelude::*;
-use melon_core::Method;
-use melon_core::Solution;
+use melon_core::{Method, Solution, Status};
 
-use super::widgets::{bar, scrolling};
+use super::widgets::{bar, dated, scrolling};
 use crate::format;
 use crate::state::App;
 use crate::state::experiments::{COMPARISON_LIMIT, CONTENDERS, Contender, groundings, ilp_rows};
@@ -17,7 +16,12 @@ struct Measure {
 
 const MEASURES: [Measure; 6] = [
     Measure { name: "Cost", cell: |_, run| (format::figure(run.cost), 0.0) },
-    Measure { name: "Proven bound", cell: |_, run| (format::number(run.lower_bound), 0.0) },
+    Measure {
+        name: "Proven bound",
+        cell: |_, run| {
+            (format::figure((run.status != Status::Infeasible).then_some(run.lower_bound)), 0.0)
+        },
+    },
     Measure { name: "Rounds", cell: |_, run| counted(run.rounds.len() as u64) },
     Measure { name: "Ground clauses", cell: |_, run| counted(groundings(run)) },
     Measure {
@@ -37,7 +41,7 @@ fn counted(count: u64) -> (String, f64) {
 pub fn compare(app: App) -> AnyView {
     let table = move || scrolling("Comparison", table(app));
     let failures = move || {
-        let solutions = app.comparison.solutions.read();
+        let solutions = app.comparison.latest().unwrap_or_default();
         let failures =
             std::iter::zip(&CONTENDERS, solutions.iter()).filter_map(|(contender, run)| {
                 let text = format!("{}: {}", contender.name, run.as_ref().err()?);
@@ -45,7 +49,7 @@ pub fn compare(app: App) -> AnyView {
             });
         failures.collect_view()
     };
-    view! {
+    let card = view! {
         <section class="card">
             <h3>"One model, five methods"</h3>
             <p class="muted">
@@ -57,13 +61,13 @@ pub fn compare(app: App) -> AnyView {
             {table}
             {failures}
         </section>
-    }
-    .into_any()
+    };
+    dated("", move || app.comparison.is_outdated(), card.into_any())
 }
 
 fn table(app: App) -> AnyView {
-    let solutions = app.comparison.solutions.read();
-    let busy = app.comparison.lane.busy.get();
+    let solutions = app.comparison.latest().unwrap_or_default();
+    let busy = app.comparison.job.is_busy();
     let heads = CONTENDERS.iter().map(|contender| {
         view! {
             <th scope="col" class="number">

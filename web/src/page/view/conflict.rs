@@ -13,12 +13,14 @@ use crate::state::lane::Failure;
 use crate::state::solving::{AUTOMATIC_LIMIT, Answer, limited};
 
 pub fn conflict(app: App, answer: Arc<Answer>) -> AnyView {
-    let (lane, relaxed) = (app.solving.side_lane, RwSignal::new(None::<Result<Solution, Failure>>));
+    let (job, relaxed) = (app.solving.side_job, RwSignal::new(None::<Result<Solution, Failure>>));
+    let lane = job.lane;
     let members = causes(app, &answer.solution.conflict);
     let ask = move |_| {
         let mut options = limited(answer.options.clone(), AUTOMATIC_LIMIT);
         options.relax = true;
         let question = Question::Task(tasks::solve(options));
+        job.begin();
         lane.ask(app.solver, &answer.parcel, &question, move |reply| {
             _ = relaxed.try_set(Some(reply))
         });

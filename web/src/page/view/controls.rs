@@ -7,10 +7,9 @@ use melon_messages::method_name;
 use super::help::question;
 use super::widgets::{button, icon, icon_button, select, setting, switch};
 use crate::state::preferences::most_threads;
-use crate::state::solving::Occasion;
 use crate::state::{App, Dialog};
 
-const METHODS: [Method; 3] = [Method::Full, Method::Plain, Method::MaxWalkSat];
+pub const METHODS: [Method; 3] = [Method::Full, Method::Plain, Method::MaxWalkSat];
 
 const CPI: &str = "Cutting plane inference: add only the violated groundings";
 const CPA: &str = "Cutting plane aggregation: let similar groundings share a row";
@@ -51,7 +50,7 @@ pub fn controls(app: App) -> AnyView {
     view! {
         <div class="controls">
             <div class="run">
-                {button("solve", "Solve", move || app.solve(Occasion::Requested))}
+                {button("solve", "Solve", move || app.solve())}
                 <button
                     class="button outlined"
                     disabled=move || !app.is_busy()

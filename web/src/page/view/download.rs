@@ -1,7 +1,7 @@
 //! Taking work out of the page as files: the inputs, the answer, and exports for other solvers.
 
 use leptos::prelude::*;
-use melon_core::{Diagnostic, Format, Link};
+use melon_core::{Diagnostic, Dialect, Format, Link, Method};
 use melon_messages::{GroundFormat, Question, tasks};
 use serde_json::{Value, json};
 
@@ -57,8 +57,57 @@ fn report(answer: &Answer) -> String {
     glue::json(&report)
 }
 
+/// The model with directives for the settings that say how it is read, so that it means the same
+/// anywhere. They come last, which keeps the line numbers.
+fn with_settings(link: &Link) -> String {
+    let dialect =
+        link.dialect.map(|it| format!("dialect {}", format::dialect_name(Some(it)).to_lowercase()));
+    let tells_quotes_apart = link.dialect == Some(Dialect::Alchemy) && !link.dialect_is_detected;
+    let listed = |name: &str, names: &[String]| {
+        (!names.is_empty()).then(|| format!("{name} {}", names.join(", ")))
+    };
+    let mut written = link.model.lines().filter_map(|line| line.strip_prefix("// melon: "));
+    let stated = written.clone().rfind(|directive| directive.starts_with("dialect "));
+    let directives = [
+        // The model's own directive overrides a dialect that was only detected.
+        dialect.filter(|it| stated.is_none_or(|stated| stated != it && !link.dialect_is_detected)),
+        tells_quotes_apart
+            .then(|| "quotes-matter".to_owned())
+            .filter(|it| !written.clone().any(|old| old == it)),
+        link.whole_formulas
+            .then(|| "whole-formulas".to_owned())
+            .filter(|it| !written.any(|old| old == it)),
+        listed("closed-world", &link.closed_world),
+        listed("open-world", &link.open_world),
+    ];
+    let mut text = link.model.clone();
+    for directive in directives.into_iter().flatten() {
+        let gap = if text.ends_with('\n') { "" } else { "\n" };
+        text += &format!("{gap}// melon: {directive}\n");
+    }
+    text
+}
+
+fn command(link: &Link, model: &str, evidence: &str) -> String {
+    let options = &link.options;
+    let flag = |is_set: bool, flag: &str| is_set.then(|| flag.to_owned());
+    let words = [
+        Some(format!("melon solve {model}")),
+        flag(!link.evidence.trim().is_empty(), evidence),
+        flag(!link.query.trim().is_empty(), "--query-file query.db"),
+        flag(options.method == Method::Plain, "--plain"),
+        flag(options.method == Method::MaxWalkSat, "--solver maxwalksat"),
+        flag(!options.cpi, "--no-cpi"),
+        flag(!options.cpa, "--no-cpa"),
+        flag(options.gap > 0.0, &format!("--gap {}", options.gap)),
+        options.time_limit.map(|seconds| format!("--time-limit {seconds}")),
+        flag(options.seed > 0, &format!("--seed {}", options.seed)),
+    ];
+    Vec::from_iter(words.into_iter().flatten()).join(" ")
+}
+
 pub fn download(app: App) -> AnyView {
-    let (link, answer) = (snapshot(app), app.fresh_answer());
+    let (link, answer) = (app.document.link.get(), app.solving.answer.current());
     let world = (answer.as_deref().filter(|answer| answer.world.is_some()))
         .map(|answer| true_atoms(answer).into_iter().flat_map(|atom| [atom, "\n"]).collect());
     let (model, evidence) = match app.ground_format() {
@@ -66,15 +115,18 @@ pub fn download(app: App) -> AnyView {
         Some(GroundFormat::Wcnf) => ("model.wcnf", Link::EVIDENCE),
         None => (Link::MODEL, Link::EVIDENCE),
     };
+    let command = command(&link, model, evidence);
+    let text = if model == Link::MODEL { with_settings(&link) } else { link.model };
     view! {
         <ul class="choices">
-            {file("model.melon", "Model, evidence, settings and any lesson in one file", Some(link.to_json()))}
-            {file(model, "The model", Some(link.model))}
+            {file("model.melon", "Model, evidence, settings and any lesson in one file", Some(snapshot(app).to_json()))}
+            {file(model, "The model", Some(text))}
             {file(evidence, "The evidence", Some(link.evidence))}
             {(!link.query.is_empty()).then(|| file(Link::QUERY, "The query", Some(link.query)))}
             {file("result.db", "The true atoms, readable again as evidence", world)}
             {file("result.json", "Status, cost, bound, rounds and true atoms", answer.as_deref().map(report))}
         </ul>
+        <p class="muted">"The same run on the command line: "<code data-testid="command">{command}</code></p>
         <h3>"For other solvers"</h3>
         {exports(app)}
     }

@@ -6,7 +6,8 @@ use serde_json::json;
 
 use super::help::question;
 use super::problems::{problems, severity};
-use crate::state::{App, Dialog};
+use super::widgets::icon;
+use crate::state::{App, Dialog, evidence};
 use crate::{format, glue};
 
 struct Pane {
@@ -44,10 +45,7 @@ pub fn editors(app: App) -> AnyView {
                     aria-label="Title"
                     placeholder="Untitled"
                     prop:value=title
-                    on:change:target=move |event| {
-                        app.document.link.update(|link| link.title = event.target().value());
-                        app.save();
-                    }
+                    on:input:target=move |event| app.rename(event.target().value())
                 />
                 <span class="muted">{saved}</span>
                 <button class="source" on:click=move |_| app.dialog.set(Some(Dialog::Author))>
@@ -85,11 +83,38 @@ fn pane(app: App, pane: &'static Pane) -> AnyView {
     let class = format!("pane {name}");
     view! {
         <div class=class>
-            <div class="label"><h2>{pane.label}</h2>{dialect}</div>
+            <div class="label"><h2>{pane.label}</h2>{dialect}{(pane.file == Link::EVIDENCE).then(|| pieces(app))}</div>
             <div class="editor" data-testid=name node_ref=parent />
         </div>
     }
     .into_any()
+}
+
+/// The files that the evidence has, and the tables that wait for a model.
+fn pieces(app: App) -> AnyView {
+    let names = Memo::new(move |_| {
+        let link = app.document.link.read();
+        Vec::from_iter(
+            evidence::pieces(&link.evidence).into_iter().map(|(name, _)| name.to_owned()),
+        )
+    });
+    let piece = move |name: String| {
+        let (label, shown) = (format!("Remove {name}"), format::shorten(&name, 30));
+        let remove = move |_| {
+            app.rewrite(|link| link.evidence = evidence::without_piece(&link.evidence, &name))
+        };
+        view! { <li>{shown}<button aria-label=label on:click=remove>{icon("close")}</button></li> }
+    };
+    let waiting = move || {
+        let waiting = app.tables.waiting.read();
+        let names = Vec::from_iter(waiting.iter().map(|table| format::shorten(table.name(), 30)));
+        let add = move |_| app.add_tables(app.tables.waiting.get_untracked());
+        (!names.is_empty() && !app.is_adding_tables()).then(|| {
+            view! { <li>{names.join(", ")}": waiting for a model "<button class="source" on:click=add>"Add now"</button></li> }
+        })
+    };
+    view! { <ul class="pieces" data-testid="pieces">{move || names.get().into_iter().map(piece).collect_view()}{waiting}</ul> }
+        .into_any()
 }
 
 /// Keeps an editor in step with the state.
@@ -126,7 +151,7 @@ fn connect(app: App, pane: &'static Pane, editor: glue::Editor) {
         editor.read_value().set_diagnostics(&marks);
     });
     Effect::new(move || {
-        let answer = app.fresh_answer();
+        let answer = app.solving.answer.current();
         let causes = answer.iter().flat_map(|answer| &answer.solution.conflict);
         let places = causes.filter_map(|cause| cause.location.as_ref().filter(is_here));
         let starts: Vec<_> = places.map(|place| offset(place.start)).collect();

@@ -2,45 +2,34 @@
 
 use leptos::prelude::*;
 use melon_core::Capped;
-use melon_messages::{Formula, Question};
+use melon_messages::Formula;
 
 use super::widgets::{
-    bar, ground, left_out, more, placeholder, scrolling, source_link, table_head,
+    bar, dated, ground, left_out, more, placeholder, scrolling, source_link, table_head,
 };
 use crate::format;
 use crate::state::App;
-use crate::state::lane::{Failure, Lane};
 
 pub fn formulas(app: App) -> AnyView {
-    let lane = Lane::new();
-    let scored = RwSignal::new(None::<Result<Capped<Formula>, Failure>>);
-    Effect::new(move |_| {
-        let answer = app.solving.answer.get()?;
-        let question = Question::Formulas { world: answer.world.as_ref()?.text.clone() };
-        lane.ask(app.reader, &answer.parcel, &question, move |reply| scored.set(Some(reply)));
-        Some(())
-    });
-    // Counting can be slow, and must not keep the reader from checking what is typed.
-    Effect::watch(move || app.document.revision.get(), move |_, _, _| lane.cancel(), false);
-    on_cleanup(move || lane.cancel());
-    let body = move || match &*scored.read() {
-        None if lane.busy.get() => placeholder("Counting…"),
+    let scored = app.solving.formulas;
+    let body = move || match scored.latest() {
+        None if scored.job.is_busy() => placeholder("Counting…"),
         None => placeholder("Solve again to count."),
         Some(Err(failure)) => placeholder(failure.to_string()),
-        Some(Ok(formulas)) => table(app, formulas),
+        Some(Ok(formulas)) => table(app, &formulas),
     };
     let fixed = move || {
         let fixed =
-            Some(app.solving.answer.get()?.solution.fixed_cost).filter(|&cost| cost > 0.0)?;
+            Some(app.solving.answer.latest()?.solution.fixed_cost).filter(|&cost| cost > 0.0)?;
         Some(format!("The evidence alone decides {} of the cost.", format::number(fixed)))
     };
-    view! {
-        <section class="card" class:stale=lane.busy>
+    let card = view! {
+        <section class="card">
             <div class="heading"><h3>"Cost per formula"</h3><span class="muted">{fixed}</span></div>
             {body}
         </section>
-    }
-    .into_any()
+    };
+    dated("", move || scored.is_outdated(), card.into_any())
 }
 
 fn table(app: App, formulas: &Capped<Formula>) -> AnyView {

@@ -1,7 +1,9 @@
 //! The syntax card, the glossary and the language reference.
 
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 
+use crate::glue;
 use crate::state::{App, Dialog};
 
 const PAPER: &str = "RockIt: Exploiting Parallelism and Symmetry for MAP Inference in Statistical Relational Models";
@@ -9,6 +11,13 @@ const PAPER: &str = "RockIt: Exploiting Parallelism and Symmetry for MAP Inferen
 /// All of its HTML is the project's own.
 pub fn help(app: App) -> AnyView {
     let help = &app.library.help;
+    let reference = RwSignal::new(None::<String>);
+    let fetch = move |_| {
+        if reference.read_untracked().is_none() {
+            spawn_local(async move { _ = reference.try_set(glue::reference().await.as_string()) });
+        }
+    };
+    let missing = "<p>The reference is on its way, if this device is online.</p>";
     let terms = help.glossary.iter().map(|term| {
         view! { <dt>{term.name.as_str()}</dt><dd inner_html=term.html.as_str() /> }
     });
@@ -27,8 +36,8 @@ pub fn help(app: App) -> AnyView {
                 <dl class="glossary">{terms.collect_view()}</dl>
             </details>
             <details>
-                <summary>"Language reference"</summary>
-                <div class="prose" inner_html=help.reference.as_str() />
+                <summary on:click=fetch>"Language reference"</summary>
+                <div class="prose" inner_html=move || reference.get().unwrap_or_else(|| missing.to_owned()) />
             </details>
         </div>
     }

@@ -7,7 +7,7 @@ use melon_core::{Fold, LearnMethod, LearnStatus, Learned};
 
 use super::learn_settings::learn_settings;
 use super::problems::{failure, with_remedies};
-use super::widgets::{button, code_spans, more, placeholder, scrolling, setting, table_head};
+use super::widgets::{button, code_spans, dated, more, placeholder, scrolling, table_head};
 use crate::advice::Origin;
 use crate::draw::plot::{Plot, plot};
 use crate::format;
@@ -28,17 +28,30 @@ pub fn learn(app: App) -> AnyView {
 
 fn form(app: App) -> AnyView {
     let training = app.training;
-    let predict = setting(
-        app,
-        ["Predict", "every open predicate", ""],
-        |link| link.query.trim().replace('\n', ", "),
-        |link, text| {
-            link.query = text.to_owned();
-            true
-        },
-    );
-    let outcome = move || match training.learned.get() {
-        None if training.lane.busy.get() => {
+    // It takes effect as it is typed. On leaving, it would move the button from under the pointer.
+    let typed = StoredValue::new(String::new());
+    let query = Memo::new(move |_| app.document.link.read().query.clone());
+    let shown = move || match query.get() {
+        query if query == *typed.read_value() => query,
+        query => query.trim().replace('\n', ", "),
+    };
+    let predict = view! {
+        <label class="field">
+            <span>"Predict"</span>
+            <input
+                type="text"
+                spellcheck="false"
+                placeholder="every open predicate"
+                prop:value=shown
+                on:input:target=move |event| {
+                    typed.set_value(event.target().value());
+                    app.edit(|link| link.query = typed.get_value());
+                }
+            />
+        </label>
+    };
+    let outcome = move || match training.learned.latest() {
+        None if training.learned.job.is_busy() => {
             placeholder("Learning… Stop keeps the best weights so far.")
         }
         None => ().into_any(),
@@ -47,6 +60,8 @@ fn form(app: App) -> AnyView {
         }
         Some(Ok(learned)) => result(app, learned),
     };
+    let outcome =
+        view! { <div class="climbs">{move || climbs(&training.steps.read())}</div>{outcome} };
     view! {
         <section class="card learn" data-testid="learn">
             <h3>"Learn the weights from the evidence"</h3>
@@ -56,12 +71,29 @@ fn form(app: App) -> AnyView {
                  that world as probable as it can."
             </p>
             <div class="heading">{predict}{button("solve", "Learn the weights", move || app.learn())}</div>
+            <p class="muted" data-testid="predicted">{move || empty_query_hint(app)}</p>
             {learn_settings(app)}
-            <div class="climbs">{move || climbs(&training.steps.read())}</div>
-            {outcome}
+            {dated("", move || training.is_outdated(), outcome.into_any())}
         </section>
     }
     .into_any()
+}
+
+/// Learning to predict the evidence too can take very long, and is rarely meant.
+fn empty_query_hint(app: App) -> Option<AnyView> {
+    if !app.document.link.read().query.trim().is_empty() {
+        return None;
+    }
+    let loaded = app.loaded.read();
+    let open = loaded.iter().flat_map(|loaded| &loaded.predicates).filter(|it| !it.closed);
+    let names = Vec::from_iter(open.take(12).map(|predicate| format!("`{}`", predicate.name)));
+    let which =
+        if names.is_empty() { String::new() } else { format!(", such as {}", names.join(", ")) };
+    let text = format!(
+        "Predict is empty, so every predicate without a `*` is predicted{which}. That can take long. \
+         Name only those that you will ask about."
+    );
+    (names.len() != 1).then(|| code_spans(&text))
 }
 
 /// A plot for each method that has been at work.
@@ -122,7 +154,7 @@ fn result(app: App, learned: Arc<Learned>) -> AnyView {
             <button
                 class="button outlined"
                 disabled=move || app.document.link.read().model != from
-                on:click=move |_| app.rewrite(|link| link.model.clone_from(&to))
+                on:click=move |_| app.swap_model(&to)
             >
                 {label}
             </button>

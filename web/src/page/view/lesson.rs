@@ -1,10 +1,11 @@
 //! A lesson's text and its exercise.
 
 use leptos::prelude::*;
-use melon_messages::{Draft, Lesson, Question};
+use melon_messages::{Draft, Lesson};
 
-use super::widgets::{code_spans, icon, prose};
-use crate::state::lane::Lane;
+use super::author;
+use super::widgets::{code_spans, dated, icon, prose};
+use crate::state::lesson::is_teachers;
 use crate::state::library::Entry;
 use crate::state::{App, Dialog};
 
@@ -26,7 +27,9 @@ pub fn lesson(app: App, lesson: Lesson) -> AnyView {
     let title =
         move || Some(app.document.link.read().title.clone()).filter(|title| !title.is_empty());
     // The form shows what a student is not meant to see.
-    let is_own = lesson.start.is_none();
+    let is_teachers = is_teachers(&lesson);
+    let has_exercise =
+        !(lesson.goals.is_empty() && lesson.task.is_empty() && lesson.hint.is_empty());
     let edit = move |label: &'static str| {
         let open = move |_| app.dialog.set(Some(Dialog::Author));
         view! { <button class="source edit" on:click=open>{label}</button> }
@@ -38,55 +41,45 @@ pub fn lesson(app: App, lesson: Lesson) -> AnyView {
         <article class="lesson" tabindex="0" aria-labelledby="lesson-title" node_ref=article>
             <div class="heading">
                 <p class="eyebrow">{eyebrow}</p>
-                {is_own.then(|| edit("Edit the lesson"))}
+                {is_teachers.then(|| edit("Edit the lesson"))}
             </div>
+            {(is_teachers && !app.embedded).then(|| author::sides(app))}
             <h2 id="lesson-title">{move || title().unwrap_or("Untitled".to_owned())}</h2>
             {prose(&lesson.text)}
-            {(!lesson.goals.is_empty()).then(|| exercise(app, lesson))}
+            {has_exercise.then(|| exercise(app, lesson))}
             <nav aria-label="Lessons" hidden=number.is_none()>
                 {neighbour(number.and_then(|index| lessons.get(index.checked_sub(1)?)), "previous", "Previous")}
                 {neighbour(number.and_then(|index| lessons.get(index + 1)), "next", "Next")}
             </nav>
-            {(!is_own).then(|| edit("For teachers: adapt this lesson"))}
+            {(!is_teachers).then(|| edit("For teachers: adapt this lesson"))}
         </article>
     }
     .into_any()
 }
 
-/// Per goal, why it is not met. While a new verdict is on its way, the last one stands.
-fn verdicts(app: App, lesson: Lesson) -> RwSignal<Vec<Option<String>>> {
-    let unknown = vec![Some(String::new()); lesson.goals.len()];
-    let (lane, verdicts) = (Lane::new(), RwSignal::new(unknown.clone()));
-    Effect::new(move || {
-        if app.has_errors() || app.solving.answer.read().is_none() {
-            lane.cancel();
-            verdicts.set(unknown.clone());
-        } else if app.fresh_answer().is_some() {
-            let (lesson, unknown) = (Box::new(lesson.clone()), unknown.clone());
-            let question = Question::Judge { lesson, options: app.document.options() };
-            lane.ask(app.reader, &app.document.parcel(), &question, move |reply| {
-                verdicts.set(reply.unwrap_or(unknown))
-            });
-        }
-    });
-    on_cleanup(move || lane.cancel());
-    verdicts
-}
-
 fn exercise(app: App, lesson: Lesson) -> AnyView {
-    let verdicts = verdicts(app, lesson.clone());
-    let done = Memo::new(move |_| verdicts.read().iter().all(Option::is_none));
+    let (verdicts, has_goals) = (app.course.verdicts, !lesson.goals.is_empty());
+    let has_errors = Memo::new(move |_| app.first_error().is_some());
+    let standing = Memo::new(move |_| match verdicts.current() {
+        Some(reasons) if has_goals && reasons.iter().all(Option::is_none) => "Solved",
+        None if !has_errors.get() && app.is_small() => "Checking…",
+        None if !has_errors.get() => "Solve to check",
+        _ => "Not yet",
+    });
+    let done = Memo::new(move |_| standing.get() == "Solved");
     Effect::new(move || {
         // Looking at the solution leaves the document unsaved, and earns no tick.
-        let (passed, is_own) = (app.preferences.passed, app.document.id.read_untracked().is_some());
-        let entry = app.document.origin.get_untracked().filter(|_| done.get() && is_own);
-        if let Some(entry) = entry.filter(|entry| !passed.read_untracked().contains(&entry.address))
-        {
-            passed.write().push(entry.address.clone());
+        let is_attempt = done.get() && app.document.id.read_untracked().is_some();
+        if let Some(entry) = app.document.origin.get_untracked().filter(|_| is_attempt) {
+            crate::glue::mark_passed(&entry.address);
         }
     });
+    let offers_drafts = !is_teachers(&lesson);
     let goals = lesson.goals.into_iter().enumerate().map(|(index, goal)| {
-        let reason = Memo::new(move |_| verdicts.read().get(index).cloned().flatten());
+        let reason = Memo::new(move |_| {
+            let reasons = verdicts.latest().filter(|_| !has_errors.get());
+            reasons.and_then(|reasons| reasons.get(index).cloned()).unwrap_or(Some(String::new()))
+        });
         let met = move || reason.read().is_none();
         view! {
             <li class:met=met>
@@ -100,18 +93,18 @@ fn exercise(app: App, lesson: Lesson) -> AnyView {
         }
     });
     let restart = |label: &'static str, texts: Option<Draft>| {
-        texts.map(|texts| view! { <button class="source" on:click=move |_| app.restart(&texts)>{label}</button> })
+        texts.filter(|_| offers_drafts).map(|texts| view! { <button class="source" on:click=move |_| app.restart(&texts)>{label}</button> })
     };
+    let goals =
+        view! { <ul class="goals" data-testid="goals">{goals.collect_view()}</ul> }.into_any();
     view! {
         <section class="exercise" class:done=done>
             <h3>
                 "Exercise"
-                <span role="status" data-testid="exercise">
-                    {move || if done.get() { "Solved" } else { "Not yet" }}
-                </span>
+                <span role="status" data-testid="exercise" hidden=!has_goals>{standing}</span>
             </h3>
             {prose(&lesson.task)}
-            <ul class="goals" data-testid="goals">{goals.collect_view()}</ul>
+            {dated("", move || has_goals && verdicts.is_outdated() && !has_errors.get(), goals)}
             <details hidden=lesson.hint.is_empty() prop:open=false>
                 <summary>"Hint"</summary>
                 {prose(&lesson.hint)}

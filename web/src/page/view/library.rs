@@ -6,7 +6,7 @@ use leptos::task::spawn_local;
 use super::widgets::{button, file_button, icon, icon_button, placeholder};
 use crate::glue;
 use crate::state::App;
-use crate::state::document::Work;
+use crate::state::work::Work;
 
 fn choice(app: App, address: String, title: &str, detail: &str, mark: AnyView) -> AnyView {
     view! {
@@ -20,7 +20,7 @@ fn choice(app: App, address: String, title: &str, detail: &str, mark: AnyView) -
 
 pub fn lessons(app: App) -> AnyView {
     let items = app.library.lessons.iter().zip(1..).map(|(entry, number): (_, usize)| {
-        let mark = if app.preferences.passed.read_untracked().contains(&entry.address) {
+        let mark = if glue::has_passed(&entry.address) {
             view! { <span class="mark done" role="img" aria-label="Done">{icon("check")}</span> }
                 .into_any()
         } else {

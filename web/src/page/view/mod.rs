@@ -3,6 +3,7 @@
 
 mod atoms;
 mod author;
+mod banners;
 mod compare;
 mod conflict;
 mod controls;
@@ -12,6 +13,7 @@ mod editors;
 mod formulas;
 mod header;
 mod help;
+mod inside;
 mod learn;
 mod learn_settings;
 mod lesson;
@@ -32,20 +34,25 @@ use leptos::prelude::*;
 
 use self::widgets::icon_button;
 use crate::state::lesson::lesson_of;
-use crate::state::solving::Occasion;
 use crate::state::{App, Dialog, Tab};
 
-const TABS: [(Tab, &str); 5] = [
+/// Inside stands for its three views.
+const TABS: [(Tab, &str); 6] = [
     (Tab::Result, "Result"),
     (Tab::Probabilities, "Probabilities"),
     (Tab::Learn, "Learn"),
     (Tab::Steps, "Step through"),
+    (Tab::Branching, "Inside"),
     (Tab::Compare, "Compare"),
 ];
 
 pub fn page(app: App) -> AnyView {
     follow_preferences(app);
     follow_keys(app);
+    Effect::new(move || {
+        app.document.opened.track();
+        crate::glue::scroll_to_top("main, .output, #panel");
+    });
     let lesson = Memo::new(move |_| lesson_of(&app.document.link.read()));
     view! {
         <div
@@ -55,7 +62,7 @@ pub fn page(app: App) -> AnyView {
             class:presenting=app.presenting
         >
             {header::header(app)}
-            {notice(app)}
+            {banners::banners(app)}
             <main>
                 {move || {
                     app.document.opened.track();
@@ -80,7 +87,7 @@ fn follow_keys(app: App) {
     window_event_listener(ev::keydown, move |event| match event.key().as_str() {
         "Enter" if event.ctrl_key() || event.meta_key() => {
             event.prevent_default();
-            app.solve(Occasion::Requested);
+            app.solve();
         }
         "Escape" if app.dialog.read_untracked().is_none() => app.presenting.set(false),
         "Tab" => app.used_pointer.set_value(false),
@@ -106,25 +113,18 @@ fn follow_preferences(app: App) {
     });
 }
 
-fn notice(app: App) -> AnyView {
-    let notice = move |text| {
-        view! {
-            <div class="notice" role="alert" data-testid="notice">
-                <p>{text}</p>
-                {icon_button("close", "Dismiss", move || app.notice.set(None))}
-            </div>
-        }
-    };
-    (move || app.notice.get().map(notice)).into_any()
-}
-
 fn tabs(app: App) -> AnyView {
     let buttons = TABS.map(|_| NodeRef::<leptos::html::Button>::new());
-    let active =
-        Memo::new(move |_| TABS.iter().position(|tab| tab.0 == app.tab.get()).unwrap_or(0));
+    let shown = Memo::new(move |_| app.tab.get());
+    let active = Memo::new(move |_| {
+        let is_inside = inside::VIEWS.iter().any(|view| view.0 == shown.get());
+        let tab = if is_inside { Tab::Branching } else { shown.get() };
+        TABS.iter().position(|listed| listed.0 == tab).unwrap_or(0)
+    });
     let on_key = move |event: ev::KeyboardEvent| {
         // The arrows are then a presenter's.
-        if app.used_pointer.get_value() && app.tab.get_untracked() == Tab::Steps {
+        let has_steps = matches!(TABS[active.get_untracked()].0, Tab::Steps | Tab::Branching);
+        if app.used_pointer.get_value() && has_steps {
             return;
         }
         let next = match event.key().as_str() {
@@ -163,11 +163,12 @@ fn tabs(app: App) -> AnyView {
             tabindex="0"
             aria-labelledby=move || format!("tab-{}", active.get())
         >
-            {move || match TABS[active.get()].0 {
+            {move || match shown.get() {
                 Tab::Result => untrack(|| result::result(app)),
                 Tab::Probabilities => untrack(|| probabilities::probabilities(app)),
                 Tab::Learn => untrack(|| learn::learn(app)),
                 Tab::Steps => untrack(|| steps::steps(app)),
+                tab @ (Tab::Branching | Tab::Proof | Tab::Walk) => untrack(|| inside::inside(app, tab)),
                 Tab::Compare => untrack(|| compare::compare(app)),
             }}
         </div>
@@ -196,7 +197,7 @@ fn dialog(app: App) -> AnyView {
             <div class="sheet">
                 <header>
                     <h2 id="dialog-title">{title}</h2>
-                    {icon_button("close", "Close", move || app.dialog.set(None))}
+                    {icon_button("close", "Close", move || app.close_dialog())}
                 </header>
                 {body}
             </div>
@@ -206,14 +207,14 @@ fn dialog(app: App) -> AnyView {
     Effect::new(move |_| element.get().filter(|_| open.get().is_none()).map(|it| it.close()));
     let on_backdrop = move |event: ev::MouseEvent| {
         if event.target() == event.current_target() {
-            app.dialog.set(None);
+            app.close_dialog();
         }
     };
     view! {
         <dialog
             node_ref=element
             aria-labelledby="dialog-title"
-            on:cancel=move |_: ev::Event| app.dialog.set(None)
+            on:cancel=move |_: ev::Event| app.close_dialog()
             on:mousedown=on_backdrop
         >
             {move || open.get().map(content)}

@@ -4,18 +4,13 @@ use leptos::prelude::*;
 use melon_core::{AtomValue, Capped};
 use melon_messages::{BestWorld, BestWorlds};
 
-use super::widgets::{ground, placeholder, scrolling, table_head};
+use super::widgets::{dated, ground, placeholder, scrolling, table_head};
 use super::{dial, result};
 use crate::format;
 use crate::state::App;
 
 pub fn probabilities(app: App) -> AnyView {
-    Effect::new(move || {
-        if app.fresh_answer().is_some() {
-            app.find_best_worlds();
-        }
-    });
-    let worlds = move || match app.distribution.worlds.get() {
+    let worlds = move || match app.distribution.worlds.latest() {
         None => placeholder("The most probable worlds will be listed here."),
         Some(Err(failure)) => placeholder(failure.to_string()),
         Some(Ok(None)) => placeholder("This model is too large to list its worlds here."),
@@ -26,11 +21,14 @@ pub fn probabilities(app: App) -> AnyView {
         let name = format::ground_format_name(app.ground_format()?);
         Some(placeholder(format!("A {name} file has no formulas, and so no weight to drag.")))
     };
-    let stale = move || app.fresh_answer().is_none() || app.distribution.worlds_lane.busy.get();
+    let worlds = view! { <section class="card"><h3>"The best worlds"</h3>{worlds}</section> };
+    let picture = move || result::drawing(app, app.distribution.latest_chances().as_deref());
+    let is_picture_outdated =
+        move || app.solving.answer.is_outdated() || app.distribution.chances.is_outdated();
     view! {
         <div class="columns distribution">
-            <section class="card" class:stale=stale><h3>"The best worlds"</h3>{worlds}</section>
-            <div class="answer">{move || result::drawing(app, true)}{dial::dial(app)}{no_weights}</div>
+            {dated("", move || app.distribution.worlds.is_outdated(), worlds.into_any())}
+            <div class="answer">{dated("", is_picture_outdated, picture.into_any())}{dial::dial(app)}{no_weights}</div>
         </div>
     }
     .into_any()

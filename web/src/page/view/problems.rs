@@ -81,11 +81,13 @@ fn remedy_button(app: App, remedy: Remedy) -> AnyView {
     let is_stale = move || is_edit && app.document.revision.get() != revision;
     let apply = move |_| match &remedy {
         Remedy::Replace(location, text) => replace(app, location, text),
-        Remedy::Dialect(dialect) => app.configure(|link| link.dialect = Some(*dialect)),
+        Remedy::Dialect(dialect) => {
+            app.configure(|link| (link.dialect, link.dialect_is_detected) = (Some(*dialect), false))
+        }
         Remedy::WholeFormulas => app.configure(|link| link.whole_formulas = true),
         Remedy::Method(method) => app.configure(|link| link.options.method = *method),
         Remedy::MarginalMethod(method) => {
-            app.distribution.options.update(|options| options.method = *method);
+            app.distribution.configure(|options| options.method = *method);
             app.find_marginals(Occasion::Requested);
         }
         Remedy::LearnMethod(method) => {

@@ -6,7 +6,6 @@ use melon_core::{Dialect, MarginalMethod, MarginalOptions};
 use super::widgets::{select, setting, switch, text_box};
 use crate::format::{dialect_name, marginal_method_name};
 use crate::state::App;
-use crate::state::solving::Occasion;
 
 fn names(list: &mut Vec<String>, text: &str) -> bool {
     *list = text.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned).collect();
@@ -44,7 +43,15 @@ pub fn settings(app: App) -> AnyView {
         "Dialect",
         dialects.map(|dialect| (dialect, dialect_name(dialect).to_owned())).into(),
         Signal::derive(move || link.read().dialect),
-        Callback::new(move |dialect| app.configure(|link| link.dialect = dialect)),
+        Callback::new(move |dialect: Option<Dialect>| {
+            // To fix the dialect that was detected changes nothing.
+            let detected = untrack(|| Some(app.loaded.read().as_ref()?.dialect));
+            app.configure(|link| {
+                link.dialect_is_detected =
+                    link.dialect.is_none() && dialect.is_some() && dialect == detected;
+                link.dialect = dialect;
+            });
+        }),
     );
     let closed = setting(
         app,
@@ -105,10 +112,7 @@ fn marginal_settings(app: App) -> AnyView {
         "Method for probabilities",
         methods.map(|method| (method, marginal_method_name(method).to_owned())).into(),
         Signal::derive(move || options.read().method),
-        Callback::new(move |method| {
-            options.update(|options| options.method = method);
-            app.find_marginals(Occasion::Automatic);
-        }),
+        Callback::new(move |method| app.distribution.configure(|options| options.method = method)),
     );
     let tolerance = text_box(
         ["Tolerance of sampling", "", "Give a standard error above 0 and up to 1, such as 0.005."],
@@ -122,8 +126,7 @@ fn marginal_settings(app: App) -> AnyView {
             let Some(tolerance) = given.ok().filter(|&error| 0.0 < error && error <= 1.0) else {
                 return false;
             };
-            options.update(|options| options.tolerance = tolerance);
-            app.find_marginals(Occasion::Automatic);
+            app.distribution.configure(|options| options.tolerance = tolerance);
             true
         }),
     );

@@ -3,19 +3,42 @@
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use melon_core::{Diagnostics, Link};
+use melon_messages::Draft;
 
+use super::author;
 use super::widgets::button;
+use crate::state::lesson::{at_start, is_teachers, lesson_of};
 use crate::state::{App, Tab};
 use crate::{format, glue};
 
 /// Past this many characters, mail and chat programs may cut a link.
 const SAFE_LENGTH: usize = 2_000;
 
-/// The document, and the step if the step-through is open.
+/// The document as others get it. A teacher's lesson is at its start, and opens on the tab that it
+/// names. Anything else has the step, if the step-through is open.
 pub fn snapshot(app: App) -> Link {
-    let mut link = app.document.link.get();
-    link.step = (app.tab.get() == Tab::Steps).then(|| app.trace.position.get());
+    let mut link = at_start(app.document.link.get());
+    let opens_elsewhere =
+        lesson_of(&link).is_some_and(|it| is_teachers(&it) && it.view != Tab::Steps);
+    link.step = (app.tab.get() == Tab::Steps && !opens_elsewhere).then(|| app.trace.position.get());
     link
+}
+
+/// For a student's lesson whose editors have left its start: a word on that, and a link to the start.
+fn link_to_start(app: App) -> Option<AnyView> {
+    let link = app.document.link.get();
+    let lesson = lesson_of(&link).filter(|lesson| !is_teachers(lesson))?;
+    let start = lesson.start.filter(|start| *start != Draft::of(&link))?;
+    let held =
+        if lesson.solution == Some(Draft::of(&link)) { "the solution" } else { "your changes" };
+    let text = format!(
+        "The link holds {held}, and is still judged against the lesson’s old start. To give students a new \
+         start, adapt the lesson first."
+    );
+    let url = start.written_into(link).to_url(&site()).ok();
+    let warning =
+        view! { <ul class="warnings" data-testid="attempt"><li class="warning">{text}</li></ul> };
+    Some(view! { {warning}{url.map(|url| copyable("Link to the lesson’s start", url))} }.into_any())
 }
 
 fn site() -> String {
@@ -40,6 +63,7 @@ pub fn share(app: App) -> AnyView {
                 "This model is too large for a link. Send it as a file, which opens here and in "
                 <code>"melon solve"</code>"."
             </p>
+            {author::warnings(app)}
             <p>{button("download", "Download as a file", save)}</p>
         }
         .into_any();
@@ -60,7 +84,9 @@ pub fn share(app: App) -> AnyView {
              Nothing is sent to a server."
             {warning}
         </p>
+        {author::warnings(app)}
         {copyable("Link", url)}
+        {link_to_start(app)}
         {named.map(|entry| copyable("Short link to the original", format!("{}#{}", site(), entry.address)))}
         {copyable("Embed in a course page", frame)}
     }

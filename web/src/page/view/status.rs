@@ -27,7 +27,7 @@ pub fn status(app: App) -> AnyView {
     // Each frame takes milliseconds from the solver.
     set_interval(move || clock.notify(), Duration::from_millis(500));
     let summary = Memo::new(move |_| {
-        if app.solving.lane.busy.get() {
+        if app.solving.answer.job.is_busy() {
             clock.track();
             return running(app);
         }
@@ -65,12 +65,16 @@ pub fn status(app: App) -> AnyView {
 }
 
 fn running(app: App) -> Summary {
-    let last = app.solving.progress.read().last().copied();
+    let is_behind = app.solving.answer.job.is_behind();
+    let last = app.solving.progress.read().last().copied().filter(|_| !is_behind);
     let sentence = match app.solving.is_loading.get() {
+        _ if is_behind => {
+            "This run is outdated: the problem has changed since it began. Solve starts anew."
+        }
         true => "Reading the model and the evidence…",
         false => "The cost falls as better worlds turn up, and the bound rises to meet it.",
     };
-    let attempt = app.solving.attempt.read_value();
+    let attempt = app.solving.attempt.read();
     Summary {
         word: "solving",
         sentence: sentence.into(),
@@ -85,17 +89,16 @@ fn running(app: App) -> Summary {
 fn at_rest(app: App) -> Summary {
     let say =
         |word, sentence: &str| Summary { word, sentence: sentence.into(), ..Summary::default() };
-    let revision = app.document.revision.get();
-    if let Some((_, why)) = app.solving.refusal.get().filter(|refusal| refusal.0 == revision) {
+    if let Some(why) = app.solving.refusal.current() {
         return say("error", &why.replace('`', ""));
     }
-    if let Some(answer) = app.fresh_answer() {
+    if let Some(answer) = app.solving.answer.current() {
         return answered(&answer);
     }
-    if app.has_errors() {
-        return say("error", "The text has errors. They are listed under the editors.");
+    if let Some(error) = app.first_error() {
+        return say("error", &format::diagnostic(&error).replace('`', ""));
     }
-    match app.solving.answer.read().is_some() {
+    match app.solving.answer.is_outdated() {
         true => say("outdated", "The problem has changed since it was solved."),
         false => say("ready", "Write a model or open one, then press Solve."),
     }

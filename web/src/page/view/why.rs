@@ -7,7 +7,9 @@ use melon_core::{AtomValue, Capped, Cause, Explanation, Push, Status};
 use melon_messages::{Question, tasks};
 use serde::Deserialize;
 
-use super::widgets::{causes, changes, clause, ground, left_out, placeholder, source_link, truth};
+use super::widgets::{
+    causes, changes, clause, dated, ground, left_out, placeholder, source_link, truth,
+};
 use crate::format;
 use crate::state::App;
 use crate::state::lane::{Failure, Lane};
@@ -32,7 +34,7 @@ pub fn why(app: App) -> AnyView {
     let card = NodeRef::<leptos::html::Section>::new();
     Effect::new(move |last: Option<Option<String>>| {
         let selected = app.solving.selected.get();
-        let answer = app.solving.answer.get()?;
+        let answer = app.solving.answer.latest()?;
         let Some(atom) = selected.clone() else {
             explained.set(None);
             return None;
@@ -56,12 +58,16 @@ pub fn why(app: App) -> AnyView {
         Some((_, Err(failure))) => placeholder(failure.to_string()),
         Some((answer, Ok(explanation))) => untrack(|| explain(app, answer, &explanation)),
     };
-    view! {
+    let card = view! {
         <section class="card why" data-testid="why" aria-live="polite" node_ref=card>
             {body}
         </section>
-    }
-    .into_any()
+    };
+    let is_outdated = move || {
+        let explained = explained.read();
+        explained.as_ref().is_some_and(|(answer, _)| answer.revision != app.document.revision.get())
+    };
+    dated("", is_outdated, card.into_any())
 }
 
 fn explain(app: App, answer: Arc<Answer>, explanation: &Explanation) -> AnyView {
@@ -105,7 +111,7 @@ fn side(app: App, value: bool, pushes: &Capped<Push>) -> AnyView {
 }
 
 fn what_if(app: App, answer: Arc<Answer>, atom: String) -> AnyView {
-    let lane = app.solving.side_lane;
+    let (job, lane) = (app.solving.side_job, app.solving.side_job.lane);
     let reply = RwSignal::new(None::<Result<Alternative, Failure>>);
     lane.cancel();
     let before = answer.clone();
@@ -115,6 +121,7 @@ fn what_if(app: App, answer: Arc<Answer>, atom: String) -> AnyView {
         let options =
             limited(answer.options.clone(), AUTOMATIC_LIMIT.max(3.0 * answer.solution.seconds));
         let question = Question::Task(tasks::what_if(&world.text, atom.clone(), CHANGES, options));
+        job.begin();
         lane.ask(app.solver, &answer.parcel, &question, move |it| _ = reply.try_set(Some(it)));
     };
     let body = move || match &*reply.read() {

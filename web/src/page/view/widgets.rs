@@ -218,6 +218,22 @@ pub fn file_button(app: App, label: &'static str, accept: Option<&'static str>) 
     .into_any()
 }
 
+/// A result, which says so and loses its colours while it is outdated.
+pub fn dated(
+    class: &'static str,
+    is_outdated: impl Fn() -> bool + Send + Sync + 'static,
+    content: AnyView,
+) -> AnyView {
+    fn erased(class: &'static str, is_outdated: Signal<bool>, content: AnyView) -> AnyView {
+        let is_outdated = Memo::new(move |_| is_outdated.get());
+        let label = move || is_outdated.get().then(|| view! { <p class="outdated">"Outdated"</p> });
+        let class =
+            move || format!("dated {class} {}", if is_outdated.get() { "stale" } else { "" });
+        view! { <div class=class>{content}{label}</div> }.into_any()
+    }
+    erased(class, Signal::derive(is_outdated), content)
+}
+
 pub fn placeholder(text: impl Into<String>) -> AnyView {
     view! { <p class="placeholder">{text.into()}</p> }.into_any()
 }

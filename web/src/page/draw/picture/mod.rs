@@ -1,5 +1,6 @@
 //! A world, or the probabilities of its atoms, for a model with a `// picture:` comment.
 
+mod colours;
 mod graph;
 mod grid;
 
@@ -47,6 +48,18 @@ impl Scene<'_> {
         if self.is_shaded { format!("{text}: {:.3}", self.strength(atom)) } else { text }
     }
 
+    /// The values at one argument of one predicate's atoms, in the model's order if it lists them all.
+    fn ordered<'a>(self, atoms: &[&'a AtomValue], argument: usize) -> Vec<&'a str> {
+        let mut values = values(atoms, argument);
+        let declared =
+            atoms.first().and_then(|it| self.picture.declared.get(&it.predicate)?.get(argument));
+        let place = |value: &&str| declared?.iter().position(|known| known == value);
+        if values.iter().all(|value| place(value).is_some()) {
+            values.sort_by_key(place);
+        }
+        values
+    }
+
     fn shade_key(self) -> Option<AnyView> {
         self.is_shaded.then(|| key("shade", "probability, from 0 to 1"))
     }
@@ -60,7 +73,8 @@ fn key(class: &str, meaning: &str) -> AnyView {
 fn values<'a>(atoms: &[&'a AtomValue], argument: usize) -> Vec<&'a str> {
     let mut values: Vec<&str> =
         atoms.iter().filter_map(|atom| Some(atom.arguments.get(argument)?.as_str())).collect();
-    values.sort_by_key(|value| (value.len(), *value));
+    let number = |value: &str| value.parse().unwrap_or(f64::INFINITY);
+    values.sort_by(|a, b| number(a).total_cmp(&number(b)).then((a.len(), a).cmp(&(b.len(), b))));
     values.dedup();
     values
 }

@@ -1,24 +1,27 @@
-//! The form in which a lecturer writes a lesson.
+//! The form in which a teacher writes a lesson.
+
+mod entries;
+mod goal;
 
 use leptos::prelude::*;
-use melon_core::Status;
-use melon_messages::{Draft, Goal, Lesson, Text};
+use melon_messages::{Goal, Lesson};
 
-use super::widgets::{button, select};
-use super::{TABS, share};
-use crate::state::lesson::lesson_of;
-use crate::state::{App, Dialog};
+use super::widgets::{button, code_spans, select};
+use super::{TABS, inside, share};
+use crate::state::lesson::{adopted, is_teachers, lesson_of};
+use crate::state::{App, Dialog, Tab};
 
 fn current(app: App) -> Lesson {
     lesson_of(&app.document.link.read()).unwrap_or_default()
 }
 
+/// A labelled box, with what is wrong with its text beside it.
 fn text_box(
-    label: &'static str,
+    [label, placeholder]: [&'static str; 2],
     rows: u32,
-    placeholder: &'static str,
     value: String,
-    set: impl Fn(String) + 'static,
+    fault: Signal<Option<String>>,
+    set: Box<dyn Fn(String)>,
 ) -> AnyView {
     view! {
         <label class="field">
@@ -26,10 +29,12 @@ fn text_box(
             <textarea
                 rows=rows
                 aria-label=label
+                aria-invalid=move || fault.read().is_some().then_some("true")
                 placeholder=placeholder
                 prop:value=value
                 on:input:target=move |event| set(event.target().value())
             />
+            <small class="fault" role="status">{move || fault.get().map(|fault| code_spans(&fault))}</small>
         </label>
     }
     .into_any()
@@ -37,63 +42,52 @@ fn text_box(
 
 pub fn author(app: App) -> AnyView {
     let lesson = current(app);
-    let text = |label, rows, placeholder, value: &String, set: fn(&mut Lesson) -> &mut String| {
-        text_box(label, rows, placeholder, value.clone(), move |text| {
-            app.change_lesson(|lesson| *set(lesson) = text)
-        })
+    let text = |labels, rows, value: &String, field: fn(&mut Lesson) -> &mut String| {
+        let set = move |text| app.change_lesson(|lesson| *field(lesson) = text);
+        text_box(labels, rows, value.clone(), Signal::default(), Box::new(set))
     };
-    let title =
-        text_box("Lesson title", 1, "", app.document.link.read().title.clone(), move |title| {
-            app.document.link.update(|link| link.title = title.replace('\n', " "));
-            app.save();
-        });
+    let title = text_box(
+        ["Lesson title", ""],
+        1,
+        app.document.link.read().title.clone(),
+        Signal::default(),
+        Box::new(move |title| app.rename(title.replace('\n', " "))),
+    );
+    let tabs = TABS.into_iter().filter(|tab| tab.0 != Tab::Branching).chain(inside::VIEWS);
     let view = select(
         "Opens on",
-        TABS.map(|(tab, name)| (tab, name.to_owned())).into(),
+        tabs.map(|(tab, name)| (tab, name.to_owned())).collect(),
         Signal::derive(move || current(app).view),
         Callback::new(move |tab| app.change_lesson(|lesson| lesson.view = tab)),
     );
     // The goals are drawn again only when one comes or goes, so that typing keeps its place.
     let count = Memo::new(move |_| current(app).goals.len());
-    let goals = move || {
-        count.get();
-        untrack(|| {
-            current(app)
-                .goals
-                .into_iter()
-                .enumerate()
-                .map(|numbered| goal(app, numbered))
-                .collect_view()
-        })
-    };
-    let keep_solution = move || {
-        let texts = Draft::of(&app.document.link.read_untracked());
-        app.change_lesson(|lesson| lesson.solution = Some(texts));
-    };
+    let goals =
+        move || (0..count.get()).map(|index| untrack(|| goal::goal(app, index))).collect_view();
     let remove = move || {
-        if window().confirm_with_message("Remove the lesson’s text and goals?") == Ok(true) {
+        if window().confirm_with_message("Remove the lesson’s text, goals and solution?")
+            == Ok(true)
+        {
+            app.edit_side(false);
             app.set_lesson(String::new());
-            app.dialog.set(None);
         }
     };
     view! {
         <p class="muted">
-            "Students start from the model and the evidence as they are when you share the lesson. The texts \
-             are Markdown, without HTML or images."
+            "A lesson has a start, which students get, and may have a solution. The texts are Markdown, \
+             without HTML or images."
         </p>
         <div class="form author" data-testid="author">
+            {sides(app)}
             {title}
-            {text("Text", 6, "What the student reads first", &lesson.text, |lesson| &mut lesson.text)}
+            {text(["Text", "What the student reads first"], 6, &lesson.text, |lesson| &mut lesson.text)}
             {view}
             <h3>"Exercise"</h3>
-            {text("Task", 2, "What to change", &lesson.task, |lesson| &mut lesson.task)}
-            {text("Hint", 2, "Shown on request", &lesson.hint, |lesson| &mut lesson.hint)}
+            {text(["Task", "What to change"], 2, &lesson.task, |lesson| &mut lesson.task)}
+            {text(["Hint", "Shown on request"], 2, &lesson.hint, |lesson| &mut lesson.hint)}
             {goals}
-            <p class="links">
-                {button("new", "Add a goal", move || app.change_lesson(|lesson| lesson.goals.push(Goal::default())))}
-                {button("check", "Keep the editors as the solution", keep_solution)}
-                <span class="muted" role="status">{move || current(app).solution.map(|_| "A solution is kept.")}</span>
-            </p>
+            <p>{button("new", "Add a goal", move || app.change_lesson(|lesson| lesson.goals.push(Goal::default())))}</p>
+            {warnings(app)}
             <p class="links">
                 {button("share", "Share the lesson", move || app.dialog.set(Some(Dialog::Share)))}
                 {button("download", "Download the lesson", move || share::download_document(app))}
@@ -104,69 +98,61 @@ pub fn author(app: App) -> AnyView {
     .into_any()
 }
 
-fn goal(app: App, (index, goal): (usize, Goal)) -> AnyView {
-    let change = move |change: &dyn Fn(&mut Goal)| {
-        app.change_lesson(|lesson| lesson.goals.get_mut(index).into_iter().for_each(change))
-    };
-    let now = move || current(app).goals.get(index).cloned().unwrap_or_default();
-    let text = |label, rows, placeholder, value: String, set: fn(&mut Goal, &str)| {
-        text_box(label, rows, placeholder, value, move |text| change(&|goal| set(goal, &text)))
-    };
-    let statuses = [
-        (None, "any"),
-        (Some(Status::Optimal), "optimal"),
-        (Some(Status::Infeasible), "infeasible"),
-    ];
-    let status = select(
-        "Status",
-        statuses.map(|(status, name)| (status, name.to_owned())).into(),
-        Signal::derive(move || now().status),
-        Callback::new(move |status| change(&|goal| goal.status = status)),
-    );
-    let texts = [
-        (None, "nothing"),
-        (Some(Text::Model), "the model"),
-        (Some(Text::Evidence), "the evidence"),
-    ];
-    let unchanged = select(
-        "Must not change",
-        texts.map(|(text, name)| (text, name.to_owned())).into(),
-        Signal::derive(move || now().unchanged),
-        Callback::new(move |text| change(&|goal| goal.unchanged = text)),
-    );
-    let ranges =
-        goal.probability.iter().map(|(atom, (least, most))| format!("{least} {most} {atom}\n"));
+/// Switches the editors between the start and the solution.
+pub fn sides(app: App) -> AnyView {
+    let edits_solution = Memo::new(move |_| adopted(&app.document.link.read()).edits_solution);
+    let choices = [(false, "Start"), (true, "Solution")].map(|(solution, name)| {
+        let is_chosen = move || (edits_solution.get() == solution).to_string();
+        view! { <li><button aria-pressed=is_chosen on:click=move |_| app.edit_side(solution)>{name}</button></li> }
+    });
     view! {
-        <fieldset class="form" data-testid="goal">
-            <legend>{format!("Goal {}", index + 1)}</legend>
-            {text("Wording", 1, "Bob smokes", goal.text, |goal, text| goal.text = text.to_owned())}
-            {text("True in the answer", 2, "An atom to a line, with ! for false", goal.holds.join("\n"), |goal, text| {
-                goal.holds = lines(text).map(str::to_owned).collect();
-            })}
-            {text("Probabilities", 1, "Least, most and atom: 0.6 1 smokes(Bob)", ranges.collect(), |goal, text| {
-                goal.probability = lines(text).filter_map(range).collect();
-            })}
-            {status}
-            {unchanged}
-            {text("Hidden evidence", 2, "If given, the goal is checked on it instead", goal.evidence.unwrap_or_default(), |goal, text| {
-                goal.evidence = (!text.trim().is_empty()).then(|| text.to_owned());
-            })}
-            {text("If it fails, add", 1, "A nudge", goal.why, |goal, text| goal.why = text.to_owned())}
-            <p>{button("delete", "Remove the goal", move || app.change_lesson(|lesson| _ = lesson.goals.remove(index)))}</p>
-        </fieldset>
+        <div class="sides"><span class="muted">"The editors hold the"</span><ul class="views">{Vec::from(choices)}</ul></div>
     }
     .into_any()
 }
 
-fn lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().map(str::trim).filter(|line| !line.is_empty())
-}
-
-fn range(line: &str) -> Option<(String, (f64, f64))> {
-    let mut parts = line.splitn(3, ' ');
-    let mut number = || {
-        parts.next()?.trim_end_matches(',').parse().ok().filter(|number: &f64| number.is_finite())
+/// What a teacher should know before students get the lesson.
+pub fn warnings(app: App) -> AnyView {
+    let warnings = move || {
+        let lesson = lesson_of(&app.document.link.read());
+        let is_adapting = app.dialog.get() == Some(Dialog::Author);
+        if lesson.is_none_or(|it| it.goals.is_empty() || !is_adapting && !is_teachers(&it)) {
+            return Vec::new();
+        }
+        let review = match app.course.review.current() {
+            None => {
+                return vec![
+                    view! { <li class="muted">"Checking the start and the solution…"</li> }
+                        .into_any(),
+                ];
+            }
+            Some(review) => review,
+        };
+        let mut warnings = Vec::new();
+        match review {
+            None => warnings.push("The lesson could not be checked.".to_owned()),
+            Some(review) => {
+                warnings.extend(review.start_passes.then(|| {
+                    "The start meets every goal already, so students have nothing to do.".to_owned()
+                }));
+                warnings.extend(
+                    review.solution_fails.iter().map(|why| format!("The solution fails. {why}")),
+                );
+                warnings.extend(review.faults.first().filter(|_| !is_adapting).map(|fault| {
+                    format!("Goal {} has a mistake: {}", fault.goal + 1, fault.message)
+                }));
+            }
+        }
+        let mistyped = current(app).goals.iter().position(|goal| !goal.mistyped.is_empty());
+        warnings.extend(
+            mistyped.map(|at| format!("Nobody can meet goal {}: a field cannot be read.", at + 1)),
+        );
+        Vec::from_iter(
+            warnings
+                .iter()
+                .map(|text| view! { <li class="warning">{code_spans(text)}</li> }.into_any()),
+        )
     };
-    let range = (number()?, number()?);
-    Some((parts.next()?.trim().to_owned(), range))
+    view! { <ul class="warnings" data-testid="warnings" aria-live="polite">{warnings}</ul> }
+        .into_any()
 }

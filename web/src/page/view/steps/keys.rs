@@ -29,7 +29,10 @@ pub fn listen(app: App, step: impl Fn(isize) + 'static) {
         };
         if !is_taken && !is_in("dialog") && !event.alt_key() && !event.meta_key() {
             event.prevent_default();
-            step(by);
+            // A long stage is paged through first, since a presenter has no other way to see it.
+            if !(app.presenting.get_untracked() && crate::glue::page_through(".stage", by)) {
+                step(by);
+            }
         }
     });
     on_cleanup(move || keys.remove());

@@ -1,22 +1,26 @@
 //! The step-through: the paper's algorithm, five stages to a round.
 
 mod aggregation;
-mod keys;
+pub mod keys;
+mod moment;
 mod rows;
 mod stages;
+pub mod transport;
 
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use melon_core::Solution;
-use melon_core::{AtomValue, Method};
+use melon_core::{Method, Solution};
 
-use super::widgets::{icon, placeholder};
+use self::moment::Moment;
+use self::transport::{Position, transport};
+use super::result::picture_of_world;
+use super::widgets::{dated, placeholder};
 use crate::draw::chart::{Sample, chart};
-use crate::draw::network::{Moment, Network};
-use crate::draw::picture::Scene;
 use crate::format;
 use crate::state::App;
+use crate::state::document::Revision;
+use crate::state::experiments::Recording;
 use crate::state::solving::AUTOMATIC_LIMIT;
 
 /// Links store a position among these, so their number cannot change.
@@ -30,40 +34,38 @@ fn end(solution: &Solution) -> usize {
 }
 
 pub fn steps(app: App) -> AnyView {
-    let solution = move || app.trace.solution.get()?.ok();
-    let end = Memo::new(move |_| solution().map_or(0, |solution| end(&solution)));
-    let position = Memo::new(move |_| app.trace.position.get().min(end.get()));
-    let body = move || match app.trace.solution.get() {
-        None => preparing(app),
+    let recorded = app.trace.run;
+    let last = move || recorded.latest().and_then(Result::ok).map_or(0, |run| end(&run.solution));
+    let position = Position::new(app.trace.position, last);
+    let body = move || match recorded.latest() {
+        None if recorded.job.is_busy() || recorded.job.is_due() => preparing(app),
+        None => ().into_any(),
         Some(Err(failure)) => placeholder(failure.to_string()),
-        Some(Ok(solution)) => run(app, solution, position),
+        Some(Ok(recording)) => run(app, recording, position.now),
     };
     view! {
-        {stepper(app, position, end)}
-        <div class="steps" class:stale=move || app.trace_is_stale()>{body}</div>
+        {stepper(app, position)}
+        {dated("steps", move || recorded.is_outdated(), body.into_any())}
     }
     .into_any()
 }
 
-fn stepper(app: App, position: Memo<usize>, end: Memo<usize>) -> AnyView {
-    let go = move |to: usize| app.trace.position.set(to.min(end.get_untracked()));
-    let back = move || go(position.get_untracked().saturating_sub(1));
-    let forward = move || go(position.get_untracked() + 1);
-    keys::listen(app, move |by| go(position.get_untracked().saturating_add_signed(by)));
-
-    let round = move || position.get() / STAGES.len();
+fn stepper(app: App, position: Position) -> AnyView {
+    let Position { now, end, .. } = position;
+    let round = move || now.get() / STAGES.len();
     let rounds = move || end.get() / STAGES.len();
-    let heading = move || match app.trace.solution.get() {
+    let heading = move || match app.trace.run.latest() {
         None => "Preparing…".to_owned(),
-        Some(Ok(solution)) if position.get() < end.get() => {
-            format!("Round {} of {}", round() + 1, solution.rounds.len())
+        Some(Ok(run)) if now.get() < end.get() => {
+            format!("Round {} of {}", round() + 1, run.solution.rounds.len())
         }
         Some(_) => "The end".to_owned(),
     };
     let is_plain = move || app.document.link.read().options.method == Method::Plain;
     let stages = STAGES.into_iter().enumerate().map(|(stage, name)| {
-        let here = move || position.get() < end.get() && position.get() % STAGES.len() == stage;
-        let jump = move |_| go(round().min(rounds().saturating_sub(1)) * STAGES.len() + stage);
+        let here = move || now.get() < end.get() && now.get() % STAGES.len() == stage;
+        let jump =
+            move |_| position.go(round().min(rounds().saturating_sub(1)) * STAGES.len() + stage);
         view! {
             <li>
                 <button aria-current=move || here().then_some("step") on:click=jump>{name}</button>
@@ -72,35 +74,7 @@ fn stepper(app: App, position: Memo<usize>, end: Memo<usize>) -> AnyView {
     });
     view! {
         <div class="stepper">
-            <div class="transport">
-                <button
-                    class="button outlined"
-                    aria-disabled=move || (position.get() == 0).to_string()
-                    on:click=move |_| back()
-                >
-                    {icon("back")}
-                    "Back"
-                </button>
-                <button
-                    class="button solve"
-                    aria-disabled=move || (position.get() == end.get()).to_string()
-                    on:click=move |_| forward()
-                >
-                    "Next"
-                    {icon("next")}
-                </button>
-                <h3 data-testid="step">{heading}</h3>
-                <input
-                    type="range"
-                    aria-label="Step"
-                    max=end
-                    prop:value=move || {
-                        end.track();
-                        position.get()
-                    }
-                    on:input:target=move |event| go(event.target().value().parse().unwrap_or(0))
-                />
-            </div>
+            {transport(app, position, Signal::derive(heading))}
             <ol class="stages">{stages.collect_view()}</ol>
             <p class="muted" hidden=is_plain>
                 "These are the rounds of the paper’s algorithm. The answer above is from another method."
@@ -113,6 +87,9 @@ fn stepper(app: App, position: Memo<usize>, end: Memo<usize>) -> AnyView {
 /// What there is to see while the run is being recorded.
 fn preparing(app: App) -> AnyView {
     let progress = move || {
+        if !app.trace.run.job.is_busy() {
+            return "It starts once the model has no errors and the solver is free.".to_owned();
+        }
         let (round, bound) =
             app.trace.progress.get().map_or((1, 0.0), |at| (at.round, at.lower_bound));
         format!("Round {round} is under way, with the bound at {}.", format::number(bound))
@@ -126,43 +103,37 @@ fn preparing(app: App) -> AnyView {
                 {format!("It gets up to {AUTOMATIC_LIMIT} s. Stop shows the rounds so far.")}
             </p>
         </section>
-        <div class="figures">{move || picture(app, &Moment::default())}</div>
+        <div class="figures">{move || picture(app, Some(app.document.revision.get()), &Moment::default())}</div>
     }
     .into_any()
 }
 
 /// The model's picture of the world at a moment, if all of that world was recorded.
-fn picture(app: App, moment: &Moment<'_>) -> Option<AnyView> {
-    let answer = app.solving.answer.get()?;
-    let picture = answer.world.as_ref()?.picture.as_ref()?;
-    let trues = moment.trues()?;
-    let strength = |atom: &AtomValue| f64::from(trues.contains(atom.text.as_str()));
-    Some(
-        Scene { picture, strength: &strength, is_shaded: false, selected: app.solving.selected }
-            .draw(),
-    )
+fn picture(app: App, revision: Option<Revision>, moment: &Moment<'_>) -> Option<AnyView> {
+    let is_true = |atom: &str| moment.value(atom) == Some(true);
+    picture_of_world(app, revision.filter(|_| moment.is_whole())?, &is_true)
 }
 
-fn run(app: App, solution: Arc<Solution>, position: Memo<usize>) -> AnyView {
-    let network = Network::new(&solution.rounds);
-    let samples: Vec<_> = (solution.rounds.iter().zip(1..))
-        .map(|(round, x)| Sample {
-            x: f64::from(x),
-            cost: round.cost,
-            bound: Some(round.lower_bound),
-        })
-        .collect();
-    let shared = solution.clone();
+fn run(app: App, recording: Arc<Recording>, position: Memo<usize>) -> AnyView {
+    let rounds = &recording.solution.rounds;
+    let network = moment::network(rounds);
+    let samples = Vec::from_iter(rounds.iter().enumerate().map(|(index, round)| Sample {
+        x: (index + 1) as f64,
+        cost: round.cost,
+        bound: (!stages::has_no_solution(&recording.solution, index)).then_some(round.lower_bound),
+    }));
+    let shared = recording.clone();
     let stage = move || {
         let (round, stage) = (position.get() / STAGES.len(), position.get() % STAGES.len());
         stages::stage(app, &shared, round, stage)
     };
     let figures = move || {
         let (round, stage) = (position.get() / STAGES.len(), position.get() % STAGES.len());
+        let Recording { solution, options } = &*recording;
         let step = |round: usize| solution.rounds.get(round)?.step.as_ref();
         let moment = Moment {
             rounds: round + usize::from(stage >= VIOLATIONS),
-            violated: (VIOLATIONS..FLIPS).contains(&stage),
+            is_unsolved: (VIOLATIONS..FLIPS).contains(&stage),
             step: (step(round).map(|step| (step, stage == FLIPS)))
                 .or_else(|| Some((step(round.checked_sub(1)?)?, true))),
         };
@@ -171,8 +142,10 @@ fn run(app: App, solution: Arc<Solution>, position: Memo<usize>) -> AnyView {
         let ticks = samples.iter().step_by(samples.len() / 12 + 1);
         let ticks = ticks.map(|sample| (sample.x, sample.x.to_string())).collect();
         view! {
-            {picture(app, &moment)}
-            <section class="card ground"><h3>"Ground network"</h3>{network.draw(&moment)}</section>
+            {picture(app, app.trace.run.revision(), &moment)}
+            <section class="card ground">
+                <h3>"Ground network"</h3>{moment.draw(&network, &solution.rounds, options.cpi)}
+            </section>
             <section class="card progress">
                 <h3>"Cost and bound by round"</h3>
                 {chart(&samples, solved, ticks)}

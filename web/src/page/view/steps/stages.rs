@@ -7,7 +7,7 @@ use melon_core::{Round, Status, Step, Table};
 use super::{aggregation, rows};
 use crate::format::{self, number, plural};
 use crate::state::App;
-use crate::state::experiments::{groundings, ilp_rows};
+use crate::state::experiments::{Recording, groundings, ilp_rows};
 use crate::view::widgets::{changes, clause, ground, left_out, more, source_link};
 
 const MAX_ATOMS: usize = 60;
@@ -15,8 +15,13 @@ const MAX_ATOMS: usize = 60;
 /// A stage's heading, its explanation and its data.
 type Stage = (&'static str, String, AnyView);
 
-pub fn stage(app: App, solution: &Solution, index: usize, stage: usize) -> AnyView {
-    let cpi = app.document.link.read_untracked().options.cpi;
+/// Whether the ILP of a round is the one that proved the model infeasible.
+pub fn has_no_solution(solution: &Solution, round: usize) -> bool {
+    solution.status == Status::Infeasible && round + 1 == solution.rounds.len()
+}
+
+pub fn stage(app: App, recording: &Recording, index: usize, stage: usize) -> AnyView {
+    let (solution, cpi) = (&recording.solution, recording.options.cpi);
     let round = solution.rounds.get(index).and_then(|round| Some((round, round.step.as_ref()?)));
     let (heading, text, body) = match (round, stage) {
         (None, _) => ending(solution, index),
@@ -42,7 +47,18 @@ pub fn stage(app: App, solution: &Solution, index: usize, stage: usize) -> AnyVi
             ),
             tables(app, step, rows::rows),
         ),
-        (Some((round, step)), _) => flips(round, step),
+        (Some(_), _) if has_no_solution(solution, index) => (
+            "The ILP has no solution",
+            "The hard rows so far cannot all hold. So there is no world to move to, and more rows \
+             could not change that."
+                .to_owned(),
+            look_inside(app, index),
+        ),
+        (Some((round, step)), _) => {
+            // Only the last ILP can have been stopped, but a gap lets any end early.
+            let is_last = index + 1 == solution.rounds.len() && solution.status != Status::Optimal;
+            flips(round, step, !is_last && recording.options.gap == 0.0, look_inside(app, index))
+        }
     };
     view! {
         <div aria-live="polite"><h3>{heading}</h3><p class="narration">{text}</p></div>
@@ -105,21 +121,32 @@ fn tables(app: App, step: &Step, content: fn(&Table) -> AnyView) -> AnyView {
     view! { {sections.collect_view()}{left_out(&step.tables, "clause")} }.into_any()
 }
 
-fn flips(round: &Round, step: &Step) -> Stage {
+fn look_inside(app: App, round: usize) -> AnyView {
+    view! { <p><button class="source" on:click=move |_| app.look_into_round(round)>"See how this ILP is solved"</button></p> }
+        .into_any()
+}
+
+fn flips(round: &Round, step: &Step, is_solved: bool, after: AnyView) -> Stage {
+    let world = match is_solved {
+        true => "The best world for the rows so far",
+        false => "The solver may have ended early. Its last world",
+    };
     let flipped = match step.flipped.total {
-        0 => "The best world for the rows so far is the same as before.".to_owned(),
-        total => format!("The best world for the rows so far flips {}.", plural(total, "atom")),
+        0 => format!("{world} is the same as before."),
+        total => format!("{world} flips {}.", plural(total, "atom")),
     };
     let bound = number(round.lower_bound);
     let cost = match round.cost {
         Some(cost) => format!("Counting every grounding, this world costs {}.", number(cost)),
-        None => "It breaks a hard formula, so it has no cost to offer yet.".to_owned(),
+        None if is_solved => "It breaks a hard formula, so it has no cost to offer yet.".to_owned(),
+        None => "It has no valid world to offer.".to_owned(),
     };
     let text =
         format!("{flipped} Those rows alone prove that no world costs less than {bound}. {cost}");
     let atoms = step.flipped.items.iter().take(MAX_ATOMS);
     let rest = more((step.flipped.total - atoms.len() as u64).into(), "atom");
-    let body = view! { {changes(atoms.map(|flip| (flip.atom.as_str(), flip.positive)))}{rest} };
+    let body =
+        view! { {changes(atoms.map(|flip| (flip.atom.as_str(), flip.positive)))}{rest}{after} };
     ("Solve the ILP", text, body.into_any())
 }
 
