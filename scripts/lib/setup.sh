@@ -161,3 +161,16 @@ need_browser() {
     [[ -n ${CHROMIUM:-} ]] || need_command chromium chromium
     [[ -n ${FIREFOX:-} ]] || need_command firefox-esr firefox-esr
 }
+
+# Sets OLD_FIREFOX to the oldest Firefox that is supported, if micromamba is there to install it.
+need_old_firefox() {
+    local home=$tools/firefox-140
+    [[ -z ${OLD_FIREFOX:-} ]] || return 0
+    if [[ ! -x $home/bin/firefox ]] && have micromamba; then
+        say "Installing Firefox 140 from conda-forge into $home"
+        micromamba create --yes --quiet --prefix "$home" --channel conda-forge firefox=140 || true
+    fi
+    if [[ -x $home/bin/firefox ]]; then export OLD_FIREFOX=$home/bin/firefox; else
+        say "Firefox 140 will not be tested: install micromamba, or set OLD_FIREFOX"
+    fi
+}

@@ -30,6 +30,14 @@ for (const screen of SCREENS) {
       await melon.tab("Learn");
       await melon.button("Learn the weights").click();
       await scan("learned");
+      await melon.tab("Inside");
+      await scan("tree");
+      await melon.button("Proof").click();
+      await scan("argument");
+      await melon.button("MaxWalkSAT").click();
+      await melon.part("standing").waitFor();
+      await melon.button("Next").click();
+      await scan("choices");
       await melon.tab("Compare");
       await scan("comparison");
       for (const dialog of ["Lessons", "My work", "Share", "More settings", "Explain Gap"]) {
@@ -46,6 +54,12 @@ for (const screen of SCREENS) {
       await scan("author");
       await melon.button("Close").click();
       await melon.append("Model", "1 fly(x)");
+      await scan("problems");
+      await melon.open("#lesson=branching");
+      await scan("picks");
+      await melon.button("Proof").click();
+      await scan("argument");
+      await melon.append("Model", "1 (");
       await scan("problems");
       await melon.open("#lesson=cpa");
       await expect(melon.part("stage")).toBeVisible();

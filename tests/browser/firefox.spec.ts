@@ -8,10 +8,12 @@ import { expect, test as base } from "./support/fixtures.ts";
 import { HUGE } from "./support/models.ts";
 import { fragment } from "./support/playground.ts";
 
+const launch = (executablePath: string) => puppeteer.launch({ browser: "firefox", executablePath, defaultViewport: { width: 1440, height: 900 } });
+const systemFirefox = () => process.env.FIREFOX ?? execFileSync("sh", ["-c", "command -v firefox-esr"], { encoding: "utf8" }).trim();
+
 const test = base.extend<{ firefox: Page }>({
   firefox: async ({ site }, use) => {
-    const executablePath = process.env.FIREFOX ?? execFileSync("sh", ["-c", "command -v firefox-esr"], { encoding: "utf8" }).trim();
-    const browser = await puppeteer.launch({ browser: "firefox", executablePath, defaultViewport: { width: 1440, height: 900 } });
+    const browser = await launch(systemFirefox());
     const page = await browser.newPage();
     await visit(page, site.url);
     await expectText(page, "cost", "4.7");
@@ -28,17 +30,6 @@ async function visit(page: Page, url: string): Promise<void> {
 
 async function expectText(page: Page, id: string, text: string): Promise<void> {
   await expect.poll(() => page.$eval(`[data-testid=${id}]`, (part) => part.textContent).catch(() => "")).toContain(text);
-}
-
-/**
- * With a driver attached, Firefox now and then hangs a worker that starts another one, and the page
- * falls back to one thread. It has not been seen to do so without a driver. So the page gets a few tries.
- */
-async function reloadUntilPoolStarts(page: Page, url: string): Promise<void> {
-  for (let reloads = 0; reloads < 4 && (await page.$("[data-testid=one-thread]")); reloads++) {
-    await visit(page, url);
-    await expectText(page, "cost", "4.7");
-  }
 }
 
 async function typeEvidence(page: Page, text: string): Promise<void> {
@@ -62,7 +53,6 @@ test.describe("on a host that sets no headers", () => {
 
   test("Firefox gets threads, and then works offline", async ({ firefox, site }) => {
     expect(await firefox.evaluate(() => crossOriginIsolated)).toBe(true);
-    await reloadUntilPoolStarts(firefox, site.url);
     const groups = Array.from({ length: 12_000 }, (_, n) => `p(A${n})\nnext(A${n}, B${n})`).join("\n");
     await firefox.evaluate((evidence) => {
       const input = document.querySelector("[type=file]") as HTMLInputElement;
@@ -85,4 +75,21 @@ test("Firefox says when the solver runs out of memory", async ({ firefox, site }
   await firefox.evaluateOnNewDocument(() => Object.defineProperty(navigator, "deviceMemory", { value: 0.125 }));
   await visit(firefox, site.url + fragment(HUGE));
   await expectText(firefox, "notice", "ran out of memory");
+});
+
+test("Firefox 140, which has no Atomics.waitAsync, solves in an embed and on threads", async ({ site }) => {
+  test.skip(!process.env.OLD_FIREFOX, "OLD_FIREFOX does not name a Firefox 140");
+  const browser = await launch(process.env.OLD_FIREFOX ?? "");
+  const page = await browser.newPage();
+  await page.goto(new URL("/", site.url).href);
+  expect(await page.evaluate(() => "waitAsync" in Atomics)).toBe(false);
+  await page.evaluate((src) => void document.body.append(Object.assign(document.createElement("iframe"), { src, width: 900, height: 600 })), `${site.url}?embed#lesson=proof`);
+  const shown = (id: string) => page.evaluate((id) => frames[0].document.querySelector(`[data-testid=${id}]`)?.textContent, id).catch(() => "");
+  await expect.poll(() => shown("cost")).toBe("5");
+  await expect.poll(() => shown("exercise")).toBe("Not yet");
+
+  await visit(page, `${site.url}#example=smokers`);
+  await expectText(page, "cost", "4.7");
+  expect(await page.$("[data-testid=one-thread]")).toBeNull();
+  await browser.close();
 });

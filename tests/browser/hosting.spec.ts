@@ -93,3 +93,43 @@ test("under melon serve the page asks for the token, solves natively, and can st
     server.kill();
   }
 });
+
+test.describe("on a page that is not isolated", () => {
+  test.use({ isolated: false, serviceWorkers: "block" });
+
+  test("nothing needs Atomics.waitAsync", async ({ melon, context }) => {
+    await context.route(/\/(boot|solver)\.js$/, async (route) => {
+      const response = await route.fetch();
+      await route.fulfill({ response, body: `delete Atomics.waitAsync;${await response.text()}` });
+    });
+    await melon.open("?embed#lesson=worlds");
+    await melon.append("Model", "5 !rain(d)");
+    await expect(melon.part("exercise")).toHaveText("Solved");
+  });
+});
+
+test.describe("when a worker hangs", () => {
+  test.use({ serviceWorkers: "block" });
+
+  test("the pool is started again", async ({ melon, page }) => {
+    await page.addInitScript(() => {
+      let hasHung = false;
+      const post = Worker.prototype.postMessage as (this: Worker, ...words: unknown[]) => void;
+      Worker.prototype.postMessage = function (this: Worker, message: { threads?: number }, ...rest: unknown[]) {
+        if (hasHung || !message.threads) post.call(this, message, ...rest);
+        else hasHung = true;
+      };
+    });
+    await melon.open();
+    await expect(page.getByLabel("Threads")).toBeVisible();
+  });
+});
+
+test("the language reference is not part of the first answer, and a panic would name its file", async ({ melon, page }) => {
+  const requests: string[] = [];
+  page.on("request", (request) => requests.push(request.url()));
+  await melon.open();
+  expect(requests.filter((url) => url.endsWith("reference.html"))).toEqual([]);
+  const assets = fs.readdirSync(DIST).find((name) => name.startsWith("assets-")) ?? "";
+  expect(fs.readFileSync(join(DIST, assets, "worker_bg.wasm")).includes("core/src/relational/")).toBe(true);
+});

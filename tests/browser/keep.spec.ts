@@ -34,6 +34,7 @@ test("all work is exported, and imported without replacing anything", async ({ m
   await expect(other.part("work").getByRole("listitem")).toHaveText([/Second/, /Größe/]);
   await other.button(/^Größe/).click();
   await other.expectStatus("optimal", 0.25);
+  await other.page.context().close();
 
   await melon.append("Model", "\n0.25 !p(A)");
   await melon.expectStatus("optimal", 0.5);
@@ -81,4 +82,61 @@ test.describe("on a device with little memory", () => {
       await expect(melon.part("notice")).toContainText("ran out of memory");
     });
   }
+});
+
+test("a title is saved as it is typed", async ({ melon, page }) => {
+  await melon.open();
+  await page.getByLabel("Title").fill("Half a tit");
+  await expect(page).toHaveURL(/#work=/);
+  await expect(page.getByText("Saved in this browser")).toBeVisible();
+  await page.reload();
+  await expect(page.getByLabel("Title")).toHaveValue("Half a tit");
+});
+
+test("lessons that are done in two tabs are all ticked, and exported", async ({ melon, context, browser }) => {
+  const other = new Playground(await context.newPage(), melon.url);
+  await melon.open("#lesson=worlds");
+  await other.open("#lesson=cpi");
+  for (const [tab, editor, answer] of [[other, "Evidence", "tells(Dana, Emil)"], [melon, "Model", "5 !rain(d)"]] as const) {
+    await tab.page.bringToFront();
+    await tab.append(editor, answer);
+    await expect(tab.part("exercise")).toHaveText("Solved");
+  }
+  await melon.button("My work").click();
+  const file = await melon.download(melon.button("Export all"));
+
+  const elsewhere = new Playground(await browser.newPage(), melon.url);
+  await elsewhere.open();
+  await elsewhere.drop({ "all.melon-work": file });
+  await elsewhere.button("Close").click();
+  await elsewhere.button("Lessons").click();
+  await expect(elsewhere.button(/^Done/)).toHaveText([/Worlds and weights/, /Cutting plane inference/]);
+  await elsewhere.page.context().close();
+});
+
+const LESSON = fragment({ model: "p(t)\n1 p(A)\n", lesson: { goals: [{ holds: ["!p(A)"] }] } });
+
+test("a teacher's link offers one's own attempt when it is opened again", async ({ melon, page }) => {
+  await melon.open(LESSON);
+  await melon.append("Model", "2 !p(x)");
+  await expect(melon.part("exercise")).toHaveText("Solved");
+  await expect(melon.part("offer")).toHaveCount(0);
+  await page.goto("about:blank");
+  await melon.open(LESSON);
+  await expect(melon.editor("Model")).not.toContainText("!p(x)");
+  await melon.button("Go on with my attempt").click();
+  await expect(melon.part("exercise")).toHaveText("Solved");
+});
+
+test("an embed says that it saves nothing, keeps an attempt, and asks before it is left", async ({ melon, page }) => {
+  await melon.open(`?embed${LESSON}`);
+  await expect(melon.part("unsaved")).toBeHidden();
+  await melon.append("Model", "2 !p(x)");
+  await expect(melon.part("unsaved")).toContainText("not saved");
+  await melon.button("Start again").click();
+  await melon.button("Go on with my attempt").click();
+  await expect(melon.part("exercise")).toHaveText("Solved");
+  const [dialog] = await Promise.all([page.waitForEvent("dialog"), page.close({ runBeforeUnload: true })]);
+  expect(dialog.type()).toBe("beforeunload");
+  await dialog.accept();
 });

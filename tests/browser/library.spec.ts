@@ -30,7 +30,7 @@ test("an exercise refuses a short cut, accepts an answer, and remembers it", asy
   await melon.choose("Lessons", "Worlds and weights");
   await expect(melon.editor("Evidence")).toContainText("wet");
   await melon.append("Evidence", "sprinkler(Monday)");
-  await expect(page.locator(".goals .met")).toHaveCount(2);
+  await expect(page.locator(".goals .met")).toHaveCount(3);
   await expect(melon.part("exercise")).toHaveText("Not yet");
 
   await melon.button("Start again").click();
@@ -48,7 +48,7 @@ test("an exercise refuses a short cut, accepts an answer, and remembers it", asy
 test("the course goes from modelling to solvers, under the addresses that were released", () => {
   expect(lessons.map(({ id }) => id)).toEqual([
     ...["syntax", "worlds", "divided", "hard", "entities", "classification", "probabilities", "learning"],
-    ...["ilp", "cpi", "cpa", "search"],
+    ...["ilp", "cpi", "cpa", "search", "branching", "proof", "clustering"],
   ]);
 });
 
@@ -68,6 +68,19 @@ for (const [id, answer, reason] of WRONG_ANSWERS) {
     await melon.expectFailure(`On other evidence, ${reason.replaceAll("`", "")}`);
   });
 }
+
+// tests/teaching has many more answers for each lesson.
+test("a lesson judges what a model means, and says why a short cut fails", async ({ melon }) => {
+  await melon.open("#lesson=worlds");
+  await melon.append("Model", "sprinkler(d).");
+  await melon.expectFailure("sprinkler(d). is new, but no formula may be added");
+  await melon.open("#lesson=entities");
+  await melon.append("Model", "9 same(a, b) ^ same(b, c) => same(a, c)");
+  await melon.expectFailure("still allows a world, but it should allow none");
+  await melon.open("#lesson=divided");
+  await melon.write("Model", "*flu(person)\nfever(person)\ncough(person)\n5 flu(p) => cough(p) ^ fever(p)\n2.0 !fever(p)\n1 !cough(p)");
+  await expect(melon.part("exercise")).toHaveText("Solved");
+});
 
 test("the lesson on CPI accepts the right answer with CPI switched off", async ({ melon, page }) => {
   await melon.open("#lesson=cpi");

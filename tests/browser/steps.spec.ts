@@ -82,7 +82,7 @@ test("Sudoku is stepped through on its board", async ({ melon, page }) => {
   await melon.open("#example=sudoku");
   await melon.tab("Step through");
   await expect(melon.part("step")).toContainText("Round 1 of");
-  const digits = melon.part("picture").locator("text");
+  const digits = melon.part("picture").locator("g text");
   const clues = await melon.part("picture").locator("g.given").count();
   await expect(digits).toHaveCount(clues);
   await page.getByRole("slider").fill("4");

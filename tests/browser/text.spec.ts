@@ -27,6 +27,12 @@ test("markup in a constant or a title stays text in every view", async ({ melon,
     await melon.button("Next").click();
     await stillText("stage");
   }
+  await melon.tab("Inside");
+  await stillText("network");
+  await melon.button("Proof").click();
+  await stillText("argument");
+  await melon.button("MaxWalkSAT").click();
+  await stillText("network");
   await melon.tab("Compare");
   await expect(melon.part("comparison")).toContainText("optimal");
 
