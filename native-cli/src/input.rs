@@ -21,10 +21,12 @@ pub struct InputArgs {
     pub evidence: Vec<PathBuf>,
 
     /// Evidence for the predicate P: a CSV file with a column per argument, and perhaps one more
-    /// with a truth value or a probability
+    /// with a truth value or a probability; P(a,b)=FILE chooses the columns by name
     #[arg(long, value_name = "P=FILE", value_parser = table, help_heading = "Model")]
-    pub table: Vec<(String, PathBuf)>,
-
+    table: Vec<TableArg>,
+    /// What separates the cells of each table: one character, or `tab` [default: detected]
+    #[arg(long, value_name = "CHAR", value_parser = delimiter, requires = "table", help_heading = "Model")]
+    delimiter: Option<char>,
     /// The first row of each table is data
     #[arg(long, requires = "table", help_heading = "Model")]
     pub no_header: bool,
@@ -72,6 +74,12 @@ pub struct InputArgs {
     /// RockIt's `simplify_negative_weight_and_conjunction`, for `compat`
     #[arg(long, hide = true)]
     split_negative: bool,
+    /// As a `// melon:` line in the model, for `compat`
+    #[arg(long, hide = true)]
+    directive: Vec<String>,
+    /// Per evidence file, one that declares its constants, for `compat`
+    #[arg(long, hide = true)]
+    domains: Vec<PathBuf>,
 
     #[command(flatten)]
     pub limits: LimitArgs,
@@ -122,12 +130,34 @@ impl LimitArgs {
     }
 }
 
-fn table(text: &str) -> Result<(String, PathBuf), &'static str> {
-    match text.split_once('=') {
-        Some((predicate, path)) if !predicate.trim().is_empty() && !path.is_empty() => {
-            Ok((predicate.trim().to_owned(), path.into()))
-        }
-        _ => Err("give a predicate and a file, as in Friends=friends.csv"),
+#[derive(Clone)]
+struct TableArg {
+    predicate: String,
+    columns: Vec<String>,
+    path: PathBuf,
+}
+
+/// `P=FILE` or `P(a,b)=FILE`.
+fn table(text: &str) -> Result<TableArg, &'static str> {
+    const FORM: &str =
+        "give a predicate and a file, as in Friends=friends.csv or 'Friends(from,to)=friends.csv'";
+    let (head, rest) = text.split_at(text.find(['(', '=']).ok_or(FORM)?);
+    let (columns, path) = match rest.strip_prefix('(') {
+        Some(rest) => rest.split_once(")=").ok_or(FORM)?,
+        None => ("", &rest[1..]),
+    };
+    if head.trim().is_empty() || path.is_empty() {
+        return Err(FORM);
+    }
+    let columns = columns.split_terminator(',').map(|name| name.trim().to_owned()).collect();
+    Ok(TableArg { predicate: head.trim().to_owned(), columns, path: path.into() })
+}
+
+fn delimiter(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        _ => text.parse().map_err(|_| "expected one character, such as ';', or `tab`"),
     }
 }
 
@@ -154,7 +184,7 @@ impl InputArgs {
             .evidence
             .iter()
             .chain([&self.model])
-            .chain(self.table.iter().map(|(_, path)| path));
+            .chain(self.table.iter().map(|table| &table.path));
         paths.any(|path| path.as_os_str() == "-") && io::stdin().is_terminal()
     }
 
@@ -187,15 +217,22 @@ impl InputArgs {
             input.queries.clear();
         }
         input.models.extend(read_all(&self.more_models)?);
-        input.evidence.extend(read_all(&self.evidence)?);
+        for (place, path) in self.evidence.iter().enumerate() {
+            input.evidence.push(files.read(path)?);
+            if let Some(path) = self.domains.get(place) {
+                input.evidence.push(files.read(path)?.into_domains());
+            }
+        }
         if let Some(number) = self.database {
             input.keep_database(number)?;
         }
-        for (predicate, path) in &self.table {
-            input.evidence.push(files.read(path)?.into_table(predicate, !self.no_header));
+        for TableArg { predicate, columns, path } in &self.table {
+            let table = files.read(path)?.into_table(predicate, !self.no_header);
+            input.evidence.push(table.with_delimiter(self.delimiter).with_columns(columns.clone()));
         }
-        if self.split_negative {
-            input.models.push(Source::new("rockit.properties", "// melon: split-negative"));
+        let split_negative = self.split_negative.then_some("split-negative");
+        for directive in self.directive.iter().map(String::as_str).chain(split_negative) {
+            input.models.push(Source::new("melon compat", &format!("// melon: {directive}")));
         }
         input.queries.extend(read_all(&self.query_file)?);
         input.queries.extend(self.query.iter().map(|list| Source::new("--query", list)));

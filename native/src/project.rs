@@ -81,22 +81,41 @@ impl<'a> Project<'a> {
         if let Some(extension) = settings.text("emln").filter(|_| settings.is_on("use_emln")) {
             input.models.push(self.read(&extension)?);
         }
-        input.models.push(Source::new(&origin, &settings.directives()));
-        if let Some(database) = settings.text("db").filter(|_| !has_evidence) {
+        input.models.push(Source::new(&origin, &settings.directives(purpose)));
+        let databases = match settings.text("pattern").filter(|_| purpose == Purpose::Learning) {
+            _ if has_evidence => Vec::new(),
+            Some(pattern) => self.databases_like(&pattern)?,
+            None => Vec::from_iter(settings.text("db")),
+        };
+        for database in databases {
             input.evidence.push(self.read(&database)?);
         }
         let queries = match purpose {
             Purpose::Inference => settings.text("queries"),
-            // The names of the discriminative methods start with a D.
             Purpose::Learning => settings
                 .text("qpreds")
-                .filter(|_| settings.text("method").is_some_and(|method| method.starts_with('D'))),
+                .filter(|_| settings.is_discriminative() && !settings.is_on("discr_preds")),
         };
         input.queries.extend(queries.map(|queries| Source::new(&origin, &queries)));
-        let closed = settings.text("cw_preds").unwrap_or_default();
-        let closed = closed.split(',').map(str::trim).filter(|name| !name.is_empty());
-        input.closed_world.extend(closed.map(str::to_owned));
         Ok(input)
+    }
+
+    /// The names of the databases that match a shell's pattern, such as `train*.db`.
+    fn databases_like(&self, pattern: &str) -> Result<Vec<String>, Diagnostics> {
+        let matcher = glob::Pattern::new(pattern).ok();
+        let names = self.archive.file_names().filter_map(|path| path.strip_prefix("dbs/"));
+        let mut names = Vec::from_iter(
+            names
+                .filter(|name| matcher.as_ref().is_some_and(|matcher| matcher.matches(name)))
+                .map(str::to_owned),
+        );
+        names.retain(|name| !name.is_empty());
+        names.sort_unstable();
+        if names.is_empty() {
+            Err(self.lacks(&format!("no database like `{pattern}`")))
+        } else {
+            Ok(names)
+        }
     }
 
     fn find(&self, member: &str) -> Option<usize> {
@@ -146,12 +165,32 @@ impl Settings {
         self.0[key] == true || self.0[key] == 1
     }
 
-    fn directives(&self) -> String {
+    /// The names of those methods start with a D.
+    fn is_discriminative(&self) -> bool {
+        self.text("method").is_some_and(|method| method.starts_with('D'))
+    }
+
+    /// The settings that say how the model is read, as its own comments would.
+    fn directives(&self, purpose: Purpose) -> String {
         let grammar = match self.text("grammar").as_deref() {
-            Some("StandardGrammar") => "// melon: grammar standard\n",
-            Some("PRACGrammar") => "// melon: grammar prac\n",
-            _ => "",
+            Some("StandardGrammar") => Some("grammar standard"),
+            Some("PRACGrammar") => Some("grammar prac"),
+            _ => None,
         };
-        [grammar, if self.is_on("cw") { "// melon: given *\n" } else { "" }].concat()
+        // `discr_preds` is 1 where the evidence is named, and all else is to be predicted.
+        let names_evidence =
+            purpose == Purpose::Learning && self.is_discriminative() && self.is_on("discr_preds");
+        let given = |key: &str| {
+            let names = self.text(key)?.replace(char::is_whitespace, "");
+            Some(format!("given {}", names.trim_matches(',')))
+        };
+        let lines = [
+            grammar.map(str::to_owned),
+            self.is_on("cw").then(|| "given *".to_owned()),
+            self.is_on("ignore_unknown_preds").then(|| "ignore-unknown".to_owned()),
+            given("cw_preds"),
+            given("epreds").filter(|_| names_evidence),
+        ];
+        lines.into_iter().flatten().map(|line| format!("// melon: {line}\n")).collect()
     }
 }

@@ -28,6 +28,14 @@ test("any other table gets its questions asked", async ({ melon, page }) => {
   await melon.expectStatus("optimal", 0.75);
 });
 
+test("a table's columns and its delimiter can be named", async ({ melon, page }) => {
+  await melon.open();
+  await melon.drop({ "friends.csv": "since:to:from:note\n2019:Bob:Anna:x\n" });
+  await page.getByLabel("Delimiter").fill(":");
+  await page.getByLabel("Columns").fill("from, to");
+  await expect(melon.part("table")).toContainText("friends(Anna, Bob)");
+});
+
 test("a table that is left out changes nothing", async ({ melon }) => {
   await melon.open();
   await melon.drop({ "friends.csv": "a,b,c,d\n1,2,3,4\n" });

@@ -1,17 +1,15 @@
 //! Inputs that once got a wrong answer or none, each with the right one. Most are in `tests/faults`.
 
-use std::path::Path;
-
 use fastrand::Rng;
 
 use crate::sandbox::{Sandbox, assert_near, installed};
 
 /// A sandbox with the case's `model.mln` and `evidence.db`, which may be empty.
 fn case(name: &str) -> Sandbox {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/faults").join(name);
-    let sandbox = Sandbox::new();
-    sandbox.write("model.mln", std::fs::read(folder.join("model.mln")).unwrap());
-    sandbox.write("evidence.db", std::fs::read(folder.join("evidence.db")).unwrap_or_default());
+    let sandbox = Sandbox::of_fault(name);
+    if !sandbox.path("evidence.db").exists() {
+        sandbox.write("evidence.db", "");
+    }
     sandbox
 }
 
@@ -145,7 +143,7 @@ fn a_large_answer_is_written_whole_in_each_format() {
 #[test]
 fn a_fold_that_fails_does_not_cost_the_model() {
     let sandbox = case("failing-fold");
-    sandbox.write("train.db", include_str!("../faults/failing-fold/train.db"));
+
     let line = "melon learn model.mln train.db empty.db -q Cold --cross-validate";
     sandbox.write("empty.db", "").run(line).exits(0).shows("Cold(").says("empty.db");
 }

@@ -22,6 +22,16 @@ impl Sandbox {
         sandbox
     }
 
+    /// Has the files of this folder in `tests/faults`.
+    pub fn of_fault(name: &str) -> Self {
+        let sandbox = Self::new();
+        let folder = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../tests/faults").join(name);
+        for file in folder.read_dir().unwrap().map(Result::unwrap) {
+            fs::copy(file.path(), sandbox.0.path().join(file.file_name())).unwrap();
+        }
+        sandbox
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

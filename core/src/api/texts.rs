@@ -71,6 +71,12 @@ struct CsvTable {
     name: Option<String>,
     /// Whether the first row names the columns, as it does by default.
     header: Option<bool>,
+    /// What separates the cells; by default it is detected.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    delimiter: Option<char>,
+    /// The columns to read, in the order of the arguments; by default all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    columns: Vec<String>,
 }
 
 impl Serialize for Source {
@@ -101,11 +107,13 @@ impl ModelFields {
         let (mut evidence, mut tables) = (Vec::new(), Vec::new());
         for source in &input.evidence {
             match source.form() {
-                Form::Table { predicate, has_header } => tables.push(CsvTable {
-                    predicate: predicate.to_string(),
+                Form::Table(layout) => tables.push(CsvTable {
+                    predicate: layout.predicate.clone(),
                     text: source.text().to_owned(),
                     name: Some(source.name().to_owned()),
-                    header: Some(*has_header),
+                    header: Some(layout.has_header),
+                    delimiter: layout.delimiter,
+                    columns: layout.columns.clone(),
                 }),
                 _ => evidence.push(source.clone()),
             }
@@ -152,10 +160,11 @@ impl ModelFields {
         if let Some(number) = self.database {
             input.keep_database(number)?;
         }
-        for CsvTable { predicate, text, name, header } in self.tables {
+        for CsvTable { predicate, text, name, header, delimiter, columns } in self.tables {
             let name = name.unwrap_or_else(|| format!("{predicate}.csv"));
             let table = Source::decode(&name, text.as_bytes(), limits)?;
-            input.evidence.push(table.into_table(&predicate, header.unwrap_or(true)));
+            let table = table.into_table(&predicate, header.unwrap_or(true));
+            input.evidence.push(table.with_delimiter(delimiter).with_columns(columns));
         }
         Ok(input)
     }

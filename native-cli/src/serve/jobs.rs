@@ -174,10 +174,9 @@ async fn converse(
     Ok(verdict(child.wait().await?, json, out_of_memory))
 }
 
-/// Passes progress on. Returns whether Rust's runtime complained of memory, which it does in no
-/// other way than in words before it aborts.
+/// Passes progress on. Returns whether the system refused memory for a thread's stack, which Rust's
+/// runtime reports in no other way than in words before it aborts.
 async fn relay(stderr: ChildStderr, events: &mpsc::Sender<JobEvent>) -> io::Result<bool> {
-    const COMPLAINTS: [&str; 2] = ["memory allocation of", "Cannot allocate memory"];
     let mut lines = BufReader::new(stderr).split(b'\n');
     let mut out_of_memory = false;
     while let Some(line) = lines.next_segment().await? {
@@ -187,7 +186,7 @@ async fn relay(stderr: ChildStderr, events: &mpsc::Sender<JobEvent>) -> io::Resu
             continue;
         }
         let line = String::from_utf8_lossy(&line);
-        out_of_memory |= COMPLAINTS.iter().any(|complaint| line.contains(complaint));
+        out_of_memory |= line.contains("Cannot allocate memory");
     }
     Ok(out_of_memory)
 }

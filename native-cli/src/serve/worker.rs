@@ -108,6 +108,7 @@ fn as_field(task: &str, setting: &Setting) -> String {
         ("table", Some(table)) => {
             format!("`tables` with the predicate `{}`", table.split('=').next().unwrap_or_default())
         }
+        ("delimiter" | "columns", _) => format!("the table's `{name}`"),
         _ if name.starts_with("max_") => format!("the server's {}", setting.flag()),
         (_, None) => format!("`{path}{name}`"),
         (_, Some(switch @ ("true" | "false"))) => format!("`{path}{name}: {switch}`"),

@@ -72,7 +72,18 @@ pub enum Question {
     /// Replies likewise with an [`inside::Walk`].
     Walk { seed: u64 },
     /// Reads the evidence as the CSV file of this name. Replies with [`TableAtoms`].
-    Table { name: String, predicate: String, has_header: bool },
+    Table { name: String, predicate: String, layout: TableLayout },
+}
+
+/// What the user says of a table's form.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct TableLayout {
+    /// Whether the first row names the columns.
+    pub has_header: bool,
+    /// Detected when `None`.
+    pub delimiter: Option<char>,
+    /// The columns to read; with none, all.
+    pub columns: Vec<String>,
 }
 
 /// A table as evidence.

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use crate::format::{dialect_name, learn_method_name, marginal_method_name};
 
 /// The labels of the controls, by the names of their settings.
-const CONTROLS: [(&str, &str); 12] = [
+const CONTROLS: [(&str, &str); 14] = [
     ("query", "Query"),
     ("closed_world", "Closed-world predicates"),
     ("open_world", "Open-world predicates"),
@@ -18,6 +18,8 @@ const CONTROLS: [(&str, &str); 12] = [
     ("dialect", "Dialect"),
     ("whole_formulas", "Whole formulas"),
     ("header", "The first row is a header"),
+    ("columns", "Columns"),
+    ("delimiter", "Delimiter"),
     ("method", "Method"),
     ("cpi", "CPI"),
     ("cpa", "CPA"),

@@ -66,8 +66,8 @@ fn perform(
     // errors, so none of these needs to load.
     let question = match question {
         Question::Task(task @ Task::Learn(_)) => return Ok(reply(learn(&link, task, reporting)?)),
-        Question::Table { name, predicate, has_header } => {
-            return Ok(reply(table::atoms(&link, &name, &predicate, has_header)?));
+        Question::Table { name, predicate, layout } => {
+            return Ok(reply(table::atoms(&link, &name, &predicate, &layout)?));
         }
         Question::Review { lesson, options } => {
             link.options = options;

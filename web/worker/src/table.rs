@@ -1,18 +1,20 @@
 //! A CSV table, as the atoms that a link can hold.
 
 use melon_core::{Diagnostics, Fix, Link, Severity, Source};
-use melon_messages::TableAtoms;
+use melon_messages::{TableAtoms, TableLayout};
 
 /// The table is the link's evidence. `predicate` may be a file's name, so its case does not count.
 pub fn atoms(
     link: &Link,
     name: &str,
     predicate: &str,
-    has_header: bool,
+    layout: &TableLayout,
 ) -> Result<TableAtoms, Diagnostics> {
     let read = |predicate: &str| {
         let mut input = link.input();
-        input.evidence = vec![Source::new(name, &link.evidence).into_table(predicate, has_header)];
+        let table = Source::new(name, &link.evidence).into_table(predicate, layout.has_header);
+        input.evidence =
+            vec![table.with_delimiter(layout.delimiter).with_columns(layout.columns.clone())];
         let mut warnings = input.write_out_tables()?;
         warnings.retain(|warning| warning.severity == Severity::Warning);
         Ok(TableAtoms { text: input.evidence[0].text().to_owned(), warnings })

@@ -37,6 +37,7 @@ impl Setting {
         match (name.as_str(), self.value.as_deref()) {
             ("task", Some(task)) => format!("`melon {task}`"),
             ("table", Some(table)) => format!("`--table {table}`"),
+            ("columns", _) => "`--table 'P(a,b)=FILE'`".to_owned(),
             ("method", Some("plain")) => "--plain".to_owned(),
             (_, None | Some("true")) => format!("--{name}"),
             (_, Some("false")) => format!("--no-{name}"),

@@ -22,6 +22,12 @@ pub(crate) struct Directives {
     pub whole_formulas: bool,
     /// RockIt's `simplify_negative_weight_and_conjunction`.
     pub split_negative: bool,
+    /// Whether soft evidence is always log odds, as in Tuffy, and never a `!` key's distribution.
+    pub evidence_as_odds: bool,
+    /// Whether computed constants are written as RockIt writes them, such as `"2.0"`.
+    pub computes_doubles: bool,
+    /// pracmln's `ignore_unknown_preds`.
+    pub ignores_unknown: bool,
     /// Predicates that are closed unless they are queried, or opened by a flag.
     pub given: Vec<(String, Span)>,
     /// Whether `A` and `"A"` differ in a dialect that tells them apart, as if a flag named it.
@@ -39,7 +45,7 @@ impl Directives {
                 let span = Span { source, start: start as u32, end: (start + line.len()) as u32 };
                 if directives.add(&body(line), span).is_none() {
                     let problem = Draft::warning("unknown-directive", span, "Melon does not know this directive")
-                        .hint("it knows `dialect NAME`, `grammar NAME`, `whole-formulas`, `split-negative`, `quotes-matter`, `given P, Q`, `closed-world P, Q` and `open-world P, Q`");
+                        .hint("it knows `dialect NAME`, `grammar NAME`, `whole-formulas`, `split-negative`, `evidence-as-odds`, `computed-doubles`, `ignore-unknown`, `quotes-matter`, `given P, Q`, `closed-world P, Q` and `open-world P, Q`");
                     problems.add(problem);
                 }
             }
@@ -55,6 +61,9 @@ impl Directives {
             ("grammar", "prac") => self.grammar = Some(Grammar::Prac),
             ("grammar", "standard") => self.grammar = Some(Grammar::Standard),
             ("split-negative", "") => self.split_negative = true,
+            ("evidence-as-odds", "") => self.evidence_as_odds = true,
+            ("computed-doubles", "") => self.computes_doubles = true,
+            ("ignore-unknown", "") => self.ignores_unknown = true,
             ("whole-formulas", "") => self.whole_formulas = true,
             ("quotes-matter", "") => self.quotes_matter = true,
             ("given", names) => self.given.extend(list(names).into_iter().map(|name| (name, span))),

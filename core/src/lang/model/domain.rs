@@ -23,11 +23,18 @@ pub(crate) struct Domain {
     quotes_matter: bool,
     /// The first constant that is not a number.
     first_word: Option<Constant>,
+    /// The constants from this one on are written as Java writes doubles, such as `"2.0"`.
+    pub(super) doubles_from: Constant,
 }
 
 /// Whether Alchemy takes `text` for a constant without quotes.
 pub(super) fn can_be_bare(text: &str) -> bool {
     is_word(text) && !is_variable(text)
+}
+
+/// Whether a type of this name holds numbers, of which each has one spelling.
+pub(crate) fn is_numeric_type(name: &str) -> bool {
+    name.ends_with('_') && ["float", "double", "int"].iter().any(|prefix| name.starts_with(prefix))
 }
 
 fn hash(text: &str) -> u64 {
@@ -36,8 +43,7 @@ fn hash(text: &str) -> u64 {
 
 impl Domain {
     pub(super) fn new(name: &str, quotes_matter: bool) -> Self {
-        let numeric = name.ends_with('_')
-            && ["float", "double", "int"].iter().any(|prefix| name.starts_with(prefix));
+        let numeric = is_numeric_type(name);
         Self {
             name: name.to_owned(),
             constants: Vec::new(),
@@ -46,6 +52,7 @@ impl Domain {
             numeric,
             quotes_matter: quotes_matter && !numeric,
             first_word: None,
+            doubles_from: Constant::MAX,
         }
     }
 

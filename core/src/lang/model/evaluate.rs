@@ -73,6 +73,9 @@ impl Expression {
                     false => Some(Value::Text(text.into())),
                 }
             }
+            Self::Apply(Decimal32, operands) => {
+                operands[0].in_seven_digits(domains, binding).map(Value::Number)
+            }
             Self::Apply(If, operands) => {
                 let branch = if operands[0].truth(domains, binding) { 1 } else { 2 };
                 operands[branch].value(domains, binding)
@@ -94,6 +97,50 @@ impl Expression {
             }
         }
     }
+
+    /// The value, with each operand and each result rounded as in Java's `MathContext.DECIMAL32`.
+    fn in_seven_digits(&self, domains: &[Domain], binding: &[Constant]) -> Option<f64> {
+        let rounded = |operand: &Self| operand.in_seven_digits(domains, binding);
+        let value = match self {
+            Self::Apply(If, operands) => {
+                rounded(&operands[if operands[0].truth(domains, binding) { 1 } else { 2 }])?
+            }
+            Self::Apply(Min, operands) => operands
+                .iter()
+                .try_fold(f64::INFINITY, |least, next| Some(least.min(rounded(next)?)))?,
+            Self::Apply(Max, operands) => operands
+                .iter()
+                .try_fold(f64::NEG_INFINITY, |most, next| Some(most.max(rounded(next)?)))?,
+            // An angle is converted from degrees and back in full precision.
+            Self::Apply(operator @ (Sin | Cos | Tan), operands) => {
+                on_numbers(*operator, operands[0].number(domains, binding)?, None)?
+            }
+            Self::Apply(Multiply, operands)
+                if matches!(operands[0], Self::Apply(Asin | Acos | Atan, _)) =>
+            {
+                self.number(domains, binding)?
+            }
+            Self::Apply(operator, operands)
+                if operator.takes_number(0) && *operator != Decimal32 =>
+            {
+                let second = if operands.len() > 1 { Some(rounded(&operands[1])?) } else { None };
+                on_numbers(*operator, rounded(&operands[0])?, second)?
+            }
+            _ => self.number(domains, binding)?,
+        };
+        value.is_finite().then(|| seven_digits(value))?
+    }
+}
+
+/// Halves go to the even digit. The digits before the point are all kept: RockIt cannot read a
+/// constant with more than seven, and dates and timestamps have more.
+fn seven_digits(x: f64) -> Option<f64> {
+    let x = decimal(x)?;
+    if x.fract() == 0.0 {
+        return Some(x + 0.0);
+    }
+    let scale = 10f64.powi((6 - x.abs().log10().floor() as i32).max(0));
+    Some(decimal(x * scale)?.round_ties_even() / scale + 0.0)
 }
 
 fn test(operator: Operator, left: Value, right: Value) -> bool {
@@ -160,6 +207,9 @@ fn on_numbers(operator: Operator, x: f64, second: Option<f64>) -> Option<f64> {
         (Asin, _) => x.asin(),
         (Acos, _) => x.acos(),
         (Atan, _) => x.atan(),
+        (Sinh, _) => x.sinh(),
+        (Cosh, _) => x.cosh(),
+        (Tanh, _) => x.tanh(),
         (Sign, _) if x == 0.0 => 0.0,
         (Sign, _) => x.signum(),
         (Abs, _) => x.abs(),

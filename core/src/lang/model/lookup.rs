@@ -4,7 +4,7 @@ use super::domain::can_be_bare;
 use super::{Constant, Domain, PredicateId, Program, TypeId};
 use crate::lang::diagnostic::{Draft, count, nearest};
 use crate::lang::source::Span;
-use crate::lang::syntax::{self, number};
+use crate::lang::syntax::{self, number, whole_number};
 
 pub(super) fn declaration_hint(name: &str, arity: usize) -> String {
     match arity {
@@ -119,7 +119,9 @@ impl Program {
         written: &syntax::Constant,
     ) -> Result<Constant, Draft> {
         let (domain, text) = (&self.domains[domain], &written.text);
-        domain.find(text, written.quoted).ok_or_else(|| {
+        let as_integer = || domain.find(&whole_number(text)?, written.quoted);
+        // A table's `1.0` may have become `1`.
+        domain.find(text, written.quoted).or_else(as_integer).ok_or_else(|| {
             let message = format!("`{text}` is not a constant of type `{}`", domain.name);
             Draft::error("unknown-constant", written.span, message)
                 .suggest_constant(written, domain)

@@ -18,7 +18,7 @@ mod weights;
 mod world;
 
 pub(crate) use condition::Condition;
-pub(crate) use domain::Domain;
+pub(crate) use domain::{Domain, is_numeric_type};
 pub(crate) use load::{Origin, Revised, every_atom};
 pub(crate) use outline::{Outline, Role, Soft};
 pub(crate) use program::*;

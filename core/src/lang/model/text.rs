@@ -25,6 +25,9 @@ impl Program {
     fn spelling(&self, domain: TypeId, constant: Constant) -> Cow<'_, str> {
         let domain = &self.domains[domain];
         let text = domain.text(constant);
+        if constant >= domain.doubles_from {
+            return format!("\"{text}{}\"", if text.contains('.') { "" } else { ".0" }).into();
+        }
         let bare = match self.dialect.conventions().unquoted {
             _ if domain.is_numeric() => true,
             Unquoted::None => false,

@@ -29,11 +29,22 @@ pub(crate) enum Form {
     Text,
     /// One of the databases in a file, numbered from 1.
     Database(usize),
-    /// CSV.
-    Table {
-        predicate: Arc<str>,
-        has_header: bool,
-    },
+    /// The constants of the database before it, as declarations of types.
+    Domains,
+    Table(Arc<TableLayout>),
+}
+
+/// What the user has said about a table.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct TableLayout {
+    pub predicate: String,
+    pub has_header: bool,
+    /// Detected when `None`.
+    pub delimiter: Option<char>,
+    /// The names of the columns to read; with none, all in order.
+    pub columns: Vec<String>,
+    /// If it holds values and not CSV: how many in each row are a data frame's index.
+    pub values: Option<usize>,
 }
 
 impl Source {
@@ -51,7 +62,43 @@ impl Source {
     /// more with a truth value or a probability.
     #[must_use]
     pub fn into_table(self, predicate: &str, has_header: bool) -> Self {
-        Self { form: Form::Table { predicate: predicate.into(), has_header }, ..self }
+        let layout =
+            TableLayout { predicate: predicate.into(), has_header, ..TableLayout::default() };
+        Self { form: Form::Table(layout.into()), ..self }
+    }
+
+    /// Says what separates the cells of a [table](Self::into_table). With `None` it is detected.
+    #[must_use]
+    pub fn with_delimiter(self, delimiter: Option<char>) -> Self {
+        self.with_layout(|layout| layout.delimiter = delimiter)
+    }
+
+    /// Reads only these columns of a [table](Self::into_table), in this order. Each is a name in the
+    /// header, or a number from 1.
+    #[must_use]
+    pub fn with_columns(self, columns: Vec<String>) -> Self {
+        self.with_layout(|layout| layout.columns = columns)
+    }
+
+    /// For the Python package: a table with a JSON array per line, whose first values are an index.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn into_values(self, predicate: &str, index_columns: usize) -> Self {
+        self.into_table(predicate, false).with_layout(|layout| layout.values = Some(index_columns))
+    }
+
+    /// For `melon compat`: declarations of constants, which belong to the evidence before them.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn into_domains(self) -> Self {
+        Self { form: Form::Domains, ..self }
+    }
+
+    fn with_layout(mut self, change: impl FnOnce(&mut TableLayout)) -> Self {
+        if let Form::Table(layout) = &mut self.form {
+            change(Arc::make_mut(layout));
+        }
+        self
     }
 
     /// The name in messages.
@@ -69,7 +116,11 @@ impl Source {
     }
 
     pub(crate) fn is_table(&self) -> bool {
-        matches!(self.form, Form::Table { .. })
+        matches!(self.form, Form::Table(_))
+    }
+
+    pub(crate) fn holds_values(&self) -> bool {
+        matches!(&self.form, Form::Table(layout) if layout.values.is_some())
     }
 
     /// The name, with the number of the database if it is one of several.

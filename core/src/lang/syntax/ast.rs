@@ -208,6 +208,8 @@ pub(crate) struct Definition<'a> {
 pub(crate) enum Pragma<'a> {
     FixWeight,
     Fuzzy,
+    /// `#group` or `#group.`, which pracmln reads and makes no use of.
+    Group,
     Unique(Vec<Name<'a>>),
 }
 

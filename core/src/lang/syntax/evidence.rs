@@ -42,7 +42,8 @@ pub(crate) struct Fact<'a> {
     pub name: Name<'a>,
     pub claim: Claim,
     pub span: Span,
-    pub(super) arguments: Range<usize>,
+    /// Its place in [`FactList::constants`].
+    pub arguments: Range<usize>,
 }
 
 #[derive(Debug, Default)]
@@ -76,6 +77,14 @@ impl<'a> Parser<'a> {
             Ok(())
         });
         list.marks.merge(self.marks);
+    }
+
+    /// Reads nothing but declarations of constants.
+    pub fn read_domains(mut self, list: &mut FactList<'a>, problems: &mut Drafts) {
+        self.each(problems, |parser| match parser.at_domain() {
+            true => parser.domain().map(|domain| list.domains.push(domain)),
+            false => Err(parser.expected("the constants of a type, as in `person = {Anna, Bob}`")),
+        });
     }
 
     /// Reads predicate names and atoms, separated by commas or space.

@@ -18,6 +18,7 @@ mod statement;
 mod table;
 mod term;
 mod token;
+mod unsupported;
 
 pub(crate) use evidence::{Claim, Constant, Fact, FactList};
 pub(crate) use formula::equals_for_implies;
@@ -26,6 +27,8 @@ pub(crate) use marks::Marks;
 pub(crate) use operator::Operator;
 pub(crate) use parser::Parser;
 pub(crate) use pracmln::{Values, evaluate_weight};
-pub(crate) use spelling::{is_pracmln_word, is_variable, is_word, number, one_line, quote};
+pub(crate) use spelling::{
+    is_pracmln_word, is_variable, is_word, number, one_line, quote, whole_number,
+};
 pub(crate) use statement::Document;
-pub(crate) use table::{TableReader, resembles_table};
+pub(crate) use table::{TableReader, is_missing_value, missing_value, resembles_table};

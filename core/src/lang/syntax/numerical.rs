@@ -70,6 +70,15 @@ impl<'a> Parser<'a> {
             }
             left = self.make_term(TermKind::Apply(operator, vec![left, right]), start)?;
         }
+        let doubled = match self.token.kind {
+            Kind::Operator(Operator::BitAnd) => "&&",
+            Kind::Operator(Operator::BitOr) => "||",
+            _ => "",
+        };
+        if !doubled.is_empty() && !self.token.first {
+            let message = format!("`{}` is no operator in RockIt's expressions", self.text());
+            return Err(Draft::error("syntax", self.span(), message).did_you_mean(doubled));
+        }
         Ok(left)
     }
 
@@ -162,6 +171,9 @@ impl<'a> Parser<'a> {
             ("asin", 1) => Asin,
             ("acos", 1) => Acos,
             ("atan", 1) => Atan,
+            ("sinh", 1) => Sinh,
+            ("cosh", 1) => Cosh,
+            ("tanh", 1) => Tanh,
             ("random", _) => {
                 return Err(Draft::error("unsupported", span, "`random` is not supported")
                     .hint("a model must mean the same on every run"));
@@ -169,7 +181,7 @@ impl<'a> Parser<'a> {
             (_, count) => {
                 let operands = crate::lang::diagnostic::count(count, "argument");
                 let message = format!("no function `{}` takes {operands}", name.text);
-                return Err(Draft::error("unknown-function", span, message).hint("there are not, if, min, max, abs, sqrt, log, log10, round, floor, ceiling, rad, deg, and sin, cos and tan with their inverses"));
+                return Err(Draft::error("unknown-function", span, message).hint("there are not, if, min, max, abs, sqrt, log, log10, round, floor, ceiling, rad, deg, sinh, cosh, tanh, and sin, cos and tan with their inverses"));
             }
         };
         // Angles are in degrees.
@@ -183,13 +195,13 @@ impl<'a> Parser<'a> {
         Ok(call)
     }
 
-    /// EvalEx computes in decimals, where 0.1 + 0.2 is 0.3, and compares by value.
+    /// EvalEx computes in decimals of seven digits, where 0.1 + 0.2 is 0.3, and compares by value.
     fn rounded(&self, term: Term<'a>) -> Parsed<Term<'a>> {
-        if matches!(term.kind, TermKind::Number(_)) {
+        if matches!(&term.kind, TermKind::Number(digits) if digits.len() <= 7) {
             return Ok(term);
         }
         let span = term.span;
-        self.make_term(TermKind::Apply(Operator::Decimal, vec![term]), span)
+        self.make_term(TermKind::Apply(Operator::Decimal32, vec![term]), span)
     }
 }
 

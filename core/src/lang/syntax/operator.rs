@@ -66,13 +66,18 @@ pub(crate) enum Operator {
     Asin,
     Acos,
     Atan,
+    Sinh,
+    Cosh,
+    Tanh,
     /// Its operand as a number, without the error of binary arithmetic.
     Decimal,
+    /// Its operand as a number, with every step rounded to seven digits as RockIt does.
+    Decimal32,
 }
 
 use Operator::*;
 
-const FUNCTIONS: [(&str, Operator, RangeInclusive<usize>); 44] = [
+const FUNCTIONS: [(&str, Operator, RangeInclusive<usize>); 48] = [
     ("contains", Contains, 2..=2),
     ("startsWith", StartsWith, 2..=2),
     ("endsWith", EndsWith, 2..=2),
@@ -117,6 +122,10 @@ const FUNCTIONS: [(&str, Operator, RangeInclusive<usize>); 44] = [
     ("acos", Acos, 1..=1),
     ("atan", Atan, 1..=1),
     ("decimal", Decimal, 1..=1),
+    ("decimal32", Decimal32, 1..=1),
+    ("sinh", Sinh, 1..=1),
+    ("cosh", Cosh, 1..=1),
+    ("tanh", Tanh, 1..=1),
 ];
 
 impl Operator {

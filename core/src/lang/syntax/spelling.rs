@@ -60,6 +60,21 @@ pub(crate) fn number(text: &str) -> Option<f64> {
     text.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
+/// The digits of a whole number that is written as a float: `1.0` by pandas, or `1e+05` by R.
+pub(crate) fn whole_number(text: &str) -> Option<Cow<'_, str>> {
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    if let Some((whole, zeros)) = text.split_once('.')
+        && is_digits(whole.strip_prefix('-').unwrap_or(whole))
+        && !zeros.is_empty()
+        && zeros.bytes().all(|byte| byte == b'0')
+    {
+        return Some(if whole == "-0" { "0" } else { whole }.into());
+    }
+    // Past 15 digits, a float has lost some.
+    let value = number(text).filter(|value| value.fract() == 0.0 && value.abs() < 1e15)?;
+    (text.contains("e+") || text.contains("E+")).then(|| value.to_string().into())
+}
+
 /// A name or number in its one spelling: accents composed, dashes and apostrophes plain.
 #[inline]
 pub(super) fn bare(text: &str) -> Cow<'_, str> {

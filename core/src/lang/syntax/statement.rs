@@ -27,11 +27,12 @@ pub(crate) struct Document<'a> {
 impl<'a> Parser<'a> {
     pub fn read_model(mut self, document: &mut Document<'a>, problems: &mut Drafts) {
         self.each(problems, |parser| {
-            let mut start = *parser;
+            let (first, mut start) = (*parser, *parser);
             let kind = parser.statement(&mut document.definite_clauses).inspect_err(|_| {
                 start.eat_operator(Operator::Multiply);
                 document.broken.extend(start.name("a predicate").map(|name| name.text));
-            })?;
+            });
+            let kind = kind.map_err(|error| first.hybrid_formula().unwrap_or(error))?;
             document.statements.push(Statement { kind, span: parser.since(start.span()) });
             Ok(())
         });
@@ -48,6 +49,7 @@ impl<'a> Parser<'a> {
         if self.at_domain() {
             return self.domain().map(|(name, members)| StatementKind::Domain(name, members));
         }
+        self.refuse_probability_constraint()?;
         if self.is_pracmln() {
             return self.pracmln_statement();
         }
@@ -165,6 +167,7 @@ impl<'a> Parser<'a> {
             return Ok(Weight::Missing(Span { end: start.start, ..start }));
         }
         let (weight, span) = self.number("a weight")?;
+        self.refuse_percentage(weight, span)?;
         if !weight.is_finite() {
             let message = "this weight is too large to be read as a number";
             return Err(Draft::error("weight-out-of-range", span, message).hint(

@@ -75,6 +75,39 @@ impl<'a> Asked<'a> {
         Ok(tuples.filter(|tuple| !self.listed().contains(tuple)))
     }
 
+    /// Says why an atom that is asked for by name gets no probability, or why none of a pattern does.
+    pub fn note_on_given(&self) -> Option<Diagnostic> {
+        let (program, listed) = (&self.grounder.program, self.listed());
+        let mut given = self.ground.iter().filter(|tuple| listed.contains(tuple));
+        let message = match given.next() {
+            Some(tuple) => {
+                let value = self.grounder.store.world(&[])[self.id].contains(tuple);
+                let more = match given.count() {
+                    0 => String::new(),
+                    more => format!(", and {more} more of the query's atoms"),
+                };
+                format!(
+                    "the evidence gives `{}`: it is {value}{more}",
+                    program.atom_text(self.id, tuple)
+                )
+            }
+            None if listed.len() > 0
+                && !self.is_empty()
+                && self.unlisted(0).ok()?.next().is_none() =>
+            {
+                format!(
+                    "the evidence gives every atom of `{}` that is asked for",
+                    program.predicates[self.id].name
+                )
+            }
+            None => return None,
+        };
+        Some(
+            Diagnostic::note("query-in-evidence", message)
+                .with_hint("to infer an atom, take it out of the evidence"),
+        )
+    }
+
     fn matches(&self, tuple: &[Constant]) -> bool {
         self.patterns.iter().any(|pattern| matches(pattern, tuple))
     }

@@ -26,6 +26,7 @@ use web_time::Instant;
 
 use crate::common::halt::{Clock, Halt, Halted, deadline};
 use crate::engines::map::SearchError;
+use crate::lang::source::Form;
 use crate::{
     Diagnostic, Diagnostics, Hooks, Input, LearnMethod, LearnOptions, LearnStatus, Learned,
     LearnedWeight, Learning, Source,
@@ -101,13 +102,19 @@ fn check(input: &Input, options: &LearnOptions, databases: usize) -> Result<(), 
 
 /// The files of each database. They are sorted, so that their order changes no rounding.
 fn databases(input: &Input, join: bool) -> Vec<Vec<Source>> {
-    let sources = input.evidence.iter().flat_map(Source::databases);
-    let (tables, mut texts): (Vec<_>, Vec<_>) = sources.partition(Source::is_table);
-    texts.sort_by_cached_key(|source| (source.text().lines().count(), source.text().to_owned()));
-    if join || texts.is_empty() {
-        return vec![[texts, tables].concat()];
+    let (mut tables, mut texts) = (Vec::new(), Vec::<Vec<Source>>::new());
+    for source in input.evidence.iter().flat_map(Source::databases) {
+        match (source.form(), texts.last_mut()) {
+            (Form::Table(_), _) => tables.push(source),
+            (Form::Domains, Some(database)) => database.push(source),
+            _ => texts.push(vec![source]),
+        }
     }
-    texts.into_iter().map(|text| [&[text], &tables[..]].concat()).collect()
+    texts.sort_by_cached_key(|files| (files[0].text().lines().count(), files[0].text().to_owned()));
+    if join || texts.is_empty() {
+        return vec![[texts.concat(), tables].concat()];
+    }
+    texts.into_iter().map(|files| [files, tables.clone()].concat()).collect()
 }
 
 #[derive(Clone, Copy)]

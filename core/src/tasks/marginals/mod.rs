@@ -99,7 +99,10 @@ impl MarginalRun<'_> {
         drop(network);
 
         // A world's weight is what is left of the greatest weight after its cost.
-        let marginals = self.sum(&presolved, &problems, query, fixed.weight)?;
+        let mut marginals = self.sum(&presolved, &problems, query, fixed.weight)?;
+        let vocabulary = subject.vocabulary();
+        let asked = (0..vocabulary.program.predicates.len()).map(|id| Asked::new(vocabulary, id));
+        marginals.warnings.extend(asked.filter_map(|asked| asked.note_on_given()));
         let outside = subject.count_open_atoms() - in_network as f64;
         // Beside these, a double has no digits for anything that the worlds differ in.
         let has_digits = fixed.vast_weight == 0.0 && !subject.vocabulary().prices.has_certain();

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use melon_core::Source;
-use melon_messages::{Parcel, Question, TableAtoms, Weights};
+use melon_messages::{Parcel, Question, TableAtoms, TableLayout, Weights};
 
 use super::lane::{Failure, Lane};
 use super::{App, Dialog, evidence};
@@ -14,7 +14,11 @@ pub struct Tables {
     pub name: RwSignal<String>,
     pub predicate: RwSignal<String>,
     pub has_header: RwSignal<bool>,
-    /// What it gives with these two settings.
+    /// Empty if it is to be detected.
+    pub delimiter: RwSignal<String>,
+    /// Names between commas; with none, all columns are read.
+    pub columns: RwSignal<String>,
+    /// What it gives with these settings.
     pub reading: RwSignal<Option<Result<TableAtoms, Failure>>>,
     lane: Lane,
 }
@@ -26,6 +30,8 @@ impl Tables {
             name: RwSignal::default(),
             predicate: RwSignal::default(),
             has_header: RwSignal::new(true),
+            delimiter: RwSignal::default(),
+            columns: RwSignal::default(),
             reading: RwSignal::new(None),
             lane: Lane::new(),
         }
@@ -64,6 +70,8 @@ impl App {
         tables.predicate.set(name.split('.').next().unwrap_or_default().to_owned());
         tables.name.set(name);
         tables.has_header.set(true);
+        tables.delimiter.set(String::new());
+        tables.columns.set(String::new());
         self.read_table(true);
     }
 
@@ -72,10 +80,20 @@ impl App {
         let Some(source) = tables.waiting.read_untracked().first().cloned() else { return };
         let mut link = self.document.link.get_untracked();
         link.evidence = source.text().to_owned();
+        let columns = tables.columns.get_untracked();
         let question = Question::Table {
             name: tables.name.get_untracked(),
             predicate: tables.predicate.get_untracked().trim().to_owned(),
-            has_header: tables.has_header.get_untracked(),
+            layout: TableLayout {
+                has_header: tables.has_header.get_untracked(),
+                delimiter: tables.delimiter.read_untracked().chars().next(),
+                columns: columns
+                    .split(',')
+                    .map(str::trim)
+                    .filter(|name| !name.is_empty())
+                    .map(str::to_owned)
+                    .collect(),
+            },
         };
         let parcel = Parcel::new(link, &Weights::new());
         tables.reading.set(None);

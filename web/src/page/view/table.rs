@@ -21,6 +21,23 @@ pub fn table(app: App) -> AnyView {
             app.read_table(false);
         }),
     );
+    let field = move |label: &'static str, placeholder: &'static str, text: RwSignal<String>| {
+        view! {
+            <label class="field">
+                <span>{label}</span>
+                <input
+                    type="text"
+                    spellcheck="false"
+                    placeholder=placeholder
+                    prop:value=text.get_untracked()
+                    on:input:target=move |event| {
+                        text.set(event.target().value());
+                        app.read_table(false);
+                    }
+                />
+            </label>
+        }
+    };
     let reading = move || {
         let reading = tables.reading.read();
         let (message, text) = match reading.as_ref()? {
@@ -38,18 +55,9 @@ pub fn table(app: App) -> AnyView {
     view! {
         <div class="form">
             <h3>{tables.name.get_untracked()}</h3>
-            <label class="field">
-                <span>"Predicate"</span>
-                <input
-                    type="text"
-                    spellcheck="false"
-                    prop:value=tables.predicate.get_untracked()
-                    on:input:target=move |event| {
-                        tables.predicate.set(event.target().value());
-                        app.read_table(false);
-                    }
-                />
-            </label>
+            {field("Predicate", "", tables.predicate)}
+            {field("Columns", "All, in order", tables.columns)}
+            {field("Delimiter", "Detected", tables.delimiter)}
             {header}
             <div data-testid="table" aria-live="polite">{reading}</div>
             <div>{button("close", "Leave this file out", move || app.skip_table())}</div>

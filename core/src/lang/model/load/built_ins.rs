@@ -1,10 +1,11 @@
-//! LoMRF's built-in predicates, which need no declaration and become conditions.
+//! The predicates that need no declaration and become conditions: LoMRF's tests, and those that
+//! Alchemy makes of functions.
 
 use rustc_hash::FxHashSet;
 
 use crate::lang::source::Span;
-use crate::lang::syntax::ast::{Atom, Formula, FormulaKind, StatementKind, Term, TermKind};
-use crate::lang::syntax::{Document, Operator};
+use crate::lang::syntax::ast::{Atom, Formula, FormulaKind, Name, StatementKind, Term, TermKind};
+use crate::lang::syntax::{Claim, Document, FactList, Operator};
 
 /// Its manual starts them with a capital, and its parser without.
 const PREDICATES: [(&str, Operator); 7] = [
@@ -68,4 +69,49 @@ pub(super) fn replace(document: &mut Document) {
         }
     }
     document.definite_clauses.iter_mut().for_each(|(_, body)| replace_in(body));
+}
+
+/// Alchemy's learner writes `y = f(x)` as `isReturnValueOff(y, x)`. This undoes that, in formulas
+/// and in evidence.
+pub(super) fn replace_return_values(document: &mut Document, evidence: &mut FactList) {
+    const PREFIX: &str = "isReturnValueOf";
+    let (mut functions, mut predicates) = (FxHashSet::default(), FxHashSet::default());
+    for statement in &document.statements {
+        if let StatementKind::Declaration(declaration) = &statement.kind {
+            let names = if declaration.result.is_some() { &mut functions } else { &mut predicates };
+            names.insert(declaration.name.text.to_string());
+        }
+    }
+    let function_of = |name: &Name| {
+        let function = functions.get(name.text.strip_prefix(PREFIX)?)?;
+        (!predicates.contains(&*name.text))
+            .then(|| Name { text: function.clone().into(), span: name.span })
+    };
+    for statement in document.statements.iter_mut().filter(|_| !functions.is_empty()) {
+        let StatementKind::Formula(_, formula) = &mut statement.kind else { continue };
+        formula.each_leaf_mut(&mut |leaf| {
+            let FormulaKind::Atom(Atom { name, arguments, span }) = leaf else { return };
+            let Some(function) = function_of(name).filter(|_| !arguments.is_empty()) else {
+                return;
+            };
+            let (span, height) =
+                (*span, arguments.iter().map(|term| term.height).fold(0, u32::max) + 1);
+            let result = arguments.remove(0);
+            let call = Term {
+                kind: TermKind::Call(function.into(), std::mem::take(arguments)),
+                span,
+                height,
+            };
+            let kind = TermKind::Apply(Operator::Equal, vec![result, call]);
+            *leaf = FormulaKind::Test(Term { kind, span, height: height + 1 });
+        });
+    }
+    for fact in evidence.facts.iter_mut().filter(|_| !functions.is_empty()) {
+        if let Some(function) = function_of(&fact.name)
+            && fact.claim == Claim::Known(true)
+            && !fact.arguments.is_empty()
+        {
+            (fact.name, fact.claim) = (function, Claim::Defines);
+        }
+    }
 }

@@ -95,7 +95,7 @@ impl Loader<'_> {
         let mut converter = Converter::new(&self.program.domains, variables);
         let mut clauses = Vec::new();
         let mut whole = self.whole_formulas;
-        let mut depends_on_sign = self.split_negative;
+        let mut depends_on_sign = self.directives.split_negative;
         if !whole && matches!(strength, Strength::Hard) {
             // With an empty type the formula has no groundings, so none of its clauses may have.
             kept.extend(free.iter().filter(|&&variable| converter.range(variable) == 0));
@@ -134,7 +134,7 @@ impl Loader<'_> {
         let variables = converter.variables;
         let merged =
             if matches!(strength, Strength::Hard) { None } else { merge_units(&mut clauses) };
-        if self.split_negative
+        if self.directives.split_negative
             && matches!(strength, Strength::Soft(..0.0))
             && let [only] = &clauses[..]
         {

@@ -29,7 +29,7 @@ impl Loader<'_> {
 
     fn type_completion(&mut self, first: &Atom, cases: Vec<Formula>) -> Result<Typed, Draft> {
         let predicate = self.program.predicate(&first.name.text, Some(first.name.span))?;
-        self.completed.insert(predicate);
+
         let arguments = (0..first.arguments.len()).map(|place| argument(place, first.span));
         let head = Atom { arguments: arguments.collect(), ..first.clone() };
         let sides = [Formula::of(FormulaKind::Atom(head)), Formula::of(FormulaKind::Or(cases))];

@@ -37,8 +37,8 @@ impl Loader<'_> {
                 self.problems.add(self.reading.mixed_quotes(text, span));
             }
         }
-        if constant as usize == known {
-            self.check_stray(id, constant, span);
+        if constant as usize == known && !self.check_stray(id, constant, span) {
+            self.check_spelling(id, constant, span);
         }
         Ok(constant)
     }
@@ -58,12 +58,13 @@ impl Loader<'_> {
         }
     }
 
-    /// Warns of a new constant that is nearly one of those declared for its type.
-    fn check_stray(&mut self, id: TypeId, constant: Constant, span: Span) {
+    /// Warns of a new constant that is nearly one of those declared for its type. Returns whether
+    /// it did.
+    fn check_stray(&mut self, id: TypeId, constant: Constant, span: Span) -> bool {
         let (domain, listed) =
             (&self.program.domains[id], self.listed.get(id).copied().unwrap_or(0));
         if listed == 0 || constant as usize >= listed + STRAYS {
-            return;
+            return false;
         }
         // Names that differ in a number, as `T1` and `T2`, are no slips.
         let stem = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
@@ -81,7 +82,9 @@ impl Loader<'_> {
                 true => warning.hint(format!("did you mean `{near}`?")),
                 false => warning.meant_constant(near, domain.is_quoted(constant)),
             });
+            return true;
         }
+        false
     }
 
     /// Warns of a bare `X` in a formula, which Prolog's users mean as a variable.

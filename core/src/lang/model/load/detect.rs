@@ -18,6 +18,8 @@ pub(super) struct Reading {
     pub dialect: Dialect,
     /// Whether the user named it.
     pub given: bool,
+    /// Whether neither the user nor the grammar says it.
+    pub is_guessed: bool,
     /// Whether it is open between Alchemy and the others.
     pub alchemy_in_doubt: bool,
     /// Whether it is open between RockIt and Tuffy.
@@ -87,6 +89,7 @@ pub(super) fn detect(
     let decided = |dialect| Reading {
         dialect,
         given: input.dialect.is_some(),
+        is_guessed: input.dialect.or(stated).is_none(),
         alchemy_in_doubt: false,
         could_be_either: false,
         is_native: true,

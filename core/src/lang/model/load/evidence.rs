@@ -5,18 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Loader;
+use super::soft_evidence::Prior;
 use crate::lang::diagnostic::Draft;
 use crate::lang::model::fact_index::FactIndex;
-use crate::lang::model::{Clause, Constant, Disjunction, Literal, PredicateId, Term, Weight};
+use crate::lang::model::{Constant, PredicateId};
 use crate::lang::source::Span;
 use crate::lang::syntax::{Claim, Fact, FactList};
-
-/// A line of soft evidence.
-pub(super) struct Prior {
-    atom: Literal,
-    probability: f64,
-    span: Span,
-}
 
 /// The evidence while it is being read.
 pub(super) struct Evidence<'a> {
@@ -32,10 +26,6 @@ pub(super) struct Evidence<'a> {
     results: FxHashMap<(PredicateId, Vec<Constant>), (Constant, Span)>,
     /// Scratch space for one atom.
     arguments: Vec<Constant>,
-}
-
-pub(super) fn log_odds(probability: f64) -> f64 {
-    (probability / (1.0 - probability)).ln()
 }
 
 fn describe(claim: Claim) -> String {
@@ -62,6 +52,15 @@ impl Loader<'_> {
                 break;
             }
             let written = list.arguments(fact);
+            if self.directives.ignores_unknown && !self.program.names.contains_key(&*fact.name.text)
+            {
+                let message = format!(
+                    "the evidence on `{}` is ignored, since the model does not declare it",
+                    fact.name.text
+                );
+                self.problems.add(Draft::note("ignored-evidence", fact.name.span, message).once());
+                continue;
+            }
             let found = self.check_name(&fact.name.text, |program| match fact.claim {
                 Claim::Defines => {
                     let id = program.function(&fact.name)?;
@@ -129,9 +128,12 @@ impl Loader<'_> {
         let Some(row) = evidence.indexes[id].add(facts, arguments, value, fact.span) else {
             if let Claim::Likely(probability) = fact.claim {
                 evidence.probabilities.insert((id, facts.values.len() - 1), probability);
-                let arguments = arguments.iter().copied().map(Term::Constant).collect();
-                let atom = Literal { predicate: id, positive: true, arguments };
-                evidence.priors.push(Prior { atom, probability, span: fact.span });
+                evidence.priors.push(Prior {
+                    predicate: id,
+                    arguments: arguments.clone(),
+                    probability,
+                    span: fact.span,
+                });
             }
             return Ok(());
         };
@@ -170,23 +172,6 @@ impl Loader<'_> {
         );
         Err(Draft::error("contradictory-evidence", span, message)
             .hint("a function has one result per call"))
-    }
-
-    pub(super) fn add_priors(&mut self, priors: Vec<Prior>) {
-        for Prior { atom, probability, span } in priors {
-            if self.problems.is_stopped() {
-                return;
-            }
-            let formula = self.add_formula(span);
-            let body = Disjunction {
-                variables: Vec::new(),
-                free: 0,
-                literals: vec![atom],
-                nested: Vec::new(),
-            };
-            let weight = Weight::Soft(self.program.weights.add_undivided(log_odds(probability)));
-            self.program.clauses.push(Clause { formula, weight, body });
-        }
     }
 
     /// Pairs the constants of the same name, for RockIt's variables with two types.

@@ -3,6 +3,7 @@
 mod budget;
 mod built_ins;
 mod cardinality;
+mod cells;
 mod clauses;
 mod cnf;
 mod completion;
@@ -10,6 +11,7 @@ mod constants;
 mod declare;
 mod definitions;
 mod detect;
+mod doubts;
 mod evidence;
 mod files;
 mod growth;
@@ -23,6 +25,7 @@ mod resemblance;
 mod revise;
 mod scope;
 mod slips;
+mod soft_evidence;
 mod statement;
 mod tables;
 mod template;
@@ -51,11 +54,10 @@ pub(crate) use revise::{Origin, Revised};
 
 struct Loader<'a> {
     input: &'a Input,
+    directives: &'a Directives,
     reading: Reading,
     grammar: Grammar,
     whole_formulas: bool,
-    /// Whether a clause of negative weight becomes one for each of its open literals.
-    split_negative: bool,
     program: Program,
     problems: Drafts<'a>,
     types: FxHashMap<String, TypeId>,
@@ -75,8 +77,8 @@ struct Loader<'a> {
     used: FxHashSet<PredicateId>,
     /// The predicates that `:=` rules scope.
     scoped: FxHashSet<PredicateId>,
-    /// The heads of definite clauses, which evidence does not close.
-    completed: FxHashSet<PredicateId>,
+    /// By type.
+    spellings: Vec<doubts::Spellings>,
     /// The internal predicates that pair the constants of two types by name.
     joins: FxHashMap<[TypeId; 2], PredicateId>,
     /// Whether a constant has been seen both with and without quotes.
@@ -121,7 +123,7 @@ impl Program {
         let files = Files::gather(input, earlier, &mut problems)?;
         let directives = Directives::read(&files.sources, &files.model.models, &mut problems);
         let texts = Texts::read(input, &directives, &files, &problems);
-        let Texts { grammar, mut document, evidence, queries, .. } = texts;
+        let Texts { grammar, mut document, mut evidence, queries, .. } = texts;
         problems.extend(texts.problems);
         halt.check().map_err(Diagnostic::from)?;
 
@@ -131,6 +133,7 @@ impl Program {
             return Err(problem.locate(&files.sources).into());
         }
 
+        built_ins::replace_return_values(&mut document, &mut evidence);
         if is_template {
             template::read_unit_formulas(&mut document);
         }
@@ -138,10 +141,10 @@ impl Program {
         let mut reading = detect::detect(input, stated, &document, &evidence, &mut problems);
         reading.given |= directives.quotes_matter;
         let with_directives = directives.applied_to(input);
-        let mut loader = Loader::new(&with_directives, &files, reading, problems);
+        let mut loader = Loader::new(&with_directives, &directives, &files, reading, problems);
         loader.grammar = grammar;
         loader.whole_formulas |= directives.whole_formulas;
-        loader.split_negative = directives.split_negative;
+
         loader.outline = is_template.then(Outline::default);
         loader.reported.extend(document.broken.iter().map(|name| name.to_string()));
 
@@ -178,7 +181,9 @@ impl Program {
             loader.check_used_sizes(&used_sizes);
             loader.fill_joins();
             loader.convert(statements);
-            loader.add_priors(priors);
+            loader.add_priors(&priors);
+            loader.warn_of_missing_numbers();
+            loader.warn_of_unconnected_tables();
             loader.warn_of_empty_types();
             loader.warn_of_empty_queries(&queries);
         }
@@ -200,7 +205,13 @@ impl Program {
 }
 
 impl<'a> Loader<'a> {
-    fn new(input: &'a Input, files: &Files, reading: Reading, problems: Drafts<'a>) -> Self {
+    fn new(
+        input: &'a Input,
+        directives: &'a Directives,
+        files: &Files,
+        reading: Reading,
+        problems: Drafts<'a>,
+    ) -> Self {
         let program = Program {
             sources: files.sources.clone(),
             dialect: reading.dialect,
@@ -222,7 +233,7 @@ impl<'a> Loader<'a> {
             reading,
             grammar: Grammar::default(),
             whole_formulas: input.whole_formulas || reading.dialect.conventions().whole_formulas,
-            split_negative: false,
+            directives,
             may_have_none: FxHashSet::default(),
             program,
             problems,
@@ -234,7 +245,7 @@ impl<'a> Loader<'a> {
             reported: FxHashSet::default(),
             used: FxHashSet::default(),
             scoped: FxHashSet::default(),
-            completed: FxHashSet::default(),
+            spellings: Vec::new(),
             joins: FxHashMap::default(),
             mixed_quotes: false,
             computed: FxHashSet::default(),

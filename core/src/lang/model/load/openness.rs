@@ -51,6 +51,12 @@ impl Loader<'_> {
                     (0..self.program.predicates.len())
                         .filter(|id| has_query && !self.exactly_one.contains_key(id)),
                 ),
+                _ if !self.program.names.contains_key(name) => {
+                    let message =
+                        format!("`{name}` is to be closed, but the model does not declare it");
+                    self.problems.add(Draft::warning("unknown-predicate", *span, message));
+                    continue;
+                }
                 _ => Vec::from_iter(
                     self.check_name(name, |program| program.predicate(name, Some(*span))),
                 ),
@@ -122,7 +128,7 @@ impl Loader<'_> {
         let Conventions { name, evidence_closes, .. } = *self.conventions();
         let note = match (evidence_closes, closes) {
             _ if names.is_empty() => None,
-            (true, _) if has_query && !self.reading.alchemy_in_doubt => None,
+            (true, _) if has_query && !self.reading.is_guessed => None,
             (true, true) => Some(
                 Draft::note("assumed-closed", None, format!("read as {name}: {listed} {has} evidence and {is} not queried, so atoms not listed are false"))
                     .advice("to infer them, name the predicate in {query} or {open_world}, or use {dialect=tuffy}"),
@@ -148,7 +154,6 @@ impl Loader<'_> {
         !predicate.facts.values.is_empty()
             && predicate.queries.is_empty()
             && !self.is_opened(&predicate.name)
-            && !self.completed.contains(&id)
             // Closing would leave a key of a `!` declaration without its value.
             && (!self.exactly_one.contains_key(&id) || self.evidence_settles(id))
     }

@@ -65,14 +65,22 @@ impl<'a> Texts<'a> {
         let document = files.model.parse(grammar, &mut problems);
         let [mut evidence, mut queries] = <[FactList; 2]>::default();
         for source in &files.evidence {
-            if files.sources.get(*source).is_table() {
-                tables::read(&files.sources, *source, &document, &mut evidence, &mut problems);
-            } else {
-                parser(source).read_facts(&mut evidence, &mut problems);
+            match files.sources.get(*source).form() {
+                Form::Table(_) => {
+                    tables::read(&files.sources, *source, &document, &mut evidence, &mut problems)
+                }
+                Form::Domains => parser(source).read_domains(&mut evidence, &mut problems),
+                _ => parser(source).read_facts(&mut evidence, &mut problems),
             }
         }
         files.queries.iter().map(parser).for_each(|p| p.read_queries(&mut queries, &mut problems));
-        Self { grammar, document, evidence, queries, problems }
+        let mut texts = Self { grammar, document, evidence, queries, problems };
+        if !texts.problems.failed()
+            && files.evidence.iter().any(|&id| files.sources.get(id).is_table())
+        {
+            texts.settle_cells(&files.sources);
+        }
+        texts
     }
 
     /// A built-in predicate of LoMRF's or a query `P/2`, in a model that could be LoMRF's.

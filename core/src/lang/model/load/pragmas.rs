@@ -33,15 +33,16 @@ pub(super) fn close_fuzzy_predicates(document: &mut Document) {
 
 struct Names<'l, 'a> {
     loader: &'l Loader<'a>,
-    defined: FxHashMap<String, f64>,
+    /// Where each `$name` has its text. Of several definitions, the last counts everywhere.
+    defined: FxHashMap<String, Span>,
     sizes: Vec<UsedSize>,
     /// The weight that is being computed.
     span: Span,
 }
 
 impl Values for Names<'_, '_> {
-    fn defined(&self, name: &str) -> Option<f64> {
-        self.defined.get(name).copied()
+    fn defined(&self, name: &str) -> Option<&str> {
+        Some(self.loader.program.sources.text(*self.defined.get(name)?))
     }
 
     fn type_size(&mut self, name: &str) -> Option<f64> {
@@ -75,15 +76,17 @@ impl Names<'_, '_> {
 impl Loader<'_> {
     /// Replaces computed weights by their values, and applies `#fixweight`.
     pub(super) fn compute_weights(&mut self, document: &mut Document) -> Vec<UsedSize> {
-        let (defined, sizes, span) = Default::default();
+        let definitions =
+            document.statements.iter().filter_map(|statement| match &statement.kind {
+                StatementKind::Value(name, span) => Some((name.text.to_string(), *span)),
+                _ => None,
+            });
+        let (defined, sizes, span) = (definitions.collect(), Vec::new(), Span::default());
         let mut names = Names { loader: self, defined, sizes, span };
         let (mut errors, mut computed, mut is_fixed) = (Vec::new(), FxHashSet::default(), false);
         for statement in &mut document.statements {
             match &mut statement.kind {
-                StatementKind::Value(name, span) => {
-                    let value = names.evaluate(*span).map_err(|error| errors.push(error));
-                    names.defined.insert(name.text.to_string(), value.unwrap_or(1.0));
-                }
+                StatementKind::Value(_, span) => errors.extend(names.evaluate(*span).err()),
                 StatementKind::Pragma(Pragma::FixWeight) => is_fixed = true,
                 StatementKind::Formula(weight, formula) => {
                     if let Weight::Computed(span) = weight {

@@ -20,7 +20,7 @@ impl<'a> Parser<'a> {
         if let Some(value) = self.value_definition() {
             return Ok(value);
         }
-        self.refuse_probability_constraint()?;
+
         if !self.at(Kind::Operator(Operator::Multiply))
             && let Some(declaration) = self.declaration()?
         {
@@ -39,10 +39,14 @@ impl<'a> Parser<'a> {
     fn pragma(&mut self) -> Parsed<Pragma<'a>> {
         let start = self.span();
         self.advance();
-        let name = self.name("`fixweight`, `fuzzy`, `unique` or `include`")?;
+        let name = self.name("`fixweight`, `fuzzy`, `group`, `unique` or `include`")?;
         let pragma = match &*name.text {
             "fixweight" => Pragma::FixWeight,
             "fuzzy" => Pragma::Fuzzy,
+            "group" => {
+                self.eat(Kind::Period);
+                Pragma::Group
+            }
             "unique" => Pragma::Unique(self.unique_variables()?),
             other => {
                 let message = format!("pracmln's `#{other}` is not supported");
@@ -84,28 +88,6 @@ impl<'a> Parser<'a> {
             self.advance();
         }
         Some(StatementKind::Value(name, self.since(start)))
-    }
-
-    /// `P(F) = 0.7`, and the same with `R` or `SE`.
-    fn refuse_probability_constraint(&mut self) -> Parsed<()> {
-        if !["P", "R", "SE"].contains(&self.text()) {
-            return Ok(());
-        }
-        let (start, mut after) = (self.span(), self.ahead());
-        let is_constraint = after.attempt(Self::bracketed_formula).is_ok()
-            && after.eat_operator(Operator::Equal)
-            && after.at_number();
-        if !is_constraint {
-            return Ok(());
-        }
-        *self = after;
-        self.marks.tell(start);
-        Err(Draft::error(
-            "unsupported",
-            self.since(start),
-            "pracmln's probability constraints are not supported",
-        )
-        .advice("give the formula a weight, or fit one to data with {task=learn}"))
     }
 
     /// Takes the text up to the first space, if that is a weight and more than a number.

@@ -22,8 +22,8 @@ const FUNCTIONS: [(&str, Function); 8] = [
 
 /// What the names in a weight stand for.
 pub(crate) trait Values {
-    /// `$name`
-    fn defined(&self, name: &str) -> Option<f64>;
+    /// The text of `$name`.
+    fn defined(&self, name: &str) -> Option<&str>;
     /// `domSize(name)`
     fn type_size(&mut self, name: &str) -> Option<f64>;
 }
@@ -43,20 +43,48 @@ pub(crate) fn evaluate_weight(
     span: Span,
     values: &mut dyn Values,
 ) -> Result<f64, Draft> {
-    let mut reader = Reader { rest: text, span, values, depth: 0 };
+    let expanded = substituted(text, span, values)?;
+    let mut reader =
+        Reader { rest: &expanded, is_as_written: expanded == text, span, values, depth: 0 };
     let value = reader.sum()?;
     if !reader.rest.trim_start().is_empty() {
         return Err(reader.not_arithmetic());
     }
-    if value.is_nan() || (value.is_infinite() && !text.contains("inf")) {
+    if value.is_nan() || (value.is_infinite() && !expanded.contains("inf")) {
         return Err(Draft::error("invalid-weight", span, format!("`{text}` has no finite value"))
             .hint("`logx(0)` is -100; for a hard formula, give no weight and end it with `.`"));
     }
     Ok(value)
 }
 
+/// pracmln pastes each `$name` in as text, without brackets: with `$w = 1+2`, `2*$w` is 4.
+fn substituted(text: &str, span: Span, values: &dyn Values) -> Result<String, Draft> {
+    const MOST_SUBSTITUTIONS: usize = 1000;
+    let mut text = text.to_owned();
+    for _ in 0..MOST_SUBSTITUTIONS {
+        let Some(start) = text.find('$') else { return Ok(text) };
+        let rest = &text[start + 1..];
+        let name =
+            &rest[..rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(rest.len())];
+        let undefined =
+            || Draft::error("invalid-weight", span, format!("`${name}` is not defined"));
+        let value = values.defined(name).ok_or_else(undefined)?;
+        if text.len() + value.len() > 100 * MOST_SUBSTITUTIONS {
+            break;
+        }
+        text.replace_range(start..=start + name.len(), value);
+    }
+    Err(Draft::error(
+        "invalid-weight",
+        span,
+        "the `$` names in this weight are defined by each other without end",
+    ))
+}
+
 struct Reader<'a> {
     rest: &'a str,
+    /// Whether `rest` is a part of the source, with no `$name` replaced.
+    is_as_written: bool,
     /// Of the whole text.
     span: Span,
     values: &'a mut dyn Values,
@@ -120,15 +148,6 @@ impl<'a> Reader<'a> {
         if self.eat("'-inf'") || self.eat("\"-inf\"") {
             return Ok(f64::NEG_INFINITY);
         }
-        if self.eat("$") {
-            let name = self.name();
-            let undefined = format!("`${name}` is not defined above this line");
-            return self.values.defined(name).ok_or(Draft::error(
-                "invalid-weight",
-                self.span,
-                undefined,
-            ));
-        }
         if self.eat("domSize(") {
             let name = self.name();
             let unknown = Draft::error("unknown-type", self.span, format!("unknown type `{name}`"));
@@ -179,7 +198,11 @@ impl<'a> Reader<'a> {
     }
 
     fn not_arithmetic(&self) -> Draft {
-        let start = self.span.end - self.rest.len() as u32;
+        let start = if self.is_as_written {
+            self.span.end - self.rest.len() as u32
+        } else {
+            self.span.start
+        };
         Draft::error("invalid-weight", Span { start, ..self.span }, "a weight may hold arithmetic, but never code")
             .hint("it takes numbers, `+ - * / **`, `$name`, `domSize(type)`, and log, logx, log2, log10, exp, sqrt and abs")
     }

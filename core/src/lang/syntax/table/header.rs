@@ -16,12 +16,12 @@ const COLUMN_NAMES: [&str; 22] = [
 const VALUE_NAMES: [&str; 3] = ["probability", "prob", "truth"];
 
 impl TableReader<'_> {
-    /// Removes the header from `rows`, with any title above it. Returns its width.
-    pub(super) fn remove_header(
+    /// Takes the header out of `rows`, with any title above it.
+    pub(super) fn remove_header<'a>(
         &self,
-        rows: &mut Vec<Row>,
+        rows: &mut Vec<Row<'a>>,
         problems: &mut Drafts,
-    ) -> Result<usize, Draft> {
+    ) -> Result<Row<'a>, Draft> {
         let place = self.header_place(rows);
         if let Some(title) = rows[..place].first() {
             problems.add(Draft::note(
@@ -31,7 +31,13 @@ impl TableReader<'_> {
             ));
         }
         let header = rows.drain(..=place).next_back().expect("the range is not empty");
-        let has_index = header.cells[0].text.is_empty() && header.cells.len() > self.types.len();
+        if self.has_named_columns(&header) {
+            return Ok(header);
+        }
+
+        let is_chosen = !self.layout.columns.is_empty();
+        let has_index =
+            !is_chosen && header.cells[0].text.is_empty() && header.cells.len() > self.types.len();
         if has_index && rows.iter().all(|row| !row.cells[0].text.is_empty()) {
             return Err(Draft::error(
                 "index-column",
@@ -59,17 +65,30 @@ impl TableReader<'_> {
                 .hint("if the header comes below it, remove this row"),
             );
         }
-        self.misplaced_column(&header).into_iter().for_each(|warning| problems.add(warning));
-        Ok(header.cells.len())
+        if let Some(warning) = self.misplaced_column(&header).filter(|_| !is_chosen) {
+            problems.add(warning);
+        }
+        Ok(header)
+    }
+
+    fn has_named_columns(&self, row: &Row) -> bool {
+        let is_named = |cell: &Cell| {
+            self.layout
+                .columns
+                .iter()
+                .any(|name| name.eq_ignore_ascii_case(&cell.text) && number(name).is_none())
+        };
+        row.cells.iter().filter(|cell| is_named(cell)).count()
+            >= self.layout.columns.len().clamp(1, 2)
     }
 
     /// Columns go by their order, so a name that belongs to another place deserves a warning.
     fn misplaced_column(&self, header: &Row) -> Option<Draft> {
-        let is_misplaced = |(cell, type_name): &(&Cell, &&str)| {
-            let is_called = |name: &&str| name.eq_ignore_ascii_case(&cell.text);
+        let is_misplaced = |(cell, type_name): &(&Cell, &String)| {
+            let is_called = |name: &str| name.eq_ignore_ascii_case(&cell.text);
             !is_called(type_name)
-                && (self.types.iter().any(is_called)
-                    || VALUE_NAMES.iter().any(is_called) && **type_name != "float_")
+                && (self.types.iter().any(|name| is_called(name))
+                    || VALUE_NAMES.into_iter().any(is_called) && *type_name != "float_")
         };
         let (cell, type_name) = header.cells.iter().zip(&self.types).find(is_misplaced)?;
         let message =
@@ -80,6 +99,9 @@ impl TableReader<'_> {
     /// A title has fewer cells than the table. Where it has as many, the header's names tell.
     fn header_place(&self, rows: &[Row]) -> usize {
         let top = &rows[..rows.len().min(TITLE_ROWS)];
+        if let Some(named) = top.iter().position(|row| self.has_named_columns(row)) {
+            return named;
+        }
         let width = rows.last().map_or(0, Row::filled).clamp(1, self.types.len().max(2));
         let fits = |row: &Row| row.filled() >= width.max(self.types.len());
         let first = top.iter().position(fits).unwrap_or(0);
@@ -93,10 +115,11 @@ impl TableReader<'_> {
     }
 
     /// Whether a cell names a type, the predicate or a column as such.
-    fn is_name(&self, text: &str) -> bool {
+    pub(super) fn is_name(&self, text: &str) -> bool {
         let text = text.to_lowercase();
         let stem = text.trim_end_matches(|c: char| !c.is_alphabetic());
-        let declared = self.types.iter().copied().chain([self.predicate]).map(str::to_lowercase);
+        let declared =
+            self.types.iter().map(String::as_str).chain([self.predicate]).map(str::to_lowercase);
         let mut names = declared.chain(COLUMN_NAMES.map(str::to_owned));
         names.any(|name| [&name, name.trim_end_matches(['s', '_'])].contains(&stem))
     }

@@ -1,17 +1,28 @@
-//! CSV tables as evidence: a row per atom, a column per argument, and perhaps one more for a truth
+//! Tables as evidence: a row per atom, a column per argument, and perhaps one more for a truth
 //! value or a probability.
+//!
+//! The first rows settle the layout. The others then stream into the list of facts, so a table
+//! takes no more memory than the same atoms as text.
 
 mod cells;
+mod columns;
+mod delimiter;
 mod header;
 mod rows;
+mod values;
 
 use super::ast::Name;
 use super::{Claim, Constant, Fact, FactList, is_word};
-use crate::lang::diagnostic::{Draft, Drafts, count};
+use crate::Phrase;
+use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::dialect::Construct;
-use crate::lang::source::Span;
-use rows::Row;
+use crate::lang::source::{Span, TableLayout};
+pub(crate) use cells::{is_missing_value, missing_value};
+use columns::Columns;
+use rows::{Cell, Row, Rows};
 
+/// The rows by which the delimiter, the header and the margin are found.
+const SAMPLE: usize = 500;
 /// What a spreadsheet's last row may start with.
 const TOTALS: [&str; 3] = ["total", "grand total", "sum"];
 
@@ -19,8 +30,10 @@ const TOTALS: [&str; 3] = ["total", "grand total", "sum"];
 pub(crate) struct TableReader<'a> {
     pub predicate: &'a str,
     /// The names of its arguments' types.
-    pub types: Vec<&'a str>,
-    pub has_header: bool,
+    pub types: Vec<String>,
+    pub layout: &'a TableLayout,
+    /// The number of the source that holds it.
+    pub source: u32,
 }
 
 /// Whether `text` has the columns of a table, and few lines like atoms, domains or comments.
@@ -28,144 +41,148 @@ pub(crate) fn resembles_table(text: &str) -> bool {
     let lines = || text.lines().filter(|line| !line.trim().is_empty()).take(100);
     let is_logic =
         |line: &&str| line.contains(['(', '{', '}']) || line.trim_start().starts_with(['/', '*']);
-    2 * lines().filter(is_logic).count() < lines().count() && rows::delimiter(text).is_some()
+    2 * lines().filter(is_logic).count() < lines().count()
+        && !delimiter::candidates(text).is_empty()
 }
 
-impl TableReader<'_> {
-    /// Adds the atoms of `text`, which is the source numbered `source`.
-    pub fn read(&self, text: &str, source: u32, list: &mut FactList, problems: &mut Drafts) {
-        let data = self.data(text, source, problems);
-        let Some((rows, width, delimiter)) = problems.check(data) else { return };
-        if rows.is_empty() {
-            let start = Span { source, start: 0, end: 0 };
+impl<'a> TableReader<'a> {
+    /// Adds the atoms of `text`. What is wrong with one row is wrong with most, so the first error
+    /// ends the reading.
+    pub fn read(&self, text: &'a str, list: &mut FactList<'a>, problems: &mut Drafts) {
+        let known = list.facts.len();
+        let lines = memchr::memchr_iter(b'\n', text.as_bytes()).count() + 1;
+        // No row of data is shorter than this, whereas empty lines may be many.
+        let rows = lines.min(text.len() / (2 * self.types.len().max(1)) + 1);
+        list.facts.reserve(rows);
+        list.constants.reserve(rows * self.types.len());
+        let read = match self.layout.values {
+            Some(index_columns) => self.read_values(text, index_columns, list, problems),
+            None => self.read_csv(text, list, problems),
+        };
+        if problems.check(read).is_some() && list.facts.len() == known {
+            let start = Span { source: self.source, start: 0, end: 0 };
             problems.add(Draft::warning("empty-table", start, "this table has no rows of data"));
         }
-        if let Some(last) = rows.last().filter(|_| self.has_header)
-            && TOTALS.iter().any(|word| word.eq_ignore_ascii_case(&last.cells[0].text))
+    }
+
+    fn read_csv(
+        &self,
+        text: &'a str,
+        list: &mut FactList<'a>,
+        problems: &mut Drafts,
+    ) -> Result<(), Draft> {
+        let (start, delimiter) = self.start_and_delimiter(text)?;
+        let mut rows = Rows::new(text, self.source, start, delimiter);
+        let mut sample = rows.by_ref().take(SAMPLE).collect::<Result<Vec<_>, _>>()?;
+        if sample.is_empty() {
+            return Ok(());
+        }
+        let columns = self.columns(&mut sample, delimiter, problems)?;
+        let (first_fact, first_constant) = (list.facts.len(), list.constants.len());
+        for row in sample.into_iter().map(Ok).chain(rows) {
+            if problems.is_stopped() {
+                return Ok(());
+            }
+            let row = row?;
+            let span = row.span;
+            if let Some(cells) = self.pick(&columns, row)? {
+                self.add_cells(cells, span, list)?;
+            }
+        }
+
+        if let Some(last) = list.facts[first_fact..].last().filter(|_| self.layout.has_header)
+            && let Some(first) = list.arguments(last).first()
+            && TOTALS.iter().any(|word| word.eq_ignore_ascii_case(&first.text))
         {
             let message = "this row is read as an atom, but looks like a total";
             problems.add(
                 Draft::warning("total-row", last.span, message).hint("if it is one, remove it"),
             );
         }
-        for row in rows {
-            let added = self.check_width(&row, width, delimiter).and_then(|()| self.add(row, list));
-            // What is wrong with one row is wrong with most, and one message says it.
-            if problems.check(added).is_none() || problems.is_stopped() {
-                return;
-            }
-        }
+        let (constants, arity) = (&mut list.constants[first_constant..], self.types.len());
+        (0..arity).try_for_each(|place| cells::read_decimal_commas(constants, place, arity))
     }
 
-    /// The rows of data, the width that they should have, and the delimiter.
-    fn data(
+    /// Finds the layout from the first rows, and leaves only rows of data among them.
+    fn columns(
         &self,
-        text: &str,
-        source: u32,
+        sample: &mut Vec<Row>,
+        delimiter: u8,
         problems: &mut Drafts,
-    ) -> Result<(Vec<Row>, usize, u8), Draft> {
-        let (mut rows, delimiter) = rows::read(text, source, problems)?;
-        drop_margin(&mut rows);
-        let mut width = rows.first().map_or(0, |row| row.cells.len());
-        if self.has_header && !rows.is_empty() {
-            self.keep_rows_of_predicate(&mut rows);
-            width = self.remove_header(&mut rows, problems)?;
-        }
-        for place in (0..self.types.len()).take_while(|_| !problems.is_stopped()) {
-            cells::read_decimal_commas(&mut rows, place)?;
-        }
-        Ok((rows, width, delimiter))
-    }
-
-    /// Melon's own tables hold several predicates, which their first column names.
-    fn keep_rows_of_predicate(&self, rows: &mut Vec<Row>) {
-        let names = Vec::from_iter(rows[0].cells.iter().map(|cell| &*cell.text));
-        let ["predicate", "arg1", ..] = names[..] else { return };
-        let arguments = names.iter().filter(|name| name.starts_with("arg")).count();
-        rows.retain(|row| ["predicate", self.predicate].contains(&&*row.cells[0].text));
-        for (index, row) in rows.iter_mut().enumerate() {
-            let mut place = 0;
-            row.cells.retain(|cell| {
-                let is_spare = (self.types.len() + 1..=arguments).contains(&place);
-                place += 1;
-                place > 1 && !(is_spare && (index == 0 || cell.text.is_empty()))
-            });
-        }
-        rows.retain(|row| !row.cells.is_empty());
-    }
-
-    fn check_width(&self, row: &Row, width: usize, delimiter: u8) -> Result<(), Draft> {
-        let (arity, found) = (self.types.len(), row.cells.len());
-        let cells = count(found, "cell");
-        let message = if found != arity && found != arity + 1 {
-            format!(
-                "this row has {cells}, but `{}` takes {}",
-                self.predicate,
-                count(arity, "argument")
-            )
-        } else if found != width {
-            let first = if self.has_header { "header" } else { "first row" };
-            format!("this row has {cells}, but the {first} has {width}")
-        } else {
-            return Ok(());
+    ) -> Result<Columns, Draft> {
+        let margin = sample.iter().map(Row::indent).min().unwrap_or(0);
+        sample.iter_mut().for_each(|row| drop(row.cells.drain(..margin)));
+        let is_named = !self.layout.columns.is_empty();
+        let names_predicate =
+            self.layout.has_header && !is_named && columns::is_own_header(&sample[0]);
+        let header = match self.layout.has_header {
+            true if names_predicate => Some(sample.remove(0)),
+            true => Some(self.remove_header(sample, problems)?),
+            false => None,
         };
-        let hint = match delimiter {
-            b',' if found > width => {
-                "a cell with a comma in it, such as a decimal comma, needs quotes".to_owned()
-            }
-            _ => self.expected_columns(),
+        let top = header.as_ref().unwrap_or_else(|| &sample[0]);
+        let chosen = match (is_named, names_predicate) {
+            (true, _) => Some(self.named_columns(top)?),
+            (_, true) => Some(self.own_columns(top)),
+            _ => None,
         };
-        Err(Draft::error("wrong-column-count", row.span, message).hint(hint))
-    }
-
-    fn expected_columns(&self) -> String {
-        format!(
-            "the columns are those of `{}({})` in order, and perhaps one more with a truth value or a probability",
-            self.predicate,
-            self.types.join(", ")
-        )
-    }
-
-    fn add(&self, mut row: Row, list: &mut FactList) -> Result<(), Draft> {
-        let value = row.cells.split_off(self.types.len());
-        let claim = value.first().map_or(Ok(Claim::Known(true)), cells::claim)?;
-        if let Some(place) = row.cells.iter().position(|cell| cell.text.is_empty()) {
-            return Err(Draft::error(
-                "empty-cell",
-                row.span,
-                format!("cell {} of this row is empty", place + 1),
-            )
-            .hint("every argument needs a constant; fill it in, or remove the row"));
+        // A first row of data may lack its last value.
+        let width = top.cells.len().max(self.types.len().min(top.cells.len() + top.blanks));
+        // The margin is taken off each row as it is read.
+        let blank = |row: &Row| Cell { text: "".into(), span: row.span };
+        for row in sample {
+            row.cells.splice(..0, vec![blank(row); margin]);
         }
+        Ok(Columns { margin, width, chosen, names_predicate, delimiter })
+    }
+
+    fn expected_columns(&self) -> Phrase {
+        let (predicate, types) = (self.predicate, self.types.join(", "));
+        let order = format!(
+            "the columns are those of `{predicate}({types})` in order, and perhaps one more with a truth value or a probability"
+        );
+        match self.layout.values {
+            Some(_) => order.into(),
+            None => Phrase::from(order) + Phrase::naming("; to choose them by name, use {columns}"),
+        }
+    }
+
+    fn add_cells(
+        &self,
+        mut cells: Vec<Cell<'a>>,
+        span: Span,
+        list: &mut FactList<'a>,
+    ) -> Result<(), Draft> {
+        let value = (cells.len() > self.types.len()).then(|| cells.pop()).flatten();
+        let claim = value.as_ref().map_or(Ok(Claim::Known(true)), cells::claim)?;
+        if let Some(place) = cells.iter().position(|cell| cell.text.is_empty()) {
+            let message =
+                format!("cell {} of this row is empty, which is a missing value", place + 1);
+            return Err(Draft::error("empty-cell", span, message).hint(cells::FILL_IN));
+        }
+        cells.iter_mut().for_each(|cell| cells::unguard(&mut cell.text));
+        self.add_fact(cells, claim, span, list)
+    }
+
+    fn add_fact(
+        &self,
+        cells: Vec<Cell<'a>>,
+        claim: Claim,
+        span: Span,
+        list: &mut FactList<'a>,
+    ) -> Result<(), Draft> {
         match claim {
             Claim::Likely(_) => list.marks.record(Construct::SoftEvidence),
             Claim::Unknown => list.marks.record(Construct::UnknownEvidence),
             _ => {}
         }
+        cells.iter().try_for_each(cells::check_spelling)?;
         let first = list.constants.len();
-        row.cells.iter().try_for_each(cells::check_spelling)?;
-        for cell in row.cells {
-            let text = cells::unguarded(cell.text);
-            list.constants.push(Constant {
-                quoted: !is_word(&text),
-                text: text.into(),
-                span: cell.span,
-            });
+        for Cell { text, span } in cells {
+            list.constants.push(Constant { quoted: !is_word(&text), text, span });
         }
-        let name = Name { text: self.predicate.to_owned().into(), span: row.span };
-        list.facts.push(Fact {
-            name,
-            claim,
-            span: row.span,
-            arguments: first..list.constants.len(),
-        });
+        let name = Name { text: self.predicate.into(), span };
+        list.facts.push(Fact { name, claim, span, arguments: first..list.constants.len() });
         Ok(())
     }
-}
-
-/// A sheet's table need not start in its first column.
-fn drop_margin(rows: &mut [Row]) {
-    let indent = |row: &Row| row.cells.iter().take_while(|cell| cell.text.is_empty()).count();
-    let margin = rows.iter().map(indent).min().unwrap_or(0);
-    rows.iter_mut().for_each(|row| drop(row.cells.drain(..margin)));
 }

@@ -1,80 +1,79 @@
-//! From CSV text to rows of cells, whatever separates them.
+//! From CSV text to rows of cells, one row at a time. Cells borrow from the text where they can.
+
+use std::borrow::Cow;
 
 use csv::{ReaderBuilder, StringRecord};
 
-use crate::lang::diagnostic::{Draft, Drafts};
+use crate::lang::diagnostic::Draft;
 use crate::lang::source::Span;
 use crate::lang::syntax::spelling::{composed, is_space};
 
-/// In the order in which a tie is settled: `a;0,5` has a decimal comma.
-const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b'|'];
-/// The rows by which the delimiter is chosen.
-const SAMPLE: usize = 200;
-
-pub(super) struct Cell {
+#[derive(Clone)]
+pub(super) struct Cell<'a> {
     /// Without quotes or space around it.
-    pub text: String,
+    pub text: Cow<'a, str>,
     pub span: Span,
 }
 
 /// A row with some text in it, less the empty cells at its end.
-pub(super) struct Row {
-    pub cells: Vec<Cell>,
+pub(super) struct Row<'a> {
+    pub cells: Vec<Cell<'a>>,
     pub span: Span,
+    /// How many empty cells it had at its end.
+    pub blanks: usize,
     /// Whether an empty row comes before it.
     pub follows_gap: bool,
 }
 
-impl Row {
+impl Row<'_> {
     pub fn filled(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.text.is_empty()).count()
     }
+
+    /// How many empty cells it starts with.
+    pub fn indent(&self) -> usize {
+        self.cells.iter().take_while(|cell| cell.text.is_empty()).count()
+    }
 }
 
-/// The delimiter that splits the most rows alike, if one splits half of them.
-pub(super) fn delimiter(text: &str) -> Option<u8> {
-    let share = |delimiter: u8| {
-        let mut reader = reader(text, delimiter);
-        let records =
-            reader.records().flatten().filter(|record| !record.as_slice().trim().is_empty());
-        let widths = Vec::from_iter(records.take(SAMPLE).map(|record| record.len()));
-        let split = widths.iter().filter(|&&width| width > 1).count();
-        (2 * split >= widths.len().max(1)).then(|| 1000 * split / widths.len())
-    };
-    let shares = DELIMITERS.iter().filter_map(|&delimiter| Some((share(delimiter)?, delimiter)));
-    // A title or a stray row need not have the delimiter, so a small lead decides nothing.
-    shares.reduce(|best, next| if next.0 > best.0 + 250 { next } else { best }).map(|best| best.1)
-}
-
-fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+pub(super) fn csv_reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
     let mut builder = ReaderBuilder::new();
     builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes())
 }
 
-/// The rows, and the delimiter that was taken. After a stop there are no rows.
-pub(super) fn read(text: &str, source: u32, problems: &Drafts) -> Result<(Vec<Row>, u8), Draft> {
-    let span = |start: usize, end: usize| Span { source, start: start as u32, end: end as u32 };
-    let (start, delimiter) = start_and_delimiter(text);
-    let (mut reader, mut record) = (reader(&text[start..], delimiter), StringRecord::new());
-    let (mut rows, mut from, mut previous_end) = (Vec::new(), start, start);
-    while reader.read_record(&mut record).is_ok_and(|more| more) {
-        if problems.is_stopped() {
-            return Ok((Vec::new(), delimiter));
-        }
-        let to = start + reader.position().byte() as usize;
-        let line = text[from..to].trim_start_matches(['\n', '\r']);
-        let (line_start, line) = (to - line.len(), line.trim_end_matches(['\n', '\r']));
-        from = to;
-        let mut cells = Vec::with_capacity(record.len());
-        let mut cursor = 0;
-        for field in &record {
+/// The rows of a file that are not empty.
+pub(super) struct Rows<'a> {
+    text: &'a str,
+    source: u32,
+    reader: csv::Reader<&'a [u8]>,
+    record: StringRecord,
+    /// Where in `text` the reader began.
+    start: usize,
+    previous_end: usize,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(text: &'a str, source: u32, start: usize, delimiter: u8) -> Self {
+        let reader = csv_reader(&text[start..], delimiter);
+        Self { text, source, reader, record: StringRecord::new(), start, previous_end: start }
+    }
+
+    fn span(&self, start: usize, end: usize) -> Span {
+        Span { source: self.source, start: start as u32, end: end as u32 }
+    }
+
+    /// The cells of the record that was just read, which is `line` at the offset `start`.
+    fn cells(&self, line: &'a str, start: usize) -> Result<Vec<Cell<'a>>, Draft> {
+        let (mut cells, mut cursor) = (Vec::with_capacity(self.record.len()), 0);
+        for field in &self.record {
             let trimmed = field.trim_matches(is_space);
+            let text = unquoted(field).unwrap_or(trimmed);
             // A cell with doubled quotes is not in the line as it reads.
-            let found = line[cursor..].find(trimmed).filter(|_| !trimmed.contains('"'));
-            let (offset, length) = found.map_or((cursor, 0), |at| (cursor + at, trimmed.len()));
+            let found = (!text.contains('"')).then(|| line[cursor..].find(text)).flatten();
+            let (offset, length) = found.map_or((cursor, 0), |at| (cursor + at, text.len()));
             cursor = offset + length;
-            let span = span(line_start + offset, line_start + cursor);
-            if trimmed.contains(['\n', '\r']) {
+            let span = self.span(start + offset, start + cursor);
+            if text.contains(['\n', '\r']) {
                 return Err(Draft::error(
                     "invalid-cell",
                     span,
@@ -82,37 +81,53 @@ pub(super) fn read(text: &str, source: u32, problems: &Drafts) -> Result<(Vec<Ro
                 )
                 .hint("a constant is one line; is a closing quote missing?"));
             }
-            cells.push(Cell { text: composed(unquoted(field, span)?).into_owned(), span });
+            if unquoted(field).is_none() {
+                let message = "there is a space before this cell's opening quote";
+                return Err(Draft::error("invalid-cell", span, message).hint("remove it"));
+            }
+            let text = match found {
+                Some(_) => composed(&line[offset..cursor]),
+                None => composed(text).into_owned().into(),
+            };
+            cells.push(Cell { text, span });
         }
-        while cells.pop_if(|cell| cell.text.is_empty()).is_some() {}
-        if !cells.is_empty() {
-            let between = &text[previous_end..line_start];
-            let follows_gap = between.replace("\r\n", "\n").matches(['\n', '\r']).count() > 1;
-            previous_end = line_start + line.len();
-            rows.push(Row { cells, span: span(line_start, previous_end), follows_gap });
-        }
-    }
-    Ok((rows, delimiter))
-}
-
-/// Excel may name the delimiter in a first line, `sep=;`.
-fn start_and_delimiter(text: &str) -> (usize, u8) {
-    let start = text.len() - text.trim_start_matches('\u{FEFF}').len();
-    match text.as_bytes()[start..] {
-        [b's', b'e', b'p', b'=', named @ ..0x80, b'\n' | b'\r', ..] => (start + 5, named),
-        // One column: its commas are part of the constants.
-        _ => (start, delimiter(&text[start..]).unwrap_or(b'\t')),
+        Ok(cells)
     }
 }
 
-/// After `, ` the CSV reader takes quotes for text, where people mean them as quotes.
-fn unquoted(field: &str, span: Span) -> Result<&str, Draft> {
+impl<'a> Iterator for Rows<'a> {
+    type Item = Result<Row<'a>, Draft>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let from = self.start + self.reader.position().byte() as usize;
+            self.reader.read_record(&mut self.record).ok().filter(|&more| more)?;
+            let to = self.start + self.reader.position().byte() as usize;
+            let line = self.text[from..to].trim_start_matches(['\n', '\r']);
+            let (start, line) = (to - line.len(), line.trim_end_matches(['\n', '\r']));
+            let mut cells = match self.cells(line, start) {
+                Ok(cells) => cells,
+                Err(problem) => return Some(Err(problem)),
+            };
+            while cells.pop_if(|cell| cell.text.is_empty()).is_some() {}
+            if !cells.is_empty() {
+                let between = &self.text[self.previous_end..start];
+                let follows_gap = ['\n', '\r'].iter().any(|&end| between.matches(end).count() > 1);
+                self.previous_end = start + line.len();
+                let span = self.span(start, self.previous_end);
+                let blanks = self.record.len() - cells.len();
+                return Some(Ok(Row { cells, span, blanks, follows_gap }));
+            }
+        }
+    }
+}
+
+/// After `, ` the CSV reader takes quotes for text, where people mean them as quotes. `None` if
+/// it has split the quoted text.
+fn unquoted(field: &str) -> Option<&str> {
     let text = field.trim_matches(is_space);
-    let Some(rest) = text.strip_prefix('"').filter(|_| !field.starts_with('"')) else {
-        return Ok(text);
-    };
-    rest.strip_suffix('"').filter(|inner| !inner.contains('"')).ok_or_else(|| {
-        Draft::error("invalid-cell", span, "there is a space before this cell's opening quote")
-            .hint("remove it")
-    })
+    match text.strip_prefix('"').filter(|_| !field.starts_with('"')) {
+        Some(rest) => rest.strip_suffix('"').filter(|inner| !inner.contains('"')),
+        None => Some(text),
+    }
 }

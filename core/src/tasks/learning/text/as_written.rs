@@ -68,7 +68,7 @@ fn add_formula(
         for (choice, (_, texts)) in chosen.iter_mut().zip(&choices).rev() {
             (*choice, rest) = (rest % texts.len(), rest / texts.len());
         }
-        if !soft.unordered.iter().map(|&place| chosen[place]).is_sorted() {
+        if !is_unique(soft, &chosen) {
             continue;
         }
         let constants = constants(soft, first_parameter, &chosen);
@@ -91,6 +91,14 @@ fn add_formula(
         output.add_line("");
     }
     Ok(())
+}
+
+/// Whether `#unique` allows this copy: its variables of one type take different constants, in one
+/// order only.
+fn is_unique(soft: &Soft, chosen: &[usize]) -> bool {
+    let mut pairs =
+        soft.unordered.iter().flat_map(|&a| soft.unordered.iter().map(move |&b| (a, b)));
+    pairs.all(|(a, b)| a >= b || soft.each[a].0 != soft.each[b].0 || chosen[a] < chosen[b])
 }
 
 /// Those of the copy in which the variables have the `chosen` values.

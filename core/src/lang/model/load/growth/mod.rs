@@ -54,6 +54,12 @@ impl Loader<'_> {
             };
             all.extend(signs.iter().flat_map(|&sign| flows(&self.program, tree, sign, span)));
         }
+        if self.directives.computes_doubles {
+            let domains = Arc::make_mut(&mut self.program.domains);
+            domains
+                .iter_mut()
+                .for_each(|domain| domain.doubles_from = domain.constants.len() as Constant);
+        }
         let grown = Growth::new(&mut self.program, &self.problems).run(&mut all);
         self.problems.check(grown);
     }
