@@ -37,6 +37,8 @@ pub enum Meaning {
     SeparateDatabases,
     /// Alchemy's `-gNoEqualPredWt`.
     AtomsAlike,
+    /// The `-ow` of Alchemy's learner, which adds to `-ne` unless learning is generative.
+    AlsoPredicted,
     /// Alchemy's `-l`: a file that lists databases.
     DatabaseList,
     /// RockIt's properties file.
@@ -51,6 +53,10 @@ pub enum Meaning {
     Tuning,
     /// Likewise, but the value is optional, and then a truth value.
     TuningSwitch,
+    /// A time limit, in units of so many seconds. Several add up.
+    TimeLimit(f64),
+    /// No flag of the tool. It is not listed, and is accepted for the scripts that have it.
+    Legacy(&'static Meaning),
     /// Asks for this, which Melon does not do.
     Refused(&'static str),
 }
@@ -81,11 +87,13 @@ const TUFFY: &[(&str, Meaning)] = &[
     ("-timeout", IfPositive("--time-limit")),
     ("-gz", Gzip),
     ("-help", Help),
-    ("-maxFlips -maxTries -randomStep -conf -verbose -dribble -lineHeader -softT", Tuning),
     ("-minProb", ForMarginals("--min-probability")),
-    ("-mcsatSamples -mcsatParam -mcsatDumpInt -dMaxIter -innerPara", Tuning),
-    ("-gp -nopart -nopush -dontBreak -activateAll -keepData -rawString -debug", TuningSwitch),
-    ("-mcsatCumulative -avoidBreakingHardClauses", TuningSwitch),
+    ("-maxFlips -maxTries -randomStep -conf -verbose -dribble -lineHeader -softT", Tuning),
+    ("-mcsatSamples -mcsatParam -mcsatDumpInt -dMaxIter -innerPara -iterSpan -sa", Tuning),
+    ("-sgdStepSize -sgdDecay -sgdMetaSample -sgdMU -serialmix -gibbsThinning", Tuning),
+    ("-gp -nopart -nopush -dontBreak -activateAll -keepData -rawString -debug -log", TuningSwitch),
+    ("-mcsatCumulative -snap -key -gibbs -mcsat -jt -partComponent -small", TuningSwitch),
+    ("-avoidBreakingHardClauses", Legacy(&TuningSwitch)),
     ("-marginal", Marginals),
     ("-dual", Both),
     ("-mle", Refused("the most likely worlds by sampling (see `melon solve --best`)")),
@@ -93,6 +101,13 @@ const TUFFY: &[(&str, Meaning)] = &[
     ("-db -dbNeedTranslate", Refused("evidence from a database")),
     ("-printResultsAsPrologFacts", Refused("results as Prolog facts")),
 ];
+
+// The search flags that Alchemy's two programs share.
+const WALKSAT: &str =
+    "-mwsMaxSteps -tries -targetWt -heuristic -tabuLength -memLimit -numSolutions";
+const SAMPLING: &str = "-minSteps -maxSteps -burnMinSteps -burnMaxSteps -numChains -saRatio -saTemperature -subInterval";
+const CONVERGENCE: &str =
+    "-numRuns -numSwap -delta -epsilonError -fracConverged -walksatType -samplesPerTest";
 
 const ALCHEMY: &[(&str, Meaning)] = &[
     ("-i", Models),
@@ -107,12 +122,15 @@ const ALCHEMY: &[(&str, Meaning)] = &[
     ("-m", TrueAtoms),
     ("-a", AllAtoms),
     ("-help", Help),
-    ("-mwsMaxSteps -tries -targetWt -heuristic -tabuLength -memLimit -numSolutions", Tuning),
     ("-maxSeconds -MaxSeconds", ForMarginals("--time-limit")),
-    ("-minSteps -maxSteps -burnMinSteps -burnMaxSteps -numChains -numStepsEveryMCSat", Tuning),
-    ("-delta -epsilonError -fracConverged -walksatType -samplesPerTest", Tuning),
-    ("-saRatio -saTemperature -subInterval -numRuns -numSwap", Tuning),
-    ("-lazy -lazyNoApprox -lazyLowState -breakHardClauses -lateSa -lifted", TuningSwitch),
+    (WALKSAT, Tuning),
+    (SAMPLING, Tuning),
+    (CONVERGENCE, Tuning),
+    ("-convThresh -convIterations -hcCreateType -hcCreateNoise -lncIter -noHC", Tuning),
+    ("-SAInterval -SATempDownRatio -propstdev -contSamples", Tuning),
+    ("-lazy -lazyNoApprox -lazyLowState -breakHardClauses -lateSa -testConvergence", TuningSwitch),
+    ("-lifted -useHC -useCT -explicitRep -SA -PrintSamplePerIteration", TuningSwitch),
+    ("-numStepsEveryMCSat", Legacy(&Tuning)),
     ("-p -ms -bp -efbp -simtp", Marginals),
     ("-decision", Refused("decision networks")),
     ("-hybrid", Refused("hybrid MLNs")),
@@ -135,15 +153,22 @@ const LEARNWTS: &[(&str, Meaning)] = &[
     ("-priorStdDev", IfPositive("--prior-sd")),
     ("-noPrior", Switch("--prior-sd=1e4")),
     ("-gNoEqualPredWt", AtomsAlike),
-    ("-dMaxSec", IfPositive("--time-limit")),
+    ("-dMaxSec", TimeLimit(1.0)),
+    ("-dMaxMin", TimeLimit(60.0)),
+    ("-dMaxHour", TimeLimit(3600.0)),
+    ("-cw", Same("--closed-world")),
+    ("-ow", AlsoPredicted),
     ("-seed", IfPositive("--seed")),
     ("-help", Help),
-    (
-        "-gMaxIter -gConvThresh -dNumIter -dMaxMin -dMaxHour -dLearningRate -dMomentum -infer",
-        Tuning,
-    ),
-    ("-dLambda -dMaxLambda -dMinLL -dNumIterMCSAT -mwsMaxSubsequentSteps", Tuning),
-    ("-dCG -dNewton -dVP -dNoPW -dZeroInit -withEM -aPeriodicMLNs", TuningSwitch),
+    ("-gMaxIter -gConvThresh -dNumIter -dLearningRate -dMomentum -dMwsMaxSubsequentSteps", Tuning),
+    ("-cgLambda -cgMaxLambda -cgMinLLChange -infer -maxSeconds -ic", Tuning),
+    (WALKSAT, Tuning),
+    (SAMPLING, Tuning),
+    (CONVERGENCE, Tuning),
+    ("-dCG -dNewton -dVP -dNoPW -dInitWithLogOdds -cgNoPrecond -withEM -periodic", TuningSwitch),
+    ("-m -a -p -ms -simtp -lvg -lazy -lazyNoApprox -lazyLowState -hard -lateSa", TuningSwitch),
+    ("-dLambda -dMaxLambda -dMinLL -dNumIterMCSAT -mwsMaxSubsequentSteps", Legacy(&Tuning)),
+    ("-dZeroInit -aPeriodicMLNs", Legacy(&TuningSwitch)),
     ("-queryEvidence", Refused("learning with the unlisted query atoms held fixed")),
 ];
 
@@ -176,5 +201,8 @@ impl Tool {
 
 pub fn meaning(flags: &[(&str, Meaning)], flag: &str) -> Option<Meaning> {
     let mut entries = flags.iter();
-    entries.find(|(spellings, _)| spellings.split(' ').any(|s| s == flag)).map(|entry| entry.1)
+    match entries.find(|(spellings, _)| spellings.split(' ').any(|s| s == flag))?.1 {
+        Legacy(meaning) => Some(*meaning),
+        meaning => Some(meaning),
+    }
 }

@@ -188,6 +188,9 @@ fn help(tool: Tool, is_learnwts: bool) -> TextTable {
             Meaning::Help => "this list",
             Meaning::Tuning | Meaning::TuningSwitch => "ignored",
             Meaning::Refused(_) => "refused",
+            Meaning::AlsoPredicted => "also to predict",
+            Meaning::TimeLimit(_) => "--time-limit",
+            Meaning::Legacy(_) => continue,
         };
         table.row(&[meaning, spellings]);
     }

@@ -51,7 +51,7 @@ impl Translation {
     pub fn new(tool: Tool, arguments: &[String]) -> Result<Self> {
         let mut this = Self { wants_learning: tool.is_learnwts(arguments), ..Self::default() };
         let known = tool.flags(this.wants_learning);
-        let mut for_marginals = Vec::new();
+        let (mut for_marginals, mut also_predicted, mut seconds) = (Vec::new(), None, 0.0);
         let mut arguments = arguments.iter().peekable();
         while let Some(flag) = arguments.next() {
             if flag.starts_with("--") {
@@ -93,7 +93,12 @@ impl Translation {
                 Meaning::TrueAtoms => this.wants_map |= is_on(&mut arguments),
                 Meaning::AllAtoms => this.all_atoms |= is_on(&mut arguments),
                 Meaning::Gzip => this.gzip = true,
-                Meaning::Help => {}
+                Meaning::AlsoPredicted => also_predicted = Some(format!("--query={}", value()?)),
+                Meaning::TimeLimit(unit) => {
+                    let wrong = |_| Failure::usage(format!("`{flag}` needs a number"));
+                    seconds += unit * value()?.parse::<f64>().map_err(wrong)?.max(0.0);
+                }
+                Meaning::Help | Meaning::Legacy(_) => {}
                 Meaning::Tuning => this.ignored.push(value().map(|_| flag.clone())?),
                 Meaning::TuningSwitch => {
                     is_on(&mut arguments);
@@ -108,6 +113,8 @@ impl Translation {
         }
         this.gzip |=
             tool == Tool::Tuffy && this.output.extension().is_some_and(|ending| ending == "gz");
+        this.flags.splice(..0, if_positive("--time-limit", &seconds.to_string()));
+        this.flags.extend(also_predicted.filter(|_| !this.is_generative));
         this.settle_task(tool)?;
         for (flag, native) in for_marginals {
             if this.wants_marginals {
@@ -117,6 +124,10 @@ impl Translation {
             }
         }
         this.require_files(tool)?;
+        if this.has_separate_databases {
+            this.pair_constants()?;
+        }
+
         let implied = Path::new("rockit.properties");
         if tool == Tool::Rockit
             && !this.wants_learning
@@ -168,6 +179,23 @@ impl Translation {
         Ok(())
     }
 
+    /// With `-multipleDatabases`, each model file after the first declares the constants of one
+    /// database. Files with anything else in them stay part of the model.
+    fn pair_constants(&mut self) -> Result<()> {
+        if self.models.len() != 1 + self.evidence.len() {
+            return Ok(());
+        }
+        for path in &self.models[1..] {
+            let source = Files::default().read(Path::new(path))?;
+            let mut lines = source.text().lines().filter_map(|line| line.split("//").next());
+            if lines.any(|line| line.split('"').step_by(2).any(|unquoted| unquoted.contains('('))) {
+                return Ok(());
+            }
+        }
+        self.flags.extend(self.models.drain(1..).map(|path| format!("--domains={path}")));
+        Ok(())
+    }
+
     fn read_list(&mut self, path: &Path) -> Result<()> {
         let source = Files::default().read(path)?;
         self.other_inputs.push(path.to_owned());
@@ -206,6 +234,11 @@ impl Translation {
     pub fn native<T: Parser>(&self, tool: Tool, defaults: &[&str]) -> Result<T> {
         let mut arguments = vec![format!("--dialect={}", tool.name().to_lowercase())];
         arguments.extend(self.models[1..].iter().map(|path| format!("--model={path}")));
+        arguments.extend(match tool {
+            Tool::Rockit => Some("--directive=computed-doubles".to_owned()),
+            Tool::Tuffy => Some("--directive=evidence-as-odds".to_owned()),
+            Tool::Alchemy => None,
+        });
         arguments.extend(defaults.iter().map(|&flag| flag.to_owned()));
         arguments.extend(self.flags.iter().cloned());
         arguments.extend(["--".to_owned(), self.models[0].clone()]);
