@@ -4,11 +4,13 @@
 mod files;
 #[cfg(feature = "highs")]
 mod highs;
+mod memory;
 mod project;
 
 pub use files::Files;
 #[cfg(feature = "highs")]
 pub use highs::{Highs, on_exhausted_memory};
+pub use memory::{memory_before_kill, memory_in_use, memory_left};
 pub use project::Purpose;
 
 use melon_core::{Diagnostic, Diagnostics, IlpSolver};

@@ -90,3 +90,29 @@ fn highs_says_when_it_runs_out_of_memory() {
     let ran = runs.find(|ran| ran.stderr.contains("HiGHS")).unwrap();
     assert_eq!(ran.exits(1).json()["diagnostics"][0]["message"], "HiGHS ran out of memory");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_an_error_like_any_other() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.mln", "n = {1, ..., 250}\nR(n, n)\n1 R(x, y) v R(y, z) v R(z, x)");
+    let ran = capped(&sandbox, 100, "export m.mln -f wcnf -o out --json").says("ran out of memory");
+    assert_eq!(ran.json()["diagnostics"][0]["code"], "out-of-memory");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_table_loads_in_the_memory_that_its_atoms_take_as_text() {
+    let sandbox = Sandbox::new();
+    let pairs = || (0..400_000).map(|row| (row / 1000, row % 1000));
+    sandbox.write("m.mln", "*R(t, t)");
+    sandbox.write("r.db", String::from_iter(pairs().map(|(a, b)| format!("R(A{a},A{b})\n"))));
+    sandbox.write("r.csv", String::from_iter(pairs().map(|(a, b)| format!("A{a},A{b}\n"))));
+    let loads = |evidence: &str, mebibytes: usize| {
+        let line =
+            format!("ulimit -d {}; melon check m.mln {evidence} --threads 1", mebibytes << 10);
+        sandbox.run(&line).code == Some(0)
+    };
+    let enough = (60..400).step_by(10).find(|&cap| loads("r.db", cap)).unwrap();
+    assert!(enough > 60 && loads("--table R=r.csv --no-header", enough), "{enough}");
+}
