@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import json
+import logging
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -12,6 +14,9 @@ from typing import Any, TypeVar
 from . import _engine
 
 T = TypeVar("T")
+
+# The notes which say that a guessed dialect has changed what the model means.
+_GUESSES = ("assumed-closed", "assumed-open", "dialect-difference")
 
 
 @dataclass(frozen=True)
@@ -86,7 +91,7 @@ def call(function: Callable[..., T], *arguments: object) -> T:
 
 
 def warn(diagnostics: Iterable[Diagnostic]) -> None:
-    """Issues the warnings, but not the notes, at the user's own line."""
+    """Issues the warnings at the user's own line. Of the notes, it logs those on a guess."""
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         level, frame = level + 1, frame.f_back
@@ -94,3 +99,10 @@ def warn(diagnostics: Iterable[Diagnostic]) -> None:
         if diagnostic.severity == "warning":
             text = diagnostic.text.removeprefix("warning: ")
             warnings.warn(text, ModelWarning, stacklevel=level)
+        elif diagnostic.code in _GUESSES:
+            _log_once(diagnostic.text)
+
+
+@functools.lru_cache(maxsize=256)
+def _log_once(text: str) -> None:
+    logging.getLogger("melon").warning("%s", text)

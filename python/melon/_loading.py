@@ -23,6 +23,7 @@ Self = TypeVar("Self", bound="Loadable")
 
 # A template, or several databases, can be learned from. These errors wait for the other tasks.
 _ONLY_FOR_LEARNING = ("missing-weight", "several-databases")
+_FILE_ENDINGS = (".mln", ".db", ".csv", ".tsv", ".gz", ".uai", ".evid", ".wcnf", ".pracmln")
 
 
 class Loadable(Displayed):
@@ -58,6 +59,8 @@ class Loadable(Displayed):
         *evidence: Path,
         tables: Mapping[str, Path] | None = None,
         header: bool = True,
+        delimiter: str | None = None,
+        columns: Mapping[str, Iterable[str]] | None = None,
         database: int | None = None,
         for_learning: bool = False,
         query: Names = (),
@@ -70,16 +73,21 @@ class Loadable(Displayed):
     ) -> Self:
         """Reads every file now, included ones too, so the model works where they are not.
 
-        `tables` names a CSV file per predicate, whose first row is a `header` or data. `database`
-        picks one of those that `---` separates, from 1. A `.pracmln` project brings its settings
-        for inference, or those `for_learning`. `model` may also be a `.wcnf` file, or a `.uai` file
-        with its `.evid` as evidence.
+        `tables` names a CSV file per predicate, whose first row is a `header` or data. By default
+        the `delimiter` is detected, and all `columns` of a predicate's table are read in order.
+        `database` picks one of those that `---` separates, from 1. A `.pracmln` project brings its
+        settings for inference, or those `for_learning`. `model` may also be a `.wcnf` file, or a
+        `.uai` file with its `.evid` as evidence.
         """
+        if strays := set(columns or {}) - set(tables or {}):
+            raise ValueError(f"there are columns for {min(strays)}, but no table")
         paths = {
             "model": os.fspath(model),
             "evidence": [os.fspath(path) for path in evidence],
             "tables": [(name, os.fspath(path)) for name, path in (tables or {}).items()],
             "header": header,
+            "delimiter": delimiter,
+            "columns": {name: _names(names) for name, names in (columns or {}).items()},
             "database": database,
             "for_learning": for_learning,
             "limits": _limits(limits),
@@ -221,7 +229,9 @@ def _evidence_texts(evidence: Iterable[Evidence | None]) -> list[Text]:
 
 
 def _refuse_path(text: object) -> None:
-    if isinstance(text, str) and "(" not in text and os.path.isfile(text):
+    if not isinstance(text, str) or "(" in text or "\n" in text:
+        return
+    if os.path.isfile(text) or text.lower().endswith(_FILE_ENDINGS):
         raise TypeError(f"{text!r} is a path, and this takes text: use Model.from_files")
 
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _engine
+from ._atoms import AtomDict, AtomList
 from ._diagnostics import Diagnostic, call
 from ._display import MAX_ROWS, Displayed, Listing, shown
 
@@ -40,7 +42,7 @@ class Solution(_Result):
     lower_bound: float
     gap: float | None
     atoms: list[str]
-    """The query atoms that are true."""
+    """The query atoms that are true. `in` takes any spelling of an atom, or a tuple."""
     worlds: list[dict[str, Any]] | None = None
     """With `best`, the cheapest worlds."""
     conflict: list[dict[str, Any]]
@@ -59,6 +61,7 @@ class Solution(_Result):
     def __init__(self, json: dict[str, Any], warnings: Sequence[Diagnostic] = ()) -> None:
         self._world: list[str] | None = json.pop("whole_world", None)
         super().__init__(json, warnings)
+        self.atoms = AtomList(self.atoms, json.get("dialect"))
 
     def to_frame(self, predicate: str | None = None) -> pandas.DataFrame:
         """A row per true atom. With a `predicate`, only its arguments, which are evidence again."""
@@ -120,10 +123,11 @@ class Marginals(_Result):
     truth: dict[str, Any] | None = None
     """With `truth`, the `cll` and `auc_pr`."""
 
-    @property
+    @cached_property
     def probabilities(self) -> dict[str, float]:
-        """By atom."""
-        return {entry["atom"]: entry["probability"] for entry in self.marginals}
+        """By atom, in any spelling or as a tuple such as `("Cancer", "Bob")`."""
+        pairs = ((entry["atom"], entry["probability"]) for entry in self.marginals)
+        return AtomDict(pairs, self.dialect)
 
     def to_frame(self, predicate: str | None = None) -> pandas.DataFrame:
         """A row per atom, of one `predicate` or of all, with its probability and error."""

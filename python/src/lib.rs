@@ -1,6 +1,7 @@
 //! `melon._engine`: the core, with JSON in and out. The types that users see are in `../melon`.
 
 mod diagnostics;
+mod memory;
 mod model;
 mod recipe;
 mod runner;

@@ -4,19 +4,21 @@ use melon_core::{Hooks, Input, Limits, Model, Request, Task, task};
 use pyo3::prelude::*;
 
 use crate::diagnostics::{as_keyword, refused, rendered};
+use crate::memory::Cap;
 use crate::recipe::Recipe;
 use crate::runner::Runner;
 use crate::{parse, text, with_warnings};
 
 #[pyclass(frozen)]
-pub struct Loaded(Model);
+pub struct Loaded(Model, Cap);
 
 #[pymethods]
 impl Loaded {
     #[new]
     fn new(recipe: &str, runner: Runner<'_>) -> PyResult<Self> {
-        let request = Request::new(Task::Check(task::Check::default()), input(recipe)?);
-        runner.run(|host| request.load(host).map(Self))
+        let (input, cap) = capped_input(recipe)?;
+        let request = Request::new(Task::Check(task::Check::default()), input);
+        runner.run(|host| Ok(Self(request.load(host).map_err(|errors| cap.explain(errors))?, cap)))
     }
 
     fn dialect(&self) -> String {
@@ -32,16 +34,16 @@ impl Loaded {
     }
 
     fn with_weights(&self, weights: Vec<(usize, f64)>, runner: Runner<'_>) -> PyResult<Self> {
-        runner.run(|_| self.0.with_weights(&weights).map(Self))
+        runner.run(|_| Ok(Self(self.0.with_weights(&weights)?, self.1)))
     }
 
     /// With the evidence of `recipe`.
     fn with_evidence(&self, recipe: &str, runner: Runner<'_>) -> PyResult<Self> {
-        let evidence = input(recipe)?.evidence;
+        let evidence = capped_input(recipe)?.0.evidence;
         runner.run(|host| {
             let mut hooks = Hooks::default();
             hooks.stop = host.stop;
-            self.0.with_evidence_with(evidence, hooks).map(Self)
+            Ok(Self(self.0.with_evidence_with(evidence, hooks)?, self.1))
         })
     }
 
@@ -52,6 +54,12 @@ impl Loaded {
 
 pub fn input(recipe: &str) -> PyResult<Input> {
     parse::<Recipe>(recipe)?.input().map_err(refused)
+}
+
+fn capped_input(recipe: &str) -> PyResult<(Input, Cap)> {
+    let mut input = input(recipe)?;
+    let cap = Cap::apply(&mut input).map_err(refused)?;
+    Ok((input, cap))
 }
 
 /// What a request is about.
@@ -73,16 +81,20 @@ pub fn answer(
     let mut limits = Limits::default();
     limits.max_file_size = isize::MAX as usize;
     let mut request = Request::from_json(request.as_bytes(), None, &limits).map_err(refused)?;
-    let mut model = None;
-    match &subject {
-        Subject::Loaded(loaded) => model = Some(&loaded.get().0),
-        Subject::Recipe(recipe) => request.input = input(recipe)?,
-    }
+    let (model, cap) = match &subject {
+        Subject::Loaded(loaded) => (Some(&loaded.get().0), loaded.get().1),
+        Subject::Recipe(recipe) => {
+            let cap;
+            (request.input, cap) = capped_input(recipe)?;
+            (None, cap)
+        }
+    };
     runner.run_keeping_result(|host| {
-        let mut reply = match model {
-            Some(model) => request.answer_on(model, host)?,
-            None => request.answer(host)?,
+        let reply = match model {
+            Some(model) => request.answer_on(model, host),
+            None => request.answer(host),
         };
+        let mut reply = reply.map_err(|errors| cap.explain(errors))?;
         let warnings = reply.warnings_mut();
         warnings.iter_mut().for_each(|warning| *warning = warning.clone().spelled(as_keyword));
         let warnings = warnings.clone();

@@ -1,6 +1,7 @@
 //! All the texts of a model. Python keeps and pickles them, so no file is read twice, and none is
 //! needed on another machine.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
@@ -29,12 +30,19 @@ pub struct Recipe {
     limits: Limits,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Text {
     name: String,
     text: String,
     /// The predicate, and whether there is a header.
     table: Option<(String, bool)>,
+    #[serde(default)]
+    delimiter: Option<char>,
+    #[serde(default)]
+    columns: Vec<String>,
+    /// If the table holds values and not CSV: how many of each row are an index.
+    #[serde(default)]
+    index_columns: Option<usize>,
 }
 
 /// The including file's name, the path as it is written there, and the file that it stands for.
@@ -43,14 +51,20 @@ struct Includes(Vec<(String, String, Text)>);
 
 impl Text {
     fn of(source: &Source) -> Self {
-        Self { name: source.name().into(), text: source.text().into(), table: None }
+        Self { name: source.name().into(), text: source.text().into(), ..Self::default() }
     }
 
     fn source(&self) -> Source {
         let source = Source::new(&self.name, &self.text);
-        match &self.table {
-            Some((predicate, has_header)) => source.into_table(predicate, *has_header),
-            None => source,
+        match (&self.table, self.index_columns) {
+            (Some((predicate, _)), Some(index_columns)) => {
+                source.into_values(predicate, index_columns)
+            }
+            (Some((predicate, has_header)), None) => source
+                .into_table(predicate, *has_header)
+                .with_delimiter(self.delimiter)
+                .with_columns(self.columns.clone()),
+            (None, _) => source,
         }
     }
 }
@@ -117,6 +131,8 @@ struct Paths {
     evidence: Vec<PathBuf>,
     tables: Vec<(String, PathBuf)>,
     header: bool,
+    delimiter: Option<char>,
+    columns: BTreeMap<String, Vec<String>>,
     database: Option<usize>,
     for_learning: bool,
     limits: Limits,
@@ -142,7 +158,13 @@ fn read(paths: &Paths) -> Result<Recipe, Diagnostics> {
     let mut evidence = texts(&input.evidence);
     for (predicate, path) in &paths.tables {
         let table = Some((predicate.clone(), paths.header));
-        evidence.push(Text { table, ..Text::of(&files.read(path)?) });
+        let columns = paths.columns.get(predicate).cloned().unwrap_or_default();
+        evidence.push(Text {
+            table,
+            delimiter: paths.delimiter,
+            columns,
+            ..Text::of(&files.read(path)?)
+        });
     }
     Ok(Recipe {
         models: texts(&input.models),
