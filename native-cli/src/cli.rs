@@ -45,6 +45,8 @@ Examples:
     #[command(after_help = "\
 Examples:
   melon marginals smokers.mln smokers.db -q Cancer
+  melon marginals smokers.mln smokers.db --ask 'EXIST x Cancer(x)' --given '!Smokes(Bob)'
+  melon marginals smokers.mln smokers.db --count Cancer
   melon marginals prog.mln evidence.db --method exact --json
   melon marginals prog.mln evidence.db --tolerance 0.001 --time-limit 600 -o probabilities.txt
   melon marginals learned.mln test.db -q Advises --truth advises.db")]
@@ -70,8 +72,9 @@ Examples:
     #[command(after_help = "\
 Examples:
   melon explain smokers.mln smokers.db --atom 'Cancer(Bob)'
+  melon explain smokers.mln smokers.db --atom 'Cancer(Bob)' --probability
   melon explain prog.mln evidence.db --atom 'Cancer(Bob)' --world world.db --most 5")]
-    Explain(explain::Args),
+    Explain(explain::ExplainArgs),
 
     /// Find what it costs to give an atom the other value, and what else changes
     #[command(after_help = "\
@@ -158,7 +161,7 @@ impl Command {
             Self::Marginals(args) => args.json,
             Self::Learn(args) => args.json,
             Self::Score(args) => args.json,
-            Self::Explain(args) => args.json,
+            Self::Explain(args) => args.question.json,
             Self::WhatIf(args) => args.question.json,
             Self::Check(args) => args.json,
             Self::Export(args) => args.json,

@@ -11,7 +11,8 @@ use crate::{summary, values};
 #[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Probabilities")]
 pub struct PrecisionArgs {
-    /// Sum exactly wherever that is quick, and sample the rest; or only one of the two [default: auto]
+    /// Sum exactly where the time allows and sample the rest, do only one of the two, or pass
+    /// messages, which is quick but has no guarantee [default: auto]
     #[arg(long, value_parser = values::choice::<MarginalMethod>())]
     method: Option<MarginalMethod>,
 
@@ -50,6 +51,9 @@ pub fn tell(reply: &Estimated, watch: &Watch) {
         MarginalStatus::Unconverged => {
             ("unconverged", AnsiColor::Yellow, format!("{}; not converged{reason}", figures(reply)))
         }
+        MarginalStatus::Approximate => {
+            ("approximate", AnsiColor::Yellow, format!("{}; with no guarantee", figures(reply)))
+        }
         MarginalStatus::Infeasible => ("infeasible", AnsiColor::Red, summary::NO_WORLD.to_owned()),
         _ => ("unknown", AnsiColor::Red, format!("no probabilities found{reason}")),
     };
@@ -58,27 +62,71 @@ pub fn tell(reply: &Estimated, watch: &Watch) {
     summary::tell_conflict(&reply.answer.conflict);
 }
 
-pub fn tell_truth(&Fit { atoms, true_atoms, cll, auc_pr, .. }: &Fit) {
+pub fn tell_truth(&Fit { atoms, true_atoms, cll, auc_pr, per_key, .. }: &Fit) {
     let [cll, auc_pr] = [cll, auc_pr].map(summary::score);
     let [atoms, true_atoms] = [atoms, true_atoms].map(|atoms| count(atoms as u64));
     terminal::tell(&format!(
         "truth: CLL {cll}, AUC-PR {auc_pr} ({true_atoms} of {atoms} atoms true)\n"
     ));
+    per_key.iter().for_each(summary::tell_keys);
 }
 
 fn figures(reply: &Estimated) -> String {
-    let Marginals { status, marginals, log_z, samples, .. } = &reply.answer;
-    let plural = if marginals.len() == 1 { "" } else { "s" };
-    let mut text = format!("{} atom{plural}", count(marginals.len() as u64));
+    let Marginals {
+        status,
+        marginals,
+        questions,
+        counts,
+        worlds,
+        log_z,
+        log_z_estimate,
+        samples,
+        ..
+    } = &reply.answer;
+    let numbers = [
+        (marginals.len(), "atom"),
+        (questions.len(), "formula"),
+        (counts.len(), "count"),
+        (worlds.len(), "world"),
+    ];
+    let listed = numbers.iter().filter(|(number, _)| *number > 0);
+    let listed = listed.map(|&(number, noun)| {
+        format!("{} {noun}{}", count(number as u64), if number == 1 { "" } else { "s" })
+    });
+    let mut text = Some(Vec::from_iter(listed).join(", "))
+        .filter(|text| !text.is_empty())
+        .unwrap_or_else(|| "0 atoms".to_owned());
     if reply.left_out > 0 {
         text += &format!(" ({} less probable left out)", count(reply.left_out as u64));
     }
     if let Some(log_z) = log_z {
         text += &format!(", log Z {}", number(*log_z));
     }
-    if *status != MarginalStatus::Exact {
-        let error = marginals.iter().map(|atom| atom.error).fold(0.0, f64::max);
-        text += &format!(", standard error at most {error:.4} after {} samples", count(*samples));
+    if let Some(log_z) = log_z_estimate {
+        text += &format!(", log Z about {log_z:.2}");
+    }
+    if !matches!(status, MarginalStatus::Exact | MarginalStatus::Approximate) {
+        let errors = marginals
+            .iter()
+            .map(|atom| atom.error)
+            .chain(questions.iter().map(|formula| formula.error));
+        let error = errors.chain(counts.iter().map(|count| count.error)).fold(0.0, f64::max);
+        text += &format!(", standard error at most {error:.4}");
+        if *samples > 0 {
+            text += &format!(" after {} samples", count(*samples));
+        }
     }
     text
+}
+
+/// To so many `decimals`, or to more if those would show 0 or 1 for what is not certain.
+pub fn probability(value: f64, decimals: usize) -> String {
+    let margin = value.min(1.0 - value);
+    if margin >= 0.5 * 0.1_f64.powi(decimals as i32) || margin == 0.0 || 1.0 - value < 1e-12 {
+        format!("{value:.decimals$}")
+    } else if value < 1e-12 {
+        format!("{value:.1e}")
+    } else {
+        format!("{value:.*}", (1.0 - margin.log10().floor()) as usize)
+    }
 }

@@ -4,8 +4,11 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use melon_core::reply::Alternative;
-use melon_core::{Explanation, Options, Reply, Status, Task, task};
+use melon_core::{
+    Explanation, Influence, Influences, MarginalStatus, Options, Reply, Status, Task, task,
+};
 
+use crate::estimation::probability;
 use crate::exit::{Exit, Result};
 use crate::input::InputArgs;
 use crate::search::SearchArgs;
@@ -44,6 +47,15 @@ pub struct Args {
 }
 
 #[derive(clap::Args)]
+pub struct ExplainArgs {
+    /// Rank the evidence by how much the atom's probability would change without each piece
+    #[arg(long)]
+    probability: bool,
+    #[command(flatten)]
+    pub question: Args,
+}
+
+#[derive(clap::Args)]
 pub struct WhatIfArgs {
     /// The value to hold the atom at [default: the opposite of that in the world]
     #[arg(long, value_name = "true|false", hide_possible_values = true)]
@@ -68,13 +80,53 @@ impl Args {
     }
 }
 
-pub fn explain(args: &Args, started: Instant) -> Result<Exit> {
-    let (mut session, task) = args.open(started)?;
+pub fn explain(args: &ExplainArgs, started: Instant) -> Result<Exit> {
+    let (mut session, mut task) = args.question.open(started)?;
+    task.probability = args.probability;
     let Reply::Explain(reply) = session.ask(Task::Explain(task))? else { unreachable!() };
     session.warn(&reply.warnings);
-    if args.json { terminal::json(reply) } else { terminal::print(&describe(&reply.explanation)) }?;
-    tell_doubt(reply.status);
-    Ok(Exit::Success)
+    match &reply.influences {
+        _ if args.question.json => terminal::json(&reply)?,
+        Some(influences) => terminal::print(&rank(&reply.explanation.atom.text, influences))?,
+        None => terminal::print(&describe(&reply.explanation))?,
+    }
+    tell_doubt(reply.status.filter(|_| !args.probability));
+    Ok(reply.influences.as_ref().map_or(Exit::Success, |influences| influences.status.into()))
+}
+
+fn rank(atom: &str, influences: &Influences) -> String {
+    let Influences { status, probability: chance, evidence, untried, .. } = influences;
+    let Some(chance) = chance else {
+        return format!("no probability of {} was found\n", inert(atom));
+    };
+    let kind = match status {
+        MarginalStatus::Exact => "exact",
+        MarginalStatus::Estimated => "estimated",
+        _ => "not converged",
+    };
+    let mut text =
+        format!("{} has probability {} ({kind})\n", inert(atom), probability(*chance, 4));
+    let mut table = TextTable::new(&[">change", ">without it", "where", "evidence"]);
+    let matters = |piece: &&Influence| piece.change.is_none_or(|change| change.abs() > 1e-9);
+    for piece in evidence.items.iter().filter(matters) {
+        let error =
+            if piece.error > 0.0 { format!(" ± {:.4}", piece.error) } else { String::new() };
+        let change = piece.change.map(|change| format!("{change:+.4}{error}")).unwrap_or_default();
+        let without =
+            piece.without.map_or("no valid world".to_owned(), |chance| probability(chance, 4));
+        table.row(&[&change, &without, &position(&piece.location), &piece.text]);
+    }
+    if !table.is_empty() {
+        text += &format!("\n{table}");
+    }
+    let shown = evidence.items.iter().filter(matters).count();
+    let how = if shown < evidence.items.len() { "no change" } else { "less change" };
+    for (number, what) in [(evidence.total - shown as u64, how), (*untried, "no time to try")] {
+        if number > 0 {
+            text += &format!("other pieces of evidence with {what}: {}\n", count(number));
+        }
+    }
+    text
 }
 
 /// Says so if the search did not end with a proven best world.

@@ -41,6 +41,12 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     truth: Option<PathBuf>,
 
+    /// Count only the worlds in which this formula holds
+    #[arg(long, value_name = "FORMULA")]
+    given: Vec<String>,
+    /// Marginal MAP: the likeliest values of the query atoms, with all other atoms summed out
+    #[arg(long, conflicts_with_all = ["best", "relax"])]
+    sum_others: bool,
     /// Show what each round of cutting planes added
     #[arg(long)]
     rounds: bool,
@@ -71,6 +77,7 @@ impl Args {
         (task.options, task.solver) = (self.search.apply(options)?, self.search.solver);
         task.options.trace = self.trace.unwrap_or(0);
         (task.all_atoms, task.violations) = (self.all_atoms, self.violations);
+        (task.given, task.sum_others) = (self.given.clone(), self.sum_others);
         Ok(task)
     }
 }
@@ -117,7 +124,10 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
         terminal::tell(&format!("\n{}\n", summary::rounds(solution)));
     }
     if !args.quiet || solution.status != Status::Optimal {
-        summary::tell(solution, gap, &session.watch);
+        match args.sum_others && solution.world.is_some() {
+            true => summary::tell_likeliest(answer, &session.watch),
+            false => summary::tell(solution, gap, &session.watch),
+        }
     }
     answer.truth.iter().for_each(summary::tell_truth);
     Ok(solution.status.into())

@@ -1,8 +1,10 @@
 //! What a run came to, in words on standard error.
 
 use clap::builder::styling::AnsiColor;
-use melon_core::{Accuracy, Cause, Solution, Status};
+use melon_core::reply::Solved;
+use melon_core::{Accuracy, Cause, KeyScore, Solution, Status};
 
+use crate::estimation;
 use crate::table::TextTable;
 use crate::terminal::{self, count, number, percent, position, styled};
 use crate::watch::{Stop, Watch};
@@ -55,12 +57,34 @@ pub fn tell(solution: &Solution, enough: f64, watch: &Watch) {
             "--relax gives the best world that breaks the fewest hard groundings",
         );
     }
+    tell_if_empty(solution);
+}
+
+fn tell_if_empty(solution: &Solution) {
     if solution.world.is_some() && solution.atoms.is_empty() {
         terminal::note(
             "empty-world",
             "every query atom is false in this world, so there is no true atom to list",
         );
     }
+}
+
+/// The outcome of marginal MAP.
+pub fn tell_likeliest(answer: &Solved, watch: &Watch) {
+    let (status, colour, text) = match answer.solution.status {
+        Status::Optimal => ("optimal", AnsiColor::Green, "the likeliest values of the query"),
+        _ => {
+            ("feasible", AnsiColor::Yellow, "values of the query that are not proven the likeliest")
+        }
+    };
+    let chance = match answer.log_probability {
+        Some(log) if log < -700.0 => format!(", with probability exp({log:.2})"),
+        Some(log) => format!(", with probability {}", estimation::probability(log.exp(), 4)),
+        None => String::new(),
+    };
+    let status = styled(status, colour.on_default().bold());
+    terminal::tell(&format!("{status}: {text}{chance} ({:.2} s)\n", watch.seconds()));
+    tell_if_empty(&answer.solution);
 }
 
 fn figures(solution: &Solution) -> String {
@@ -105,6 +129,15 @@ pub fn tell_truth(accuracy: &Accuracy) {
     terminal::tell(&format!(
         "truth: precision {precision}, recall {recall}, F1 {f1} \
          ({correct} right of {predicted} predicted and {true_atoms} true)\n"
+    ));
+    accuracy.per_key.iter().for_each(tell_keys);
+}
+
+pub fn tell_keys(&KeyScore { keys, accuracy, log_loss, .. }: &KeyScore) {
+    let loss = log_loss.map(|loss| format!(", log loss {loss:.4}")).unwrap_or_default();
+    terminal::tell(&format!(
+        "truth per key: accuracy {accuracy:.4}{loss} ({} scored)\n",
+        count(keys as u64)
     ));
 }
 

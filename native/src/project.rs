@@ -81,7 +81,7 @@ impl<'a> Project<'a> {
         if let Some(extension) = settings.text("emln").filter(|_| settings.is_on("use_emln")) {
             input.models.push(self.read(&extension)?);
         }
-        input.models.push(Source::new(&origin, &settings.directives(purpose)));
+
         let databases = match settings.text("pattern").filter(|_| purpose == Purpose::Learning) {
             _ if has_evidence => Vec::new(),
             Some(pattern) => self.databases_like(&pattern)?,
@@ -96,7 +96,20 @@ impl<'a> Project<'a> {
                 .text("qpreds")
                 .filter(|_| settings.is_discriminative() && !settings.is_on("discr_preds")),
         };
-        input.queries.extend(queries.map(|queries| Source::new(&origin, &queries)));
+        let queries = queries.unwrap_or_default();
+        let (atoms, formulas): (Vec<_>, Vec<_>) =
+            split_queries(&queries).partition(|query| is_atom(query));
+        let mut directives = settings.directives(purpose);
+        for formula in formulas {
+            // A predicate that is asked about is not among those that `cw` closes.
+            let names = Vec::from_iter(predicates_in(formula)).join(",");
+            directives += &format!("// melon: ask {}\n", formula.replace(['\n', '\r'], " "));
+            if !names.is_empty() {
+                directives += &format!("// melon: open-world {names}\n");
+            }
+        }
+        input.models.push(Source::new(&origin, &directives));
+        input.queries.extend((!atoms.is_empty()).then(|| Source::new(&origin, &atoms.join(","))));
         Ok(input)
     }
 
@@ -146,6 +159,35 @@ impl<'a> Project<'a> {
             .with_hint(hint)
             .into()
     }
+}
+
+/// Splits at the commas outside brackets.
+fn split_queries(queries: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    let parts = queries.split(move |letter| {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        letter == ',' && depth == 0
+    });
+    parts.map(str::trim).filter(|query| !query.is_empty())
+}
+
+fn is_name(letter: char) -> bool {
+    letter.is_alphanumeric() || matches!(letter, '_' | '-' | '\'')
+}
+
+/// Whether a query is a predicate or one atom, and so no formula.
+fn is_atom(query: &str) -> bool {
+    let rest = query.trim_start_matches(is_name).trim_start();
+    rest.len() < query.len()
+        && (rest.is_empty() || rest.starts_with('(') && rest.find(')') == Some(rest.len() - 1))
+}
+
+/// The names that a bracket follows at once.
+fn predicates_in(formula: &str) -> impl Iterator<Item = &str> {
+    let before_brackets = formula.split_inclusive('(').filter_map(|part| part.strip_suffix('('));
+    before_brackets
+        .filter_map(|part| part.rsplit(|letter| !is_name(letter)).next())
+        .filter(|name| !["", "v"].contains(name))
 }
 
 struct Settings(Value);

@@ -41,6 +41,8 @@ class Explanation(_Result):
     towards_true: dict[str, Any]
     """The first `items`, each with `text` and `weight` (`None` if hard), and their `total`."""
     towards_false: dict[str, Any]
+    influences: dict[str, Any] | None = None
+    """With `probability`, that of the atom, and the `evidence` ranked by its `change`."""
 
     _COLUMNS = ("towards", "weight", "grounding")
 
@@ -61,6 +63,10 @@ class Explanation(_Result):
         ]
 
     def _listing(self) -> Listing:
+        if self.influences and self.influences["probability"] is not None:
+            heading = f"{self.atom['text']} has probability {shown(self.influences['probability'])}"
+            pieces = self.influences["evidence"]["items"]
+            return _listing(heading, ("change", "without", "text"), pieces)
         heading = f"{self.atom['text']} is {str(self.atom['value']).lower()}"
         heading += " by the evidence" if self.atom["evidence"] else ""
         return _listing(heading, self._COLUMNS, self._pushes())

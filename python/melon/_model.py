@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, TypeAlias, TypeVar
 
 from . import _diagnostics, _engine
@@ -18,6 +18,7 @@ from ._runner import Progress, running
 Solver: TypeAlias = Literal["highs", "microlp"]
 Method: TypeAlias = Literal["full", "plain", "maxwalksat"]
 Listener: TypeAlias = bool | Callable[[Progress], object]
+Formulas: TypeAlias = str | Iterable[str]
 R = TypeVar("R", bound=_Result)
 
 
@@ -37,6 +38,8 @@ class Model(Loadable):
         *,
         time_limit: float | None = None,
         gap: float = 0.0,
+        given: Formulas = (),
+        sum_others: bool = False,
         best: int = 0,
         relax: bool = False,
         method: Method = "full",
@@ -54,11 +57,15 @@ class Model(Loadable):
     ) -> Solution:
         """Finds a most probable world, or with `best` that many of them.
 
-        `truth` gives the true values of query atoms, to score the world by.
+        Only worlds in which the formulas `given` hold count. With `sum_others` it finds the
+        likeliest values of the query atoms instead, and their `probability`. `truth` gives the
+        true values of query atoms, to score the world by.
         """
         options = {"time_limit": time_limit, "gap": gap, "best": best, "relax": relax}
         options |= {"cpi": cpi, "cpa": cpa, "strengthen": strengthen, "trace": trace, "seed": seed}
         request = _search("solve", options, method, solver) | {
+            "given": _each(given),
+            "sum_others": sum_others,
             "all_atoms": all_atoms,
             "whole_world": True,
             "violations": violations,
@@ -70,7 +77,11 @@ class Model(Loadable):
         self,
         *,
         time_limit: float | None = 60.0,
-        method: Literal["auto", "exact", "sample"] = "auto",
+        ask: Formulas = (),
+        given: Formulas = (),
+        count: Formulas = (),
+        samples: int = 0,
+        method: Literal["auto", "exact", "sample", "approximate"] = "auto",
         tolerance: float = 0.005,
         seed: int = 0,
         min_probability: float | None = None,
@@ -81,12 +92,15 @@ class Model(Loadable):
     ) -> Marginals:
         """Finds each query atom's probability, exactly or to a standard error of `tolerance`.
 
-        `truth` gives the true values of query atoms, to score the probabilities by.
+        `ask` takes formulas, `count` predicates or patterns, and `samples` a number of worlds to
+        draw. Only worlds in which the formulas `given` hold count. `truth` gives the true values
+        of query atoms, to score the probabilities by.
         """
         options = {"time_limit": time_limit, "method": method, "tolerance": tolerance, "seed": seed}
         request = {
             "task": "marginals",
-            "options": options,
+            "options": options | {"ask": _each(ask), "count": _each(count), "samples": samples},
+            "given": _each(given),
             "solver": _solver(solver),
             "min_probability": min_probability,
             "truth": self._atoms("<truth>", truth),
@@ -149,6 +163,7 @@ class Model(Loadable):
         atom: str,
         world: Solution | Evidence | None = None,
         *,
+        probability: bool = False,
         most: int = 100,
         time_limit: float | None = None,
         gap: float = 0.0,
@@ -160,10 +175,12 @@ class Model(Loadable):
     ) -> Explanation:
         """Why `atom` has its value in `world`, by default a most probable one.
 
-        It lists at `most` that many groundings each way. The other keywords are for the search.
+        It lists at `most` that many groundings each way. With `probability` it also ranks the
+        evidence by how much the atom's probability would change without each piece. The other
+        keywords are for the search.
         """
         options = {"time_limit": time_limit, "gap": gap, "seed": seed}
-        request = _search("explain", options, method, solver)
+        request = _search("explain", options, method, solver) | {"probability": probability}
         request |= {"atom": atom, "world": self._atoms("<world>", world), "most": most}
         return self._ask(Explanation, request, threads, progress)
 
@@ -248,6 +265,10 @@ class Model(Loadable):
             raise interruption
         _diagnostics.warn(warning for warning in result.warnings if warning not in self.warnings)
         return result
+
+
+def _each(formulas: Formulas) -> list[str]:
+    return [formulas] if isinstance(formulas, str) else list(formulas)
 
 
 def _search(task: str, options: Any, method: Method, solver: Solver | None) -> dict[str, Any]:

@@ -43,6 +43,8 @@ class Solution(_Result):
     gap: float | None
     atoms: list[str]
     """The query atoms that are true. `in` takes any spelling of an atom, or a tuple."""
+    probability: float | None = None
+    """With `sum_others`, that of the query atoms' values, if it is known. There is then no cost."""
     worlds: list[dict[str, Any]] | None = None
     """With `best`, the cheapest worlds."""
     conflict: list[dict[str, Any]]
@@ -68,13 +70,17 @@ class Solution(_Result):
         return _atom_frame(self.dialect, self.atoms, predicate, {})
 
     def _listing(self) -> Listing:
+        rows = [[atom] for atom in self.atoms[:MAX_ROWS]]
+        if self.cost is None and self.status in ("optimal", "feasible"):
+            chance = "unknown" if self.probability is None else shown(self.probability)
+            heading = f"{self.status}: probability {chance}"
+            return Listing(heading, ["true atom"], rows, len(self.atoms))
         if self.cost is None:
             causes = [[cause["text"]] for cause in self.conflict]
             return Listing(f"{self.status}: no valid world", ["in conflict"], causes, len(causes))
         heading = f"{self.status}: cost {shown(self.cost)}"
         if self.status == "feasible":
             heading += f", not proven optimal (lower bound {shown(self.lower_bound)})"
-        rows = [[atom] for atom in self.atoms[:MAX_ROWS]]
         return Listing(heading, ["true atom"], rows, len(self.atoms))
 
 
@@ -112,10 +118,17 @@ class Alternative(_Result):
 class Marginals(_Result):
     """The probability of each query atom."""
 
-    status: Literal["exact", "estimated", "unconverged", "infeasible", "unknown"]
+    status: Literal["exact", "estimated", "unconverged", "approximate", "infeasible", "unknown"]
     marginals: list[dict[str, Any]]
     """Each has an `atom`, its `probability`, and the standard `error` of that."""
+    questions: Sequence[dict[str, Any]] = ()
+    """With `ask`, each `formula` with its `probability` and `error`."""
+    counts: Sequence[dict[str, Any]] = ()
+    """With `count`, each `pattern` with the `probabilities` of 0, 1, 2 and more true atoms."""
+    worlds: Sequence[dict[str, Any]] = ()
+    """With `samples`, the true query `atoms` of each."""
     log_z: float | None
+    log_z_estimate: float | None = None
     samples: int
     conflict: list[dict[str, Any]]
     seconds: float
@@ -136,8 +149,18 @@ class Marginals(_Result):
         return _atom_frame(self.dialect, atoms, predicate, more)
 
     def _listing(self) -> Listing:
-        columns = ["atom", "probability"] + ["error"] * (self.status != "exact")
-        return _listing(self.status, columns, self.marginals)
+        columns = ["probability"] + ["error"] * (self.status in ("estimated", "unconverged"))
+        if not self.questions and not self.counts:
+            return _listing(self.status, ["atom", *columns], self.marginals)
+        entries = [entry | {"question": entry["formula"]} for entry in self.questions]
+        entries += [
+            count | {"question": f"count({count['pattern']}) = {number}", "probability": chance}
+            for count in self.counts
+            for number, chance in enumerate(count["probabilities"])
+            if chance > 0
+        ]
+        entries += [entry | {"question": entry["atom"]} for entry in self.marginals]
+        return _listing(self.status, ["question", *columns], entries)
 
 
 class Learned(_Result):

@@ -19,6 +19,7 @@ mod marginals;
 mod models;
 mod one_door;
 mod openapi;
+mod questions;
 mod reading;
 mod report;
 mod sandbox;

@@ -15,8 +15,10 @@ mod inspection;
 mod known_marginals;
 mod lifting;
 mod mid_sized;
+mod modes;
 mod partitions;
 mod probabilities;
+mod questions;
 mod relaxed;
 mod wide;
 

@@ -14,7 +14,7 @@ pub fn marginals(model: &Model, method: MarginalMethod, tolerance: f64, seed: u6
 }
 
 /// One in four has its weights multiplied by 10.
-fn random_model(seed: u64) -> Mln {
+pub fn random_model(seed: u64) -> Mln {
     let rng = &mut Rng::with_seed(seed);
     let mut mln =
         if seed.is_multiple_of(3) { generate::shaped(rng) } else { generate::shapeless(rng) };
@@ -26,7 +26,7 @@ fn random_model(seed: u64) -> Mln {
     mln
 }
 
-fn valid_worlds(oracle: &Oracle) -> Vec<Bits> {
+pub fn valid_worlds(oracle: &Oracle) -> Vec<Bits> {
     (0..1 << oracle.open.len()).filter(|&world| oracle.hard_violated(world) == 0).collect()
 }
 

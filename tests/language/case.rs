@@ -104,10 +104,15 @@ impl Case {
             let found = formulas.iter().flat_map(|formula| &formula.clauses);
             same("clauses", found.map(|size| &*size.clause).collect(), clauses)?;
         }
-        option_sets().iter().try_for_each(|options| {
-            self.check_answer(&model, options)
-                .map_err(|failure| format!("{failure}\nwith {options:?}"))
-        })
+        // The plain method takes no certain weights.
+        let has_certain =
+            model.solve(&Options::default()).is_ok_and(|solution| solution.certain.is_some());
+        option_sets().iter().take(if has_certain { 1 } else { usize::MAX }).try_for_each(
+            |options| {
+                self.check_answer(&model, options)
+                    .map_err(|failure| format!("{failure}\nwith {options:?}"))
+            },
+        )
     }
 
     fn check_messages(&self, found: &[Diagnostic]) -> Result<(), String> {

@@ -114,10 +114,8 @@ pub fn the_benchmarks_load_as_rockit_without_a_message() {
     for name in ["er", "ie", "lp", "pr", "rc"] {
         let model =
             load(&folder, &format!("benchmarks/{name}/prog.mln evidence.db query.db")).unwrap();
-        assert_eq!(
-            (model.dialect(), model.warnings()),
-            (melon_core::Dialect::Rockit, &[][..]),
-            "{name}"
-        );
+        // RC has authors whose names differ only in their case.
+        let messages = model.warnings().iter().filter(|message| message.code != "two-spellings");
+        assert_eq!((model.dialect(), messages.count()), (melon_core::Dialect::Rockit, 0), "{name}");
     }
 }

@@ -56,6 +56,35 @@ def test_marginals(smokers):
         assert marginals.probabilities[text(atom)] == pytest.approx(expected)
 
 
+def test_questions_conditions_counts_and_samples(smokers):
+    def chance(holds, given=lambda _: True):
+        masses = [(math.exp(-cost(world)), holds(world)) for world in WORLDS if given(world)]
+        return sum(mass for mass, held in masses if held) / sum(mass for mass, _ in masses)
+
+    def smokes(world):
+        return ("Smokes", "Bob") in world
+
+    def ill(world):
+        return sum(predicate == "Cancer" for predicate, _ in world)
+
+    answer = smokers.marginals(ask="EXIST x Cancer(x)", count="Cancer", given="Smokes(Bob)")
+    assert (answer.status, answer.marginals) == ("exact", [])
+    assert answer.questions[0]["probability"] == pytest.approx(chance(ill, smokes))
+    expected = [chance(lambda world, n=n: ill(world) == n, smokes) for n in range(4)]
+    assert answer.counts[0]["probabilities"] == pytest.approx(expected)
+    assert "count(Cancer) = 3" in repr(answer)
+
+    worlds = smokers.marginals(samples=2000).worlds
+    share = sum('Smokes("Bob")' in world["atoms"] for world in worlds) / 2000
+    assert share == pytest.approx(chance(smokes), abs=0.05)
+    assert smokers.marginals(method="approximate").marginals[0]["error"] is None
+
+    likeliest = melon.Model(SMOKERS, EVIDENCE, query="Smokes(Bob)").solve(sum_others=True)
+    assert likeliest.probability == pytest.approx(max(chance(smokes), 1 - chance(smokes)))
+    influences = smokers.explain("Cancer(Anna)", probability=True).influences
+    assert influences["evidence"]["items"][0]["text"] == 'Smokes("Anna")'
+
+
 def test_score(smokers):
     for world in WORLDS:
         assert smokers.score(world).cost == pytest.approx(cost(world))

@@ -3,6 +3,7 @@
 use super::reply::{Alternative, Checked, Estimated, Explained, Exported, Scored, Solved};
 use super::request::{bad_request, unused_setting};
 use super::task;
+use crate::tasks::marginals;
 use crate::{
     AtomValue, Capped, Diagnostic, Diagnostics, Format, Hooks, Host, Input, LearnOptions,
     MarginalOptions, MarginalStatus, Marginals, Method, Model, Options, Phrase, Reply, Solution,
@@ -125,6 +126,8 @@ fn bare_solved(solution: Solution, solver: SolverName) -> Solved {
         solver,
         threads: rayon::current_num_threads(),
         dialect: None,
+        probability: None,
+        log_probability: None,
         values: None,
         whole_world: None,
         score: None,
@@ -138,8 +141,15 @@ fn solve(model: &Model, task: &task::Solve, host: Host<'_>) -> Outcome<Solved> {
     if task.all_atoms {
         check_listable(model)?;
     }
-    let (solution, solver) = search(model, task.solver, &task.options, host)?;
-    let mut reply = Solved { dialect: Some(model.dialect()), ..bare_solved(solution, solver) };
+    let (given, warnings) = model.given(&task.given)?;
+    let mut reply = if task.sum_others {
+        sum_others(&given, task, host)?
+    } else {
+        let (solution, solver) = search(&given, task.solver, &task.options, host)?;
+        bare_solved(solution, solver)
+    };
+    reply.dialect = Some(model.dialect());
+    reply.solution.warnings.splice(..0, warnings);
     // A stopped search has a world too, so these do not read the stop flag.
     if let Some(world) = &reply.solution.world {
         reply.values = task.all_atoms.then(|| model.atoms(world, true, usize::MAX).items);
@@ -151,6 +161,29 @@ fn solve(model: &Model, task: &task::Solve, host: Host<'_>) -> Outcome<Solved> {
         reply.truth = truth.map(|truth| truth.accuracy(&reply.solution.atoms));
     }
     Ok(reply)
+}
+
+fn sum_others(model: &Model, task: &task::Solve, host: Host<'_>) -> Outcome<Solved> {
+    let solver = ilp_solver(task.solver, "marginal MAP", host)?;
+    let options = Options {
+        time_limit: host.time_left(task.options.time_limit),
+        seed: task.options.seed,
+        ..Options::default()
+    };
+    let find = |hooks: Hooks<'_>| {
+        rayon::scope(|_| marginals::sum_others(model.subject(), &options, hooks))
+    };
+    let (mut solution, log_probability) = host.with_hooks(solver, find)?;
+    if task.options != (Options { time_limit: task.options.time_limit, ..options }) {
+        solution
+            .warnings
+            .push(unused("with {sum_others=true}, only {time_limit} and {seed} steer the search"));
+    }
+    Ok(Solved {
+        probability: log_probability.map(f64::exp),
+        log_probability,
+        ..bare_solved(solution, solver)
+    })
 }
 
 /// Refuses to list more atoms than memory may hold.
@@ -176,7 +209,9 @@ fn marginals(model: &Model, task: &task::Marginals, host: Host<'_>) -> Outcome<E
     let truth = task.truth.as_ref().map(|source| model.read_truth(source)).transpose()?;
     let time_limit = host.time_left(task.options.time_limit);
     let options = MarginalOptions { time_limit, ..task.options.clone() };
-    let mut answer = host.with_hooks(solver, |hooks| model.marginals_with(&options, hooks))?;
+    let (given, warnings) = model.given(&task.given)?;
+    let mut answer = host.with_hooks(solver, |hooks| given.marginals_with(&options, hooks))?;
+    answer.warnings.splice(..0, warnings);
 
     let is_known = !matches!(answer.status, MarginalStatus::Infeasible | MarginalStatus::Unknown);
     let truth = truth.filter(|_| is_known).map(|truth| truth.fit(&answer.marginals));
@@ -228,8 +263,21 @@ impl BaseWorld {
 fn explain(model: &Model, task: &task::Explain, host: Host<'_>) -> Outcome<Explained> {
     // A misspelt atom is refused before the search.
     model.explain(&World::default(), &task.atom, 0)?;
+    if task.probability && model.is_ground() {
+        let message = "the evidence of a UAI or WCNF file cannot be left out piece by piece";
+        return Err(Diagnostic::error("unsupported", message).into());
+    }
+    // The probabilities get most of the time.
+    let mut summing = MarginalOptions { seed: task.options.seed, ..MarginalOptions::default() };
+    let whole_time = task.options.time_limit.or(summing.time_limit);
+    let time_limit = if task.probability {
+        whole_time.map(|limit| limit / 4.0)
+    } else {
+        task.options.time_limit
+    };
+    let options = Options { time_limit, ..task.options.clone() };
     let BaseWorld { world, status, mut warnings } =
-        BaseWorld::find(model, task.world.as_ref(), task.solver, &task.options, host)?;
+        BaseWorld::find(model, task.world.as_ref(), task.solver, &options, host)?;
     // A front end may cap the time of any task.
     let searches = Options { time_limit: None, ..task.options.clone() } != Options::default();
     if task.world.is_some() && (searches || task.solver.is_some()) {
@@ -240,7 +288,17 @@ fn explain(model: &Model, task: &task::Explain, host: Host<'_>) -> Outcome<Expla
     // The world of a stopped search is explained all the same.
     let hooks = if status.is_none() { host.stop_hook() } else { Hooks::default() };
     let explanation = model.explain_with(&world, &task.atom, task.most, hooks)?;
-    Ok(Explained { explanation, status, warnings })
+    let mut influences = None;
+    if task.probability {
+        let (grounder, solver) =
+            (model.vocabulary(), ilp_solver(task.solver, "marginal inference", host)?);
+        let atom = grounder.program.read_atom(&task.atom)?;
+        summing.time_limit = host.time_left(whole_time);
+        influences = Some(host.with_hooks(solver, |hooks| {
+            marginals::influences(grounder, &atom, task.most, &summing, hooks)
+        })?);
+    }
+    Ok(Explained { explanation, influences, status, warnings })
 }
 
 fn what_if(model: &Model, task: &task::WhatIf, host: Host<'_>) -> Outcome<Alternative> {

@@ -120,6 +120,6 @@ impl Model {
         options: &MarginalOptions,
         hooks: Hooks<'_>,
     ) -> Result<Marginals, Diagnostics> {
-        Ok(rayon::scope(|_| marginals::marginals(self.subject(), options, hooks))?)
+        rayon::scope(|_| marginals::marginals(self.subject(), options, hooks))
     }
 }

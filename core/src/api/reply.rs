@@ -39,6 +39,13 @@ pub struct Solved {
     pub threads: usize,
     /// The dialect that the files were read in, unless the run was stopped while loading.
     pub dialect: Option<Dialect>,
+    /// With `sum_others`: the joint probability of the query atoms' values, if it is known exactly. The
+    /// status then says whether they are proven to be the likeliest, and there are no costs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub probability: Option<f64>,
+    /// Its logarithm, which tells a probability that is too small for a double from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub log_probability: Option<f64>,
     /// With `all_atoms`: every query atom.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub values: Option<Vec<AtomValue>>,
@@ -95,6 +102,9 @@ pub struct Explained {
     /// The atom, and what pushes it each way.
     #[serde(flatten)]
     pub explanation: Explanation,
+    /// With `probability`: which evidence the atom's probability rests on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub influences: Option<crate::Influences>,
     /// That of the search for the world, if none was given.
     pub status: Option<Status>,
     /// Warnings and notes.

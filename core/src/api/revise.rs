@@ -6,7 +6,7 @@ use super::loaded::Loaded;
 use crate::common::halt::Clock;
 use crate::lang::model::{Listed, Revised};
 use crate::relational::ground::Grounder;
-use crate::{Diagnostics, Hooks, Location, Model, Source};
+use crate::{Diagnostic, Diagnostics, Hooks, Location, Model, Source};
 
 /// A soft formula whose weight [`Model::with_weights`] can replace.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -102,5 +102,19 @@ impl Model {
         let mut program = vocabulary.program.clone();
         program.assume(atom, value)?;
         Ok(Self::new(vocabulary.over_same_evidence(program)))
+    }
+
+    /// The same model with each of `conditions` as a further hard formula, and the warnings about those.
+    pub(super) fn given(
+        &self,
+        conditions: &[String],
+    ) -> Result<(Self, Vec<Diagnostic>), Diagnostics> {
+        if conditions.is_empty() {
+            return Ok((self.clone(), Vec::new()));
+        }
+        let formulas = self.subject().formulas()?;
+        let mut program = formulas.program.given(conditions)?;
+        let warnings = std::mem::take(&mut program.warnings);
+        Ok((Self::new(formulas.extended(program, Clock::default().halt())?), warnings))
     }
 }

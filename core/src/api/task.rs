@@ -33,6 +33,10 @@ pub struct Solve {
     pub options: Options,
     /// By default HiGHS, where it is built in.
     pub solver: Option<SolverName>,
+    /// Formulas that must hold. Only the worlds in which they do are counted.
+    pub given: Vec<String>,
+    /// Marginal MAP: find the likeliest values of the query atoms, with all other atoms summed out.
+    pub sum_others: bool,
     /// Add `values`: every query atom, the false ones too.
     pub all_atoms: bool,
     /// Add `whole_world`: the true atoms that the evidence leaves open, queried or not.
@@ -53,6 +57,8 @@ pub struct Marginals {
     pub options: MarginalOptions,
     /// The ILP solver that finds a valid world to start from.
     pub solver: Option<SolverName>,
+    /// Formulas that must hold. Only the worlds in which they do are counted.
+    pub given: Vec<String>,
     /// Leave out the atoms that are less probable. `truth` still scores them.
     pub min_probability: Option<f64>,
     /// The true values of query atoms, to add the CLL and AUC-PR as `truth`.
@@ -93,8 +99,10 @@ pub struct Explain {
     pub atom: String,
     /// The true atoms of the world; by default those of a most probable one.
     pub world: Option<Source>,
-    /// List at most this many groundings each way.
+    /// List at most this many groundings each way, and pieces of evidence.
     pub most: usize,
+    /// Add `influences`: the atom's probability, and how it would change without each piece of evidence.
+    pub probability: bool,
     /// How to search, if no world is given.
     pub options: Options,
     /// By default HiGHS, where it is built in.
@@ -142,13 +150,20 @@ pub struct Export {
 impl Default for Explain {
     fn default() -> Self {
         let options = Options::default();
-        Self { atom: String::new(), world: None, most: MOST, options, solver: None }
+        Self {
+            atom: String::new(),
+            world: None,
+            most: MOST,
+            probability: false,
+            options,
+            solver: None,
+        }
     }
 }
 
 impl Default for WhatIf {
     fn default() -> Self {
-        let Explain { atom, world, most, options, solver } = Explain::default();
+        let Explain { atom, world, most, options, solver, .. } = Explain::default();
         Self { atom, value: None, world, most, options, solver }
     }
 }

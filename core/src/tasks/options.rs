@@ -71,13 +71,15 @@ impl Default for Options {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum MarginalMethod {
-    /// Exactly in each component where that is quick, and by sampling in the others.
+    /// Exactly in each component where the time limit allows, and by sampling in the others.
     #[default]
     Auto,
     /// Exactly, or not at all.
     Exact,
     /// By sampling, wherever the hard formulas leave a choice.
     Sample,
+    /// By message passing: quickly, and with no guarantee.
+    Approximate,
 }
 
 /// Settings for one run of marginal inference.
@@ -94,11 +96,25 @@ pub struct MarginalOptions {
     pub time_limit: Option<f64>,
     /// Seeds the sampler.
     pub seed: u64,
+    /// Formulas whose probability is wanted. A free variable gives an answer per constant.
+    pub ask: Vec<String>,
+    /// Predicates or partly bound atoms, for the distribution of how many atoms of each are true.
+    pub count: Vec<String>,
+    /// How many worlds to draw from the distribution.
+    pub samples: usize,
 }
 
 impl Default for MarginalOptions {
     fn default() -> Self {
-        Self { method: MarginalMethod::Auto, tolerance: 0.005, time_limit: Some(60.0), seed: 0 }
+        Self {
+            method: MarginalMethod::Auto,
+            tolerance: 0.005,
+            time_limit: Some(60.0),
+            seed: 0,
+            ask: Vec::new(),
+            count: Vec::new(),
+            samples: 0,
+        }
     }
 }
 

@@ -2,10 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::lang::model::Listed;
+use crate::lang::model::{Listed, Term};
 use crate::relational::ground::Grounder;
-use crate::tasks::inspect::Asked;
-use crate::{Accuracy, Diagnostics, Fit, Marginal, Source};
+use crate::tasks::inspect::{Asked, possible_atoms, true_atoms};
+use crate::{Accuracy, Diagnostics, Fit, KeyScore, Marginal, Source, World};
 
 /// Keeps the cost of one confident mistake finite.
 const CLAMP: f64 = 1e-4;
@@ -19,6 +19,8 @@ pub struct Truth {
     otherwise: Option<bool>,
     /// The atoms that the evidence makes true.
     given: FxHashSet<String>,
+    /// Per `!` key that is scored, its true atom and then its other open ones.
+    keys: Vec<Vec<String>>,
 }
 
 impl Truth {
@@ -29,9 +31,30 @@ impl Truth {
             Vec::from_iter((0..program.predicates.len()).map(|id| Asked::new(grounder, id)));
         let scored = listed.iter().filter(|atom| asked[atom.predicate].wants(&atom.arguments));
         let text = |atom: &Listed| program.atom_text(atom.predicate, &atom.arguments);
-        let given =
-            crate::tasks::inspect::true_atoms(grounder, &Default::default()).into_iter().collect();
-        Ok(Self { values: scored.map(|atom| (text(atom), atom.value)).collect(), otherwise, given })
+        let given = true_atoms(grounder, &World::default()).into_iter().collect();
+        let places = Vec::from_iter((0..program.predicates.len()).map(|id| program.key_places(id)));
+        let keys = scored.clone().filter(|atom| atom.value).filter_map(|atom| {
+            let (id, key) = (atom.predicate, places[atom.predicate].as_ref()?);
+            let term = |(place, &constant)| {
+                if key.contains(&place) { Term::Constant(constant) } else { Term::Variable(place) }
+            };
+            let pattern = Vec::from_iter(atom.arguments.iter().enumerate().map(term));
+            let others = possible_atoms(grounder, id, &pattern)
+                .filter(|other| other[..] != atom.arguments[..]);
+            Some(
+                [text(atom)]
+                    .into_iter()
+                    .chain(others.map(|other| program.atom_text(id, &other)))
+                    .collect(),
+            )
+        });
+        let keys = keys.collect();
+        Ok(Self {
+            values: scored.map(|atom| (text(atom), atom.value)).collect(),
+            otherwise,
+            given,
+            keys,
+        })
     }
 
     fn value(&self, atom: &str) -> Option<bool> {
@@ -41,7 +64,20 @@ impl Truth {
     /// Scores the [`marginals`](crate::Marginals::marginals) of the model that read it.
     pub fn fit(&self, marginals: &[Marginal]) -> Fit {
         let scored = marginals.iter().filter_map(|m| Some((m.probability, self.value(&m.atom)?)));
-        fit(scored.collect())
+        let chances = FxHashMap::from_iter(
+            marginals
+                .iter()
+                .filter(|_| !self.keys.is_empty())
+                .map(|it| (&*it.atom, it.probability)),
+        );
+        Fit {
+            per_key: self.per_key(|atom| chances.get(atom).copied().unwrap_or(0.0)),
+            ..fit(scored.collect())
+        }
+    }
+
+    fn per_key(&self, chance: impl Fn(&str) -> f64) -> Option<KeyScore> {
+        score_keys(self.keys.iter().map(|atoms| atoms.iter().map(|atom| chance(atom)).collect()))
     }
 
     /// Scores the true [`atoms`](crate::Solution::atoms) of a world of the model that read it.
@@ -50,7 +86,12 @@ impl Truth {
         let (predicted, correct) = (values.len(), values.iter().filter(|&&value| value).count());
         let true_atoms = self.values.values().filter(|&&value| value).count();
         let share = |part: usize, whole: usize| (whole > 0).then(|| part as f64 / whole as f64);
+        let trues = FxHashSet::from_iter(
+            atoms.iter().filter(|_| !self.keys.is_empty()).map(String::as_str),
+        );
+        let per_key = self.per_key(|atom| trues.contains(atom).into());
         Accuracy {
+            per_key: per_key.map(|score| KeyScore { log_loss: None, ..score }),
             predicted,
             true_atoms,
             correct,
@@ -81,5 +122,22 @@ pub(crate) fn fit(mut scored: Vec<(f64, bool)>) -> Fit {
         true_atoms: found,
         cll: (seen > 0).then(|| log_likelihood / seen as f64),
         auc_pr: (found > 0).then(|| area / found as f64),
+        per_key: None,
     }
+}
+
+/// From the probabilities of each key's values, that of the true one first.
+pub(crate) fn score_keys(all: impl Iterator<Item = Vec<f64>>) -> Option<KeyScore> {
+    let (mut keys, mut right, mut loss) = (0, 0.0, 0.0);
+    for chances in all {
+        let best = chances.iter().copied().fold(0.0, f64::max) - 1e-12;
+        right += f64::from(chances[0] >= best)
+            / chances.iter().filter(|&&chance| chance >= best).count() as f64;
+        (keys, loss) = (keys + 1, loss - chances[0].max(CLAMP).ln());
+    }
+    (keys > 0).then(|| KeyScore {
+        keys,
+        accuracy: right / keys as f64,
+        log_loss: Some(loss / keys as f64),
+    })
 }

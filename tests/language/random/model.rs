@@ -114,7 +114,8 @@ impl Random {
                     self.open.push(atom);
                 } else if predicate < E && self.open.len() < MOST_OPEN && rng.usize(..6) > 0 {
                     if tuffy && rng.usize(..3) == 0 {
-                        let probability = f64::from(rng.u8(1..10)) / 10.0;
+                        // No two or three of these sum to 1, which would make them a distribution.
+                        let probability = f64::from(rng.u8(1..10)) / 10.0 + 0.02;
                         self.evidence += &format!("{probability} {}\n", text(&atom));
                         self.priors.push((atom.clone(), probability));
                     }

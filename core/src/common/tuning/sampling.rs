@@ -15,8 +15,29 @@ pub const FIRST_ROUND: u64 = 32;
 pub const LONGEST_ROUND: u64 = 12_500_000;
 /// But later rounds have at least this many sweeps, as each turn begins with a pass over the problem.
 pub const SHORTEST_ROUND: u64 = 8;
-/// The errors of chains with fewer sweeps are not trusted.
-pub const LEAST_SWEEPS: u64 = 128;
+/// Errors are not trusted before each chain has made this many steps over all problems, as far as that
+/// is within so many sweeps.
+pub const LEAST_STEPS: u64 = 10_000_000;
+pub const LEAST_SWEEPS: RangeInclusive<u64> = 128..=2048;
+/// A scout takes this many steps, as far as that is within so many sweeps. There are as many scouts as
+/// sweeps, but no fewer than chains.
+pub const SCOUT_STEPS: u64 = 1_000_000;
+pub const SCOUT_SWEEPS: RangeInclusive<u64> = 12..=64;
+pub const MOST_SCOUTS: usize = 32;
+/// A mode whose free energy is this far above the best, beyond the noise, gets no chain.
+pub const MODE_MARGIN: f64 = 12.0;
+/// A larger problem gets no second opinion.
+pub const MAX_CHECKED_SIZE: u64 = 300_000;
+/// Importance sampling makes so many draws before the chains start, and is given up after so many.
+pub const FIRST_DRAWS: u64 = 16;
+pub const TRIAL_DRAWS: u64 = 400;
+/// It is trusted with so many effective draws, if none has more than this share of the weight, and if no
+/// state of a chain would weigh this many times the mean.
+pub const LEAST_EFFECTIVE_DRAWS: f64 = 100.0;
+pub const HEAVIEST_DRAW: f64 = 0.03;
+pub const UNCOVERED: f64 = 100.0;
+/// The two methods disagree if they differ by this, and by six standard errors more.
+pub const DISAGREEMENT: f64 = 0.02;
 /// Chains disagree above this R-hat. Within a chain, an atom's variance counts as at least this.
 pub const MAX_R_HAT: f64 = 1.01;
 pub const RARE: f64 = 0.01;

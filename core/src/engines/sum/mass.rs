@@ -107,3 +107,25 @@ pub(super) fn pick(chances: &[f64], rng: &mut Rng) -> usize {
     }
     picked
 }
+
+/// Draws many times from a distribution that can be gone through only once, in order.
+pub(super) struct Lottery {
+    /// Where each draw falls in the cumulative distribution, the next last.
+    tickets: Vec<f64>,
+    passed: f64,
+}
+
+impl Lottery {
+    pub fn new(draws: usize, rng: &mut Rng) -> Self {
+        // The chances may add up to a little less than 1.
+        let mut tickets = Vec::from_iter((0..draws).map(|_| rng.f64() * (1.0 - 1e-9)));
+        tickets.sort_unstable_by(|a, b| b.total_cmp(a));
+        Self { tickets, passed: 0.0 }
+    }
+
+    /// How many draws fall on the next outcome, which has this chance.
+    pub fn wins(&mut self, chance: f64) -> usize {
+        self.passed += chance;
+        std::iter::from_fn(|| self.tickets.pop_if(|ticket| *ticket < self.passed)).count()
+    }
+}

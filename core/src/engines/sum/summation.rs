@@ -1,6 +1,6 @@
 //! The choice of a method for one component, and that method at work.
 
-use super::methods::{ESTIMATES, EXACT, SumMethod};
+use super::methods::{EXACT, PROPAGATION, SAMPLING, SumMethod};
 use super::summer::{Sum, SumTask, Summer, Turn};
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::marginals::{MAX_PLANNED_SIZE, QUICK, REPLANNED_GROWTH};
@@ -32,8 +32,12 @@ impl Summation {
     }
 
     pub fn estimated(task: &SumTask<'_>, halt: Halt<'_>) -> Self {
-        let planned = ESTIMATES.into_iter().find_map(|by| Self::by(by, task, u64::MAX, halt));
-        planned.expect("the last method applies to every problem")
+        Self::by(SAMPLING, task, u64::MAX, halt).expect("sampling applies to every problem")
+    }
+
+    /// Message passing. `None` if the problem's weights or tables are too large for it.
+    pub fn approximate(task: &SumTask<'_>, halt: Halt<'_>) -> Option<Self> {
+        Self::by(PROPAGATION, task, u64::MAX, halt)
     }
 
     pub(super) fn by(

@@ -41,13 +41,16 @@ pub(crate) struct SumTask<'a> {
     pub unit: f64,
     /// The problem has a pair or a term on the variables of each.
     pub clauses: &'a Clauses,
+    /// Per variable, whether its mean is needed; if empty, all are. An exact method may leave the others
+    /// out, of its samples too.
+    pub wanted: &'a [bool],
 }
 
 impl<'a> SumTask<'a> {
     /// Asks for the variables alone.
     pub fn new(problem: &'a Problem, unit: f64) -> Self {
         static NONE: Clauses = Clauses::new();
-        Self { problem, unit, clauses: &NONE }
+        Self { problem, unit, clauses: &NONE, wanted: &[] }
     }
 
     pub(super) fn indicators(&self) -> usize {
@@ -103,8 +106,7 @@ pub(crate) struct Sum {
     pub means: Vec<f64>,
     /// `None` if the means are exact.
     pub doubts: Option<Doubts>,
-    /// Assignments drawn from the distribution, each as the indicators that hold in it. A method
-    /// that cannot draw gives none.
+    /// Assignments drawn from the distribution, each as the indicators that hold in it.
     pub samples: Vec<Vec<u32>>,
 }
 
@@ -118,8 +120,19 @@ pub(crate) struct Doubts {
     pub resolution: f64,
     /// The sweeps of all chains, burn-in included.
     pub draws: u64,
-    /// Whether all wanted indicators are within the tolerance, and none is doubtful.
+    /// Whether all wanted indicators are within the tolerance, and no indicator at all is doubtful.
     pub has_converged: bool,
+    /// An estimate of the partition function, if there is one that can be trusted.
+    pub mass: Option<Mass>,
+}
+
+impl Doubts {
+    /// For so many means of which nothing is known.
+    pub(super) fn unknown(indicators: usize) -> Self {
+        let (errors, is_doubtful) =
+            (vec![Estimate::UNKNOWN.error; indicators], vec![false; indicators]);
+        Self { errors, is_doubtful, resolution: 1.0, draws: 0, has_converged: false, mass: None }
+    }
 }
 
 impl Sum {
@@ -130,6 +143,11 @@ impl Sum {
     /// Whether it is proven that no assignment is valid.
     pub fn is_infeasible(&self) -> bool {
         self.mass.is_some_and(Mass::is_zero)
+    }
+
+    /// The partition function, or an estimate of it that can be trusted.
+    pub fn likely_mass(&self) -> Option<Mass> {
+        self.doubts.as_ref().map_or(self.mass, |doubts| doubts.mass)
     }
 
     /// Whether further turns are needless.

@@ -32,6 +32,8 @@ pub(crate) struct Directives {
     pub given: Vec<(String, Span)>,
     /// Whether `A` and `"A"` differ in a dialect that tells them apart, as if a flag named it.
     pub quotes_matter: bool,
+    /// Formulas whose probability is asked for.
+    pub questions: Vec<String>,
     /// Whether each of these predicates is closed. The last word on it counts.
     is_closed: BTreeMap<String, bool>,
 }
@@ -45,7 +47,7 @@ impl Directives {
                 let span = Span { source, start: start as u32, end: (start + line.len()) as u32 };
                 if directives.add(&body(line), span).is_none() {
                     let problem = Draft::warning("unknown-directive", span, "Melon does not know this directive")
-                        .hint("it knows `dialect NAME`, `grammar NAME`, `whole-formulas`, `split-negative`, `evidence-as-odds`, `computed-doubles`, `ignore-unknown`, `quotes-matter`, `given P, Q`, `closed-world P, Q` and `open-world P, Q`");
+                        .hint("it knows `dialect NAME`, `grammar NAME`, `whole-formulas`, `split-negative`, `evidence-as-odds`, `computed-doubles`, `ignore-unknown`, `quotes-matter`, `ask FORMULA`, `given P, Q`, `closed-world P, Q` and `open-world P, Q`");
                     problems.add(problem);
                 }
             }
@@ -66,6 +68,7 @@ impl Directives {
             ("ignore-unknown", "") => self.ignores_unknown = true,
             ("whole-formulas", "") => self.whole_formulas = true,
             ("quotes-matter", "") => self.quotes_matter = true,
+            ("ask", formula) if !formula.is_empty() => self.questions.push(formula.to_owned()),
             ("given", names) => self.given.extend(list(names).into_iter().map(|name| (name, span))),
             (word @ ("closed-world" | "open-world"), names) => {
                 let is_closed = word == "closed-world";

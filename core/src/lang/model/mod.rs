@@ -19,7 +19,7 @@ mod world;
 
 pub(crate) use condition::Condition;
 pub(crate) use domain::{Domain, is_numeric_type};
-pub(crate) use load::{Origin, Revised, every_atom};
+pub(crate) use load::{Origin, Piece, Question, Revised, every_atom};
 pub(crate) use outline::{Outline, Role, Soft};
 pub(crate) use program::*;
 pub(crate) use weights::{ShareId, Weights};

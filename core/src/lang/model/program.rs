@@ -41,6 +41,10 @@ pub(crate) struct Program {
     /// In file order. The store applies them.
     pub derivations: Vec<Derivation>,
     pub warnings: Vec<Diagnostic>,
+    /// Whether a query was given. If not, it is every open predicate.
+    pub has_query: bool,
+    /// The formulas that the model itself asks about, as a pracmln project does.
+    pub questions: Vec<String>,
     /// `None` only while it is being loaded.
     pub origin: Option<Origin>,
 }
@@ -54,6 +58,8 @@ pub(crate) struct Predicate {
     pub facts: Arc<Facts>,
     /// Patterns of the atoms to report. A variable repeated in one pattern takes one value.
     pub queries: Vec<Vec<Term>>,
+    /// Whether `:=` rules say which of its atoms can be true.
+    pub scoped: bool,
     /// Made by the loader and always closed; users never see it.
     pub internal: bool,
     /// An internal predicate that holds a function's table: the result, then the arguments.
@@ -197,4 +203,17 @@ pub(crate) enum Derives {
     Fact,
     /// An open atom of a closed predicate, with a unit clause of weight `prior` unless that is 0.
     Scope { prior: f64 },
+}
+
+impl Program {
+    /// If exactly one atom of each key of `predicate` is true, the places that make up the key.
+    pub fn key_places(&self, predicate: PredicateId) -> Option<Vec<usize>> {
+        self.cardinalities.iter().find_map(|constraint| {
+            let ([literal], [], 1, 1) = (&constraint.counted[..], &constraint.guards[..], constraint.min, constraint.max) else { return None };
+            let terms = &literal.arguments;
+            let is_new_variable = |at: usize| matches!(terms[at], Term::Variable(_)) && !terms[..at].contains(&terms[at]);
+            let is_key = |&at: &usize| matches!(terms[at], Term::Variable(variable) if constraint.keys.contains(&variable));
+            (literal.predicate == predicate && (0..terms.len()).all(is_new_variable)).then(|| (0..terms.len()).filter(is_key).collect())
+        })
+    }
 }

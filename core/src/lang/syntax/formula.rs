@@ -10,6 +10,15 @@ use crate::lang::dialect::Construct;
 use crate::lang::source::Span;
 
 impl<'a> Parser<'a> {
+    /// A text that is one formula, with or without a period.
+    pub fn read_formula(mut self) -> Parsed<(Formula<'a>, Span)> {
+        let start = self.span();
+        let formula = self.formula()?;
+        let span = self.since(start);
+        self.eat(Kind::Period);
+        self.expect(Kind::End, "the end of the formula").map(|()| (formula, span))
+    }
+
     /// The formula of a statement.
     pub(super) fn whole_formula(&mut self) -> Parsed<Formula<'a>> {
         let formula = self.formula()?;

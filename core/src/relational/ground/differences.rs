@@ -6,13 +6,14 @@
 //! join counts those for all its atoms. That is wrong only where two literals meet in one unit. Such
 //! groundings are few, so they are enumerated and put right.
 
+use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use super::nested::{Reduction, Residue};
 use super::query::{Query, distinct_variables, variables_of};
 use super::{Candidate, Fuel, Grounder, Head, Join, Rule};
 use crate::common::halt::{Halt, Halted};
-use crate::lang::model::{Constant, Literal, ShareId, Term, Variable};
+use crate::lang::model::{Constant, Literal, Predicate, ShareId, Term, Variable};
 use crate::relational::store::{Atom, View, value};
 
 #[derive(Clone, Copy)]
@@ -36,21 +37,10 @@ type Found = Vec<Difference>;
 impl<'a> Differences<'a> {
     pub fn new(grounder: &'a Grounder, world: &'a Candidate, halt: Halt<'a>) -> Self {
         let program = &grounder.program;
-        let mut keys =
-            Vec::from_iter(program.predicates.iter().map(|p| Vec::from_iter(0..p.types.len())));
-        for constraint in program.cardinalities.iter().rev() {
-            if let ([literal], [], 1, 1) =
-                (&constraint.counted[..], &constraint.guards[..], constraint.min, constraint.max)
-                && distinct_variables(variables_of(&literal.arguments)).len()
-                    == literal.arguments.len()
-            {
-                let is_key =
-                    |term: Term| matches!(term, Term::Variable(v) if constraint.keys.contains(&v));
-                let places = 0..literal.arguments.len();
-                keys[literal.predicate] =
-                    places.filter(|&at| is_key(literal.arguments[at])).collect();
-            }
-        }
+        let places = |(id, predicate): (usize, &Predicate)| {
+            program.key_places(id).unwrap_or_else(|| (0..predicate.types.len()).collect())
+        };
+        let keys = program.predicates.iter().enumerate().map(places).collect();
         Self { grounder, world, keys, halt }
     }
 
@@ -61,6 +51,14 @@ impl<'a> Differences<'a> {
         let kept =
             |(place, constant)| if self.keys[predicate].contains(&place) { constant } else { 0 };
         numbering.atom(predicate, tuple.into_iter().enumerate().map(kept))
+    }
+
+    /// Each open atom after its unit, sorted.
+    pub fn units(&self) -> Vec<(Atom, Atom)> {
+        let mut units =
+            Vec::from_iter(self.grounder.store.open_atoms().map(|atom| (self.unit(atom), atom)));
+        units.par_sort_unstable();
+        units
     }
 
     /// Lists to be added up, in a fixed order.

@@ -90,6 +90,11 @@ impl Numbering {
         sizes.fold(1.0, |count, &size| (count * f64::from(size)).min(f64::MAX))
     }
 
+    /// The number after the last that an atom may have.
+    pub fn end(&self) -> Atom {
+        self.ranges.iter().map(|range| range.end).max().unwrap_or(0)
+    }
+
     /// The numbers that a predicate's atoms may have.
     pub fn range(&self, predicate: PredicateId) -> std::ops::Range<Atom> {
         self.ranges[predicate].clone()

@@ -115,6 +115,12 @@ impl Store {
         self.evidence[predicate].varies
     }
 
+    /// Of a closed predicate, the atoms that are true or open.
+    pub fn possible(&self, predicate: PredicateId) -> Option<&Relation> {
+        let evidence = &self.evidence[predicate];
+        evidence.closed.then_some(&*evidence.others)
+    }
+
     /// The atoms that the evidence does not decide, which may be too many to go through.
     pub fn open_atoms(&self) -> impl Iterator<Item = Atom> {
         let varying = self.evidence.iter().enumerate().filter(|(_, evidence)| evidence.varies);

@@ -56,9 +56,14 @@ impl<'a> Asked<'a> {
         all
     }
 
-    /// All that it [wants](Self::wants), unless they and so many `others` are too many to hold.
+    /// All that it [wants](Self::wants), unless they and so many `others` are too many to hold. Under
+    /// `:=`, a pattern matches only the atoms in scope.
     pub fn unlisted(&self, others: usize) -> Result<impl Iterator<Item = Tuple>, Diagnostic> {
-        let total = self.all(0).total.saturating_add(others as u64);
+        let is_scoped = self.grounder.program.predicates[self.id].scoped;
+        let scope = self.grounder.store.possible(self.id).filter(|_| is_scoped);
+        let total = scope
+            .map_or_else(|| self.all(0).total, |scope| scope.len() as u64)
+            .saturating_add(others as u64);
         if total > self.grounder.program.limits.max_groundings as u64 {
             let message = format!("the query has {total} atoms or more, too many to list");
             return Err(Diagnostic::error("query-too-large", message)
@@ -66,12 +71,15 @@ impl<'a> Asked<'a> {
         }
         // They come one by one, so that a caller can stop in time.
         let only_ground = self.ground.iter().filter(|tuple| !self.matches(tuple));
-        let matched = self.patterns.iter().enumerate().flat_map(move |(index, pattern)| {
+        let in_scope =
+            scope.into_iter().flat_map(Relation::iter).filter(|tuple| self.matches(tuple));
+        let patterns = self.patterns.iter().filter(move |_| scope.is_none());
+        let matched = patterns.enumerate().flat_map(move |(index, pattern)| {
             let is_new =
                 move |tuple: &Tuple| !self.patterns[..index].iter().any(|p| matches(p, tuple));
             each_instance(self.ground.sizes(), pattern).filter(is_new)
         });
-        let tuples = only_ground.map(Tuple::from_slice).chain(matched);
+        let tuples = only_ground.chain(in_scope).map(Tuple::from_slice).chain(matched);
         Ok(tuples.filter(|tuple| !self.listed().contains(tuple)))
     }
 
@@ -123,6 +131,26 @@ impl<'a> Asked<'a> {
             )
         })
     }
+}
+
+/// The atoms that match `pattern` and that the evidence does not make false.
+pub(crate) fn possible_atoms<'a>(
+    grounder: &'a Grounder,
+    id: PredicateId,
+    pattern: &'a [Term],
+) -> impl Iterator<Item = Tuple> + 'a {
+    let (store, evidence) = (&grounder.store, grounder.store.world(&[]));
+    let listed = store
+        .possible(id)
+        .into_iter()
+        .flat_map(Relation::iter)
+        .filter(|tuple| matches(pattern, tuple));
+    let all = each_instance(store.numbering.sizes(id), pattern)
+        .take_while(move |_| store.possible(id).is_none());
+    let is_possible = move |tuple: &Tuple| {
+        evidence[id].contains(tuple) || store.open_tuple(id, tuple.iter().copied()).is_some()
+    };
+    listed.map(Tuple::from_slice).chain(all.filter(is_possible))
 }
 
 fn matches(pattern: &[Term], tuple: &[Constant]) -> bool {

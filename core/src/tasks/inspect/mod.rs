@@ -7,7 +7,7 @@ mod explain;
 mod score;
 mod spellings;
 
-pub(crate) use asked::Asked;
+pub(crate) use asked::{Asked, possible_atoms};
 pub(crate) use atoms::{atom_value, query_atoms, true_atoms};
 pub(crate) use check::check;
 pub(crate) use explain::explain;

@@ -67,7 +67,7 @@ fn with_task<T>(
     work: impl FnOnce(&SumTask<'_>) -> T,
 ) -> T {
     let (problem, unit) = component.problem(&component.scores(weights), FINEST);
-    work(&SumTask { problem: &problem, unit, clauses: &component.clauses })
+    work(&SumTask { clauses: &component.clauses, ..SumTask::new(&problem, unit) })
 }
 
 impl SummedComponent<'_> {

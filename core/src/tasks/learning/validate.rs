@@ -77,7 +77,7 @@ fn predict(
         predicate.queries = Vec::from_iter(every_atom);
     }
     let (free, observed) = database::split(template, program, clock.halt())?;
-    let answer = marginals::marginals(&free, options, hooks)?;
+    let answer = marginals::marginals(&free, options, hooks).map_err(first)?;
     if matches!(answer.status, MarginalStatus::Unknown | MarginalStatus::Infeasible) {
         return Err(Diagnostic::warning("validation-incomplete", "no probabilities were found"));
     }

@@ -4,6 +4,13 @@
 //! only in ways that keep the distribution. Its components are independent. Each distinct one that
 //! the query sees is summed or sampled, and an atom in no factor has probability one half.
 
+mod counts;
+mod draws;
+mod gates;
+mod influence;
+mod joins;
+mod likeliest;
+mod questions;
 mod summing;
 mod verdict;
 
@@ -13,40 +20,42 @@ use rayon::prelude::*;
 use web_time::Instant;
 
 use crate::common::halt::{Clock, deadline};
-use crate::common::tuning::marginals::SPELLED_AT_ONCE;
+use crate::common::tuning::marginals::{GROUNDING_SHARE, SPELLED_AT_ONCE};
+use crate::common::world::Atom;
 use crate::engines::map::PORTFOLIO;
-use crate::graph::{Abort, GroundNetwork};
+use crate::graph::{Abort, FactorGraph, GroundNetwork};
+use crate::lang::model::{Constant, PredicateId};
 use crate::presolve::{Distinct, Keep, Presolved, Source};
-use crate::relational::ground::Grounder;
 use crate::tasks::best_world;
 use crate::tasks::inspect::Asked;
 use crate::tasks::subject::Subject;
 use crate::{
-    Diagnostic, Hooks, MarginalOptions, MarginalStatus, Marginals, Options, Solution, Status,
-    Techniques, World,
+    Diagnostic, Diagnostics, Hooks, MarginalOptions, MarginalStatus, Marginals, Options, Solution,
+    Status, Techniques, World,
 };
+pub(crate) use influence::influences;
+pub(crate) use likeliest::sum_others;
+use questions::Questions;
 
 pub(crate) fn marginals(
     subject: &dyn Subject,
     options: &MarginalOptions,
     hooks: Hooks<'_>,
-) -> Result<Marginals, Diagnostic> {
+) -> Result<Marginals, Diagnostics> {
     let is_limit = |limit: f64| limit >= 0.0;
     if options.tolerance.is_nan()
         || options.tolerance < 0.0
         || !options.time_limit.is_none_or(is_limit)
     {
         let message = "the tolerance and the time limit must be 0 or more";
-        return Err(Diagnostic::error("invalid-setting", message));
+        return Err(Diagnostic::error("invalid-setting", message).into());
     }
-    let started = Instant::now();
-    let clock = Clock::new(hooks.stop, deadline(started, options.time_limit));
-    let run = MarginalRun { subject, options, hooks, clock, started };
+    let run = MarginalRun::new(subject, options, hooks);
     let marginals = match run.infer() {
         Ok(marginals) => marginals,
         Err(Stop::Halted) => Marginals::default(),
         Err(Stop::Infeasible) => run.explain_conflict()?,
-        Err(Stop::Refused(error)) => return Err(*error),
+        Err(Stop::Refused(errors)) => return Err(errors),
     };
     Ok(Marginals { seconds: run.seconds(), threads_used: run.clock.threads_used(), ..marginals })
 }
@@ -54,12 +63,18 @@ pub(crate) fn marginals(
 enum Stop {
     Halted,
     Infeasible,
-    Refused(Box<Diagnostic>),
+    Refused(Diagnostics),
 }
 
 impl From<Diagnostic> for Stop {
     fn from(error: Diagnostic) -> Self {
-        Self::Refused(Box::new(error))
+        Self::Refused(error.into())
+    }
+}
+
+impl From<Diagnostics> for Stop {
+    fn from(errors: Diagnostics) -> Self {
+        Self::Refused(errors)
     }
 }
 
@@ -71,12 +86,57 @@ struct MarginalRun<'a> {
     started: Instant,
 }
 
+/// A graph in its independent components.
+struct Components {
+    presolved: Presolved,
+    problems: Vec<Distinct>,
+    /// Per variable of the graph.
+    sources: Vec<Source>,
+}
+
+/// The complete network, with its components.
+struct Ground<'a> {
+    network: Box<dyn GroundNetwork + 'a>,
+    /// The values that presolve was given.
+    values: Vec<bool>,
+    components: Components,
+}
+
+impl Ground<'_> {
+    /// `None` for an atom in no factor.
+    fn source(&self, atom: Atom) -> Option<Source> {
+        self.network.variable(atom).map(|var| self.components.sources[var as usize])
+    }
+}
+
 /// A query atom, and where its value comes from. With no source, it is in no factor.
 type QueryAtom = (String, Option<Source>);
 
-impl MarginalRun<'_> {
+impl<'a> MarginalRun<'a> {
+    fn new(subject: &'a dyn Subject, options: &'a MarginalOptions, hooks: Hooks<'a>) -> Self {
+        let started = Instant::now();
+        Self {
+            subject,
+            options,
+            hooks,
+            clock: Clock::new(hooks.stop, deadline(started, options.time_limit)),
+            started,
+        }
+    }
+
     fn seconds(&self) -> f64 {
         self.started.elapsed().as_secs_f64()
+    }
+
+    /// Does `work` in this share of the time that is left.
+    fn within<T>(&self, share: f64, work: impl FnOnce(&MarginalRun<'_>) -> T) -> T {
+        let time_limit = self.clock.halt().time_left().map(|left| share * left.as_secs_f64());
+        let options = MarginalOptions { time_limit, ..self.options.clone() };
+        let part = MarginalRun {
+            started: self.started,
+            ..MarginalRun::new(self.subject, &options, self.hooks)
+        };
+        work(&part)
     }
 
     fn stop(&self, abort: impl Into<Abort>) -> Stop {
@@ -87,68 +147,95 @@ impl MarginalRun<'_> {
     }
 
     fn infer(&self) -> Result<Marginals, Stop> {
-        let (subject, halt) = (self.subject, self.clock.halt());
+        let (subject, halt, vocabulary) =
+            (self.subject, self.clock.halt(), self.subject.vocabulary());
+        let questions = Questions::read(self)?;
         let fixed = subject.appraise_evidence(halt).map_err(|abort| self.stop(abort))?;
         if fixed.hard_violated > 0 {
             return Err(Stop::Infeasible);
         }
-        let network = subject.complete_network(halt).map_err(|abort| self.stop(abort))?;
-        let (presolved, problems) = self.presolve(&*network)?;
-        let query = self.query(&*network, &presolved)?;
-        let in_network = network.graph().atoms.iter().flatten().count();
-        drop(network);
+        let may_join = questions.is_empty() && self.can_join();
+        let ground = match self.ground(if may_join { GROUNDING_SHARE } else { 1.0 }) {
+            Err(Stop::Halted | Stop::Refused(_)) if may_join && !halt.now() => {
+                return self.by_joins();
+            }
+            ground => ground?,
+        };
+        let spell = |id, tuple: &[Constant], atom: Option<Atom>| {
+            (
+                vocabulary.program.atom_text(id, tuple),
+                atom.map_or(Some(Source::Fixed(false)), |atom| ground.source(atom)),
+            )
+        };
+        let lists_atoms = vocabulary.program.has_query || !questions.replace_the_query();
+        let query = if lists_atoms { self.query(spell)? } else { Vec::new() };
+        let outside = subject.count_open_atoms()
+            - ground.network.graph().atoms.iter().flatten().count() as f64;
 
         // A world's weight is what is left of the greatest weight after its cost.
-        let mut marginals = self.sum(&presolved, &problems, query, fixed.weight)?;
-        let vocabulary = subject.vocabulary();
-        let asked = (0..vocabulary.program.predicates.len()).map(|id| Asked::new(vocabulary, id));
-        marginals.warnings.extend(asked.filter_map(|asked| asked.note_on_given()));
-        let outside = subject.count_open_atoms() - in_network as f64;
-        // Beside these, a double has no digits for anything that the worlds differ in.
-        let has_digits = fixed.vast_weight == 0.0 && !subject.vocabulary().prices.has_certain();
-        let log_z = marginals.log_z.filter(|_| has_digits).map(|log_z| log_z + outside * LN_2);
-        Ok(Marginals { log_z, ..marginals })
-    }
-
-    fn presolve(&self, network: &dyn GroundNetwork) -> Result<(Presolved, Vec<Distinct>), Stop> {
-        let presolve = |world: &World| {
-            let (values, used) = (network.values(world), &mut Techniques::default());
-            Presolved::new(&network.graph(), &values, Keep::Distribution, self.clock.halt(), used)
-                .map_err(|halted| self.stop(halted))?
-                .ok_or(Stop::Infeasible)
+        let mut findings = if questions.is_empty() {
+            drop(ground.network);
+            self.sum(&ground.components, query, fixed.weight)?
+        } else {
+            let mut findings =
+                self.within(0.5, |run| run.sum(&ground.components, query, fixed.weight))?;
+            questions.answer(self, &ground, &mut findings)?;
+            findings
         };
-        let first = presolve(&World::default())?;
-        if first.0.loss() == 0.0 {
-            return Ok(first);
-        }
-        // Huge weights have crowded out small ones. A cheap world shows that they may be cut short.
-        match self.solve_map(0.5)?.world {
-            Some(world) => presolve(&world),
-            None => Ok(first),
-        }
+        // Beside these, a double has no digits for anything that the worlds differ in.
+        let has_digits = fixed.vast_weight == 0.0 && !vocabulary.prices.has_certain();
+        findings.log_z = findings.log_z.filter(|_| has_digits).map(|log_z| log_z + outside * LN_2);
+        let asked = (0..vocabulary.program.predicates.len()).map(|id| Asked::new(vocabulary, id));
+        findings
+            .warnings
+            .extend(asked.filter(|_| lists_atoms).filter_map(|asked| asked.note_on_given()));
+        Ok(findings.judge(self.options))
     }
 
-    fn query(
+    /// It gives up after this share of the time that is left.
+    fn ground(&self, share: f64) -> Result<Ground<'a>, Stop> {
+        let network = self.within(share, |run| self.subject.complete_network(run.clock.halt()));
+        let network = network.map_err(|abort| self.stop(abort))?;
+        let mut values = network.values(&World::default());
+        let mut components = self.presolve(&network.graph(), &values)?;
+        // If huge weights have crowded out small ones, a cheap world shows that they may be cut short.
+        if components.presolved.loss() > 0.0
+            && let Some(world) = self.solve_map(0.5)?.world
+        {
+            values = network.values(&world);
+            components = self.presolve(&network.graph(), &values)?;
+        }
+        Ok(Ground { network, values, components })
+    }
+
+    fn presolve(&self, graph: &FactorGraph<'_>, values: &[bool]) -> Result<Components, Stop> {
+        let presolved = Presolved::new(
+            graph,
+            values,
+            Keep::Distribution,
+            self.clock.halt(),
+            &mut Techniques::default(),
+        );
+        let (presolved, problems) =
+            presolved.map_err(|halted| self.stop(halted))?.ok_or(Stop::Infeasible)?;
+        Ok(Components { sources: presolved.sources(), presolved, problems })
+    }
+
+    /// An entry per query atom that the evidence does not list. One that is closed has no [`Atom`].
+    fn query<T: Send>(
         &self,
-        network: &dyn GroundNetwork,
-        presolved: &Presolved,
-    ) -> Result<Vec<QueryAtom>, Stop> {
-        let (vocabulary, sources) = (self.subject.vocabulary(), presolved.sources());
-        let Grounder { program, store, .. } = vocabulary;
-        let (mut query, halt) = (Vec::new(), self.clock.halt());
-        for id in 0..program.predicates.len() {
+        entry: impl Fn(PredicateId, &[Constant], Option<Atom>) -> T + Sync,
+    ) -> Result<Vec<T>, Stop> {
+        let (vocabulary, mut query) = (self.subject.vocabulary(), Vec::new());
+        for id in 0..vocabulary.program.predicates.len() {
             let asked = Asked::new(vocabulary, id);
             let mut tuples = asked.unlisted(query.len())?.peekable();
             while tuples.peek().is_some() {
                 let batch = Vec::from_iter(tuples.by_ref().take(SPELLED_AT_ONCE));
                 query.par_extend(batch.par_iter().with_min_len(1024).map(|tuple| {
-                    let source = match store.open_tuple(id, tuple.iter().copied()) {
-                        Some(atom) => network.variable(atom).map(|var| sources[var as usize]),
-                        None => Some(Source::Fixed(false)),
-                    };
-                    (program.atom_text(id, tuple), source)
+                    entry(id, tuple, vocabulary.store.open_tuple(id, tuple.iter().copied()))
                 }));
-                halt.check().map_err(|halted| self.stop(halted))?;
+                self.clock.halt().check().map_err(|halted| self.stop(halted))?;
             }
         }
         Ok(query)

@@ -1,5 +1,7 @@
 //! One variable, in nothing but unit clauses. Its probability is the logistic function of its cost.
 
+use fastrand::Rng;
+
 use crate::common::halt::Halt;
 use crate::engines::eliminate::Semiring;
 use crate::engines::map::SearchError;
@@ -21,11 +23,14 @@ impl Summer for ClosedForm {
         Some(1)
     }
 
-    fn run(&mut self, task: &SumTask<'_>, _turn: &Turn<'_>) -> Result<Sum, SearchError> {
+    fn run(&mut self, task: &SumTask<'_>, turn: &Turn<'_>) -> Result<Sum, SearchError> {
         let semiring = task.semiring();
         let if_true = semiring.of_cost(task.problem.unary[0]);
         let mass = semiring.plus(Mass::ONE, if_true);
-        Ok(Sum::exact(mass, vec![semiring.share(if_true, mass)]))
+        let (chance, mut rng) = (semiring.share(if_true, mass), Rng::with_seed(turn.seed));
+        let samples =
+            (0..turn.samples).map(|_| task.clauses.holding(&[rng.f64() < chance])).collect();
+        Ok(Sum { samples, ..Sum::exact(mass, vec![chance]) })
     }
 
     fn reweigh(&mut self) -> bool {

@@ -6,6 +6,8 @@
 //! N. L. Zhang and D. Poole, "Exploiting causal independence in Bayesian network inference", Journal
 //! of Artificial Intelligence Research 5, 1996.
 
+use fastrand::Rng;
+
 use super::junction::Junction;
 use crate::common::halt::Halt;
 use crate::common::tuning::marginals::{LEAST_COUNTED, MAX_COUNTER};
@@ -26,7 +28,7 @@ pub(in crate::engines::sum) fn plan(
     max_steps: u64,
     halt: Halt<'_>,
 ) -> Option<Box<dyn Summer>> {
-    let rewritten = rewrite(task.problem)?;
+    let rewritten = rewrite(task.problem, |term| task.problem.terms[term].len() >= LEAST_COUNTED)?;
     let junction = Junction::new(&rewritten, max_steps, halt)?;
     Some(Box::new(CounterTree { rewritten, junction }))
 }
@@ -40,7 +42,17 @@ impl Summer for CounterTree {
         let (mass, mut means) =
             self.junction.sum(&self.rewritten, task.semiring(), turn.settings.halt)?;
         means.truncate(task.problem.len());
-        Ok(Sum::exact(mass, means))
+        let rng = &mut Rng::with_seed(turn.seed);
+        let drawn = self.junction.draw(
+            &self.rewritten,
+            task.semiring(),
+            turn.samples,
+            rng,
+            turn.settings.halt,
+        )?;
+        let samples =
+            drawn.iter().map(|values| task.clauses.holding(&values[..means.len()])).collect();
+        Ok(Sum { samples, ..Sum::exact(mass, means) })
     }
 }
 
@@ -113,11 +125,12 @@ impl Counter {
 
 /// The problem with counters for its long terms, whose variables come after its own. `None` if it
 /// has no such term.
-fn rewrite(problem: &Problem) -> Option<Problem> {
+pub(super) fn rewrite(problem: &Problem, is_long: impl Fn(usize) -> bool) -> Option<Problem> {
     let mut builder = Builder::new(problem.unary.clone());
-    for (term, absorbed) in problem.terms.iter().zip(Nodes::new(problem).absorbed) {
-        let is_long = term.len() >= LEAST_COUNTED && !absorbed;
-        match is_long
+    for (index, (term, absorbed)) in
+        problem.terms.iter().zip(Nodes::new(problem).absorbed).enumerate()
+    {
+        match (is_long(index) && !absorbed)
             .then(|| Counter::new(problem, term))
             .filter(|counter| counter.top <= MAX_COUNTER)
         {

@@ -7,6 +7,8 @@
 //! D. Tarlow, K. Swersky, R. S. Zemel, R. P. Adams and B. J. Frey, "Fast exact inference for
 //! recursive cardinality models", UAI 2012.
 
+use fastrand::Rng;
+
 use super::counter::Counter;
 use super::junction::Junction;
 use crate::common::halt::Halt;
@@ -14,7 +16,7 @@ use crate::common::tuning::elimination::MAX_ENTRIES;
 use crate::common::tuning::marginals::COUNT_STEPS;
 use crate::engines::eliminate::Semiring;
 use crate::engines::map::SearchError;
-use crate::engines::sum::mass::Mass;
+use crate::engines::sum::mass::{Mass, pick};
 use crate::engines::sum::summer::{Sum, SumTask, Summer, Turn};
 use crate::graph::{Adjacency, Factor, Lit, Problem, Var};
 use crate::presolve::lossless::{Builder, Part, Partial};
@@ -130,6 +132,29 @@ impl Summer for Counting {
             }
             pace.take(COUNT_STEPS as usize * counter.top)?;
         }
-        Ok(Sum::exact(mass, probabilities))
+        let mut rng = Rng::with_seed(turn.seed);
+        // All samples go forwards together, so that each case of a branch is eliminated once.
+        let mut drawn = vec![
+            (0, vec![false; task.problem.len()]);
+            if mass.is_zero() { 0 } else { turn.samples }
+        ];
+        for ((branch, cases), after) in self.branches.iter().zip(&sums).zip(ahead.iter().rev()) {
+            let mut by_case = [Vec::new(), Vec::new()];
+            for (count, values) in &mut drawn {
+                semiring.shares(&ways(cases, after, *count), &mut shares);
+                let case = pick(&shares, &mut rng);
+                *count = counter.next(*count).filter(|_| case == 1).unwrap_or(*count);
+                by_case[case].push(values);
+            }
+            for ((problem, junction), chosen) in branch.cases.iter().zip(by_case) {
+                let parts = junction.draw(problem, semiring, chosen.len(), &mut rng, halt)?;
+                parts
+                    .iter()
+                    .zip(chosen)
+                    .for_each(|(part, values)| Part::write(&branch.vars, part, values));
+            }
+        }
+        let samples = drawn.iter().map(|(_, values)| task.clauses.holding(values)).collect();
+        Ok(Sum { samples, ..Sum::exact(mass, probabilities) })
     }
 }

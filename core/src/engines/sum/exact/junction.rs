@@ -92,16 +92,21 @@ impl Junction {
         Ok((buckets.total, beliefs.means()))
     }
 
-    /// An assignment drawn from the problem's distribution; `None` if it has no valid one.
+    /// So many assignments drawn from the problem's distribution; none if it has no valid one.
     pub fn draw(
         &self,
         problem: &Problem,
         semiring: SumProduct,
+        count: usize,
         rng: &mut Rng,
         halt: Halt<'_>,
-    ) -> Result<Option<Vec<bool>>, Halted> {
+    ) -> Result<Vec<Vec<bool>>, Halted> {
+        if count == 0 {
+            return Ok(Vec::new());
+        }
         let buckets = Buckets::eliminate(semiring, problem, &self.nodes, &self.order, halt)?;
-        Ok((!buckets.total.is_zero()).then(|| draw_from(&buckets, semiring, rng)))
+        let draws = (0..count).filter(|_| !buckets.total.is_zero());
+        draws.map(|_| halt.check().map(|()| draw_from(&buckets, semiring, rng))).collect()
     }
 }
 

@@ -8,6 +8,7 @@
 //! B. Milch, L. S. Zettlemoyer, K. Kersting, M. Haimes and L. P. Kaelbling, "Lifted probabilistic
 //! inference with counting formulas", AAAI 2008.
 
+use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
 use super::junction::Beliefs;
@@ -15,7 +16,7 @@ use crate::common::halt::{Halt, Halted, Pace};
 use crate::common::tuning::marginals::MAX_CORE;
 use crate::engines::eliminate::{Buckets, Nodes, Order, Semiring};
 use crate::engines::map::SearchError;
-use crate::engines::sum::mass::{Mass, SumProduct};
+use crate::engines::sum::mass::{Lottery, Mass, SumProduct, pick};
 use crate::engines::sum::summer::{Sum, SumTask, Summer, Turn};
 use crate::graph::Problem;
 
@@ -109,7 +110,7 @@ impl Summer for Twins {
     }
 
     fn run(&mut self, task: &SumTask<'_>, turn: &Turn<'_>) -> Result<Sum, SearchError> {
-        Ok(self.sum(task, turn.settings.halt)?)
+        Ok(self.sum(task, turn)?)
     }
 }
 
@@ -163,14 +164,17 @@ impl Twins {
         Some(Self { nodes, order, class_of, classes, alone, together, steps })
     }
 
-    fn sum(&self, task: &SumTask<'_>, halt: Halt<'_>) -> Result<Sum, Halted> {
-        let (problem, semiring) = (task.problem, task.semiring());
+    fn sum(&self, task: &SumTask<'_>, turn: &Turn<'_>) -> Result<Sum, Halted> {
+        let (problem, semiring, halt) = (task.problem, task.semiring(), turn.settings.halt);
+        let mut rng = Rng::with_seed(turn.seed);
+        let (mut lottery, mut drawn) = (Lottery::new(turn.samples, &mut rng), Vec::new());
         let (kinds, mut mass) = (self.alone.len(), Mass::ZERO);
         self.each_count(halt, &mut |_, term| mass = semiring.plus(mass, term))?;
         // The expected nodes of each kind, and ordered pairs of nodes of each two.
         let (mut singles, mut pairs) = (vec![0.0; kinds], vec![vec![0.0; kinds]; kinds]);
         self.each_count(halt, &mut |counts, term| {
             let chance = semiring.share(term, mass);
+            drawn.extend((0..lottery.wins(chance)).map(|_| counts.to_vec()));
             for (a, &of_a) in counts.iter().enumerate().filter(|(_, count)| **count > 0) {
                 singles[a] += chance * of_a as f64;
                 for (b, &of_b) in counts.iter().enumerate() {
@@ -207,7 +211,39 @@ impl Twins {
             }
         }
         beliefs.descend(semiring, halt)?;
-        Ok(Sum::exact(mass.times(buckets.total), beliefs.means()))
+        rng.shuffle(&mut drawn);
+        let draw = |counts: &Vec<usize>| {
+            halt.check()
+                .map(|()| task.clauses.holding(&self.draw(counts, &buckets, semiring, &mut rng)))
+        };
+        let samples = drawn.iter().map(draw).collect::<Result<_, _>>()?;
+        Ok(Sum { samples, ..Sum::exact(mass.times(buckets.total), beliefs.means()) })
+    }
+
+    /// An assignment with these counts of nodes per kind.
+    fn draw(
+        &self,
+        counts: &[usize],
+        buckets: &Buckets<'_, SumProduct>,
+        semiring: SumProduct,
+        rng: &mut Rng,
+    ) -> Vec<bool> {
+        let mut core = vec![0; self.class_of.len()];
+        for Class { members, kinds } in &self.classes {
+            let mut states = Vec::from_iter(
+                kinds.clone().flat_map(|kind| vec![kind - kinds.start; counts[kind]]),
+            );
+            rng.shuffle(&mut states);
+            members.iter().zip(states).for_each(|(&member, state)| core[member] = state);
+        }
+        // The core is last in the order, and so comes first on the way back.
+        let mut shares = Vec::new();
+        buckets.trace_back(|masses| {
+            core.pop().unwrap_or_else(|| {
+                semiring.shares(masses, &mut shares);
+                pick(&shares, rng)
+            })
+        })
     }
 
     /// Calls `visit` with every count of nodes per kind that is possible, and the mass of all the

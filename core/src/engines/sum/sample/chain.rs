@@ -12,16 +12,18 @@ use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::sampling::{BLOCK_PERIOD, BLOCK_PERIOD_WITH_BARRIERS};
 use crate::graph::Clauses;
 
-/// The moves beside Gibbs sampling, so that tests can try each alone.
+/// The moves and checks beside Gibbs sampling, so that tests can try each alone.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::engines::sum) struct Moves {
     pub clusters: bool,
     pub blocks: bool,
     pub tempering: bool,
+    pub second_opinion: bool,
 }
 
 impl Moves {
-    pub const ALL: Self = Self { clusters: true, blocks: true, tempering: true };
+    pub const ALL: Self =
+        Self { clusters: true, blocks: true, tempering: true, second_opinion: true };
 }
 
 /// It borrows nothing, so that it can go on under other costs. It is aligned, so that two threads

@@ -46,6 +46,8 @@ impl Clusters {
     /// Pairs the states off at random, and makes a move for each pair.
     pub fn sweep(&mut self, landscape: &Landscape<'_>, flips: &mut Flips<'_>, rng: &mut Rng) {
         let by_hard_terms = !landscape.layout.barriers.is_empty() && rng.bool();
+        // Longer terms bond nothing, but may hold all nodes in one state just as well.
+        let all_at_once = rng.u8(..8) == 0;
         for nodes in &landscape.layout.alike {
             let mut states = Vec::from_iter(0..landscape.layout.nodes.size(nodes[0]));
             rng.shuffle(&mut states);
@@ -53,7 +55,9 @@ impl Clusters {
                 let sites = self.find_sites(landscape, flips, nodes, [pair[0], pair[1]]);
                 let mut bonds = Connected::new(sites);
                 let fields = self.bond_by_pairs(landscape, flips, &mut bonds, rng);
-                if by_hard_terms {
+                if all_at_once {
+                    bonds.link_all(0..sites as u32);
+                } else if by_hard_terms {
                     self.bond_by_hard_terms(landscape, &mut bonds);
                 }
                 self.swap_clusters(landscape, flips, bonds, &fields, rng);

@@ -5,8 +5,9 @@ use rayon::prelude::*;
 
 use super::chain::{Chain, Moves};
 use super::landscape::Landscape;
+use super::modes::choose_starts;
 use super::probe::are_stuck;
-use super::starts::{are_forced, starts};
+use super::starts::{are_forced, places};
 use super::tempering::Ladder;
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::sampling::*;
@@ -20,6 +21,8 @@ pub(super) struct Ensemble {
     shares_start: bool,
     /// The temperatures of each chain.
     rungs: u64,
+    /// The errors of chains with fewer sweeps are not trusted.
+    least_sweeps: u64,
     may_temper: bool,
     /// Whether it has had time to settle, and its chains still disagree or are stuck.
     is_in_trouble: bool,
@@ -33,32 +36,38 @@ pub(super) struct Ensemble {
 }
 
 impl Ensemble {
-    /// `best` is a valid assignment of low cost.
+    /// The `known` assignments are valid, and the first is of low cost.
     pub fn new(
         landscape: &Landscape<'_>,
         task: &SumTask<'_>,
-        best: &[bool],
+        known: &[&[bool]],
         moves: Moves,
         turn: &Turn<'_>,
     ) -> Result<Self, Halted> {
         let (halt, mut rng) = (turn.settings.halt, Rng::with_seed(turn.seed));
         let shares_start = turn.start.is_some();
-        let starts = match shares_start {
-            true => vec![best.to_vec(); CHAINS_FROM_START],
-            false => starts(landscape, best, &mut rng, halt)?,
-        };
+        let (best, mut starts) = (known[0], vec![known[0].to_vec(); CHAINS_FROM_START]);
         let mut unmoved = Vec::from_iter((0..).zip(best).map(|(var, &v)| Lit::new(var as Var, v)));
-        unmoved.retain(|literal| starts.iter().all(|start| literal.holds(start)));
+        if !shares_start {
+            let places = places(landscape, known, &mut rng, halt)?;
+            starts = choose_starts(landscape, &places, &mut rng, halt)?;
+            let seen = || places.iter().map(|place| &place.values).chain(&starts);
+            unmoved.retain(|literal| seen().all(|values| literal.holds(values)));
+        }
+        // Every link is offered its other value in each sweep, but no chance of that is recorded.
+        unmoved.retain(|literal| !landscape.layout.is_link(literal.index()));
         let chain = |start| Chain::new(moves, start, task.indicators(), rng.fork());
         let mut ensemble = Self {
             chains: starts.into_iter().map(chain).collect(),
             rng,
             shares_start,
             rungs: 1,
+            least_sweeps: (LEAST_STEPS / turn.total_size.max(1))
+                .clamp(*LEAST_SWEEPS.start(), *LEAST_SWEEPS.end()),
             // A ladder is tuned to the costs, and whoever gives a start keeps changing those.
             may_temper: moves.tempering
                 && !shares_start
-                && task.problem.size() <= MAX_TEMPERED_SIZE,
+                && landscape.problem.size() <= MAX_TEMPERED_SIZE,
             is_in_trouble: false,
             unmoved,
             unproven: 0,
@@ -72,13 +81,13 @@ impl Ensemble {
     }
 
     /// Runs each chain for the work of the turn's sweeps at one temperature. Returns an estimate per
-    /// indicator, also if it is stopped.
+    /// indicator, also if it is stopped, unless hardly a sweep was made.
     pub fn run(
         &mut self,
         landscape: &Landscape<'_>,
         task: &SumTask<'_>,
         turn: &Turn<'_>,
-    ) -> Vec<Estimate> {
+    ) -> Option<Vec<Estimate>> {
         let halt = turn.settings.halt;
         if self.is_in_trouble {
             self.temper(landscape, halt);
@@ -94,7 +103,7 @@ impl Ensemble {
 
         let records = Vec::from_iter(self.chains.iter().map(|chain| &chain.record));
         if records.iter().filter(|record| record.sweeps > 0).count() < 2 {
-            return vec![Estimate::UNKNOWN; task.indicators()];
+            return None;
         }
         let indicators = (0..task.indicators()).into_par_iter().with_min_len(1024);
         let mut estimates: Vec<_> = indicators.map(|at| Estimate::new(&records, at)).collect();
@@ -109,7 +118,7 @@ impl Ensemble {
         }
         self.is_in_trouble =
             self.sweeps() >= PATIENCE && estimates.iter().any(|estimate| estimate.is_doubtful);
-        estimates
+        Some(estimates)
     }
 
     /// One over the sweeps that count.
@@ -163,7 +172,12 @@ impl Ensemble {
 
     /// Whether it has run long enough for its errors to mean something.
     pub fn is_warm(&self) -> bool {
-        self.sweeps() >= LEAST_SWEEPS
+        self.sweeps() * self.rungs >= self.least_sweeps && self.sweeps() >= *LEAST_SWEEPS.start()
+    }
+
+    /// Where each chain is.
+    pub fn states(&self) -> Vec<&[bool]> {
+        self.chains.iter().map(Chain::values).collect()
     }
 
     /// Starts tempering, if that has not been tried and a ladder can be found.

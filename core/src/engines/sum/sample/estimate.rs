@@ -86,10 +86,15 @@ impl Estimate {
 
         let between = of_chains * chains().count() as f64;
         let within = (probability * (1.0 - probability) - between).max(RARE);
+        let is_doubtful = (1.0 + between / within).sqrt() > MAX_R_HAT;
+        // Chains that disagree do not average out: any one of them may be the right one.
+        let deviations =
+            chains().map(|record| (record.sum(indicator) / record.kept() - probability).abs());
+        let spread = if is_doubtful { deviations.fold(0.0, f64::max) } else { 0.0 };
         Self {
             probability: probability.clamp(0.0, 1.0),
-            error: of_chains.max(of_epochs).sqrt().min(0.5),
-            is_doubtful: (1.0 + between / within).sqrt() > MAX_R_HAT,
+            error: of_chains.max(of_epochs).sqrt().max(spread).min(0.5),
+            is_doubtful,
         }
     }
 }

@@ -26,11 +26,18 @@ impl Gibbs<'_, '_> {
     /// Draws every node once, and tells `record` each variable's chance of being true.
     pub fn sweep(&mut self, mut record: impl FnMut(usize, f64)) {
         let (landscape, mut chances) = (self.landscape, Vec::new());
+        landscape.layout.links.iter().for_each(|links| self.regroup(links));
         for node in 0..landscape.layout.nodes.len {
             let (states, clique) =
                 (&landscape.layout.nodes.states[node], landscape.layout.cliques[node]);
             if let [None, Some(literal)] = *states {
-                record(literal.index(), self.draw_variable(literal.index()));
+                let var = literal.index();
+                let chance = if landscape.layout.is_link(var) {
+                    self.flips.values[var].into()
+                } else {
+                    self.draw_variable(var)
+                };
+                record(var, chance);
                 continue;
             }
             // Drawing the node neither reaches nor leaves the states with two true literals.

@@ -14,7 +14,10 @@ mod ensemble;
 mod estimate;
 mod gibbs;
 mod landscape;
+mod modes;
 mod probe;
+mod regroup;
+mod second_opinion;
 mod starts;
 mod tempering;
 
@@ -23,10 +26,11 @@ use super::summer::{Doubts, Estimate, Sum, SumTask, Summer, Turn};
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::marginals::MAX_SEARCHED_SIZE;
 use crate::engines::map::{Goal, SearchError, search};
-use crate::graph::Flips;
+use crate::graph::{Adjacency, Flips, Lit};
 pub(super) use chain::Moves;
 use ensemble::Ensemble;
 use landscape::{Landscape, Layout};
+use second_opinion::SecondOpinion;
 
 pub(super) struct Sampler {
     moves: Moves,
@@ -36,6 +40,8 @@ pub(super) struct Sampler {
     best: Option<Vec<bool>>,
     /// `None` before the first sweep.
     ensemble: Option<Ensemble>,
+    /// Only for chains that were given no start.
+    second_opinion: Option<SecondOpinion>,
 }
 
 pub(super) fn plan(_: &SumTask<'_>, _max_steps: u64, _: Halt<'_>) -> Option<Box<dyn Summer>> {
@@ -44,7 +50,7 @@ pub(super) fn plan(_: &SumTask<'_>, _max_steps: u64, _: Halt<'_>) -> Option<Box<
 
 impl Sampler {
     pub fn new(moves: Moves) -> Self {
-        Self { moves, layout: None, best: None, ensemble: None }
+        Self { moves, layout: None, best: None, ensemble: None, second_opinion: None }
     }
 }
 
@@ -60,22 +66,51 @@ impl Summer for Sampler {
             self.best = first_assignment(landscape, turn)?;
         }
         let Some(best) = &self.best else { return Ok(Sum::exact(Mass::ZERO, Vec::new())) };
+        let halt = turn.settings.halt;
         if self.ensemble.is_none() && turn.sweeps > 0 {
-            self.ensemble = Ensemble::new(landscape, task, best, self.moves, turn).ok();
+            if turn.start.is_none() && self.moves.second_opinion {
+                self.second_opinion = SecondOpinion::new(task, turn.seed, halt);
+            }
+            let proposed = self.second_opinion.iter().flat_map(|second| second.start.as_deref());
+            let known = Vec::from_iter([&best[..]].into_iter().chain(proposed));
+            self.ensemble = Ensemble::new(landscape, task, &known, self.moves, turn).ok();
         }
-        let Some(ensemble) = &mut self.ensemble else {
-            return Ok(estimated(&vec![Estimate::UNKNOWN; task.indicators()], 1.0, 0, false));
+        let estimates =
+            self.ensemble.as_mut().and_then(|ensemble| ensemble.run(landscape, task, turn));
+        let Some((ensemble, mut estimates)) = self.ensemble.as_mut().zip(estimates) else {
+            // With no sweep made, these are all that there is to go by.
+            let mut means = vec![Estimate::UNKNOWN.probability; task.indicators()];
+            let beliefs = self.second_opinion.iter().flat_map(|second| &second.beliefs);
+            means.iter_mut().zip(beliefs).for_each(|(mean, belief)| *mean = *belief);
+            return Ok(Sum {
+                mass: None,
+                doubts: Some(Doubts::unknown(means.len())),
+                means,
+                samples: Vec::new(),
+            });
         };
-        let estimates = ensemble.run(landscape, task, turn);
+        if let Some(second) = &mut self.second_opinion {
+            second.check(task, turn.sweeps, ensemble.states(), &mut estimates, halt);
+        }
+
         let resolution = ensemble.resolution();
-        let is_done = |(estimate, &wanted): (&Estimate, &bool)| {
-            !wanted
-                || estimate.error.max(resolution).min(0.5) <= turn.tolerance
-                    && !estimate.is_doubtful
+        let is_precise = |(estimate, &wanted): (&Estimate, &bool)| {
+            !wanted || estimate.error.max(resolution).min(0.5) <= turn.tolerance
         };
-        let has_converged = ensemble.is_warm() && estimates.iter().zip(turn.wanted).all(is_done);
-        let sum = estimated(&estimates, resolution, ensemble.draws, has_converged);
-        Ok(Sum { samples: ensemble.take_samples(), ..sum })
+        // What the chains disagree on anywhere in the component may decide what is wanted.
+        let agree = estimates.iter().all(|estimate| !estimate.is_doubtful);
+        let doubts = Doubts {
+            errors: estimates.iter().map(|estimate| estimate.error).collect(),
+            is_doubtful: estimates.iter().map(|estimate| estimate.is_doubtful).collect(),
+            resolution,
+            draws: ensemble.draws,
+            has_converged: ensemble.is_warm()
+                && agree
+                && estimates.iter().zip(turn.wanted).all(is_precise),
+            mass: self.second_opinion.as_ref().and_then(|second| second.mass),
+        };
+        let means = estimates.iter().map(|estimate| estimate.probability).collect();
+        Ok(Sum { mass: None, means, doubts: Some(doubts), samples: ensemble.take_samples() })
     }
 
     fn reweigh(&mut self) -> bool {
@@ -101,23 +136,24 @@ fn first_assignment(
         return Ok(Some(start.to_vec()));
     }
     turn.settings.halt.check()?;
-    let (problem, adjacency) = (landscape.problem, &landscape.layout.adjacency);
+    let (problem, adjacency, whole) =
+        (landscape.problem, &landscape.layout.adjacency, landscape.whole);
+    let valid = |problem, adjacency: &Adjacency, given: &[Lit]| {
+        search(problem, adjacency, landscape.unit, given, Goal::Valid, turn.settings)
+    };
     let descend =
         || Flips::new(problem, adjacency, vec![false; problem.len()]).into_local_optimum();
-    let best = match (problem.size() > MAX_SEARCHED_SIZE).then(descend).flatten() {
-        None => search(problem, adjacency, landscape.unit, &[], Goal::Valid, turn.settings)?,
-        local_optimum => local_optimum,
+    let best = if landscape.layout.links.is_some() {
+        // The scouts find good partitions sooner than a search among the clauses of transitivity does.
+        match valid(problem, adjacency, &landscape.layout.all_apart())? {
+            None => valid(whole, &Adjacency::new(whole), &[])?,
+            apart => apart,
+        }
+    } else {
+        match (problem.size() > MAX_SEARCHED_SIZE).then(descend).flatten() {
+            None => valid(problem, adjacency, &[])?,
+            local_optimum => local_optimum,
+        }
     };
     Ok(best.map(|best| best.values))
-}
-
-fn estimated(estimates: &[Estimate], resolution: f64, draws: u64, has_converged: bool) -> Sum {
-    let errors = estimates.iter().map(|estimate| estimate.error).collect();
-    let is_doubtful = estimates.iter().map(|estimate| estimate.is_doubtful).collect();
-    Sum {
-        mass: None,
-        means: estimates.iter().map(|estimate| estimate.probability).collect(),
-        doubts: Some(Doubts { errors, is_doubtful, resolution, draws, has_converged }),
-        samples: Vec::new(),
-    }
 }

@@ -8,7 +8,7 @@ use crate::lang::diagnostic::{Draft, nearest};
 use crate::lang::model::domain::can_be_bare;
 use crate::lang::model::{Constant, TypeId};
 use crate::lang::source::Span;
-use crate::lang::syntax::is_word;
+use crate::lang::syntax::{self, is_word};
 
 /// Constants beyond a type's declared ones that are compared with those. Where there are more,
 /// the declaration was not meant to be complete.
@@ -22,6 +22,11 @@ impl Loader<'_> {
         quoted: bool,
         span: Span,
     ) -> Result<Constant, Draft> {
+        if self.is_frozen {
+            return self
+                .program
+                .constant(id, &syntax::Constant { text: text.into(), quoted, span });
+        }
         let quotes_matter = self.conventions().quotes_matter;
         let domain = &mut Arc::make_mut(&mut self.program.domains)[id];
         let known = domain.constants.len();
@@ -91,6 +96,7 @@ impl Loader<'_> {
     pub(super) fn check_capital(&mut self, name: &str, domain: TypeId, span: Span) {
         // Where RockIt could have read the files, a note has said so already.
         if !self.reading.could_be_either
+            && !self.is_frozen
             && looks_like_variable(name)
             && self.program.domains[domain].find(name, false).is_none()
         {

@@ -141,6 +141,7 @@ impl Loader<'_> {
             closed: false,
             facts: Arc::default(),
             queries: Vec::new(),
+            scoped: false,
             internal: false,
             function: false,
         });

@@ -29,6 +29,18 @@ pub(super) struct Reading {
 }
 
 impl Reading {
+    /// With nothing left in doubt.
+    pub fn settled(dialect: Dialect) -> Self {
+        Self {
+            dialect,
+            given: false,
+            is_guessed: false,
+            alchemy_in_doubt: false,
+            could_be_either: false,
+            is_native: true,
+        }
+    }
+
     /// Alchemy tells `A` from `"A"`. That is too surprising to apply unasked.
     pub fn quotes_matter(self) -> bool {
         self.given && self.dialect.conventions().quotes_matter
@@ -87,12 +99,9 @@ pub(super) fn detect(
     problems: &mut Drafts,
 ) -> Reading {
     let decided = |dialect| Reading {
-        dialect,
         given: input.dialect.is_some(),
         is_guessed: input.dialect.or(stated).is_none(),
-        alchemy_in_doubt: false,
-        could_be_either: false,
-        is_native: true,
+        ..Reading::settled(dialect)
     };
     if let Some(dialect) = input.dialect.or(stated) {
         return decided(dialect);

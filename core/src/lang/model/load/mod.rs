@@ -19,8 +19,10 @@ mod misplaced;
 mod model_files;
 mod openness;
 mod parse;
+mod pieces;
 mod pragmas;
 mod query;
+mod questions;
 mod resemblance;
 mod revise;
 mod scope;
@@ -41,15 +43,17 @@ use super::{Formula, FormulaId, Outline, PredicateId, Program, TypeId, Weights};
 use crate::common::halt::Halt;
 use crate::lang::diagnostic::{Draft, Drafts};
 use crate::lang::dialect::Conventions;
-use crate::lang::source::Span;
+use crate::lang::source::{Sources, Span};
 use crate::lang::syntax::{Grammar, one_line};
-use crate::{Diagnostic, Diagnostics, Input};
+use crate::{Diagnostic, Diagnostics, Dialect, Input, Limits};
 use budget::Budget;
 use detect::Reading;
 use files::Files;
 use model_files::ModelFiles;
 use parse::Texts;
+pub(crate) use pieces::Piece;
 pub(crate) use query::every_atom;
+pub(crate) use questions::Question;
 pub(crate) use revise::{Origin, Revised};
 
 struct Loader<'a> {
@@ -90,6 +94,8 @@ struct Loader<'a> {
     budget: Budget,
     /// Only for a template, in which a soft formula needs no weight.
     outline: Option<Outline>,
+    /// Whether it reads a question, which may name no new constant.
+    is_frozen: bool,
 }
 
 impl Program {
@@ -141,7 +147,10 @@ impl Program {
         let mut reading = detect::detect(input, stated, &document, &evidence, &mut problems);
         reading.given |= directives.quotes_matter;
         let with_directives = directives.applied_to(input);
-        let mut loader = Loader::new(&with_directives, &directives, &files, reading, problems);
+        let mut program = Self::empty(&files.sources, reading.dialect, &input.limits);
+        (program.has_query, program.questions) =
+            (!queries.facts.is_empty(), directives.questions.clone());
+        let mut loader = Loader::new(&with_directives, &directives, program, reading, problems);
         loader.grammar = grammar;
         loader.whole_formulas |= directives.whole_formulas;
 
@@ -187,10 +196,12 @@ impl Program {
             loader.warn_of_empty_types();
             loader.warn_of_empty_queries(&queries);
         }
+        let origin = Origin::new(input, &files.model, &mut loader);
         let Loader { mut program, problems, outline, scoped, whole_formulas, .. } = loader;
-        let warnings = problems.detached();
+        scoped.iter().for_each(|&id| program.predicates[id].scoped = true);
+
         program.warnings = problems.finish(&program.sources)?;
-        program.origin = Some(Origin::new(input, &files.model, grammar, warnings));
+        program.origin = Some(origin);
         let outline = Outline {
             files: files.model.models.clone(),
             grammar,
@@ -202,20 +213,12 @@ impl Program {
         };
         Ok((program, outline))
     }
-}
 
-impl<'a> Loader<'a> {
-    fn new(
-        input: &'a Input,
-        directives: &'a Directives,
-        files: &Files,
-        reading: Reading,
-        problems: Drafts<'a>,
-    ) -> Self {
-        let program = Program {
-            sources: files.sources.clone(),
-            dialect: reading.dialect,
-            limits: input.limits.clone(),
+    fn empty(sources: &Sources, dialect: Dialect, limits: &Limits) -> Self {
+        Self {
+            sources: sources.clone(),
+            dialect,
+            limits: limits.clone(),
             domains: Arc::default(),
             predicates: Vec::new(),
             names: FxHashMap::default(),
@@ -226,8 +229,22 @@ impl<'a> Loader<'a> {
             derivations: Vec::new(),
             warnings: Vec::new(),
             soft_formulas: Vec::new(),
+            has_query: false,
+            questions: Vec::new(),
             origin: None,
-        };
+        }
+    }
+}
+
+impl<'a> Loader<'a> {
+    fn new(
+        input: &'a Input,
+        directives: &'a Directives,
+        program: Program,
+        reading: Reading,
+        problems: Drafts<'a>,
+    ) -> Self {
+        let budget = Budget::new(&program.limits);
         Self {
             input,
             reading,
@@ -250,8 +267,9 @@ impl<'a> Loader<'a> {
             mixed_quotes: false,
             computed: FxHashSet::default(),
             grows_types: false,
-            budget: Budget::new(&input.limits),
+            budget,
             outline: None,
+            is_frozen: false,
         }
     }
 

@@ -4,7 +4,7 @@ use super::Loader;
 use crate::Severity;
 use crate::lang::diagnostic::Draft;
 use crate::lang::model::{PredicateId, Term};
-use crate::lang::syntax::{Constant, FactList, is_variable};
+use crate::lang::syntax::{Constant, Fact, FactList, is_variable};
 
 /// The pattern that matches every atom of a predicate.
 pub(crate) fn every_atom(arity: usize) -> Vec<Term> {
@@ -20,17 +20,25 @@ impl Loader<'_> {
             }
         }
         for query in &list.facts {
-            let written = list.arguments(query);
-            let found = self.check_name(&query.name.text, |program| match written {
-                [] => program.predicate(&query.name.text, Some(query.name.span)),
-                _ => program.predicate_of(query, written),
-            });
-            if let Some(id) = found.filter(|_| !self.problems.is_full()) {
-                let pattern = self.pattern(id, written);
-                let Some(pattern) = self.problems.check(pattern) else { continue };
+            if let Some((id, pattern)) = self.read_pattern(query, list) {
                 self.program.predicates[id].queries.push(pattern);
             }
         }
+    }
+
+    pub(super) fn read_pattern(
+        &mut self,
+        query: &Fact,
+        list: &FactList,
+    ) -> Option<(PredicateId, Vec<Term>)> {
+        let written = list.arguments(query);
+        let found = self.check_name(&query.name.text, |program| match written {
+            [] => program.predicate(&query.name.text, Some(query.name.span)),
+            _ => program.predicate_of(query, written),
+        });
+        let id = found.filter(|_| !self.problems.is_full())?;
+        let pattern = self.pattern(id, written);
+        Some((id, self.problems.check(pattern)?))
     }
 
     fn pattern(&mut self, id: PredicateId, written: &[Constant]) -> Result<Vec<Term>, Draft> {
@@ -57,7 +65,7 @@ impl Loader<'_> {
             }
             if let Err(unknown) = self.program.constant(domain, argument) {
                 let conventions = self.conventions();
-                if !conventions.queries_add_constants {
+                if !conventions.queries_add_constants || self.is_frozen {
                     return Err(unknown.prefixed("this query matches nothing: "));
                 }
                 let message = format!(

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
+use super::Loader;
 use super::model_files::ModelFiles;
 use crate::common::halt::Halt;
 use crate::lang::diagnostic::{Drafts, count};
@@ -22,7 +23,12 @@ use crate::{Diagnostic, Diagnostics, Input, Source};
 pub(crate) struct Origin {
     input: Input,
     files: Arc<ModelFiles>,
-    grammar: Grammar,
+    pub(super) grammar: Grammar,
+    /// As in the loader, for the messages about questions.
+    pub(super) declared_at: Vec<Span>,
+    pub(super) type_mentions: Vec<Vec<Span>>,
+    /// Whether it has `:-` or `:=` rules.
+    pub(super) has_rules: bool,
     warnings: Drafts<'static>,
     /// Each atom as it was given, and its value.
     assumptions: Vec<(String, bool)>,
@@ -35,18 +41,26 @@ impl fmt::Debug for Origin {
 }
 
 impl Origin {
-    pub(super) fn new(
-        input: &Input,
-        files: &Arc<ModelFiles>,
-        grammar: Grammar,
-        warnings: Drafts<'static>,
-    ) -> Self {
+    pub(super) fn new(input: &Input, files: &Arc<ModelFiles>, loader: &mut Loader<'_>) -> Self {
         // What the resolver fetched is among `files`, and is not fetched again.
         let input = Input { resolver: None, ..input.clone() };
-        Self { input, files: Arc::clone(files), grammar, warnings, assumptions: Vec::new() }
+        Self {
+            input,
+            files: Arc::clone(files),
+            grammar: loader.grammar,
+            declared_at: std::mem::take(&mut loader.declared_at),
+            type_mentions: std::mem::take(&mut loader.type_mentions),
+            has_rules: !loader.program.derivations.is_empty(),
+            warnings: loader.problems.detached(),
+            assumptions: Vec::new(),
+        }
     }
 
-    fn load(&self, halt: Halt) -> Result<Program, Diagnostics> {
+    pub(super) fn is_model(&self, source: u32) -> bool {
+        self.files.models.contains(&source)
+    }
+
+    pub(super) fn load(&self, halt: Halt) -> Result<Program, Diagnostics> {
         let files = Some(Arc::clone(&self.files));
         let (mut program, _) = Program::load_as(&self.input, files, false, halt)?;
         for (atom, value) in &self.assumptions {
@@ -65,7 +79,7 @@ pub(crate) enum Revised {
 }
 
 impl Program {
-    fn origin(&self) -> &Origin {
+    pub(super) fn origin(&self) -> &Origin {
         self.origin.as_ref().expect("loading has ended")
     }
 
@@ -182,7 +196,9 @@ impl Program {
             .soft_formulas
             .iter_mut()
             .flat_map(|soft| [&mut soft.weight_span, &mut soft.body_span]);
-        formulas.chain(soft).for_each(|span| *span = edits.moved(*span));
+        let declared =
+            origin.declared_at.iter_mut().chain(origin.type_mentions.iter_mut().flatten());
+        formulas.chain(soft).chain(declared).for_each(|span| *span = edits.moved(*span));
         for predicate in &mut self.predicates {
             // Facts that the model makes, as by a rule, come after those of the evidence.
             let spans = predicate.facts.spans.iter().rev();

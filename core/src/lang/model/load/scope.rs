@@ -39,7 +39,7 @@ pub(super) struct Scope<'l, 'a> {
     bound: Vec<Variable>,
     /// Those marked `+`.
     pub each: Vec<Variable>,
-    /// Where each named variable is used, if the model is a template.
+    /// Where each named variable is used, in a template or a question.
     pub occurrences: Vec<(Variable, Span)>,
     /// Those whose quantifier is still open, or that have none.
     pub helpers: Vec<Helper>,
@@ -114,7 +114,8 @@ impl<'l, 'a> Scope<'l, 'a> {
             None => return Ok(None),
         };
         self.slots[variable].used = true;
-        self.occurrences.extend(self.loader.outline.is_some().then_some((variable, span)));
+        let is_noted = self.loader.outline.is_some() || self.loader.is_frozen;
+        self.occurrences.extend(is_noted.then_some((variable, span)));
         Ok(Some(variable))
     }
 

@@ -10,8 +10,8 @@ use super::Example;
 use crate::common::halt::{Halt, Halted};
 use crate::graph::Lists;
 use crate::lang::model::PredicateId;
-use crate::relational::ground::Differences;
-use crate::relational::store::{self, Atom};
+use crate::relational::ground::{Differences, TightGroups};
+use crate::relational::store::Atom;
 use crate::tasks::learning::database::View;
 use crate::tasks::learning::sparse::Sparse;
 use crate::tasks::learning::{Stop, error};
@@ -34,19 +34,11 @@ struct Distinct {
     copies: f64,
 }
 
-/// A group of a cardinality constraint that is at one of its bounds.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct Tight {
-    group: usize,
-    at_min: bool,
-    at_max: bool,
-}
-
 impl Examples {
     pub fn new(view: &View, halt: Halt<'_>) -> Result<Self, Stop> {
         let (store, program) = (&view.grounder.store, &view.grounder.program);
         let predicates = 0..program.predicates.len();
-        let atoms = predicates.clone().map(|id| store.numbering.range(id).end).max().unwrap_or(0);
+        let atoms = store.numbering.end();
         if atoms > program.limits.max_groundings as u64 {
             return Err(error(
                 "query-too-large",
@@ -59,30 +51,20 @@ impl Examples {
         }
         let differences = Differences::new(&view.grounder, &view.data, halt);
         let entries = entries(view, &differences, atoms as usize)?;
-        let tight = tight_groups(view, atoms as usize, halt)?;
-        let mut units =
-            Vec::from_iter(store.open_atoms().map(|atom| (differences.unit(atom), atom)));
-        units.par_sort_unstable();
-
+        let (tight, units) =
+            (TightGroups::new(&view.grounder, &view.data.world, halt)?, differences.units());
         let hard = |state: Option<Atom>| {
             let counts = state.into_iter().flat_map(|atom| &entries[atom as usize]);
             counts.filter(|(column, _)| *column == HARD).map(|(_, value)| value).sum::<f64>()
         };
-        let groups = |state: Option<Atom>| state.map_or(&[][..], |atom| &tight[atom as usize]);
         let mut examples = Self { units: vec![0.0; predicates.len()], ..Self::default() };
         let (mut known, mut row, mut pace) = (HashTable::new(), Vec::new(), halt.pace());
         for unit in units.chunk_by(|a, b| a.0 == b.0) {
             // The data are valid, so a state is if it keeps as many hard groundings true.
             let in_data =
                 unit.iter().map(|&(_, atom)| atom).find(|&atom| view.data.world.holds(atom));
-            let is_valid = |state: &Option<Atom>| {
-                hard(*state) == hard(in_data)
-                    && groups(*state)
-                        .iter()
-                        .all(|group| !group.at_max || groups(in_data).contains(group))
-                    && groups(in_data)
-                        .iter()
-                        .all(|group| !group.at_min || groups(*state).contains(group))
+            let is_valid = |&state: &Option<Atom>| {
+                hard(state) == hard(in_data) && tight.allows(in_data, state)
             };
             let states = unit.iter().map(|&(_, atom)| Some(atom)).chain([None]);
             let first = examples.rows.len();
@@ -162,22 +144,4 @@ fn entries(
         (difference.atom as usize, (column, part * difference.groundings))
     });
     Ok(Lists::new(atoms, entries))
-}
-
-fn tight_groups(view: &View, atoms: usize, halt: Halt<'_>) -> Result<Lists<Tight>, Halted> {
-    let mut members = Vec::new();
-    for counter in &view.grounder.counters {
-        for group in
-            counter.groups(&view.grounder, store::View::Possible, halt).map_err(|_| Halted)?
-        {
-            let trues = group.trues.len()
-                + group.open.iter().filter(|&&atom| view.data.world.holds(atom)).count();
-            let [at_min, at_max] = [counter.min, counter.max].map(|bound| trues == bound as usize);
-            let tight = Tight { group: members.len(), at_min, at_max };
-            members.extend(
-                group.open.iter().map(|&atom| (atom as usize, tight)).filter(|_| at_min || at_max),
-            );
-        }
-    }
-    Ok(Lists::new(atoms, members.iter().copied()))
 }
