@@ -23,6 +23,28 @@ test("the best worlds have their probabilities, follow the text, and mark ties",
   await expect(melon.part("worlds").getByText("tied")).toHaveCount(4);
 });
 
+test("questions get their probabilities, follow the text, and name their mistakes", async ({ melon, page }) => {
+  await melon.open("#lesson=worlds");
+  await melon.tab("Probabilities");
+  const type = async (label: string, text: string) => {
+    await page.getByLabel(label).fill(text);
+    await page.getByLabel(label).press("Enter");
+  };
+  const answers = melon.part("questions").locator("tbody td:last-child");
+  const [, sprinkler, both] = shares([1, 2, 3, 4]);
+  await type("Probability of", "rain(d) ^ sprinkler(d)");
+  await expect(answers).toHaveText([both.toFixed(3)]);
+  await expect(melon.part("questions")).toContainText("rain(Monday) ^ sprinkler(Monday)");
+  await type("Given that", "sprinkler(Monday)");
+  await expect(answers).toHaveText([(both / (both + sprinkler)).toFixed(3)]);
+  await melon.append("Model", "1 !rain(d)");
+  await expect(answers).toHaveText([logistic(-2).toFixed(3)]);
+  await type("Given that", "rain(Monday) ^ !rain(Monday)");
+  await expect(melon.part("questions")).toContainText("No valid world");
+  await type("Given that", "rian(Monday)");
+  await expect(melon.part("questions")).toContainText("unknown predicate");
+});
+
 test("sampled marginals come with their errors", async ({ melon }) => {
   const { model, evidence } = maxCut(150);
   await melon.open(fragment({ model: model.replaceAll("\n1 ", "\n0.1 "), evidence, time_limit: 1 }), "feasible");

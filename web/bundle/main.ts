@@ -55,7 +55,7 @@ const licenses = [...new Set(packages)].sort().map((folder) => {
   const file = fs.readdirSync(folder).find((name) => /^licen[cs]e/i.test(name)) ?? "LICENSE";
   return `${relative("node_modules", folder)}\n\n${fs.readFileSync(join(folder, file), "utf8")}`;
 });
-fs.writeFileSync(join(site, "licenses.txt"), licenses.join("\n\n"));
+fs.writeFileSync(join(site, "licenses.txt"), [fs.readFileSync("THIRD-PARTY-NOTICES.txt", "utf8"), ...licenses].join("\n\n"));
 
 const page = fs.readFileSync(join(site, "index.html"), "utf8").replace(/<link data-trunk.*?>/g, "");
 const hash = createHash("sha256").update(page);

@@ -27,6 +27,7 @@ use std::time::Duration;
 
 use leptos::prelude::*;
 use melon_core::{Diagnostic, Link, Location, Severity};
+pub use distribution::Asked;
 pub use melon_messages::Tab;
 use melon_messages::{GroundFormat, Loaded, Question};
 

@@ -44,15 +44,14 @@ impl App {
     }
 
     /// The automatic jobs of the pool, but for solving.
-    fn pool_jobs(self) -> [Job; 9] {
+    fn pool_jobs(self) -> [Job; 10] {
         let State { solving, trace, comparison, distribution, dial, inside, .. } = *self.0;
         [
             solving.side_job,
             trace.run.job,
             comparison.job,
             distribution.chances.job,
-            distribution.worlds.job,
-            dial.curve.job,
+            distribution.worlds.job, distribution.answers.job, dial.curve.job,
             inside.branching.job,
             inside.proof.job,
             inside.walk.job,
@@ -111,7 +110,9 @@ impl App {
             app.find_marginals(Occasion::Automatic)
         });
         let shows_worlds = answer.is_some() && tab == Tab::Probabilities;
-        self.start_if(shows_worlds, self.distribution.worlds.job, Self::find_best_worlds);
+        let has_question = shows_worlds && self.distribution.has_question();
+self.start_if(has_question, self.distribution.answers.job, Self::answer_question);
+self.start_if(shows_worlds, self.distribution.worlds.job, Self::find_best_worlds);
         let has_curve = shows_worlds && self.can_reweight() && self.curve_axes().is_some();
         self.start_if(has_curve, self.dial.curve.job, Self::plot_curve);
     }

@@ -6,6 +6,7 @@ use melon_messages::Atom;
 
 use super::help::term;
 use super::problems::failure;
+use super::questions;
 use super::widgets::{select, table_head, truth};
 use crate::advice::Origin;
 use crate::format;
@@ -120,6 +121,7 @@ fn remark(app: App) -> AnyView {
         Some(Ok(Some(chances))) => match chances.status {
             MarginalStatus::Exact => "exact.".into_any(),
             MarginalStatus::Estimated => "estimated by sampling, ± one standard error.".into_any(),
+            MarginalStatus::Approximate => "approximate, with no guarantee.".into_any(),
             _ => view! { "the sampling has not converged, so do not rely on it. "{ask("Sample for longer")} }
                 .into_any(),
         },
@@ -128,9 +130,7 @@ fn remark(app: App) -> AnyView {
 
 fn chance(app: App, atom: &str) -> Option<AnyView> {
     let &(probability, error) = app.chances_of_answer()?.ok()??.atoms.get(atom)?;
-    let error = (error > 0.0).then(|| format!(" ± {:.3}", error.max(0.001)));
-    let bar = view! { <i class="bar" style:width=format!("{:.1}%", 100.0 * probability) /> };
-    Some(view! { {format::probability(probability)}<small>{error}</small>{bar} }.into_any())
+    Some(questions::chance(probability, error))
 }
 
 /// Searches ignore case, and the quotes and spaces in which dialects differ.

@@ -20,6 +20,7 @@ mod lesson;
 mod library;
 mod probabilities;
 mod problems;
+mod questions;
 mod result;
 mod settings;
 mod share;

@@ -1,11 +1,11 @@
-//! The Probabilities tab: the best worlds, the picture in shades, and a weight to drag.
+//! The Probabilities tab: questions, the best worlds, the picture in shades, and a weight to drag.
 
 use leptos::prelude::*;
 use melon_core::{AtomValue, Capped};
 use melon_messages::{BestWorld, BestWorlds};
 
 use super::widgets::{dated, ground, placeholder, scrolling, table_head};
-use super::{dial, result};
+use super::{dial, questions, result};
 use crate::format;
 use crate::state::App;
 
@@ -27,7 +27,10 @@ pub fn probabilities(app: App) -> AnyView {
         move || app.solving.answer.is_outdated() || app.distribution.chances.is_outdated();
     view! {
         <div class="columns distribution">
-            {dated("", move || app.distribution.worlds.is_outdated(), worlds.into_any())}
+            <div class="answer">
+                {questions::questions(app)}
+                {dated("", move || app.distribution.worlds.is_outdated(), worlds.into_any())}
+            </div>
             <div class="answer">{dated("", is_picture_outdated, picture.into_any())}{dial::dial(app)}{no_weights}</div>
         </div>
     }
