@@ -11,31 +11,36 @@ permissions:
   contents: read
 
 jobs:
+  test:
+    uses: ./.github/workflows/test.yml
+
   build:
     strategy:
       matrix:
         include:
-          # An older system, so that what is built there runs on more of them.
-          - { os: ubuntu-22.04, parts: site binary wheel }
-          - { os: macos-14, parts: binary wheel }
+          # scripts/release, and not the runner's age, decides which systems the results run on.
+          - { os: ubuntu-latest, parts: site binary wheel }
+          - { os: macos-latest, parts: binary wheel }
     runs-on: ${{ matrix.os }}
+    env:
+      MACOSX_DEPLOYMENT_TARGET: "11.0"
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: rustup update stable && rustup component add rust-src
       - run: scripts/release ${{ matrix.parts }}
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.os }}
           path: release/
 
   draft:
     if: github.ref_type == 'tag'
-    needs: build
+    needs: [test, build]
     runs-on: ubuntu-latest
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           merge-multiple: true
       - run: gh release create "$GITHUB_REF_NAME" --draft --verify-tag ./*

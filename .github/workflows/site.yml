@@ -4,7 +4,8 @@ name: Site
 
 on:
   push:
-    tags: ["v*"]
+    # By default, Pages takes deployments from the default branch alone, and none from a tag.
+    branches: [main]
   workflow_dispatch:
 
 permissions:
@@ -23,10 +24,10 @@ jobs:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: rustup update stable && rustup component add rust-src
       - run: scripts/release site
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v4
         with:
           path: dist/
       - id: deploy
