@@ -49,7 +49,7 @@ pub use lang::input::{Input, Resolver};
 pub use lang::limits::Limits;
 pub use lang::source::Source;
 pub use tasks::control::{Hooks, Learning, Progress, Sampling};
-pub use tasks::learning::learn;
+pub use tasks::learning::{Layer, LayerSums, learn};
 pub use tasks::options::{
     LearnMethod, LearnOptions, MarginalMethod, MarginalOptions, Method, Options,
 };

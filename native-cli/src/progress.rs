@@ -117,10 +117,13 @@ fn describe(event: Event<'_>) -> String {
             let gap = gap.map(|gap| format!("  gap {}", percent(gap))).unwrap_or_default();
             format!("  round {round}  {cost}{gap}  bound {}", number(lower_bound))
         }
-        Event::Learning(Learning { method, objective, .. }) => {
+        Event::Learning(Learning { method, objective, rules, .. }) => {
             let objective =
                 objective.map(|value| format!("  objective {value:.4}")).unwrap_or_default();
-            format!("  {}{objective}", method_name(method))
+            match rules {
+                Some(rules) => format!("  finding rules: {rules} so far{objective}"),
+                None => format!("  {}{objective}", method_name(method)),
+            }
         }
         Event::Sampling(Sampling { samples, error, .. }) => {
             format!("  {} samples  largest error {error:.4}", count(samples))

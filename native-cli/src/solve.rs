@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use melon_core::reply::Solved;
-use melon_core::{Dialect, Options, RankedWorld, Reply, Status, Task, task};
+use melon_core::{Dialect, Membership, Options, RankedWorld, Reply, Status, Task, task};
 
 use crate::destination::Destination;
 use crate::exit::{Exit, Result};
@@ -33,6 +33,9 @@ pub struct Args {
     #[arg(short, long, alias = "all")]
     all_atoms: bool,
 
+    /// Print the clusters of this predicate on pairs, as a CSV table of item and cluster
+    #[arg(long, value_name = "PREDICATE", conflicts_with_all = ["all_atoms", "best"])]
+    clusters: Option<String>,
     /// List up to N violated groundings of each formula [default: 20]
     #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "20")]
     violations: Option<usize>,
@@ -78,6 +81,7 @@ impl Args {
         task.options.trace = self.trace.unwrap_or(0);
         (task.all_atoms, task.violations) = (self.all_atoms, self.violations);
         (task.given, task.sum_others) = (self.given.clone(), self.sum_others);
+        task.clusters.clone_from(&self.clusters);
         Ok(task)
     }
 }
@@ -101,6 +105,9 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
     let is_replaced = args.output.is_none() && (args.json || worlds.is_some());
     if solution.world.is_none() {
         destination.leave_unwritten();
+    } else if let Some(members) = answer.clusters.as_deref().filter(|_| !is_replaced) {
+        destination
+            .write(|out| write_clusters(CsvWriter::new(out, destination.is_terminal()), members))?;
     } else if !is_replaced && is_csv {
         destination.write(|out| {
             write_table(CsvWriter::new(out, destination.is_terminal()), model.dialect(), answer)
@@ -156,6 +163,14 @@ fn write_table(table: CsvWriter, dialect: Dialect, answer: &Solved) -> io::Resul
         }
         None => table.atoms(dialect, "value", trues),
     }
+}
+
+fn write_clusters(mut table: CsvWriter, members: &[Membership]) -> io::Result<()> {
+    table.row(["item", "cluster"])?;
+    for Membership { item, cluster, .. } in members {
+        table.row([item.as_str(), &cluster.to_string()])?;
+    }
+    table.finish()
 }
 
 fn write_worlds_table(

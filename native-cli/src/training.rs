@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use clap::builder::styling::AnsiColor;
 use melon_core::{
-    Fold, Input, LearnMethod, LearnStatus, Learned, LearnedWeight, Reply, Request, SolverName,
+    Fit, Fold, Input, LearnMethod, LearnStatus, Learned, LearnedWeight, Reply, Request, SolverName,
     Task, task,
 };
 use melon_native::Purpose;
@@ -49,9 +49,24 @@ pub struct LearningArgs {
     #[arg(long)]
     join: bool,
 
-    /// Also predict each database from the others, and report CLL and AUC-PR
-    #[arg(long, conflicts_with = "join")]
+    /// Also predict each database from the others, or with one, each fifth of its labels from the rest
+    #[arg(long)]
     cross_validate: bool,
+    /// An atom to predict that a database does not list is unknown, and not false
+    #[arg(long, alias = "partly-labeled")]
+    partly_labelled: bool,
+    /// Add a Laplace prior, which sets weak weights to exactly 0
+    #[arg(long, value_name = "STRENGTH", value_parser = values::strength, allow_negative_numbers = true)]
+    l1: Option<f64>,
+    /// Search for rules that predict the query, and add them to the formulas that are written
+    #[arg(long)]
+    find_rules: bool,
+    /// The most conditions of a rule that is found [default: 4]
+    #[arg(long, value_name = "N", requires = "find_rules", value_parser = clap::value_parser!(u8).range(1..=8))]
+    max_literals: Option<u8>,
+    /// The most rules to find [default: 20]
+    #[arg(long, value_name = "N", requires = "find_rules", value_parser = values::small_count)]
+    max_rules: Option<usize>,
 }
 
 impl LearningArgs {
@@ -64,6 +79,10 @@ impl LearningArgs {
         options.prior_mean = self.prior_mean.unwrap_or(options.prior_mean);
         options.unit_formulas = !self.no_unit_formulas;
         (options.join, options.cross_validate) = (self.join, self.cross_validate);
+        (options.partly_labelled, options.find_rules) = (self.partly_labelled, self.find_rules);
+        options.l1 = self.l1.unwrap_or(options.l1);
+        options.max_literals = self.max_literals.map_or(options.max_literals, usize::from);
+        options.max_rules = self.max_rules.unwrap_or(options.max_rules);
         options.seed = seed.unwrap_or(options.seed);
         task.solver = self.solver;
         task
@@ -102,16 +121,13 @@ pub fn tell(learned: &Learned, watch: &Watch, quiet: bool) {
     if quiet && has_converged {
         return;
     }
-    for (deviation, whose) in [
-        (learned.copies_prior_sd, "the weights of `+` copies"),
-        (learned.couplings_prior_sd, "the rules between atoms to predict"),
-    ] {
-        if let Some(deviation) = deviation.map(number) {
-            terminal::note(
-                "chosen-prior",
-                format!("held-out data chose a prior deviation of {deviation} for {whose}"),
-            );
-        }
+    if let Some(deviation) = learned.copies_prior_sd.map(number) {
+        terminal::note(
+            "chosen-prior",
+            format!(
+                "held-out data chose a prior deviation of {deviation} for the weights of `+` copies"
+            ),
+        );
     }
     let plural = if learned.weights.len() == 1 { "" } else { "s" };
     let mut text = format!(
@@ -135,7 +151,7 @@ pub fn tell(learned: &Learned, watch: &Watch, quiet: bool) {
 }
 
 fn weights(weights: &[LearnedWeight]) -> TextTable {
-    let mut table = TextTable::new(&[">weight", ">in the data", ">expected", "formula"]);
+    let mut table = TextTable::new(&[">weight", ">error", ">in the data", ">expected", "formula"]);
     let figure = |value: Option<f64>| value.map(|value| format!("{value:.2}")).unwrap_or_default();
     for copies in weights.chunk_by(|a, b| a.location.is_some() && a.location == b.location) {
         let mut shown = Vec::from_iter(copies);
@@ -145,35 +161,52 @@ fn weights(weights: &[LearnedWeight]) -> TextTable {
         }
         for copy in &shown {
             let weight = format!("{}{:.4}", if copy.fixed { "@" } else { "" }, copy.weight);
-            table.row(&[&weight, &figure(copy.count), &figure(copy.expected_count), &copy.formula]);
+            table.row(&[
+                &weight,
+                &figure(copy.standard_error),
+                &figure(copy.count),
+                &figure(copy.expected_count),
+                &copy.formula,
+            ]);
         }
         if shown.len() < copies.len() {
             let more = count((copies.len() - shown.len()) as u64);
-            table.row(&["", "", "", &format!("  and {more} lighter copies")]);
+            table.row(&["", "", "", "", &format!("  and {more} lighter copies")]);
         }
     }
     table
 }
 
 fn folds(folds: &[Fold]) -> TextTable {
-    let mut table =
-        TextTable::new(&["left out", ">atoms", ">true", ">CLL", ">AUC-PR", "probabilities"]);
+    let has_keys = folds.iter().any(|fold| fold.fit.per_key.is_some());
+    let scores: &[fn(&Fit) -> Option<f64>] =
+        &[|fit| fit.cll, |fit| fit.auc_pr, |fit| Some(fit.per_key.as_ref()?.accuracy)];
+    let scores = &scores[..2 + usize::from(has_keys)];
+    let headings = [
+        &["left out", ">atoms", ">true"],
+        &[">CLL", ">AUC-PR", ">accuracy"][..scores.len()],
+        &["probabilities"],
+    ];
+    let mut table = TextTable::new(&headings.concat());
+    let mut add = |cells: Vec<String>| table.row(&Vec::from_iter(cells.iter().map(String::as_str)));
     for Fold { database, status, stopped_early, fit, .. } in folds {
-        let [atoms, trues] = [fit.atoms, fit.true_atoms].map(|atoms| count(atoms as u64));
-        let [cll, auc_pr] = [fit.cll, fit.auc_pr].map(summary::score);
-        table.row(&[
-            database,
-            &atoms,
-            &trues,
-            &cll,
-            &auc_pr,
-            &(values::name(status) + if *stopped_early { "; training stopped early" } else { "" }),
-        ]);
+        let mut cells =
+            vec![database.clone(), count(fit.atoms as u64), count(fit.true_atoms as u64)];
+        cells.extend(scores.iter().map(|score| summary::score(score(fit))));
+        cells.push(
+            values::name(status) + if *stopped_early { "; training stopped early" } else { "" },
+        );
+        add(cells);
     }
-    let mean = |score: fn(&Fold) -> Option<f64>| {
-        let known = Vec::from_iter(folds.iter().filter_map(score));
+    let means = scores.iter().map(|score| {
+        let known = Vec::from_iter(folds.iter().filter_map(|fold| score(&fold.fit)));
         summary::score((!known.is_empty()).then(|| known.iter().sum::<f64>() / known.len() as f64))
-    };
-    table.row(&["mean", "", "", &mean(|fold| fold.fit.cll), &mean(|fold| fold.fit.auc_pr), ""]);
+    });
+    add(["mean", "", ""]
+        .map(String::from)
+        .into_iter()
+        .chain(means)
+        .chain([String::new()])
+        .collect());
     table
 }

@@ -47,6 +47,11 @@ pub fn deviation(text: &str) -> Result<f64, &'static str> {
     value.ok_or("expected a number from 1e-6 to 1e6")
 }
 
+pub fn strength(text: &str) -> Result<f64, &'static str> {
+    let value = text.parse().ok().filter(|value| (0.0..=1e6).contains(value));
+    value.ok_or("expected a number from 0 to 1e6")
+}
+
 pub fn weight(text: &str) -> Result<f64, &'static str> {
     let value = text.parse().ok().filter(|value| (-1e6..=1e6).contains(value));
     value.ok_or("expected a number from -1e6 to 1e6")

@@ -10,6 +10,7 @@ from . import _engine
 from ._diagnostics import Diagnostic, Error, Location, ModelWarning
 from ._evidence import Evidence
 from ._inspection import Check, Explanation, Export, Score
+from ._layer import Layer, Sums
 from ._model import Model
 from ._results import Alternative, Learned, Marginals, Solution
 from ._runner import Progress
@@ -27,6 +28,7 @@ __all__ = [
     "Evidence",
     "Explanation",
     "Export",
+    "Layer",
     "Learned",
     "Location",
     "Marginals",
@@ -35,6 +37,7 @@ __all__ = [
     "Progress",
     "Score",
     "Solution",
+    "Sums",
 ]
 
 # Tracebacks and pickles then name each class as users do, wherever it is defined.

@@ -11,6 +11,7 @@ from . import _diagnostics, _engine
 from ._diagnostics import call
 from ._evidence import Evidence, plain, texts
 from ._inspection import Check, Explanation, Export, Score
+from ._layer import Layer
 from ._loading import Loadable, to_json
 from ._results import Alternative, Learned, Marginals, Solution, _Result
 from ._runner import Progress, running
@@ -49,6 +50,7 @@ class Model(Loadable):
         trace: int = 0,
         seed: int = 0,
         all_atoms: bool = False,
+        clusters: str | None = None,
         violations: int | None = None,
         truth: Evidence | None = None,
         solver: Solver | None = None,
@@ -58,8 +60,8 @@ class Model(Loadable):
         """Finds a most probable world, or with `best` that many of them.
 
         Only worlds in which the formulas `given` hold count. With `sum_others` it finds the
-        likeliest values of the query atoms instead, and their `probability`. `truth` gives the
-        true values of query atoms, to score the world by.
+        likeliest values of the query atoms instead, and their `probability`. `clusters` names a predicate on pairs, whose connected components are wanted.
+        `truth` gives the true values of query atoms, to score the world by.
         """
         options = {"time_limit": time_limit, "gap": gap, "best": best, "relax": relax}
         options |= {"cpi": cpi, "cpa": cpa, "strengthen": strengthen, "trace": trace, "seed": seed}
@@ -68,6 +70,7 @@ class Model(Loadable):
             "sum_others": sum_others,
             "all_atoms": all_atoms,
             "whole_world": True,
+            "clusters": clusters,
             "violations": violations,
             "truth": self._atoms("<truth>", truth),
         }
@@ -116,6 +119,11 @@ class Model(Loadable):
         unit_formulas: bool = True,
         join: bool = False,
         cross_validate: bool = False,
+        partly_labelled: bool = False,
+        l1: float = 0.0,
+        find_rules: bool = False,
+        max_literals: int = 4,
+        max_rules: int = 20,
         per_clause: bool = False,
         balanced: bool = False,
         time_limit: float | None = None,
@@ -140,6 +148,8 @@ class Model(Loadable):
         options = {"method": method, "prior_sd": prior_sd, "prior_mean": prior_mean, "seed": seed}
         options |= {"unit_formulas": unit_formulas, "join": join, "cross_validate": cross_validate}
         options |= {"per_clause": per_clause, "balanced": balanced, "time_limit": time_limit}
+        options |= {"partly_labelled": partly_labelled, "l1": l1, "find_rules": find_rules}
+        options |= {"max_literals": max_literals, "max_rules": max_rules}
         request = {
             "task": "learn",
             "options": options,
@@ -147,6 +157,12 @@ class Model(Loadable):
             "weights": self._weights,
         }
         return self._ask(Learned, request, threads, progress, recipe)
+
+    def layer(self, *, threads: int | None = None) -> Layer:
+        """Grounds the model once, to solve or sum it under batches of NumPy arrays."""
+        with running(threads, False) as runner:
+            ground = call(self._loaded().layer, runner)
+        return Layer(ground, [formula["weight"] for formula in self.formulas], self.dialect)
 
     def score(
         self, world: Solution | Evidence, *, violations: int = 0, threads: int | None = None

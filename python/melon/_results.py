@@ -55,6 +55,8 @@ class Solution(_Result):
     dialect: str
     values: list[dict[str, Any]] | None = None
     """With `all_atoms`, every query atom with its `text` and `value`."""
+    clusters: list[dict[str, Any]] | None = None
+    """With `clusters`, each `item` with the number of its `cluster`."""
     score: dict[str, Any] | None = None
     """With `violations`, the fields of a `Score`."""
     truth: dict[str, Any] | None = None
@@ -171,13 +173,13 @@ class Learned(_Result):
     model: str
     """The text of the template with the weights filled in, for `Model`."""
     weights: list[dict[str, Any]]
-    """Each has a `formula`, its `weight`, its `count` in the data and its `expected_count`."""
+    """Each has a `formula`, `weight` and `standard_error`, a `count` and an `expected_count`."""
     objective: float | None
     folds: list[dict[str, Any]]
     """With `cross_validate`, each `database` with the `cll` and `auc_pr` of its prediction."""
     seconds: float
 
-    _COLUMNS = ("formula", "weight", "count", "expected_count")
+    _COLUMNS = ("formula", "weight", "count", "expected_count", "standard_error")
 
     def to_frame(self) -> pandas.DataFrame:
         """A row per weight."""

@@ -23,6 +23,7 @@ class Progress:
     error: float | None = None
     method: str | None = None
     objective: float | None = None
+    rules: int | None = None
 
     def __str__(self) -> str:
         parts = [f"{self.seconds:.1f} s"]

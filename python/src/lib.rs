@@ -1,6 +1,7 @@
 //! `melon._engine`: the core, with JSON in and out. The types that users see are in `../melon`.
 
 mod diagnostics;
+mod layer;
 mod memory;
 mod model;
 mod recipe;
@@ -20,6 +21,8 @@ use diagnostics::{refused, rendered};
 mod _engine {
     #[pymodule_export]
     use super::diagnostics::Refused;
+    #[pymodule_export]
+    use super::layer::Layer;
     #[pymodule_export]
     use super::model::{Loaded, answer};
     #[pymodule_export]

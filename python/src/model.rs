@@ -1,9 +1,10 @@
 //! A loaded model, and requests.
 
-use melon_core::{Hooks, Input, Limits, Model, Request, Task, task};
+use melon_core::{Input, Limits, Model, Request, Task, task};
 use pyo3::prelude::*;
 
 use crate::diagnostics::{as_keyword, refused, rendered};
+use crate::layer::{Layer, hooks};
 use crate::memory::Cap;
 use crate::recipe::Recipe;
 use crate::runner::Runner;
@@ -40,10 +41,12 @@ impl Loaded {
     /// With the evidence of `recipe`.
     fn with_evidence(&self, recipe: &str, runner: Runner<'_>) -> PyResult<Self> {
         let evidence = capped_input(recipe)?.0.evidence;
+        runner.run(|host| Ok(Self(self.0.with_evidence_with(evidence, hooks(host))?, self.1)))
+    }
+
+    fn layer(&self, runner: Runner<'_>) -> PyResult<Layer> {
         runner.run(|host| {
-            let mut hooks = Hooks::default();
-            hooks.stop = host.stop;
-            Ok(Self(self.0.with_evidence_with(evidence, hooks)?, self.1))
+            Ok(Layer(self.0.layer(hooks(host)).map_err(|errors| self.1.explain(errors))?))
         })
     }
 

@@ -96,7 +96,7 @@ test("dragging a weight rewrites it, lists what flips, and moves along the curve
 test("weights are learned with a climbing objective, applied and undone", async ({ melon }) => {
   await melon.open("#lesson=learning");
   await melon.button("Learn the weights").click();
-  await expect(melon.part("learned").locator("tbody td:nth-child(3)")).toHaveText(["14.0", "8.0"]);
+  await expect(melon.part("learned").locator("tbody td:nth-child(4)")).toHaveText(["6.0", "8.0"]);
   await expect(melon.part("prior")).toHaveCount(0);
   const points = (await melon.part("objective").first().locator("polyline").getAttribute("points")) ?? "";
   const depths = points.trim().split(" ").map((point) => Number(point.split(",")[1]));
@@ -109,6 +109,16 @@ test("weights are learned with a climbing objective, applied and undone", async 
   await melon.button("Undo").click();
   await expect(melon.editor("Model")).toContainText("0.1  flu(x)");
   await expect(melon.part("exercise")).toHaveText("Not yet");
+});
+
+test("a rule is found, shown with its support, and applied", async ({ melon }) => {
+  await melon.open("#lesson=finding-rules");
+  await expect(melon.part("exercise")).toHaveText("Not yet");
+  await melon.button("Find rules").click();
+  await expect(melon.part("learned")).toContainText(/woman.*grandmother.*right in 100% of \d+ cases/);
+  await melon.button("Apply").click();
+  await expect(melon.editor("Model")).toContainText("// support");
+  await expect(melon.part("exercise")).toHaveText("Solved");
 });
 
 test("a prior that held-out data chose is shown", async ({ melon }) => {

@@ -22,6 +22,46 @@ fn the_tutorial_holds() {
 }
 
 #[test]
+fn the_recipes_hold() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("cp -R {ROOT}/examples/duplicates {ROOT}/examples/topics .")).exits(0);
+    assert_sessions(&sandbox, "docs/recipes.md");
+}
+
+#[test]
+fn learnstruct_finds_a_rule_and_writes_alchemys_layout() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("cp {ROOT}/examples/lessons/16-finding-rules/evidence.db .")).exits(0);
+    sandbox.write("t.mln", "parent(person, person)\nwoman(person)\ngrandmother(person, person)");
+    for flags in ["learnstruct", "-startFromEmptyMLN -beamSize 5 -maxNumPredicates 4"] {
+        sandbox.run(&format!("rm -f out.mln; melon compat alchemy {flags} -i t.mln -o out.mln -t evidence.db -ne grandmother")).exits(0);
+        let learned = sandbox.read("out.mln");
+        assert!(
+            learned.contains("//predicate declarations")
+                && learned.contains("support 12, precision 1.00"),
+            "{learned}"
+        );
+        sandbox.write("new.db", "woman(A)\nparent(A, B)\nparent(B, C)");
+        sandbox
+            .run("melon solve out.mln new.db -q grandmother")
+            .exits(0)
+            .prints("grandmother(A,C)\n");
+    }
+}
+
+#[test]
+fn clusters_need_a_relation_on_one_type() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.mln", "t = {A, \"B, b\", C}\nSame(t, t)\nBig(t)\n-1 Same(x, y)\n2 Same(C, A)");
+    sandbox
+        .run("melon solve m.mln --clusters Same")
+        .exits(0)
+        .prints("item,cluster\nA,1\nC,1\n\"B, b\",2\n");
+    sandbox.run("melon solve m.mln --clusters Big").exits(1).says("two arguments of one type");
+    sandbox.run("melon solve m.mln --clusters Sane").exits(1).says("did you mean `Same`");
+}
+
+#[test]
 fn the_readmes_examples_hold() {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("cp -R {ROOT}/examples .")).exits(0);

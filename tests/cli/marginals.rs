@@ -60,7 +60,8 @@ fn refusals_say_why() {
         .says("too densely")
         .says("left(");
     sandbox.write("x.mln", model).write("x.db", evidence);
-    let ran = sandbox.run("melon marginals x.mln x.db --max-groundings 1000000 --method exact").exits(1);
+    let ran =
+        sandbox.run("melon marginals x.mln x.db --max-groundings 1000000 --method exact").exits(1);
     ran.says("x.mln:3").says("every grounding").says("--max-groundings");
     sandbox.write("q.mln", "t = {1, ..., 9000}\np(t, t)\n");
     sandbox.run("melon marginals q.mln").exits(1).says("too many to list");

@@ -24,15 +24,26 @@ fn grass() -> Sandbox {
 fn formulas_and_counts_get_lines() {
     let sandbox = grass();
     let run = |flags: &str| sandbox.run(&format!("melon marginals g.mln {flags}")).exits(0);
-    run("--ask 'Rain(d) ^ Wet(d)' --given 'Wet(Mon)'").prints("0.3333 Rain(Mon) ^ Wet(Mon)\n0.2000 Rain(Tue) ^ Wet(Tue)\n").says("exact: 2 formulas");
-    run("--ask 'FORALL d Wet(d)' -q 'Rain(Mon)'").prints("0.2000 Rain(Mon)\n0.3600 FORALL d Wet(d)\n");
-    run("--count Rain").prints("0.6400 count(Rain) = 0\n0.3200 count(Rain) = 1\n0.0400 count(Rain) = 2\n");
-    run("--ask 'Rain(Mon)' --output-format csv").prints("question,probability\nRain(Mon),0.200000\n");
+    run("--ask 'Rain(d) ^ Wet(d)' --given 'Wet(Mon)'")
+        .prints("0.3333 Rain(Mon) ^ Wet(Mon)\n0.2000 Rain(Tue) ^ Wet(Tue)\n")
+        .says("exact: 2 formulas");
+    run("--ask 'FORALL d Wet(d)' -q 'Rain(Mon)'")
+        .prints("0.2000 Rain(Mon)\n0.3600 FORALL d Wet(d)\n");
+    run("--count Rain")
+        .prints("0.6400 count(Rain) = 0\n0.3200 count(Rain) = 1\n0.0400 count(Rain) = 2\n");
+    run("--ask 'Rain(Mon)' --output-format csv")
+        .prints("question,probability\nRain(Mon),0.200000\n");
     run("-q Rain --given 'Rain(d)' --samples 2").shows("// world 2 Rain(Mon) Rain(Tue)");
     let rough = sandbox.json("melon marginals g.mln --method approximate --ask 'Wet(Mon)'");
-    assert_eq!([&rough["status"], &rough["questions"][0]["error"]], [&json!("approximate"), &Value::Null]);
+    assert_eq!(
+        [&rough["status"], &rough["questions"][0]["error"]],
+        [&json!("approximate"), &Value::Null]
+    );
     assert_near(&rough["questions"][0]["probability"], 0.6, 0.05);
-    sandbox.run("melon solve g.mln -q Rain --given 'Wet(Tue) ^ !Sprinkler(Tue)'").exits(0).prints("Rain(Tue)\n");
+    sandbox
+        .run("melon solve g.mln -q Rain --given 'Wet(Tue) ^ !Sprinkler(Tue)'")
+        .exits(0)
+        .prints("Rain(Tue)\n");
 }
 
 #[test]
@@ -57,14 +68,20 @@ fn asking_changes_neither_the_model_nor_its_dialect() {
     let atom = plain["marginals"][0]["atom"].as_str().unwrap().replace('"', "");
     let asked = sandbox.json(&format!("melon marginals s.mln s.db --ask '{atom} ^ {atom}'"));
     assert_eq!([&asked["dialect"], &asked["log_z"]], [&plain["dialect"], &plain["log_z"]]);
-    assert_near(&asked["questions"][0]["probability"], plain["marginals"][0]["probability"].as_f64().unwrap(), 1e-9);
+    assert_near(
+        &asked["questions"][0]["probability"],
+        plain["marginals"][0]["probability"].as_f64().unwrap(),
+        1e-9,
+    );
 }
 
 #[test]
 fn evidence_is_ranked_by_its_influence() {
     let sandbox = grass();
     sandbox.write("g.db", "Wet(Tue)\n!Sprinkler(Mon)\nWet(Mon)\n");
-    let ran = sandbox.run("melon explain g.mln g.db --dialect tuffy --atom 'Rain(Mon)' --probability").exits(0);
+    let ran = sandbox
+        .run("melon explain g.mln g.db --dialect tuffy --atom 'Rain(Mon)' --probability")
+        .exits(0);
     let ran = ran.shows("has probability 1.0000 (exact)").shows("-0.8000 0.2000 g.db:3");
     ran.shows("-0.6667 0.3333 g.db:2").shows("with no change: 1");
 }
@@ -83,7 +100,9 @@ fn the_truth_scores_each_key() {
 #[test]
 fn only_atoms_in_scope_are_listed() {
     let sandbox = Sandbox::new();
-    sandbox.write("m.mln", "*Near(t, t)\nSame(t, t)\nSame(a, b) := Near(a, b).\n").write("m.db", "Near(A, B)\nNear(B, C)\n");
+    sandbox
+        .write("m.mln", "*Near(t, t)\nSame(t, t)\nSame(a, b) := Near(a, b).\n")
+        .write("m.db", "Near(A, B)\nNear(B, C)\n");
     sandbox.run("melon marginals m.mln m.db").exits(0).says("2 atoms");
     sandbox.run("melon marginals m.mln m.db -q 'Same(A, C)'").exits(0).shows("0.0000 Same");
 }
@@ -91,9 +110,13 @@ fn only_atoms_in_scope_are_listed() {
 #[test]
 fn a_model_too_large_to_ground_gets_an_answer_that_says_so() {
     let sandbox = Sandbox::new();
-    sandbox.write("m.mln", "t = {1, ..., 40}\nP(t, t)\n-4 P(x, y)\n0.01 !P(x, y) v !P(y, z) v P(x, z)\n");
+    sandbox.write(
+        "m.mln",
+        "t = {1, ..., 40}\nP(t, t)\n-4 P(x, y)\n0.01 !P(x, y) v !P(y, z) v P(x, z)\n",
+    );
     for (method, status) in [("auto", "unconverged"), ("approximate", "approximate")] {
-        let answer = sandbox.json(&format!("melon marginals m.mln --max-groundings 5000 --method {method}"));
+        let answer =
+            sandbox.json(&format!("melon marginals m.mln --max-groundings 5000 --method {method}"));
         assert_eq!([&answer["status"], &answer["warnings"][0]["code"]], [status, "not-grounded"]);
         assert_near(&answer["marginals"][1]["probability"], 0.0178, 0.002);
     }
@@ -103,27 +126,49 @@ fn a_model_too_large_to_ground_gets_an_answer_that_says_so() {
 fn other_atoms_can_be_summed_out() {
     let sandbox = Sandbox::of_fault("summed-out");
     sandbox.run("melon solve model.mln -q Ill").exits(0).prints("");
-    sandbox.run("melon solve model.mln -q Ill --sum-others").exits(0).shows("Ill").says("optimal").says("0.8291");
+    sandbox
+        .run("melon solve model.mln -q Ill --sum-others")
+        .exits(0)
+        .shows("Ill")
+        .says("optimal")
+        .says("0.8291");
 }
 
 #[test]
 fn rare_atoms_can_be_told_apart() {
     let ran = Sandbox::of_fault("rare-atoms").run("melon marginals model.mln").exits(0);
-    let mut chances = Vec::from_iter(ran.stdout.lines().map(|line| line.split(' ').next().unwrap().parse::<f64>().unwrap()));
+    let mut chances = Vec::from_iter(
+        ran.stdout.lines().map(|line| line.split(' ').next().unwrap().parse::<f64>().unwrap()),
+    );
     chances.sort_by(f64::total_cmp);
-    assert!(chances[0] == 0.0 && (5e-8..2e-7).contains(&chances[1]) && (1e-5..3e-5).contains(&chances[2]), "{chances:?}");
+    assert!(
+        chances[0] == 0.0
+            && (5e-8..2e-7).contains(&chances[1])
+            && (1e-5..3e-5).contains(&chances[2]),
+        "{chances:?}"
+    );
 }
 
 #[test]
 fn models_with_modes_are_summed_and_their_samples_claim_no_more_than_they_know() {
-    let cases = [("query-hides-disagreement", "Votes(1,2)", 0.125), ("missed-mode", "Votes(1,3)", 0.3938), ("two-clusters", "Same(R0,R8)", 0.7307)];
+    let cases = [
+        ("query-hides-disagreement", "Votes(1,2)", 0.125),
+        ("missed-mode", "Votes(1,3)", 0.3938),
+        ("two-clusters", "Same(R0,R8)", 0.7307),
+    ];
     for (name, atom, expected) in cases {
         let sandbox = Sandbox::of_fault(name);
         let evidence = if sandbox.path("evidence.db").exists() { "evidence.db" } else { "" };
         for method in ["auto --time-limit 10", "sample --time-limit 2"] {
-            let answer = sandbox.json(&format!("melon marginals model.mln {evidence} -q '{atom}' --method {method}"));
+            let answer = sandbox.json(&format!(
+                "melon marginals model.mln {evidence} -q '{atom}' --method {method}"
+            ));
             let found = &answer["marginals"][0];
-            assert_near(&found["probability"], expected, 0.01 + 5.0 * found["error"].as_f64().unwrap());
+            assert_near(
+                &found["probability"],
+                expected,
+                0.01 + 5.0 * found["error"].as_f64().unwrap(),
+            );
         }
     }
 }

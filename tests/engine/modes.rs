@@ -26,9 +26,16 @@ impl Election {
     }
 
     fn load(&self, query: &str) -> Model {
-        let mut text = format!("voter = {{1, ..., {}}}\nparty = {{1, ..., {}}}\nVotes(voter, party!)\n", self.voters, self.parties.len());
+        let mut text = format!(
+            "voter = {{1, ..., {}}}\nparty = {{1, ..., {}}}\nVotes(voter, party!)\n",
+            self.voters,
+            self.parties.len()
+        );
         for (&(vote, pair), party) in self.parties.iter().zip(1..) {
-            text += &format!("{vote} Votes(x, {party})\n{} Votes(x, {party}) ^ Votes(y, {party}) ^ x != y\n", pair / 2.0);
+            text += &format!(
+                "{vote} Votes(x, {party})\n{} Votes(x, {party}) ^ Votes(y, {party}) ^ x != y\n",
+                pair / 2.0
+            );
         }
         let mut input = Input::new(Source::new("election.mln", &text));
         input.queries.push(Source::new("query", query));
@@ -46,8 +53,13 @@ impl Election {
                 log.exp()
             }))
         };
-        let convolve = |a: Vec<f64>, b: Vec<f64>| (0..=self.voters).map(|n| (0..=n).map(|k| a[k] * b[n - k]).sum()).collect();
-        let (first, others) = (masses(&self.parties[0]), self.parties[1..].iter().map(masses).reduce(convolve).unwrap());
+        let convolve = |a: Vec<f64>, b: Vec<f64>| {
+            (0..=self.voters).map(|n| (0..=n).map(|k| a[k] * b[n - k]).sum()).collect()
+        };
+        let (first, others) = (
+            masses(&self.parties[0]),
+            self.parties[1..].iter().map(masses).reduce(convolve).unwrap(),
+        );
         let mass = |votes: usize| first[votes] * others[self.voters - votes];
         let votes: f64 = (0..=self.voters).map(|votes| votes as f64 * mass(votes)).sum();
         votes / (0..=self.voters).map(mass).sum::<f64>() / self.voters as f64
@@ -57,18 +69,26 @@ impl Election {
 #[test]
 fn no_estimated_atom_is_far_off() {
     let estimated = each_seed(40, |seed| {
-        let (election, mut options) = (Election::random(&mut Rng::with_seed(seed)), MarginalOptions::default());
-        let (model, expected) = (election.load(if seed % 4 < 2 { "Votes(1, 1)" } else { "Votes(x, 1)" }), election.chance());
+        let (election, mut options) =
+            (Election::random(&mut Rng::with_seed(seed)), MarginalOptions::default());
+        let (model, expected) = (
+            election.load(if seed % 4 < 2 { "Votes(1, 1)" } else { "Votes(x, 1)" }),
+            election.chance(),
+        );
         let exact = model.marginals(&options).unwrap();
         assert_eq!(exact.status, MarginalStatus::Exact);
         assert!((exact.marginals[0].probability - expected).abs() < 1e-6, "seed {seed}");
 
-        (options.method, options.tolerance, options.time_limit, options.seed) = (MarginalMethod::Sample, 0.01, Some(1.0), seed);
+        (options.method, options.tolerance, options.time_limit, options.seed) =
+            (MarginalMethod::Sample, 0.01, Some(1.0), seed);
         let answer = model.marginals(&options).unwrap();
         let is_estimated = answer.status == MarginalStatus::Estimated;
         for found in &answer.marginals {
             let allowed = if is_estimated { 0.05 } else { 0.05 + 5.0 * found.error };
-            assert!((found.probability - expected).abs() <= allowed, "seed {seed}: {found:?} for {expected}");
+            assert!(
+                (found.probability - expected).abs() <= allowed,
+                "seed {seed}: {found:?} for {expected}"
+            );
         }
         is_estimated
     });

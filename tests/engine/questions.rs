@@ -2,7 +2,10 @@
 //! small models, against every world.
 
 use fastrand::Rng;
-use melon_core::{Host, Input, MarginalMethod, MarginalStatus, Marginals, Reply, Request, Source, Status, Task, task};
+use melon_core::{
+    Host, Input, MarginalMethod, MarginalStatus, Marginals, Reply, Request, Source, Status, Task,
+    task,
+};
 
 use crate::each_seed;
 use crate::mln::{Atom, Mln, atom_text};
@@ -29,10 +32,15 @@ impl Formula {
         let predicate = rng.usize(..mln.predicates.len());
         match rng.u8(..if depth == 0 { 3 } else { 10 }) {
             0 => Self::Atom(rng.choice(mln.atoms(predicate)).unwrap()),
-            1 | 2 => Self::Atom(rng.choice(mln.open_atoms()).unwrap_or_else(|| mln.atoms(predicate).remove(0))),
+            1 | 2 => Self::Atom(
+                rng.choice(mln.open_atoms()).unwrap_or_else(|| mln.atoms(predicate).remove(0)),
+            ),
             3 => Self::Quantified(rng.bool(), predicate),
             4 => Self::Not(Self::random(mln, depth - 1, rng).into()),
-            _ => Self::Binary(rng.choice(["^", "v", "=>", "<=>"]).unwrap(), [(); 2].map(|()| Self::random(mln, depth - 1, rng)).into()),
+            _ => Self::Binary(
+                rng.choice(["^", "v", "=>", "<=>"]).unwrap(),
+                [(); 2].map(|()| Self::random(mln, depth - 1, rng)).into(),
+            ),
         }
     }
 
@@ -40,10 +48,15 @@ impl Formula {
         match self {
             Self::Atom(atom) => atom_text(atom),
             Self::Not(inner) => format!("!({})", inner.text(mln)),
-            Self::Binary(connective, sides) => format!("({}) {connective} ({})", sides[0].text(mln), sides[1].text(mln)),
+            Self::Binary(connective, sides) => {
+                format!("({}) {connective} ({})", sides[0].text(mln), sides[1].text(mln))
+            }
             Self::Quantified(all, predicate) => {
                 let variables = variables(mln, *predicate);
-                format!("{} {variables} p{predicate}({variables})", if *all { "FORALL" } else { "EXIST" })
+                format!(
+                    "{} {variables} p{predicate}({variables})",
+                    if *all { "FORALL" } else { "EXIST" }
+                )
             }
         }
     }
@@ -61,19 +74,25 @@ impl Formula {
                     _ => a == b,
                 }
             }
-            Self::Quantified(all, predicate) => case.mln.atoms(*predicate).iter().any(|atom| case.holds(atom, world) != *all) != *all,
+            Self::Quantified(all, predicate) => {
+                case.mln.atoms(*predicate).iter().any(|atom| case.holds(atom, world) != *all)
+                    != *all
+            }
         }
     }
 }
 
 fn variables(mln: &Mln, predicate: usize) -> String {
-    Vec::from_iter((0..mln.predicates[predicate].1.len()).map(|place| format!("y{place}"))).join(", ")
+    Vec::from_iter((0..mln.predicates[predicate].1.len()).map(|place| format!("y{place}")))
+        .join(", ")
 }
 
 impl Case {
     fn new(mln: Mln) -> Self {
         let oracle = Oracle::new(&mln);
-        let mut worlds = Vec::from_iter(valid_worlds(&oracle).into_iter().map(|world| (world, oracle.weight(world))));
+        let mut worlds = Vec::from_iter(
+            valid_worlds(&oracle).into_iter().map(|world| (world, oracle.weight(world))),
+        );
         let most = worlds.iter().map(|world| world.1).fold(f64::MIN, f64::max);
         worlds.iter_mut().for_each(|world| world.1 = (world.1 - most).exp());
         Self { mln, oracle, worlds }
@@ -90,11 +109,15 @@ impl Case {
     }
 
     fn answer(&self, task: Task, input: Input) -> Reply {
-        Request::new(task, input).answer(Host::default()).unwrap_or_else(|errors| panic!("{errors}\n{}", self.mln))
+        Request::new(task, input)
+            .answer(Host::default())
+            .unwrap_or_else(|errors| panic!("{errors}\n{}", self.mln))
     }
 
     fn marginals(&self, task: task::Marginals) -> Marginals {
-        let Reply::Marginals(reply) = self.answer(Task::Marginals(task), self.mln.input()) else { unreachable!() };
+        let Reply::Marginals(reply) = self.answer(Task::Marginals(task), self.mln.input()) else {
+            unreachable!()
+        };
         reply.answer
     }
 }
@@ -103,33 +126,52 @@ impl Case {
 fn check_questions(seed: u64, method: MarginalMethod, within: f64) -> usize {
     let (mut case, rng) = (Case::new(random_model(seed)), &mut Rng::with_seed(!seed));
     let [formula, condition] = [3, 2].map(|depth| Formula::random(&case.mln, depth, rng));
-    let (predicate, mut task) = (rng.usize(..case.mln.predicates.len()), task::Marginals::default());
-    let free = format!("p{predicate}({}) v ({})", variables(&case.mln, predicate).replace('y', "z"), formula.text(&case.mln));
-    (task.options.ask, task.options.count) = (vec![formula.text(&case.mln), free], vec![format!("p{predicate}")]);
+    let (predicate, mut task) =
+        (rng.usize(..case.mln.predicates.len()), task::Marginals::default());
+    let free = format!(
+        "p{predicate}({}) v ({})",
+        variables(&case.mln, predicate).replace('y', "z"),
+        formula.text(&case.mln)
+    );
+    (task.options.ask, task.options.count) =
+        (vec![formula.text(&case.mln), free], vec![format!("p{predicate}")]);
     (task.options.method, task.options.tolerance) = (method, 0.01);
     if rng.bool() {
         task.given.push(condition.text(&case.mln));
-        case.worlds = case.worlds.iter().copied().filter(|world| condition.holds(&case, world.0)).collect();
+        case.worlds =
+            case.worlds.iter().copied().filter(|world| condition.holds(&case, world.0)).collect();
     }
-    let (context, answer) = (format!("{:?} {:?}\n{}", task.options.ask, task.given, case.mln), case.marginals(task));
+    let (context, answer) =
+        (format!("{:?} {:?}\n{}", task.options.ask, task.given, case.mln), case.marginals(task));
     if case.worlds.is_empty() {
         assert_eq!(answer.status, MarginalStatus::Infeasible, "{context}");
         return 0;
     }
-    let is_trusted = answer.status == MarginalStatus::Exact || within > 1e-6 && answer.status == MarginalStatus::Estimated;
+    let is_trusted = answer.status == MarginalStatus::Exact
+        || within > 1e-6 && answer.status == MarginalStatus::Estimated;
     assert!(is_trusted && answer.marginals.is_empty(), "{answer:?}\n{context}");
     let atoms = case.mln.atoms(predicate);
     assert_eq!(answer.questions.len(), 1 + atoms.len());
-    let mut pairs = vec![(answer.questions[0].probability, case.chance(|world| formula.holds(&case, world)))];
+    let mut pairs =
+        vec![(answer.questions[0].probability, case.chance(|world| formula.holds(&case, world)))];
     for atom in &atoms {
-        let instance = answer.questions[1..].iter().find(|question| question.formula.starts_with(&atom_text(atom)));
-        pairs.push((instance.unwrap().probability, case.chance(|world| case.holds(atom, world) || formula.holds(&case, world))));
+        let instance = answer.questions[1..]
+            .iter()
+            .find(|question| question.formula.starts_with(&atom_text(atom)));
+        pairs.push((
+            instance.unwrap().probability,
+            case.chance(|world| case.holds(atom, world) || formula.holds(&case, world)),
+        ));
     }
     for count in 0..=atoms.len() {
-        let expected = case.chance(|world| atoms.iter().filter(|atom| case.holds(atom, world)).count() == count);
+        let expected = case
+            .chance(|world| atoms.iter().filter(|atom| case.holds(atom, world)).count() == count);
         pairs.push((answer.counts[0].probabilities.get(count).copied().unwrap_or(0.0), expected));
     }
-    assert!(pairs.iter().all(|(found, expected)| (found - expected).abs() < within), "{pairs:?}\n{context}");
+    assert!(
+        pairs.iter().all(|(found, expected)| (found - expected).abs() < within),
+        "{pairs:?}\n{context}"
+    );
     pairs.len()
 }
 
@@ -150,13 +192,20 @@ fn sampled_worlds_are_valid_and_follow_the_distribution() {
     each_seed(200, |seed| {
         let (case, mut task) = (Case::new(random_model(seed)), task::Marginals::default());
         task.options.samples = 1000;
-        let worlds = Vec::from_iter(case.marginals(task).worlds.iter().map(|world| case.oracle.world(&world.atoms)));
+        let worlds = Vec::from_iter(
+            case.marginals(task).worlds.iter().map(|world| case.oracle.world(&world.atoms)),
+        );
         assert_eq!(worlds.len(), if case.worlds.is_empty() { 0 } else { 1000 });
         assert!(worlds.iter().all(|&world| case.oracle.hard_violated(world) == 0), "{}", case.mln);
         // Each two neighbours in the list, which shows atoms that should be independent and are not.
         for both in (0..case.oracle.open.len()).map(|bit| 3 << bit >> 1) {
-            let share = worlds.iter().filter(|&&world| world & both == both).count() as f64 / 1000.0;
-            assert!((share - case.chance(|world| world & both == both)).abs() < 0.075, "{}", case.mln);
+            let share =
+                worlds.iter().filter(|&&world| world & both == both).count() as f64 / 1000.0;
+            assert!(
+                (share - case.chance(|world| world & both == both)).abs() < 0.075,
+                "{}",
+                case.mln
+            );
         }
     });
 }
@@ -169,7 +218,11 @@ fn marginal_map_agrees_with_enumeration() {
         if bits.is_empty() || case.worlds.is_empty() {
             return false;
         }
-        let (mut input, mut task, mask) = (case.mln.input(), task::Solve::default(), bits.iter().map(|bit| 1 << bit).sum::<Bits>());
+        let (mut input, mut task, mask) = (
+            case.mln.input(),
+            task::Solve::default(),
+            bits.iter().map(|bit| 1 << bit).sum::<Bits>(),
+        );
         let query = Vec::from_iter(bits.iter().map(|&bit| atom_text(&case.oracle.open[bit])));
         input.queries.push(Source::new("query", &query.join("\n")));
         task.sum_others = true;
@@ -178,27 +231,48 @@ fn marginal_map_agrees_with_enumeration() {
         let best = (0..=mask).filter(|values| values & !mask == 0).map(chance).fold(0.0, f64::max);
         let found = [chance(case.oracle.world(&reply.solution.atoms)), reply.probability.unwrap()];
         assert_eq!(reply.solution.status, Status::Optimal);
-        assert!(found.iter().all(|found| (found - best).abs() < 1e-8), "{found:?} for {best}: {query:?}\n{}", case.mln);
+        assert!(
+            found.iter().all(|found| (found - best).abs() < 1e-8),
+            "{found:?} for {best}: {query:?}\n{}",
+            case.mln
+        );
         case.worlds.iter().all(|&(world, mass)| mass < 1.0 || chance(world & mask) < best - 1e-6)
     });
-    assert!(differs.iter().filter(|&&differs| differs).count() > 10, "the MAP world's values would pass");
+    assert!(
+        differs.iter().filter(|&&differs| differs).count() > 10,
+        "the MAP world's values would pass"
+    );
 }
 
 #[test]
 fn the_influence_of_evidence_is_that_of_deleting_it() {
     let pieces = each_seed(300, |seed| {
         let (case, mut task) = (Case::new(random_model(seed)), task::Explain::default());
-        let Some(atom) = case.oracle.open.first().filter(|_| !case.worlds.is_empty()) else { return 0 };
+        let Some(atom) = case.oracle.open.first().filter(|_| !case.worlds.is_empty()) else {
+            return 0;
+        };
         (task.atom, task.probability, task.most) = (atom_text(atom), true, usize::MAX);
-        let Reply::Explain(reply) = case.answer(Task::Explain(task), case.mln.input()) else { unreachable!() };
+        let Reply::Explain(reply) = case.answer(Task::Explain(task), case.mln.input()) else {
+            unreachable!()
+        };
         let found = reply.influences.unwrap().evidence.items;
-        assert!(found.is_sorted_by(|a, b| a.change.unwrap_or(0.0).abs() >= b.change.unwrap_or(0.0).abs() - 1e-8));
+        assert!(found.is_sorted_by(
+            |a, b| a.change.unwrap_or(0.0).abs() >= b.change.unwrap_or(0.0).abs() - 1e-8
+        ));
         for deleted in case.mln.evidence.keys().take(4) {
             let mut mln = case.mln.clone();
             mln.evidence.remove(deleted);
-            let (without, piece) = (Case::new(mln), found.iter().find(|piece| piece.text.trim_start_matches('!') == atom_text(deleted)));
-            let expected = (!without.worlds.is_empty()).then(|| without.chance(|world| without.holds(atom, world)));
-            assert!((piece.unwrap().without.unwrap_or(-1.0) - expected.unwrap_or(-1.0)).abs() < 1e-8, "{piece:?}\n{}", case.mln);
+            let (without, piece) = (
+                Case::new(mln),
+                found.iter().find(|piece| piece.text.trim_start_matches('!') == atom_text(deleted)),
+            );
+            let expected = (!without.worlds.is_empty())
+                .then(|| without.chance(|world| without.holds(atom, world)));
+            assert!(
+                (piece.unwrap().without.unwrap_or(-1.0) - expected.unwrap_or(-1.0)).abs() < 1e-8,
+                "{piece:?}\n{}",
+                case.mln
+            );
         }
         found.len()
     });
@@ -212,7 +286,8 @@ fn message_passing_is_close_on_small_models_and_claims_no_error() {
         task.options.method = MarginalMethod::Approximate;
         let answer = case.marginals(task);
         Vec::from_iter(case.oracle.open.iter().filter(|_| !case.worlds.is_empty()).map(|atom| {
-            let found = answer.marginals.iter().find(|found| found.atom == atom_text(atom)).unwrap();
+            let found =
+                answer.marginals.iter().find(|found| found.atom == atom_text(atom)).unwrap();
             assert!(answer.status == MarginalStatus::Approximate && found.error.is_nan());
             (found.probability - case.chance(|world| case.holds(atom, world))).abs()
         }))

@@ -244,3 +244,79 @@ fn too_many_groundings_are_refused_by_their_count() {
     let error = Model::load(input).unwrap().marginals(&options).unwrap_err().0.remove(0);
     assert_eq!((&*error.code, error.location.unwrap().line), ("too-many-groundings", 3));
 }
+
+#[test]
+fn a_perfect_predictor_is_learned_under_transitivity() {
+    let (model, [data]) = case("transitive-learns-zero");
+    for method in [Auto, Pseudo] {
+        let learned = learn(&input(&model, &[&data], "Same"), &options(method));
+        let evidence =
+            Vec::from_iter(data.lines().filter(|line| line.starts_with("Similar"))).join("\n");
+        let solution = Model::load(input(&learned.model, &[evidence], "Same"))
+            .unwrap()
+            .solve(&Default::default())
+            .unwrap();
+        assert_eq!((learned.status, solution.atoms.len()), (LearnStatus::Converged, 200));
+    }
+}
+
+#[test]
+fn a_missing_label_names_the_setting_that_allows_it() {
+    let ((model, [data]), mut options) = (case("partly-labelled"), options(Auto));
+    let refusal = try_learn(&input(&model, &[&data], "Cat"), &options).unwrap_err().to_string();
+    assert!(refusal.contains("--partly-labelled"), "{refusal}");
+    let with_variable = learn(&input(&model, &[format!("{data}\n?Cat(P2, c)")], "Cat"), &options);
+    assert!(warns(&with_variable, "variable-like-constant"));
+    options.partly_labelled = true;
+    assert!(weights(&learn(&input(&model, &[data], "Cat"), &options))[0] > 1.0);
+}
+
+#[test]
+fn a_probability_on_an_atom_to_predict_is_a_frequency() {
+    let (model, data) = case("soft-labels");
+    for method in [Auto, Exact, Sampled, Pseudo] {
+        let mut options = options(method);
+        options.prior_sd = Some(1e3);
+        let learned = learn(&input(&model, &data, "Sweet"), &options);
+        assert_converged(&learned, &[2.0 * 19_f64.ln(), -19_f64.ln()], 0.02);
+        assert!(learned.warnings.is_empty(), "{:?}", learned.warnings);
+    }
+}
+
+#[test]
+fn the_margin_converges_under_a_wide_prior() {
+    let ((model, data), mut options) = (case("margin-wide-prior"), options(Margin));
+    for deviation in [100.0, 1e6] {
+        options.prior_sd = Some(deviation);
+        let learned = learn(&input(&model, &data, "B"), &options);
+        assert_converged(&learned, &[2.0, -1.0], 0.01);
+        assert_close(&[learned.objective.unwrap()], &[-6.0], 0.01);
+    }
+}
+
+#[test]
+fn a_learned_file_is_not_warned_of_its_own_constants() {
+    let (model, data) = case("own-constants-warned");
+    let learned = learn(&input(&model, &data, "Spam"), &options(Auto));
+    let loaded =
+        Model::load(input(&learned.model, &[read("own-constants-warned/test.db")], "Spam"))
+            .unwrap();
+    assert!(loaded.warnings().is_empty(), "{:?}", loaded.warnings());
+}
+
+#[test]
+fn a_directive_holds_in_learning_and_in_the_learned_file() {
+    let (model, data) = case("lost-directive");
+    let learned = learn(&input(&model, &data, "Cold"), &options(Auto));
+    assert_eq!(learned.model.matches("// melon: split-negative").count(), 1);
+    // With both to predict, the directive makes two unit clauses of the fixed formula.
+    let written_out = model
+        .replace("// melon: split-negative", "")
+        .replace("@-2 Ice(d) v Cold(d)", "@-1 Ice(d)\n@-1 Cold(d)");
+    let [split, expected] = [model, written_out].map(|model| {
+        let mut options = options(Exact);
+        options.unit_formulas = false;
+        learn(&input(&model, &data, "Cold, Ice"), &options).weights.pop().unwrap().weight
+    });
+    assert_close(&[split], &[expected], 1e-4);
+}

@@ -1,10 +1,13 @@
 //! Weight learning against enumeration by separate code.
 
+mod coefficients;
 mod faults;
+mod labels;
 mod objectives;
 mod oracle;
 mod priors;
 mod recovery;
+mod rules;
 mod text;
 
 use melon_core::{Diagnostics, Hooks, Input, LearnMethod, LearnOptions, Learned, Source};
@@ -29,6 +32,10 @@ fn try_learn(input: &Input, options: &LearnOptions) -> Result<Learned, Diagnosti
 
 fn learn(input: &Input, options: &LearnOptions) -> Learned {
     try_learn(input, options).unwrap_or_else(|errors| panic!("{errors}\n{input:?}"))
+}
+
+fn draw(log_odds: f64, rng: &mut fastrand::Rng) -> bool {
+    rng.f64() < 1.0 / (1.0 + (-log_odds).exp())
 }
 
 fn weights(learned: &Learned) -> Vec<f64> {

@@ -6,10 +6,15 @@ use crate::oracle::Task;
 use crate::{assert_close, input, learn, options, weights};
 
 fn run(task: &Task, method: LearnMethod) -> Learned {
+    run_with(task, method, 0.0)
+}
+
+fn run_with(task: &Task, method: LearnMethod, l1: f64) -> Learned {
     let (mut input, mut options) =
         (input(&task.template(), &task.texts(), "A, F, L"), options(method));
     (input.dialect, input.whole_formulas, options.unit_formulas) =
         (Some(Dialect::Alchemy), task.whole, false);
+    options.l1 = l1;
     let learned = learn(&input, &options);
     assert_eq!((learned.status, learned.method), (LearnStatus::Converged, method), "{input:?}");
     learned
@@ -58,13 +63,47 @@ fn check_smooth(task: &Task, method: LearnMethod, objective: fn(&Task, &[f64]) -
 #[test]
 fn pseudo_likelihood_reaches_its_optimum() {
     each_task(1500, false, |task| {
-        let learned = check_smooth(task, LearnMethod::Pseudo, Task::pseudo_likelihood);
-        assert_close(
-            &Vec::from_iter(learned.weights.iter().map(|fitted| fitted.count.unwrap())),
-            &task.counts(),
-            1e-9,
-        );
+        _ = check_smooth(task, LearnMethod::Pseudo, Task::pseudo_likelihood)
     });
+}
+
+#[test]
+fn only_groundings_that_the_labels_can_change_are_counted() {
+    each_task(200, false, |task| {
+        let counts =
+            run(task, LearnMethod::Pseudo).weights.into_iter().map(|fitted| fitted.count.unwrap());
+        for ((found, expected), formula) in counts.zip(task.counts()).zip(&task.soft) {
+            assert!(
+                formula.is_quantified() || (found - expected).abs() < 1e-9,
+                "{found} for {expected}\n{}",
+                task.template()
+            );
+        }
+    });
+}
+
+/// At the optimum, a weight is 0 just if the pull of the data and of the Gaussian prior is below the strength.
+#[test]
+fn the_laplace_prior_reaches_its_optimum() {
+    for method in [LearnMethod::Pseudo, LearnMethod::Exact] {
+        let objective =
+            if method == LearnMethod::Pseudo { Task::pseudo_likelihood } else { Task::likelihood };
+        each_task(150, false, |task| {
+            let learned = run_with(task, method, 0.4);
+            let found = weights(&learned);
+            let slopes = finite_differences(|at| objective(task, at) + task.log_prior(at), &found);
+            for ((weight, slope), _) in
+                found.iter().zip(slopes).zip(&task.soft).filter(|(_, formula)| !formula.is_fixed)
+            {
+                let miss = if *weight == 0.0 {
+                    slope.abs() - 0.4
+                } else {
+                    (slope - 0.4 * weight.signum()).abs()
+                };
+                assert!(miss < 3e-3, "{weight} with a slope of {slope}\n{}", task.template());
+            }
+        });
+    }
 }
 
 #[test]

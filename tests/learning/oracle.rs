@@ -83,6 +83,10 @@ impl Literal {
 }
 
 impl Formula {
+    pub fn is_quantified(&self) -> bool {
+        matches!(self.shape, Shape::Exists | Shape::Equivalence)
+    }
+
     fn random(rng: &mut Rng, whole: bool) -> Self {
         let shapes =
             [Shape::Clause, Shape::Clause, Shape::Conjunction, Shape::Exists, Shape::Equivalence];
@@ -258,13 +262,23 @@ impl Task {
             .sum::<f64>()
     }
 
+    /// The true groundings that the atoms to predict could make false.
     pub fn counts(&self) -> Vec<f64> {
         let count = |formula: &Formula| {
-            self.databases
-                .iter()
-                .flat_map(|database| formula.groundings(database.data))
-                .filter(|&holds| holds)
-                .count()
+            let each = self.databases.iter().map(|database| {
+                // Per grounding, whether it is false in some world with the same given atoms.
+                let mut can_fail = Vec::from_iter(formula.groundings(database.data).map(|_| false));
+                for rest in 0..1 << (ATOMS - 2) {
+                    let groundings = formula.groundings(rest << 2 | database.data & GIVEN);
+                    can_fail.iter_mut().zip(groundings).for_each(|(can, holds)| *can |= !holds);
+                }
+                formula
+                    .groundings(database.data)
+                    .zip(can_fail)
+                    .filter(|&(holds, can)| holds && can)
+                    .count()
+            });
+            each.sum::<usize>()
         };
         self.soft.iter().map(|formula| count(formula) as f64).collect()
     }

@@ -3,11 +3,7 @@
 use fastrand::Rng;
 use melon_core::{LearnMethod, Learned};
 
-use crate::{assert_close, input, learn, options, weights};
-
-fn draw(log_odds: f64, rng: &mut Rng) -> bool {
-    rng.f64() < 1.0 / (1.0 + (-log_odds).exp())
-}
+use crate::{assert_close, draw, input, learn, options, weights};
 
 #[test]
 fn auto_narrows_the_prior_of_many_copies_that_say_nothing() {
@@ -61,21 +57,6 @@ fn word_weights(learned: &Learned, name: impl Fn(usize) -> String) -> Vec<f64> {
 }
 
 #[test]
-fn a_few_telling_words_are_learned_better_than_under_any_one_deviation() {
-    let name = |word| format!("W{word}");
-    let input = input(TAGS, &[tagged_pages(name)], "Tag");
-    let squared_error = |prior_sd: Option<f64>| {
-        let mut options = options(LearnMethod::Auto);
-        options.prior_sd = prior_sd;
-        let found = word_weights(&learn(&input, &options), name);
-        (0..240).map(|copy| (found[copy] - true_weight(copy / 4, copy % 4)).powi(2)).sum::<f64>()
-    };
-    let flat = [2.0, 1.0, 0.7, 0.5, 0.35, 0.25].map(|deviation| squared_error(Some(deviation)));
-    let chosen = squared_error(None);
-    assert!(flat.iter().all(|&error| chosen < 0.8 * error), "{chosen} against {flat:?}");
-}
-
-#[test]
 fn the_names_of_the_words_change_nothing() {
     let under = |name: fn(usize) -> String| {
         let input = input(TAGS, &[tagged_pages(name)], "Tag");
@@ -123,17 +104,4 @@ fn learn_from_networks(agreements: &[f64]) -> Learned {
 #[test]
 fn a_rule_that_holds_in_every_database_keeps_its_weight() {
     assert_close(&weights(&learn_from_networks(&[0.3; 3])), &[0.6, 0.0], 0.12);
-}
-
-#[test]
-fn a_rule_that_does_not_carry_over_is_held_back() {
-    let learned = learn_from_networks(&[0.35, -0.1]);
-    assert!(learned.couplings_prior_sd.unwrap() <= 0.125);
-    // The two formula weights, 0.7 and -0.2, average 0.25.
-    assert!((0.0..0.15).contains(&weights(&learned)[0]), "{:?}", weights(&learned));
-}
-
-#[test]
-fn one_database_cannot_show_that_a_rule_does_not_carry_over() {
-    assert_eq!(learn_from_networks(&[0.0]).couplings_prior_sd, None);
 }

@@ -164,6 +164,13 @@ const RIGHT: &[(&str, &[&str])] = &[
         "15-clustering",
         &["+ 0.2 !together(x, y)", "+ -0.5 together(a, b)", "+ 0.9 a != b => !together(a, b)"],
     ),
+    (
+        "16-finding-rules",
+        &[
+            "+ 4 woman(g) ^ parent(g, p) ^ parent(p, c) => grandmother(g, c)",
+            "+ parent(b, c) ^ parent(a, b) ^ woman(a) => grandmother(a, c).",
+        ],
+    ),
 ];
 
 /// Each with a part of a reason that it gets.
@@ -212,6 +219,12 @@ const WRONG: &[(&str, &str, &str)] = &[
     ("14-proof", "+ 1 wet(Street, Tuesday)", "no formula may be added"),
     ("15-clustering", "+ !together(Apple, Dell).", "names `"),
     ("15-clustering", "+ 3 !together(a, b)", "is false"),
+    (
+        "16-finding-rules",
+        "+ 6 parent(x, z) ^ parent(z, y) => grandmother(x, y)",
+        "`grandmother(Ted, Wes)` is true",
+    ),
+    ("16-finding-rules", "+ 6 grandmother(Uma, Wes)", "names `"),
 ];
 
 #[test]
@@ -251,6 +264,15 @@ fn learned_weights_pass_with_a_new_patient() {
     link.model = learned.unwrap().model;
     link.evidence += "\nflu(Zoe)";
     assert_eq!(exercise.reasons(&link), [""; 0]);
+}
+
+#[test]
+fn the_rule_that_is_found_passes() {
+    let exercise = Exercise::read("16-finding-rules");
+    let (mut link, mut options) = (exercise.start.clone(), LearnOptions::default());
+    options.find_rules = true;
+    link.model = melon_core::learn(&link.input(), &options, Hooks::default()).unwrap().model;
+    assert_eq!(exercise.reasons(&link), [""; 0], "{}", link.model);
 }
 
 /// Ways to change what one line says.

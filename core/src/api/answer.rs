@@ -3,7 +3,7 @@
 use super::reply::{Alternative, Checked, Estimated, Explained, Exported, Scored, Solved};
 use super::request::{bad_request, unused_setting};
 use super::task;
-use crate::tasks::marginals;
+use crate::tasks::{inspect, marginals};
 use crate::{
     AtomValue, Capped, Diagnostic, Diagnostics, Format, Hooks, Host, Input, LearnOptions,
     MarginalOptions, MarginalStatus, Marginals, Method, Model, Options, Phrase, Reply, Solution,
@@ -130,6 +130,7 @@ fn bare_solved(solution: Solution, solver: SolverName) -> Solved {
         log_probability: None,
         values: None,
         whole_world: None,
+        clusters: None,
         score: None,
         truth: None,
     }
@@ -138,6 +139,11 @@ fn bare_solved(solution: Solution, solver: SolverName) -> Solved {
 fn solve(model: &Model, task: &task::Solve, host: Host<'_>) -> Outcome<Solved> {
     // What can be refused comes before the search.
     let truth = task.truth.as_ref().map(|source| model.read_truth(source)).transpose()?;
+    let relation = task
+        .clusters
+        .as_ref()
+        .map(|name| inspect::relation(model.vocabulary(), name))
+        .transpose()?;
     if task.all_atoms {
         check_listable(model)?;
     }
@@ -157,6 +163,8 @@ fn solve(model: &Model, task: &task::Solve, host: Host<'_>) -> Outcome<Solved> {
             let trues = model.changes(&World::default(), world, usize::MAX).items;
             trues.into_iter().map(|atom| atom.text).collect()
         });
+        reply.clusters =
+            relation.map(|relation| inspect::clusters(model.vocabulary(), relation, world));
         reply.score = task.violations.map(|most| model.score(world, most));
         reply.truth = truth.map(|truth| truth.accuracy(&reply.solution.atoms));
     }

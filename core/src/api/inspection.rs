@@ -9,7 +9,7 @@ use crate::relational::ground::Grounder;
 use crate::tasks::inspect::{self, Listing};
 use crate::{
     AtomValue, Capped, Check, Diagnostic, Diagnostics, Explanation, ExportMap, Format, Hooks,
-    Model, Score, Source, Truth, World,
+    Layer, Model, Score, Source, Truth, World,
 };
 
 impl Model {
@@ -130,6 +130,11 @@ impl Model {
         let formulas = self.subject().formulas()?;
         formulas.program.refuse_certain_weights("an export")?;
         self.stoppable(hooks, |halt| export::export(formulas, format, cpa, halt))
+    }
+
+    /// Grounds the model once, to solve or sum it under many scores and weights.
+    pub fn layer(&self, hooks: Hooks<'_>) -> Result<Layer, Diagnostics> {
+        Layer::new(self.subject().formulas()?, Clock::new(hooks.stop, None).halt())
     }
 
     fn stoppable<T>(

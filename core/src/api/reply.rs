@@ -53,6 +53,9 @@ pub struct Solved {
     /// `world`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub whole_world: Option<Vec<String>>,
+    /// If asked for: every item of the relation, by cluster.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clusters: Option<Vec<crate::Membership>>,
     /// With `violations`: what the world costs, by formula.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub score: Option<crate::Score>,

@@ -41,6 +41,8 @@ pub struct Solve {
     pub all_atoms: bool,
     /// Add `whole_world`: the true atoms that the evidence leaves open, queried or not.
     pub whole_world: bool,
+    /// A predicate on pairs, to add its connected components in the world as `clusters`.
+    pub clusters: Option<String>,
     /// Add `score`, with up to this many violated groundings of each formula.
     pub violations: Option<usize>,
     /// The true values of query atoms, to add the world's precision and recall as `truth`.

@@ -30,8 +30,8 @@ pub(crate) struct UnweightedComponent {
     pub indicators: Vec<u32>,
     /// Per variable, its value in the world that presolve was given.
     pub values: Vec<bool>,
-    /// Per variable, how many atoms it stands for.
-    pub atoms: Vec<u32>,
+    /// The graph's variables that belong to it, each with the literal that has its value.
+    pub members: Vec<(Var, Lit)>,
 }
 
 impl Unweighted {
@@ -59,7 +59,7 @@ impl Unweighted {
             local[var] = component.values.len() as Var;
             component.indicators.push(var as u32);
             component.values.push(false);
-            component.atoms.push(0);
+
             component.hard.unary.push(0);
         }
         let renamed = |literal: &Lit| literal.renamed(local[literal.index()]);
@@ -67,7 +67,7 @@ impl Unweighted {
             let Some(stand_in) = *stand_in else { continue };
             let (component, at) = (&mut components[label(stand_in)], renamed(&stand_in).index());
             component.values[at] = world[var] == stand_in.positive();
-            component.atoms[at] += u32::from(graph.atoms[var].is_some());
+            component.members.push((var as Var, renamed(&stand_in)));
         }
         for term in &free.hard.terms {
             let literals = free.hard.literals_of(term);

@@ -68,4 +68,7 @@ pub struct Learning {
     pub method: LearnMethod,
     /// As [`Learned::objective`](crate::Learned::objective).
     pub objective: Option<f64>,
+    /// During the search for rules, how many it has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rules: Option<usize>,
 }

@@ -154,8 +154,18 @@ pub struct LearnOptions {
     pub unit_formulas: bool,
     /// Read all evidence as one database.
     pub join: bool,
-    /// Also predict each database from the others.
+    /// Also predict each database from the others, or with one, each fifth of its labels from the rest.
     pub cross_validate: bool,
+    /// An atom to predict that a database does not list is unknown, unless its `!` key has a value.
+    pub partly_labelled: bool,
+    /// The strength of a Laplace prior as well, which sets weak weights to exactly 0.
+    pub l1: f64,
+    /// Search for rules that predict the query, and add them to the formulas that are written.
+    pub find_rules: bool,
+    /// The most conditions of a rule that is found, from 1 to 8.
+    pub max_literals: usize,
+    /// The most rules to find.
+    pub max_rules: usize,
     /// Learn a weight per clause and write Alchemy's layout, with a unit clause for every predicate.
     pub per_clause: bool,
     /// Let each predicate count as one atom in pseudo-likelihood, as Alchemy does.
@@ -175,6 +185,11 @@ impl Default for LearnOptions {
             unit_formulas: true,
             join: false,
             cross_validate: false,
+            partly_labelled: false,
+            l1: 0.0,
+            find_rules: false,
+            max_literals: 4,
+            max_rules: 20,
             per_clause: false,
             balanced: false,
             time_limit: None,

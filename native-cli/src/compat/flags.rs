@@ -39,6 +39,8 @@ pub enum Meaning {
     AtomsAlike,
     /// The `-ow` of Alchemy's learner, which adds to `-ne` unless learning is generative.
     AlsoPredicted,
+    /// The most literals of a clause that `learnstruct` finds.
+    ClauseLength,
     /// Alchemy's `-l`: a file that lists databases.
     DatabaseList,
     /// RockIt's properties file.
@@ -172,6 +174,37 @@ const LEARNWTS: &[(&str, Meaning)] = &[
     ("-queryEvidence", Refused("learning with the unlisted query atoms held fixed")),
 ];
 
+/// So is its learner of formulas.
+const LEARNSTRUCT: &[(&str, Meaning)] = &[
+    ("-i", Models),
+    ("-t", Evidence),
+    ("-o", Output),
+    ("-ne", Same("--query")),
+    ("-multipleDatabases", SeparateDatabases),
+    ("-priorMean", Same("--prior-mean")),
+    ("-priorStdDev", IfPositive("--prior-sd")),
+    ("-noPrior", Switch("--prior-sd=1e4")),
+    ("-noWtPredsEqually", AtomsAlike),
+    ("-maxNumPredicates", ClauseLength),
+    ("-help", Help),
+    ("-beamSize -minWt -penalty -maxVars -cacheSize -delta -epsilon -numClausesReEval", Tuning),
+    ("-minClauseSamples -maxClauseSamples -fractAtoms -minAtomSamples -maxAtomSamples", Tuning),
+    (
+        "-tightMaxIter -tightConvThresh -looseMaxIter -looseConvThresh -bestGainUnchangedLimit",
+        Tuning,
+    ),
+    ("-noSampleClauses -noSampleAtoms -startFromEmptyMLN -tryAllFlips", TuningSwitch),
+];
+
+/// Which of a tool's programs is meant. Only Alchemy has several.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Program {
+    #[default]
+    Main,
+    Learnwts,
+    Learnstruct,
+}
+
 impl Tool {
     pub fn name(self) -> &'static str {
         match self {
@@ -181,20 +214,32 @@ impl Tool {
         }
     }
 
-    /// Whether a command line is that of Alchemy's learner.
-    pub fn is_learnwts(self, arguments: &[String]) -> bool {
+    /// The program that a command line is for, and its flags. Alchemy's may be named by a first word.
+    pub fn program(self, arguments: &[String]) -> (Program, &[String]) {
         let has =
             |flags: &[&str]| arguments.iter().any(|argument| flags.contains(&argument.as_str()));
-        self == Self::Alchemy && has(&["-g", "-d", "-t", "-l", "-o", "-ne"])
+        let is_structural = |flag: &String| {
+            meaning(LEARNSTRUCT, flag).is_some() && meaning(LEARNWTS, flag).is_none()
+        };
+        match arguments.first().map(String::as_str) {
+            _ if self != Self::Alchemy => (Program::Main, arguments),
+            Some("infer") => (Program::Main, &arguments[1..]),
+            Some("learnwts") => (Program::Learnwts, &arguments[1..]),
+            Some("learnstruct") => (Program::Learnstruct, &arguments[1..]),
+            _ if !has(&["-g", "-d", "-t", "-l", "-o", "-ne"]) => (Program::Main, arguments),
+            _ if arguments.iter().any(is_structural) => (Program::Learnstruct, arguments),
+            _ => (Program::Learnwts, arguments),
+        }
     }
 
     /// Each entry's spellings are separated by spaces.
-    pub fn flags(self, is_learnwts: bool) -> &'static [(&'static str, Meaning)] {
-        match self {
-            Self::Rockit => ROCKIT,
-            Self::Tuffy => TUFFY,
-            Self::Alchemy if is_learnwts => LEARNWTS,
-            Self::Alchemy => ALCHEMY,
+    pub fn flags(self, program: Program) -> &'static [(&'static str, Meaning)] {
+        match (self, program) {
+            (Self::Rockit, _) => ROCKIT,
+            (Self::Tuffy, _) => TUFFY,
+            (Self::Alchemy, Program::Main) => ALCHEMY,
+            (Self::Alchemy, Program::Learnwts) => LEARNWTS,
+            (Self::Alchemy, Program::Learnstruct) => LEARNSTRUCT,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Alchemy's `learnwts`, Tuffy's `-learnwt` and RockIt's `-learn`.
+//! Alchemy's `learnwts` and `learnstruct`, Tuffy's `-learnwt` and RockIt's `-learn`.
 
 use std::time::Instant;
 

@@ -18,7 +18,7 @@ use crate::exit::{Exit, Result};
 use crate::session::{Manner, Session};
 use crate::table::TextTable;
 use crate::{estimation, progress, summary, terminal};
-use flags::{Meaning, Tool};
+use flags::{Meaning, Program, Tool};
 use translate::{Native, Translation};
 
 /// Tuffy and Alchemy give up after a fixed number of flips, so their callers count on an end.
@@ -37,9 +37,13 @@ pub struct Args {
 pub fn run(Args { tool, arguments }: &Args, started: Instant) -> Result<Exit> {
     let tool = *tool;
     if arguments.iter().any(|argument| ["-help", "--help"].contains(&argument.as_str())) {
-        terminal::print(&help(tool, false).to_string())?;
+        terminal::print(&help(tool, Program::Main, tool.name()).to_string())?;
         if tool == Tool::Alchemy {
-            terminal::print(&format!("\n{}", help(tool, true)))?;
+            for (program, name) in
+                [(Program::Learnwts, "learnwts"), (Program::Learnstruct, "learnstruct")]
+            {
+                terminal::print(&format!("\n{}", help(tool, program, name)))?;
+            }
         }
         return Ok(Exit::Success);
     }
@@ -162,10 +166,9 @@ fn estimate(
     Ok(reply.answer.status.into())
 }
 
-fn help(tool: Tool, is_learnwts: bool) -> TextTable {
-    let mut table =
-        TextTable::new(&["meaning", if is_learnwts { "learnwts" } else { tool.name() }]);
-    for (spellings, meaning) in tool.flags(is_learnwts) {
+fn help(tool: Tool, program: Program, name: &str) -> TextTable {
+    let mut table = TextTable::new(&["meaning", name]);
+    for (spellings, meaning) in tool.flags(program) {
         let meaning = match meaning {
             Meaning::Models => "model files",
             Meaning::Evidence => "evidence files",
@@ -180,6 +183,7 @@ fn help(tool: Tool, is_learnwts: bool) -> TextTable {
             Meaning::Generative => "learn by pseudo-likelihood",
             Meaning::SeparateDatabases => "a database per file",
             Meaning::AtomsAlike => "do not balance predicates",
+            Meaning::ClauseLength => "--max-literals, plus one",
             Meaning::DatabaseList => "list of databases",
             Meaning::Properties => "properties file",
             Meaning::TrueAtoms => "list true atoms",

@@ -6,7 +6,7 @@ use std::slice::Iter;
 
 use clap::Parser;
 
-use super::flags::{Meaning, Tool, meaning};
+use super::flags::{Meaning, Program, Tool, meaning};
 use crate::estimation::PrecisionArgs;
 use crate::exit::{Failure, Result};
 use crate::files::Files;
@@ -49,8 +49,13 @@ pub struct Translation {
 
 impl Translation {
     pub fn new(tool: Tool, arguments: &[String]) -> Result<Self> {
-        let mut this = Self { wants_learning: tool.is_learnwts(arguments), ..Self::default() };
-        let known = tool.flags(this.wants_learning);
+        let (program, arguments) = tool.program(arguments);
+        let mut this = Self { wants_learning: program != Program::Main, ..Self::default() };
+        if program == Program::Learnstruct {
+            this.is_generative = true;
+            this.flags.push("--find-rules".to_owned());
+        }
+        let known = tool.flags(program);
         let (mut for_marginals, mut also_predicted, mut seconds) = (Vec::new(), None, 0.0);
         let mut arguments = arguments.iter().peekable();
         while let Some(flag) = arguments.next() {
@@ -94,6 +99,13 @@ impl Translation {
                 Meaning::AllAtoms => this.all_atoms |= is_on(&mut arguments),
                 Meaning::Gzip => this.gzip = true,
                 Meaning::AlsoPredicted => also_predicted = Some(format!("--query={}", value()?)),
+                Meaning::ClauseLength => {
+                    // One of the literals is the conclusion.
+                    let literals = value()?
+                        .parse::<usize>()
+                        .map_err(|_| Failure::usage(format!("`{flag}` needs a whole number")))?;
+                    this.flags.push(format!("--max-literals={}", literals.clamp(2, 9) - 1));
+                }
                 Meaning::TimeLimit(unit) => {
                     let wrong = |_| Failure::usage(format!("`{flag}` needs a number"));
                     seconds += unit * value()?.parse::<f64>().map_err(wrong)?.max(0.0);

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use crate::format::{dialect_name, learn_method_name, marginal_method_name};
 
 /// The labels of the controls, by the names of their settings.
-const CONTROLS: [(&str, &str); 14] = [
+const CONTROLS: [(&str, &str); 16] = [
     ("query", "Query"),
     ("closed_world", "Closed-world predicates"),
     ("open_world", "Open-world predicates"),
@@ -24,6 +24,8 @@ const CONTROLS: [(&str, &str); 14] = [
     ("cpi", "CPI"),
     ("cpa", "CPA"),
     ("prior_sd", "Prior deviation"),
+    ("partly_labelled", "Partly labelled"),
+    ("max_literals", "Most conditions of a found rule"),
 ];
 /// Those that are under More settings.
 const IN_SETTINGS: [&str; 5] = ["query", "closed_world", "open_world", "time_limit", "tolerance"];

@@ -117,7 +117,7 @@ pub fn marginal_method_name(method: MarginalMethod) -> &'static str {
     match method {
         MarginalMethod::Exact => "Exact",
         MarginalMethod::Sample => "Sampling",
-MarginalMethod::Approximate => "Message passing",
+        MarginalMethod::Approximate => "Message passing",
         _ => "Automatic",
     }
 }

@@ -27,14 +27,13 @@ pub const SLIDE_FLAT: f64 = 0.1;
 /// The share of a value that may be rounding.
 pub const VALUE_ROUNDING: f64 = 1e-12;
 
-/// `auto` narrows priors if the examples are no larger than this; that of `+x` weights from so many on.
+/// `auto` narrows the prior of `+x` copies if the examples are no larger than this, from so many copies on.
 pub const MAX_VALIDATED_SIZE: usize = 20_000_000;
 pub const MANY_COPIES: usize = 100;
 /// It makes so many folds, and halves the deviation at most so often.
 pub const FOLDS: usize = 5;
 pub const MAX_HALVINGS: i32 = 8;
-/// The least share of its variance that a copy keeps if its constants do not seem to matter.
-pub const LEAST_RELEVANCE: f64 = 0.05;
+
 /// `auto` makes ground networks of up to this many factors, and sums them exactly within this budget.
 pub const AUTO_FACTORS: u64 = 3_000_000;
 pub const AUTO_EXACT: Budget = Budget { base: 5_000_000, per_size: 30 };
@@ -73,3 +72,30 @@ pub const MARGIN_GAP: f64 = 1e-5;
 pub const MARGIN_ROUNDS: usize = 2_000;
 /// The most passes over the dual problem between two rounds.
 pub const MARGIN_PASSES: usize = 500;
+/// A wider prior than this is reached by proximal steps.
+pub const PROXIMAL_VARIANCE: f64 = 4.0;
+
+/// The share of what the gradient promises that a step under the Laplace prior must gain.
+pub const SUFFICIENT_DECREASE: f64 = 1e-4;
+
+/// Standard errors come from the whole Hessian for up to so many weights, by steps of this length in
+/// units of the curvature.
+pub const MAX_FULL_HESSIAN: usize = 100;
+pub const DIFFERENCE_STEP: f64 = 1e-4;
+
+/// A `!` predicate gets a unit formula per value if it has no more values than this.
+pub const MAX_VALUES: usize = 100;
+
+/// Stochastic EM draws so many worlds in each step, after so many sweeps.
+pub const IMPUTED_WORLDS: usize = 4;
+pub const IMPUTING_SWEEPS: u64 = 20;
+/// It averages the weights of so many steps, and compares up to so many averages.
+pub const EM_STEPS: usize = 4;
+pub const EM_AVERAGES: usize = 15;
+/// It has converged when two averages differ by this mean square, in posterior deviations.
+pub const EM_DRIFT: f64 = 0.5;
+/// The worlds that pseudo-likelihood draws from soft labels.
+pub const SOFT_WORLDS: usize = 16;
+
+/// The standard error to which held-out labels of one database are predicted.
+pub const FOLD_TOLERANCE: f64 = 0.02;

@@ -10,6 +10,7 @@ pub(crate) mod learning;
 pub(crate) mod marginals;
 pub(crate) mod packing;
 pub(crate) mod partition;
+pub(crate) mod rules;
 pub(crate) mod sampling;
 pub(crate) mod semidefinite;
 

@@ -23,7 +23,10 @@ const PARTITIONS: SumMethod = EXACT[5];
 const EXCHANGEABLE: SumMethod = EXACT[6];
 const TABLES: SumMethod = EXACT[7];
 /// With so little memory that it must condition.
-const CUTSET: SumMethod = SumMethod { plan: |task, steps, halt| Some(Box::new(Conditioning::new(task, steps, 24.0, halt)?)), knows_clauses: true };
+const CUTSET: SumMethod = SumMethod {
+    plan: |task, steps, halt| Some(Box::new(Conditioning::new(task, steps, 24.0, halt)?)),
+    knows_clauses: true,
+};
 
 fn turn(halt: Halt<'_>) -> Turn<'_> {
     Turn::new(Settings { seed: 0, ilp: &Microlp, halt })
@@ -158,69 +161,93 @@ fn two_classes(rng: &mut Rng) -> Builder {
 /// Links between a few items, most of them possible, under transitivity. With `extras`, other factors
 /// are on the links too.
 fn equivalence(rng: &mut Rng, extras: bool) -> Builder {
-let items = rng.u32(3..7);
-let mut pairs = Vec::from_iter((0..items).flat_map(|b| (0..b).map(move |a| [a, b])));
-pairs.retain(|_| rng.u8(..6) > 0);
-pairs.truncate(11);
-let link = |a: u32, b: u32| pairs.iter().position(|&pair| pair == [a.min(b), a.max(b)]).map(|var| Lit::new(var as Var, true));
-let mut builder = Builder::new(pairs.iter().map(|_| rng.i64(-12..9)).collect());
-for (middle, a, b) in (0..items.pow(3)).map(|n| (n % items, n / items % items, n / items / items)) {
-if let (true, Some(first), Some(second)) = (a < b, link(a, middle), link(middle, b)) {
-builder.add(Factor::HARD_CLAUSE, [!first, !second].into_iter().chain(link(a, b)));
-}
-}
-for _ in (0..3).filter(|_| extras && pairs.len() > 2) {
-let vars = rng.choose_multiple(0..pairs.len() as Var, 3);
-builder.add(Factor::Clause(rng.i64(-8..9)), vars.iter().map(|&var| Lit::new(var, rng.bool())));
-}
-builder.merge();
-builder
+    let items = rng.u32(3..7);
+    let mut pairs = Vec::from_iter((0..items).flat_map(|b| (0..b).map(move |a| [a, b])));
+    pairs.retain(|_| rng.u8(..6) > 0);
+    pairs.truncate(11);
+    let link = |a: u32, b: u32| {
+        pairs
+            .iter()
+            .position(|&pair| pair == [a.min(b), a.max(b)])
+            .map(|var| Lit::new(var as Var, true))
+    };
+    let mut builder = Builder::new(pairs.iter().map(|_| rng.i64(-12..9)).collect());
+    for (middle, a, b) in
+        (0..items.pow(3)).map(|n| (n % items, n / items % items, n / items / items))
+    {
+        if let (true, Some(first), Some(second)) = (a < b, link(a, middle), link(middle, b)) {
+            builder.add(Factor::HARD_CLAUSE, [!first, !second].into_iter().chain(link(a, b)));
+        }
+    }
+    for _ in (0..3).filter(|_| extras && pairs.len() > 2) {
+        let vars = rng.choose_multiple(0..pairs.len() as Var, 3);
+        builder
+            .add(Factor::Clause(rng.i64(-8..9)), vars.iter().map(|&var| Lit::new(var, rng.bool())));
+    }
+    builder.merge();
+    builder
 }
 
 fn equivalences(count: u64, extras: bool) -> impl Iterator<Item = Problem> {
-(0..count).flat_map(move |seed| parts(equivalence(&mut Rng::with_seed(seed), extras)))
+    (0..count).flat_map(move |seed| parts(equivalence(&mut Rng::with_seed(seed), extras)))
 }
 
 #[test]
 fn tables_agree_with_enumeration_with_and_without_a_cutset() {
-let long_terms = (0..200).flat_map(|seed| parts(long_term(&mut Rng::with_seed(seed), 8, true)));
-let applied = Vec::from_iter(random_problems(1500).chain(long_terms).map(|problem| [TABLES, CUTSET].map(|method| check_method(&problem, method))));
-assert!([0, 1].iter().all(|&method| applied.iter().filter(|applied| applied[method]).count() > 700));
+    let long_terms = (0..200).flat_map(|seed| parts(long_term(&mut Rng::with_seed(seed), 8, true)));
+    let applied = Vec::from_iter(
+        random_problems(1500)
+            .chain(long_terms)
+            .map(|problem| [TABLES, CUTSET].map(|method| check_method(&problem, method))),
+    );
+    assert!(
+        [0, 1].iter().all(|&method| applied.iter().filter(|applied| applied[method]).count() > 700)
+    );
 }
 
 #[test]
 fn partitions_agree_with_enumeration() {
-assert!(equivalences(1000, false).filter(|problem| check_method(problem, PARTITIONS)).count() > 500);
-// It must turn down whatever only looks like one.
-random_problems(1000).chain(equivalences(200, true)).for_each(|problem| _ = check_method(&problem, PARTITIONS));
+    assert!(
+        equivalences(1000, false).filter(|problem| check_method(problem, PARTITIONS)).count() > 500
+    );
+    // It must turn down whatever only looks like one.
+    random_problems(1000)
+        .chain(equivalences(200, true))
+        .for_each(|problem| _ = check_method(&problem, PARTITIONS));
 }
 
 #[test]
 fn exchangeable_nodes_agree_with_enumeration() {
-let classes = (0..400).flat_map(|seed| parts(two_classes(&mut Rng::with_seed(seed))));
-assert!(classes.chain(random_problems(600)).filter(|problem| check_method(problem, EXCHANGEABLE)).count() > 700);
+    let classes = (0..400).flat_map(|seed| parts(two_classes(&mut Rng::with_seed(seed))));
+    assert!(
+        classes
+            .chain(random_problems(600))
+            .filter(|problem| check_method(problem, EXCHANGEABLE))
+            .count()
+            > 700
+    );
 }
 
 #[test]
 fn moves_between_partitions_keep_the_distribution() {
-for extras in [false, true] {
-assert!(check_sampler(equivalences(150, extras), GIBBS) > 0.9);
-}
+    for extras in [false, true] {
+        assert!(check_sampler(equivalences(150, extras), GIBBS) > 0.9);
+    }
 }
 
 #[test]
 fn importance_sampling_estimates_the_partition_function() {
-let (clock, mut trusted) = (Clock::default(), 0);
-for problem in random_problems(200) {
-let Some((log_z, _)) = enumerate(&problem, &Clauses::new()) else { continue };
-let turn = Turn { sweeps: 4000, total_size: u64::MAX, ..turn(clock.halt()) };
-let sum = Sampler::new(Moves::ALL).run(&SumTask::new(&problem, UNIT), &turn).unwrap();
-if let Some(mass) = sum.likely_mass() {
-assert!((mass.log - UNIT * mass.least as f64 - log_z).abs() < 0.1, "{problem:?}");
-trusted += 1;
-}
-}
-assert!(trusted > 50);
+    let (clock, mut trusted) = (Clock::default(), 0);
+    for problem in random_problems(200) {
+        let Some((log_z, _)) = enumerate(&problem, &Clauses::new()) else { continue };
+        let turn = Turn { sweeps: 4000, total_size: u64::MAX, ..turn(clock.halt()) };
+        let sum = Sampler::new(Moves::ALL).run(&SumTask::new(&problem, UNIT), &turn).unwrap();
+        if let Some(mass) = sum.likely_mass() {
+            assert!((mass.log - UNIT * mass.least as f64 - log_z).abs() < 0.1, "{problem:?}");
+            trusted += 1;
+        }
+    }
+    assert!(trusted > 50);
 }
 
 #[test]
@@ -288,21 +315,36 @@ fn check_sampler(problems: impl Iterator<Item = Problem>, moves: Moves) -> f64 {
 
 #[test]
 fn each_exact_method_draws_from_the_distribution() {
-let (clock, clauses) = (Clock::default(), Clauses::new());
-let shaped = (0..20).flat_map(|seed| [long_term(&mut Rng::with_seed(seed), 8, seed % 2 == 0), two_classes(&mut Rng::with_seed(seed))]);
-for problem in random_problems(30).chain(shaped.flat_map(parts)).chain(equivalences(20, false)) {
-let Some((_, expected)) = enumerate(&problem, &clauses) else { continue };
-let task = SumTask::new(&problem, UNIT);
-for mut summation in EXACT.into_iter().chain([CUTSET]).filter_map(|method| Summation::by(method, &task, 1 << 24, clock.halt())) {
-let sum = summation.run(&task, &Turn { samples: 1000, ..turn(clock.halt()) }).unwrap();
-let values = |trues: &Vec<u32>| Vec::from_iter((0..problem.len() as Var).map(|var| trues.contains(&var)));
-assert!(sum.samples.iter().all(|trues| problem.cost(&values(trues)).is_some()), "{problem:?}");
-for (expected, at) in expected.iter().zip(0..) {
-let holding = sum.samples.iter().filter(|sample| sample.contains(&at)).count();
-assert!((holding as f64 / 1000.0 - expected).abs() < 0.075, "{problem:?}");
-}
-}
-}
+    let (clock, clauses) = (Clock::default(), Clauses::new());
+    let shaped = (0..20).flat_map(|seed| {
+        [
+            long_term(&mut Rng::with_seed(seed), 8, seed % 2 == 0),
+            two_classes(&mut Rng::with_seed(seed)),
+        ]
+    });
+    for problem in random_problems(30).chain(shaped.flat_map(parts)).chain(equivalences(20, false))
+    {
+        let Some((_, expected)) = enumerate(&problem, &clauses) else { continue };
+        let task = SumTask::new(&problem, UNIT);
+        for mut summation in EXACT
+            .into_iter()
+            .chain([CUTSET])
+            .filter_map(|method| Summation::by(method, &task, 1 << 24, clock.halt()))
+        {
+            let sum = summation.run(&task, &Turn { samples: 1000, ..turn(clock.halt()) }).unwrap();
+            let values = |trues: &Vec<u32>| {
+                Vec::from_iter((0..problem.len() as Var).map(|var| trues.contains(&var)))
+            };
+            assert!(
+                sum.samples.iter().all(|trues| problem.cost(&values(trues)).is_some()),
+                "{problem:?}"
+            );
+            for (expected, at) in expected.iter().zip(0..) {
+                let holding = sum.samples.iter().filter(|sample| sample.contains(&at)).count();
+                assert!((holding as f64 / 1000.0 - expected).abs() < 0.075, "{problem:?}");
+            }
+        }
+    }
 }
 
 const GIBBS: Moves =

@@ -79,6 +79,20 @@ impl Directives {
         Some(())
     }
 
+    /// The lines of those that learning does not decide anew.
+    pub fn kept(&self) -> Vec<String> {
+        let switches = [
+            (self.split_negative, "split-negative"),
+            (self.evidence_as_odds, "evidence-as-odds"),
+            (self.computes_doubles, "computed-doubles"),
+            (self.ignores_unknown, "ignore-unknown"),
+            (self.quotes_matter, "quotes-matter"),
+        ];
+        let set = switches.into_iter().filter(|(is_set, _)| *is_set);
+        let asked = self.questions.iter().map(|formula| format!("{MARK} ask {formula}"));
+        set.map(|(_, name)| format!("{MARK} {name}")).chain(asked).collect()
+    }
+
     /// The input with the predicates closed and opened here, but for those that it names itself.
     pub fn applied_to<'a>(&self, input: &'a Input) -> Cow<'a, Input> {
         let mut applied = Cow::Borrowed(input);
@@ -123,6 +137,7 @@ pub(crate) fn write(dialect: Dialect, outline: &Outline, given: &[&str]) -> Vec<
     lines.extend((outline.grammar == Grammar::Prac).then(|| format!("{MARK} grammar prac")));
     let whole_formulas = outline.whole_formulas && !conventions.whole_formulas;
     lines.extend(whole_formulas.then(|| format!("{MARK} whole-formulas")));
+    lines.extend(outline.kept_directives.iter().cloned());
     lines.extend((!given.is_empty()).then(|| format!("{MARK} given {}", given.join(", "))));
     lines
 }

@@ -22,7 +22,7 @@ pub(crate) use domain::{Domain, is_numeric_type};
 pub(crate) use load::{Origin, Piece, Question, Revised, every_atom};
 pub(crate) use outline::{Outline, Role, Soft};
 pub(crate) use program::*;
-pub(crate) use weights::{ShareId, Weights};
+pub(crate) use weights::{Share, ShareId, Weights};
 pub(crate) use world::Listed;
 
 use crate::Diagnostic;

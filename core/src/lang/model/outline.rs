@@ -17,6 +17,9 @@ pub(crate) struct Outline {
     pub scoped: Vec<PredicateId>,
     /// The predicates that are declared with `*`.
     pub starred: Vec<PredicateId>,
+    /// The directives that a learned file repeats as they are.
+    pub kept_directives: Vec<String>,
+    pub splits_negative: bool,
 }
 
 pub(crate) enum Role {
@@ -41,7 +44,8 @@ pub(crate) struct Soft {
     pub unordered: Vec<usize>,
     /// Each `*` or `p|q`, and the texts that stand there in the copies.
     pub alternatives: Vec<(Span, Vec<String>)>,
-    pub is_quantified: bool,
+    /// Whether it has a quantifier or a coefficient, and so cannot have a weight per clause.
+    pub stays_whole: bool,
     /// Its predicate, if it is one literal on distinct variables.
     pub unit_of: Option<PredicateId>,
 }

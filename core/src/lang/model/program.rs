@@ -34,6 +34,8 @@ pub(crate) struct Program {
     pub formulas: Vec<Formula>,
     /// Those of `formulas` that have a number for a weight.
     pub soft_formulas: Vec<SoftFormula>,
+    /// Those that are lines of soft evidence, in order, each with its probability.
+    pub soft_evidence: Vec<(FormulaId, f64)>,
     pub weights: Weights,
     /// In the order of their formulas; those of weight zero too.
     pub clauses: Vec<Clause>,

@@ -23,15 +23,26 @@ pub(crate) struct Share {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Weights {
     values: Vec<f64>,
+    /// Per weight, the number from the evidence that its formula's coefficient multiplies, or else 1.
+    factors: Vec<f64>,
     shares: Vec<Share>,
 }
 
 impl Weights {
     /// Adds weights with consecutive ids, and returns those.
     pub fn add(&mut self, values: &[f64]) -> std::ops::Range<WeightId> {
-        let first = self.values.len() as WeightId;
+        let first = self.next_id();
         self.values.extend_from_slice(values);
-        first..self.values.len() as WeightId
+        self.factors.resize(self.values.len(), 1.0);
+        first..self.next_id()
+    }
+
+    /// The same for the products of `coefficient` with each of `factors`.
+    pub fn add_scaled(&mut self, coefficient: f64, factors: &[f64]) -> std::ops::Range<WeightId> {
+        let first = self.next_id();
+        self.values.extend(factors.iter().map(|factor| coefficient * factor + 0.0));
+        self.factors.extend_from_slice(factors);
+        first..self.next_id()
     }
 
     /// The id that the next weight will get.
@@ -39,8 +50,16 @@ impl Weights {
         self.values.len() as WeightId
     }
 
-    pub fn set(&mut self, weight: WeightId, value: f64) {
-        self.values[weight as usize] = value;
+    /// `written` is the number before its formula.
+    pub fn set(&mut self, weight: WeightId, written: f64) {
+        self.values[weight as usize] = written * self.factors[weight as usize] + 0.0;
+    }
+
+    /// Each share, with what it is when 1 is written before its formula. They are in the order of their ids.
+    pub fn unit_shares(&self) -> impl Iterator<Item = (Share, f64)> {
+        self.shares
+            .iter()
+            .map(|&share| (share, self.factors[share.weight as usize] / f64::from(share.divisor)))
     }
 
     /// Adds a share of each of `weights`, with consecutive ids, and returns the first.

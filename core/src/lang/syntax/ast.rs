@@ -153,10 +153,41 @@ pub(crate) enum Weight<'a> {
     Fixed(f64, Span),
     /// `w: ...`, where a literal binds `w`.
     Variable(Name<'a>),
+    /// `1.5 * s: ...`, or with arithmetic in brackets in place of `s`.
+    Scaled(Box<Scaled<'a>>),
     /// pracmln's arithmetic, which the loader replaces by its value.
     Computed(Span),
     /// With the empty span where it would be.
     Missing(Span),
+}
+
+/// A coefficient on a number from the evidence.
+#[derive(Clone, Debug)]
+pub(crate) struct Scaled<'a> {
+    pub coefficient: f64,
+    /// Whether learning leaves it alone.
+    pub is_fixed: bool,
+    /// That of the coefficient, with its marks.
+    pub span: Span,
+    pub factor: Term<'a>,
+}
+
+impl Weight<'_> {
+    /// The number that is written, and its span with the marks around it.
+    pub fn number(&self) -> Option<(f64, Span)> {
+        match self {
+            Self::Soft(value, span) | Self::Fixed(value, span) => Some((*value, *span)),
+            Self::Scaled(scaled) => Some((scaled.coefficient, scaled.span)),
+            _ => None,
+        }
+    }
+
+    pub fn is_fixed(&self) -> bool {
+        match self {
+            Self::Scaled(scaled) => scaled.is_fixed,
+            _ => matches!(self, Self::Fixed(..)),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

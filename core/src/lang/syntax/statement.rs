@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::ast::{
-    Atom, Cardinality, Formula, FormulaKind, Name, Rule, Statement, StatementKind, Weight,
+    Atom, Cardinality, Formula, FormulaKind, Name, Rule, Scaled, Statement, StatementKind, Term,
+    TermKind, Weight,
 };
 use super::parser::{Parsed, Parser};
+use super::term::Place;
 use super::token::Kind;
 use super::{Grammar, Marks, Operator, spelling};
 use crate::lang::diagnostic::{Draft, Drafts};
@@ -183,10 +185,43 @@ impl<'a> Parser<'a> {
             .hint("it is always hard"));
         }
         is_fixed |= self.touches() && !self.ahead().token.first && self.eat(Kind::Period);
+        let span = self.since(start);
+        if let Some(factor) = self.factor()? {
+            return Ok(Weight::Scaled(Box::new(Scaled {
+                coefficient: weight,
+                is_fixed,
+                span,
+                factor,
+            })));
+        }
         // Textbooks write `1.5: F`.
         self.eat(Kind::Colon);
         let span = self.since(start);
         Ok(if is_fixed { Weight::Fixed(weight, span) } else { Weight::Soft(weight, span) })
+    }
+
+    /// The `* s:` or `* [arithmetic]:` after a coefficient, if there is one.
+    fn factor(&mut self) -> Parsed<Option<Term<'a>>> {
+        if !self.at_in_line(Kind::Operator(Operator::Multiply)) {
+            return Ok(None);
+        }
+        // No other engine has this syntax, so it says nothing of the dialect.
+        let (marks, next) = (self.marks, self.ahead());
+        let factor = if next.at(Kind::Name) && next.ahead().at_in_line(Kind::Colon) {
+            *self = next;
+            let Name { text, span } = self.take();
+            self.make_term(TermKind::Name(text), span)?
+        } else if next.at(Kind::OpenBracket) {
+            *self = next.ahead();
+            let factor = self.term(Place::Condition, 0)?;
+            self.expect(Kind::CloseBracket, "`]`")?;
+            factor
+        } else {
+            return Ok(None);
+        };
+        self.expect(Kind::Colon, "`:`")?;
+        self.marks = marks;
+        Ok(Some(factor))
     }
 
     /// The number in the weight at `span`, without the marks around it.

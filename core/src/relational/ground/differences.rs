@@ -11,10 +11,11 @@ use smallvec::SmallVec;
 
 use super::nested::{Reduction, Residue};
 use super::query::{Query, distinct_variables, variables_of};
-use super::{Candidate, Fuel, Grounder, Head, Join, Rule};
+use super::rule::Member;
+use super::{Candidate, Fuel, Grounder, HARD, Head, Join, Kind, Rule};
 use crate::common::halt::{Halt, Halted};
-use crate::lang::model::{Constant, Literal, Predicate, ShareId, Term, Variable};
-use crate::relational::store::{Atom, View, value};
+use crate::lang::model::{Constant, Disjunction, Literal, Predicate, ShareId, Term, Variable};
+use crate::relational::store::{Atom, Snapshot, Test, View, value};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Difference {
@@ -29,6 +30,10 @@ pub(crate) struct Differences<'a> {
     world: &'a Candidate,
     /// Per predicate, the places that tell its units apart.
     keys: Vec<Vec<usize>>,
+    /// The steps that one join may take. Past them it fails as if it were stopped.
+    steps: u64,
+    /// If there is one, only the atoms in it get their differences.
+    wanted: Option<&'a Snapshot>,
     halt: Halt<'a>,
 }
 
@@ -41,7 +46,36 @@ impl<'a> Differences<'a> {
             program.key_places(id).unwrap_or_else(|| (0..predicate.types.len()).collect())
         };
         let keys = program.predicates.iter().enumerate().map(places).collect();
-        Self { grounder, world, keys, halt }
+        Self { grounder, world, keys, steps: u64::MAX, wanted: None, halt }
+    }
+
+    pub fn within(self, steps: u64, wanted: Option<&'a Snapshot>) -> Self {
+        Self { steps, wanted, ..self }
+    }
+
+    /// For a clause that is not in the model.
+    pub fn of_clause(&self, clause: &Disjunction) -> Result<Vec<Found>, Halted> {
+        self.of(&self.rule(clause))
+    }
+
+    /// The groundings of such a clause that the world makes false, and whose first atom is open and `counts`.
+    pub fn falsified(
+        &self,
+        clause: &Disjunction,
+        counts: impl Fn(Atom) -> bool + Sync,
+    ) -> Result<f64, Halted> {
+        let rule = self.rule(clause);
+        let query = self.grounder.falsified(&rule, View::World(&self.world.snapshot), self.halt);
+        let head = distinct_variables(variables_of(&rule.literals[0].arguments));
+        let found =
+            self.collect(&rule, &rule.literals[0], (query, head), |atom, _| counts(atom).into())?;
+        Ok(found.iter().flatten().map(|difference| difference.groundings).sum())
+    }
+
+    fn rule(&self, clause: &Disjunction) -> Rule {
+        let mut rule = Rule::new(clause, Kind::Hard, &self.grounder.program, &self.grounder.store);
+        rule.members.push(Member { clause: 0, share: None, weight: HARD });
+        rule
     }
 
     /// The first atom of its unit.
@@ -99,20 +133,27 @@ impl<'a> Differences<'a> {
         &self,
         rule: &Rule,
         literal: &Literal,
-        (query, head): (Query<'_>, Vec<Variable>),
+        (query, head): (Query<'a>, Vec<Variable>),
         change: impl Fn(Atom, &[Constant]) -> f64 + Sync,
     ) -> Result<Vec<Found>, Halted> {
-        let join = Join::new(query, Head::These(&head));
-        let found = join.fold(&Fuel::unlimited(self.halt), |found: &mut Found, binding, count| {
-            if let Some(atom) = self.grounder.store.open_atom(literal, binding) {
-                let (share, groundings) = (
-                    rule.members[rule.member(binding)].share,
-                    change(atom, binding) * count as f64,
-                );
-                found.extend((groundings != 0.0).then_some(Difference { atom, share, groundings }));
-            }
-            true
-        });
+        let is_wanted =
+            self.wanted.map(|atoms| Test::new(&atoms[literal.predicate], true, &literal.arguments));
+        let join = Join::new(query.and(is_wanted), Head::These(&head));
+        let found =
+            join.fold(&Fuel::new(self.halt, self.steps), |found: &mut Found, binding, count| {
+                if let Some(atom) = self.grounder.store.open_atom(literal, binding) {
+                    let (share, groundings) = (
+                        rule.members[rule.member(binding)].share,
+                        change(atom, binding) * count as f64,
+                    );
+                    found.extend((groundings != 0.0).then_some(Difference {
+                        atom,
+                        share,
+                        groundings,
+                    }));
+                }
+                true
+            });
         found.map_err(|_| Halted)
     }
 

@@ -38,7 +38,8 @@ impl<'a> Equivalence<'a> {
         predicates.into_iter().find_map(|predicate| Self::of(grounder, predicate))
     }
 
-    fn of(grounder: &'a Grounder, predicate: PredicateId) -> Option<Self> {
+    /// Without triangles, it is only symmetric.
+    pub fn of(grounder: &'a Grounder, predicate: PredicateId) -> Option<Self> {
         let (mut rules, mut triangles, mut mirrors) = (Vec::new(), Vec::new(), Vec::new());
         let mut is_reflexive = false;
         for (index, rule) in grounder.rules.iter().enumerate() {
@@ -77,6 +78,10 @@ impl<'a> Equivalence<'a> {
             let literal = Literal { predicate: self.predicate, positive: true, arguments };
             store.test(View::Certain, &literal).holds(&[])
         })
+    }
+
+    pub fn has_triangles(&self) -> bool {
+        !self.triangles.is_empty()
     }
 
     pub fn is_closed(&self) -> bool {

@@ -3,6 +3,7 @@
 mod asked;
 mod atoms;
 mod check;
+mod clusters;
 mod explain;
 mod score;
 mod spellings;
@@ -10,6 +11,7 @@ mod spellings;
 pub(crate) use asked::{Asked, possible_atoms};
 pub(crate) use atoms::{atom_value, query_atoms, true_atoms};
 pub(crate) use check::check;
+pub(crate) use clusters::{clusters, relation};
 pub(crate) use explain::explain;
 pub(crate) use score::{Listing, score, score_hard};
 

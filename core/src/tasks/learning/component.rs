@@ -4,14 +4,21 @@
 //! counts, so a world's weight is linear in its indicators. Everything is measured from the data's
 //! world.
 
+use smallvec::SmallVec;
+
 use super::database::View;
 use super::sparse::Sparse;
 use crate::common::halt::Halt;
 use crate::common::tuning::presolve::NEGLIGIBLE_COST;
-use crate::graph::{Clauses, Cost, Factor, Problem};
+use crate::engines::map::{Goal, SearchError, Settings, search};
+use crate::graph::{Adjacency, Clauses, Cost, Factor, Lit, Problem, Var};
 use crate::presolve::counts::{Unweighted, UnweightedComponent};
 use crate::presolve::lossless::Builder;
-use crate::relational::ground::{Abort, Network};
+use crate::relational::ground::{Abort, Network, Variables};
+use crate::relational::store::Atom;
+
+/// Scores are rounded to this for the solvers.
+const FINEST_FOR_SEARCH: f64 = 1e-7;
 
 pub(super) struct TrainingComponent {
     /// The hard terms.
@@ -21,8 +28,10 @@ pub(super) struct TrainingComponent {
     pub counts: Sparse,
     /// Whether each indicator holds in the data.
     pub in_data: Vec<bool>,
-    /// Per variable, how many atoms it stands for.
-    pub atoms: Vec<u32>,
+    /// With soft labels, the share of the cases in which each indicator holds. Otherwise it is empty.
+    frequencies: Vec<f64>,
+    /// Its atoms, each with the literal that has its value.
+    pub members: SmallVec<[(Atom, Lit); 1]>,
     /// Its variables are hidden atoms, given all the data. Its loss counts negatively.
     pub is_hidden: bool,
 }
@@ -30,7 +39,7 @@ pub(super) struct TrainingComponent {
 impl TrainingComponent {
     /// The number of variables.
     pub fn len(&self) -> usize {
-        self.atoms.len()
+        self.hard.len()
     }
 
     pub fn size(&self) -> u64 {
@@ -58,11 +67,30 @@ impl TrainingComponent {
 
     /// Adds how far the counts are above the data's, if the indicators have these means.
     pub fn add_excess(&self, means: &[f64], times: f64, sums: &mut [f64]) {
-        for (row, (mean, &holds)) in means.iter().zip(&self.in_data).enumerate() {
-            if *mean != f64::from(holds) {
-                self.counts.add_row(row, times * (mean - f64::from(holds)), sums);
+        for (row, mean) in means.iter().enumerate() {
+            let excess =
+                mean - self.frequencies.get(row).copied().unwrap_or(self.in_data[row].into());
+            if excess != 0.0 {
+                self.counts.add_row(row, times * excess, sums);
             }
         }
+    }
+
+    /// How far soft labels put the mean weight of the data above that of the data's world.
+    pub fn soft_weight(&self, weights: &[f64]) -> f64 {
+        let shifts = self
+            .frequencies
+            .iter()
+            .zip(&self.in_data)
+            .map(|(mean, &holds)| mean - f64::from(holds));
+        shifts.enumerate().map(|(row, shift)| shift * self.counts.dot(row, weights)).sum()
+    }
+
+    /// Per variable, how many atoms it stands for.
+    pub fn multiplicities(&self) -> Vec<f64> {
+        let mut atoms = vec![0.0; self.len()];
+        self.members.iter().for_each(|(_, literal)| atoms[literal.index()] += 1.0);
+        atoms
     }
 
     /// Adds the variances of the counts, if the indicators were independent and had these.
@@ -99,21 +127,43 @@ impl TrainingComponent {
         });
         (builder.problem, unit)
     }
+
+    /// A valid assignment with a high total of these scores, as far as `goal` asks.
+    pub fn search(
+        &self,
+        scores: &[f64],
+        goal: Goal,
+        settings: Settings<'_>,
+    ) -> Result<Vec<bool>, SearchError> {
+        if self.is_single() {
+            return Ok(vec![scores[0] > 0.0]);
+        }
+        let (problem, unit) = self.problem(scores, FINEST_FOR_SEARCH);
+        let mut builder = Builder::from(problem);
+        builder.problem.pairs.retain(|pair| pair.weight != 0);
+        builder.merge();
+        let problem = &builder.problem;
+        let found = search(problem, &Adjacency::new(problem), unit, &[], goal, settings)?;
+        Ok(found.expect("the data are valid").values)
+    }
 }
 
-/// The components of a view of a database, and how many of its open atoms are in no factor.
-pub(super) fn components(
-    view: &View,
-    is_hidden: bool,
-    halt: Halt<'_>,
-) -> Result<(Vec<TrainingComponent>, f64), Abort> {
+/// The ground network of a view of a database.
+pub(super) struct Grounded {
+    pub components: Vec<TrainingComponent>,
+    /// The open atoms that are in some factor, sorted. Hard formulas fix those that are in no component.
+    pub in_factors: Vec<Atom>,
+}
+
+pub(super) fn ground(view: &View, is_hidden: bool, halt: Halt<'_>) -> Result<Grounded, Abort> {
     let network = Network::with_every_clause(&view.grounder, halt)?;
     let (graph, data) = (network.graph(), network.variables().values(&view.data.world.trues));
     let Unweighted { components, charges } =
         Unweighted::new(&graph, &data, halt)?.expect("a database is checked to be valid");
     let (mut row, mut pace) = (Vec::new(), halt.pace());
+    let chances = chances(view, network.variables(), &data);
     let components = components.into_iter().map(|component| {
-        let UnweightedComponent { hard, clauses, indicators, values, atoms } = component;
+        let UnweightedComponent { hard, clauses, indicators, values, members } = component;
         let mut counts = Sparse::default();
         for indicator in indicators {
             row.extend(charges[indicator as usize].iter().map(|&(share, coefficient)| {
@@ -123,35 +173,67 @@ pub(super) fn components(
             pace.take(8 * (1 + row.len()))?;
             counts.push(&mut row);
         }
-        let in_data = values.iter().copied().chain(clauses.falsities(&values)).collect();
-        Ok(TrainingComponent { hard, clauses, counts, in_data, atoms, is_hidden })
+        let in_data = Vec::from_iter(values.iter().copied().chain(clauses.falsities(&values)));
+        let frequencies = frequencies(&chances, &members, &clauses, &in_data);
+        let members = members
+            .iter()
+            .filter_map(|&(var, literal)| Some((graph.atoms[var as usize]?, literal)))
+            .collect();
+        Ok(TrainingComponent { hard, clauses, counts, in_data, frequencies, members, is_hidden })
     });
     let components = components.collect::<Result<_, Abort>>()?;
-    let in_factors = graph.atoms.iter().flatten().count();
-    Ok((components, view.grounder.store.count_open_atoms() - in_factors as f64))
+    Ok(Grounded { components, in_factors: network.variables().atoms_where(|_| true) })
+}
+
+/// With soft labels, how often each variable is true; NaN where that is unknown. Labels count as
+/// independent of each other.
+fn chances(view: &View, variables: &Variables, data: &[bool]) -> Vec<f64> {
+    let labels = &view.labels;
+    if labels.frequencies.is_empty() {
+        return Vec::new();
+    }
+    let mut chances =
+        Vec::from_iter(variables.atoms().iter().zip(data).map(|(atom, &value)| match atom {
+            Some(atom) if !labels.is_unknown(*atom) => {
+                labels.frequencies.get(atom).copied().unwrap_or(value.into())
+            }
+            _ => f64::NAN,
+        }));
+    for (gate, inputs) in variables.gates() {
+        chances[*gate as usize] = inputs.iter().map(|&input| chance_of(input, &chances)).product();
+    }
+    chances
+}
+
+pub(super) fn chance_of(literal: Lit, chances: &[f64]) -> f64 {
+    if literal.positive() { chances[literal.index()] } else { 1.0 - chances[literal.index()] }
+}
+
+fn frequencies(
+    chances: &[f64],
+    members: &[(Var, Lit)],
+    clauses: &Clauses,
+    in_data: &[bool],
+) -> Vec<f64> {
+    if chances.is_empty() {
+        return Vec::new();
+    }
+    let mut of_variables = vec![f64::NAN; in_data.len() - clauses.len()];
+    for &(var, literal) in members.iter().filter(|(var, _)| !chances[*var as usize].is_nan()) {
+        of_variables[literal.index()] = chance_of(literal.renamed(var), chances);
+    }
+    let falsity =
+        |clause: &[Lit]| clause.iter().map(|&literal| chance_of(!literal, &of_variables)).product();
+    let all = of_variables.iter().copied().chain(clauses.iter().map(falsity));
+    all.zip(in_data).map(|(mean, &holds)| if mean.is_nan() { holds.into() } else { mean }).collect()
 }
 
 /// Per parameter, whether some indicator changes its count.
 pub(super) fn varies(components: &[TrainingComponent], parameters: usize) -> Vec<bool> {
-    counted(components, parameters, |_| 0)
-}
-
-/// Per parameter, whether it weighs a clause of several variables.
-pub(super) fn couples(components: &[TrainingComponent], parameters: usize) -> Vec<bool> {
-    counted(components, parameters, TrainingComponent::len)
-}
-
-/// Per parameter, whether it has a count in some component's indicators from its `first` on.
-fn counted(
-    components: &[TrainingComponent],
-    parameters: usize,
-    first: fn(&TrainingComponent) -> usize,
-) -> Vec<bool> {
-    let mut counted = vec![false; parameters];
+    let mut varies = vec![false; parameters];
     for component in components {
-        let rows = first(component)..component.counts.len();
-        let entries = rows.flat_map(|row| component.counts.row(row));
-        entries.for_each(|(column, _)| counted[column as usize] = true);
+        let entries = (0..component.counts.len()).flat_map(|row| component.counts.row(row));
+        entries.for_each(|(column, _)| varies[column as usize] = true);
     }
-    counted
+    varies
 }

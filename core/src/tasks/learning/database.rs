@@ -1,15 +1,15 @@
 //! One world of training data, under the model that is being learned.
 
-use super::text::{Blanked, LearnedFile, Template};
-use super::{Stop, error, scope};
+use super::labels::{self, Hiding, Labels, Split};
+use super::pseudo::AtomCounts;
+use super::text::{Blanked, Blanks, LearnedFile, Template};
+use super::{Stop, error};
 use crate::common::halt::Halt;
-use crate::engines::map::PORTFOLIO;
 use crate::lang::diagnostic::Draft;
-use crate::lang::model::{Derives, Facts, Program, Weight};
+use crate::lang::model::{Program, Share, SoftFormula, Weight};
 use crate::relational::ground::{Abort, Candidate, Grounder};
-use crate::tasks::best_world;
 use crate::tasks::inspect;
-use crate::{Diagnostic, Diagnostics, Hooks, Options, Source, Status, World};
+use crate::{Diagnostic, Diagnostics, Source, Status, World};
 
 /// The broken groundings of one formula that an error names.
 const NAMED: usize = 5;
@@ -18,10 +18,12 @@ pub(super) struct Database {
     pub name: String,
     /// Whether its files list any atom at all.
     pub has_facts: bool,
-    /// The atoms to predict are open in it, and so are those marked `?`.
+    /// The atoms to predict are open in it, and so are all unknown ones.
     pub free: View,
-    /// If some are marked `?`: only those are open in it.
+    /// If some are unknown: only those are open in it.
     pub hidden: Option<View>,
+    /// Where the weights stand in the text that it was loaded under.
+    pub blanks: Blanks,
 }
 
 /// The model, with some of the data as evidence.
@@ -31,24 +33,27 @@ pub(super) struct View {
     pub data: Candidate,
     /// Per share of a weight: its parameter, and what one true grounding adds to that one's count.
     pub features: Vec<(u32, f64)>,
+    pub labels: Labels,
 }
 
 impl Database {
     pub fn load(
         template: &Template,
         output: &LearnedFile,
-        blanked: &Blanked,
+        Blanked { text, blanks }: Blanked,
         files: &[Source],
+        hiding: Hiding,
         halt: Halt<'_>,
     ) -> Result<Self, Stop> {
         halt.check()?;
         let name = Vec::from_iter(files.iter().map(Source::title)).join(", ");
-        let program = template.load(&blanked.text, files, halt);
-        let grounders = program.and_then(|program| Ok(split(template, program, halt)?));
+        let program = template.load(&text, files, halt);
+        let split = program
+            .map_err(Stop::from)
+            .and_then(|program| Split::new(template, program, hiding, halt));
         halt.check()?;
-        let (free, observed) = grounders?;
+        let Split { free, observed, labels, .. } = split?;
         free.program.refuse_certain_weights("learning")?;
-        free.refuse_wide()?;
         let data = observed.candidate(valid_world(template, &observed, &name, halt)?);
         let mut trues = Vec::new();
         for id in (0..free.program.predicates.len()).filter(|&id| free.store.varies(id)) {
@@ -58,10 +63,14 @@ impl Database {
             );
         }
         trues.sort_unstable();
-        let view = |data: Candidate, grounder: Grounder| View {
-            features: features(&grounder.program, output, blanked),
-            data,
-            grounder,
+        let parameter_of = |program: &Program, soft: &SoftFormula| {
+            let blank = &output.blanks[blanks.within(program.formulas[soft.formula].span)?];
+            Some((blank.parameter, blank.share))
+        };
+        let view = |data: Candidate, grounder: Grounder, labels: Labels| {
+            let (program, constant) = (&grounder.program, output.parameters.len() - 1);
+            let parameters = program.soft_formulas.iter().map(|soft| parameter_of(program, soft));
+            View { features: features(program, parameters, constant), data, grounder, labels }
         };
         Ok(Self {
             name,
@@ -70,73 +79,66 @@ impl Database {
                 .predicates
                 .iter()
                 .any(|predicate| !predicate.facts.values.is_empty()),
-            free: view(free.candidate(World::new(trues)), free),
-            hidden: (observed.store.count_open_atoms() > 0.0).then(|| view(data, observed)),
+            free: view(free.candidate(World::new(trues)), free, labels),
+            hidden: (observed.store.count_open_atoms() > 0.0)
+                .then(|| view(data, observed, Labels::default())),
+            blanks,
         })
     }
 
-    /// Adds the true groundings of each parameter's formula. One of several clauses counts in part.
+    /// Adds the true groundings of each parameter's formula, among those that the labels can change. One of
+    /// several clauses counts in part, and one with a number from the evidence counts as that number.
     pub fn add_counts(&self, counts: &mut [f64], halt: Halt<'_>) -> Result<(), Stop> {
-        let View { grounder, data, features } = &self.free;
-        let tally = grounder.tally(&data.snapshot, halt).map_err(|abort| stop(grounder, abort))?;
-        for count in tally.clauses {
-            if let Some((parameter, part)) = count.share.map(|share| features[share as usize]) {
-                counts[parameter as usize] +=
-                    part.abs() * (count.groundings - count.violated) as f64;
+        let View { grounder, data, features, labels } = &self.free;
+        let stop = |abort| stop(grounder, abort);
+        let (open, fixed) = (grounder.open(halt)?.0, grounder.fixed(halt).map_err(stop)?.clauses);
+        let tally = grounder.tally(&data.snapshot, halt).map_err(stop)?.clauses;
+        let weights = &grounder.program.weights;
+        let divisors = Vec::from_iter(weights.fractions().map(|(_, divisor)| divisor));
+        for ((open, fixed), count) in open.iter().zip(fixed).zip(tally) {
+            let Some(share) = count.share else { continue };
+            let ((parameter, part), divisor) = (features[share as usize], divisors[share as usize]);
+            // A violated grounding of a formula with a negative weight is a true one.
+            let violated = count.violated - fixed.violated;
+            let is_negative = (weights.value(share) < 0.0) != (divisor < 0);
+            let trues = if is_negative { violated } else { open.violated.saturating_sub(violated) };
+            counts[parameter as usize] += part * f64::from(divisor.signum()) * trues as f64;
+        }
+        if !labels.frequencies.is_empty() {
+            let of_atoms = AtomCounts::new(&self.free, data, &[], halt)?;
+            for (&atom, frequency) in &labels.frequencies {
+                let shift = frequency - f64::from(data.world.holds(atom));
+                of_atoms.soft(atom).for_each(|(at, count)| counts[at as usize] += shift * count);
             }
         }
         Ok(())
     }
 }
 
-fn stop(grounder: &Grounder, abort: Abort) -> Stop {
+pub(super) fn stop(grounder: &Grounder, abort: Abort) -> Stop {
     match abort {
         Abort::Halted => Stop::Halted,
         Abort::TooLarge(formula) => grounder.too_large(formula).into(),
     }
 }
 
-/// The model without the data on the targets, and the model with all of the data.
-pub(super) fn split(
-    template: &Template,
-    mut free: Program,
-    halt: Halt<'_>,
-) -> Result<(Grounder, Grounder), Diagnostic> {
-    let mut observed = free.clone();
-    for &id in &template.targets {
-        free.predicates[id].facts = Facts::default().into();
-        observed.predicates[id].closed = true;
+/// See [`View::features`]. `parameters` has, for each soft formula, its parameter and its part of that.
+/// All other weights stay as they are, and count for the parameter `constant`, which is 1.
+pub(super) fn features(
+    program: &Program,
+    parameters: impl Iterator<Item = Option<(usize, f64)>>,
+    constant: usize,
+) -> Vec<(u32, f64)> {
+    let mut of_weights = vec![None; program.weights.next_id() as usize];
+    for (soft, parameter) in program.soft_formulas.iter().zip(parameters) {
+        of_weights[soft.weights.start as usize..soft.weights.end as usize].fill(parameter);
     }
-    observed.derivations.retain(|rule| {
-        matches!(rule.derives, Derives::Fact) || !template.targets.contains(&rule.head.predicate)
-    });
-    if !template.targets.iter().any(|id| template.outline.scoped.contains(id)) {
-        let (free, observed) =
-            rayon::join(|| Grounder::new(free, halt), || Grounder::new(observed, halt));
-        return Ok((free?, observed?));
-    }
-    let free = Grounder::new(free, halt)?;
-    scope::close_excluded(&mut observed, &free, &template.targets);
-    let observed = Grounder::new(observed, halt)?;
-    scope::check_labels(&observed, &free, &template.targets)?;
-    Ok((free, observed))
-}
-
-/// Every blank holds 1, so a share's value is what a grounding counts. Other weights stay as they are.
-fn features(program: &Program, output: &LearnedFile, blanked: &Blanked) -> Vec<(u32, f64)> {
-    let constant = output.parameters.len() as u32 - 1;
-    let mut features =
-        Vec::from_iter(program.weights.fractions().map(|(w, by)| (constant, w / f64::from(by))));
-    for clause in &program.clauses {
-        let blank = blanked.blank_in(program.formulas[clause.formula].span);
-        if let (Some(blank), Weight::Soft(share)) =
-            (blank.map(|at| &output.blanks[at]), &clause.weight)
-        {
-            let (parameter, part) = &mut features[*share as usize];
-            (*parameter, *part) = (blank.parameter as u32, *part * blank.share);
-        }
-    }
-    features
+    let feature =
+        |(id, (share, value)): (u32, (Share, f64))| match of_weights[share.weight as usize] {
+            Some((parameter, part)) => (parameter as u32, value * part),
+            None => (constant as u32, program.weights.value(id)),
+        };
+    (0..).zip(program.weights.unit_shares()).map(feature).collect()
 }
 
 /// Values for the hidden atoms with which the data break no hard formula.
@@ -156,14 +158,7 @@ fn valid_world(
         let errors = broken_formulas(template, observed, name);
         return if errors.is_empty() { Ok(world) } else { Err(Diagnostics(errors).into()) };
     }
-    let time_limit = halt.time_left().map(|left| left.as_secs_f64());
-    let hooks = Hooks { stop: halt.flag(), ..Hooks::default() };
-    let found = best_world::solve(
-        observed,
-        &Options { gap: 1.0, time_limit, ..Options::default() },
-        &PORTFOLIO,
-        hooks,
-    )?;
+    let found = labels::search(observed, 1.0, halt)?;
     if found.status == Status::Infeasible {
         let causes = Vec::from_iter(found.conflict.iter().map(|cause| format!("`{}`", cause.text)));
         let message = format!("{name} breaks the hard formulas, whatever its unknown atoms are");
@@ -184,13 +179,17 @@ fn broken_formulas(template: &Template, observed: &Grounder, name: &str) -> Vec<
             if score.violated > score.violations.len() as u128 {
                 named += &format!(" and {} more", score.violated - score.violations.len() as u128);
             }
-            Draft::error(
-                "data-breaks-hard-formula",
-                template.origin(&observed.program, id),
-                format!("{name} breaks this hard formula: {named}"),
-            )
-            .hint("no weights make such data possible: correct the data, or make the formula soft")
-            .locate(&template.program.sources)
-        });
+            let message = format!("{name} breaks this hard formula: {named}");
+let problem = Draft::error("data-breaks-hard-formula", template.origin(&observed.program, id), message);
+let lacks_label = observed.program.cardinalities.iter().any(|constraint| {
+constraint.formula == id && constraint.min > 0
+&& constraint.counted.iter().any(|literal| template.targets.contains(&literal.predicate))
+});
+let problem = match lacks_label {
+true => problem.advice("if some values are not known, use {partly_labelled=true}; if they are, correct the data"),
+false => problem.hint("no weights make such data possible: correct the data, or make the formula soft"),
+};
+problem.locate(&template.program.sources)
+});
     errors.collect()
 }

@@ -4,7 +4,7 @@
 //! With hidden atoms, the data's weight is a `ln Z` too, over those atoms alone. The loss then need not
 //! be convex, and the minimum is a local one.
 //!
-//! J. Lafferty, A. McCallum and F. Pereira, "Conditional random components: probabilistic models for
+//! J. Lafferty, A. McCallum and F. Pereira, "Conditional random fields: probabilistic models for
 //! segmenting and labeling sequence data", ICML 2001.
 
 use std::f64::consts::LN_2;
@@ -44,7 +44,8 @@ impl<'a> Likelihood<'a> {
             match summed.expect(weights, &turn) {
                 Ok(expected) => {
                     add(summed.component, &expected, sums);
-                    summed.component.sign() * expected.loss.expect("an exact sum has a mass")
+                    let loss = expected.loss.expect("an exact sum has a mass");
+                    summed.component.sign() * loss - summed.component.soft_weight(weights)
                 }
                 Err(error) => {
                     self.failure.get_or_init(|| error);

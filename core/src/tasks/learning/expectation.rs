@@ -45,16 +45,27 @@ pub(super) fn plan<'a>(
     // Whatever structure a method finds under random weights is there under all weights.
     let mut rng = Rng::with_seed(0);
     let weights = Vec::from_iter((0..parameters).map(|_| 0.5 + rng.f64()));
+    plan_under(components, |component| component.scores(&weights), budget, halt)
+}
+
+/// The same, where `typical` gives scores that have no more structure than any to come.
+pub(super) fn plan_under<'a>(
+    components: &'a [TrainingComponent],
+    typical: impl Fn(&TrainingComponent) -> Vec<f64> + Sync,
+    budget: u64,
+    halt: Halt<'_>,
+) -> Result<Vec<SummedComponent<'a>>, Halted> {
     let plans = components.par_iter().map(|component| {
         let is_tried = budget > 0 && !component.is_single();
         let exact = |task: &SumTask<'_>| Summation::exact(task, budget, halt);
-        is_tried.then(|| with_task(component, &weights, exact)).flatten()
+        is_tried.then(|| with_task(component, &typical(component), exact)).flatten()
     });
     let mut plans: Vec<_> = plans.collect();
     halt.check()?;
     keep_cheapest(plans.iter_mut(), budget);
     let summed = components.par_iter().zip(plans).map(|(component, plan)| {
-        let estimated = || with_task(component, &weights, |task| Summation::estimated(task, halt));
+        let estimated =
+            || with_task(component, &typical(component), |task| Summation::estimated(task, halt));
         let summation = (!component.is_single()).then(|| plan.unwrap_or_else(estimated));
         SummedComponent { component, summation: summation.map(Mutex::new) }
     });
@@ -63,10 +74,10 @@ pub(super) fn plan<'a>(
 
 fn with_task<T>(
     component: &TrainingComponent,
-    weights: &[f64],
+    scores: &[f64],
     work: impl FnOnce(&SumTask<'_>) -> T,
 ) -> T {
-    let (problem, unit) = component.problem(&component.scores(weights), FINEST);
+    let (problem, unit) = component.problem(scores, FINEST);
     work(&SumTask { clauses: &component.clauses, ..SumTask::new(&problem, unit) })
 }
 
@@ -81,16 +92,28 @@ impl SummedComponent<'_> {
 
     /// Chains start from the data, and then go on from where they were.
     pub fn expect(&self, weights: &[f64], turn: &Turn<'_>) -> Result<Expectation, SearchError> {
+        match self.summation {
+            None => self.expect_under(&[self.component.counts.dot(0, weights)], turn),
+            Some(_) => self.expect_under(&self.component.scores(weights), turn),
+        }
+    }
+
+    /// The same, given what each indicator adds to a world's weight.
+    pub fn expect_under(
+        &self,
+        scores: &[f64],
+        turn: &Turn<'_>,
+    ) -> Result<Expectation, SearchError> {
         let (component, data) = (self.component, self.component.data());
         let Some(mut summation) = self.summation() else {
-            let score = component.counts.dot(0, weights);
+            let score = scores[0];
             let flip = if data[0] { -score } else { score };
             let loss = Some(flip.max(0.0) + (-flip.abs()).exp().ln_1p());
             let means = vec![1.0 / (1.0 + (-score).exp())];
             return Ok(Expectation { loss, means, ..Expectation::default() });
         };
         summation.reweigh();
-        with_task(component, weights, |task| {
+        with_task(component, scores, |task| {
             let sum = summation.run(task, &Turn { start: Some(data), ..*turn })?;
             turn.settings.halt.check()?;
             let loss = sum.mass.map(|mass| {
@@ -105,7 +128,9 @@ impl SummedComponent<'_> {
     /// Whether its chains have failed to move. `weights` must be the last that it was given.
     pub fn is_stuck(&self, weights: &[f64], halt: Halt<'_>) -> Result<bool, Halted> {
         let Some(mut summation) = self.summation() else { return Ok(false) };
-        with_task(self.component, weights, |task| summation.is_stuck(task, halt))
+        with_task(self.component, &self.component.scores(weights), |task| {
+            summation.is_stuck(task, halt)
+        })
     }
 }
 

@@ -6,6 +6,7 @@ use super::methods::Fitted;
 use super::optimise::Ending;
 use super::text::{LearnedFile, Template};
 use crate::lang::diagnostic::{Draft, count};
+use crate::lang::syntax::is_variable;
 use crate::{Diagnostic, LearnMethod};
 
 /// Fails if no database has anything to predict.
@@ -37,7 +38,12 @@ pub(super) fn in_data(
         );
     }
     for &id in &template.targets {
-        if databases.iter().all(|database| database.free.data.snapshot[id].len() == 0) {
+        let has_true = |Database { free, .. }: &Database| {
+            let atoms = free.grounder.store.numbering.range(id);
+            free.data.snapshot[id].len() > 0
+                || free.labels.frequencies.keys().any(|atom| atoms.contains(atom))
+        };
+        if !databases.iter().any(has_true) {
             let name = &template.program.predicates[id].name;
             let message = format!(
                 "`{name}` has no true atom in the data, so the model learns that it never holds"
@@ -48,7 +54,39 @@ pub(super) fn in_data(
             );
         }
     }
+    warnings.extend(databases.iter().find_map(|database| variable_for_value(template, database)));
     Ok(warnings)
+}
+
+/// `?Class(P2, c)` is meant as "any class", but makes `c` one more.
+fn variable_for_value(template: &Template, database: &Database) -> Option<Diagnostic> {
+    let program = &database.hidden.as_ref()?.grounder.program;
+    template.targets.iter().find_map(|&id| {
+        let (key, predicate) = (program.key_places(id)?, &program.predicates[id]);
+        let place = (0..predicate.types.len()).find(|place| !key.contains(place))?;
+        let (facts, names) = (&predicate.facts, &program.domains[predicate.types[place]].constants);
+        let values = facts
+            .arguments
+            .iter()
+            .skip(place)
+            .step_by(predicate.types.len())
+            .map(|&value| &*names[value as usize]);
+        let (unknown, known): (Vec<_>, Vec<_>) = values
+            .zip(&facts.values)
+            .zip(&facts.spans)
+            .partition(|((_, value), _)| value.is_none());
+        let &((name, _), &span) =
+            unknown.iter().find(|((name, _), span)| is_variable(name) && span.end > 0)?;
+        known.iter().all(|((other, _), _)| !is_variable(other)).then(|| {
+            let message = format!(
+                "`{name}` is a constant here, and so one more value of `{}`",
+                predicate.name
+            );
+            program.point(span, Diagnostic::warning("variable-like-constant", message)).with_advice(
+                "if the value is not known, leave the line out and use {partly_labelled=true}",
+            )
+        })
+    })
 }
 
 /// Why a run that was not stopped has not converged.
@@ -74,6 +112,7 @@ pub(super) fn in_fit(
     template: &Template,
     output: &LearnedFile,
     fitted: &Fitted,
+    asked: LearnMethod,
 ) -> Option<Diagnostic> {
     let mut idle = Vec::new();
     for blanks in output.blanks.chunk_by(|a, b| a.origin == b.origin) {
@@ -96,8 +135,11 @@ pub(super) fn in_fit(
         );
     }
     let hint = match fitted.method {
-        LearnMethod::Pseudo => {
+        LearnMethod::Pseudo if asked == LearnMethod::Pseudo => {
             "no single atom to predict can change it; if hard formulas tie atoms together, try {method=auto}"
+        }
+        LearnMethod::Pseudo => {
+            "no single labelled atom can change it; if hard formulas tie atoms together, try {method=sampled}"
         }
         _ => "the predicates that are not predicted, or hard formulas, decide all its groundings",
     };

@@ -10,31 +10,42 @@ mod database;
 mod exact;
 mod expectation;
 mod findings;
+mod labels;
+mod layer;
 mod margin;
 mod methods;
 mod optimise;
+mod orthant;
 mod pseudo;
 mod quadratic;
+mod rules;
 mod sampled;
 mod scope;
 mod sparse;
 mod text;
+mod training;
+mod uncertainty;
 mod validate;
 
-use rayon::prelude::*;
 use web_time::Instant;
 
-use crate::common::halt::{Clock, Halt, Halted, deadline};
+use crate::common::halt::{Clock, Halted, deadline};
 use crate::engines::map::SearchError;
 use crate::lang::source::Form;
 use crate::{
     Diagnostic, Diagnostics, Hooks, Input, LearnMethod, LearnOptions, LearnStatus, Learned,
-    LearnedWeight, Learning, Source,
+    LearnedWeight, Learning, Phrase, Source,
 };
-use database::Database;
-use methods::Fitted;
+
+use labels::Hiding;
+pub use layer::{Layer, LayerSums};
+
 use optimise::Ending;
 use text::{LearnedFile, Template};
+use training::Training;
+
+/// The most that [`LearnOptions::max_literals`] may be.
+const MAX_LITERALS: usize = 8;
 
 /// Learns the weights of `input`'s models. Each of its evidence sources is a *database*: one whole
 /// world with constants of its own, in which unlisted atoms are false. Its queries name the
@@ -59,11 +70,12 @@ pub fn learn(
 ) -> Result<Learned, Diagnostics> {
     let started = Instant::now();
     let databases = databases(input, options.join);
-    check(input, options, databases.len())?;
+    check(input, options)?;
     // Folds come last, so that a stop keeps the weights. Each takes a run and a prediction.
-    let runs = if options.cross_validate { 1 + 2 * databases.len() } else { 1 };
+    let runs = if options.cross_validate { 1 + 2 * validate::folds(databases.len()) } else { 1 };
     let time_limit = options.time_limit.map(|limit| limit / runs as f64);
-    let run = LearningRun { input, options, hooks, started };
+    let hiding = Hiding { unlisted: options.partly_labelled, fold: None, seed: options.seed };
+    let run = LearningRun { input, options, hiding, hooks, started };
     rayon::scope(|_| {
         let (mut learned, template) = run.train(&databases, time_limit)?;
         if options.cross_validate {
@@ -77,7 +89,7 @@ fn error(code: &'static str, message: impl Into<String>) -> Diagnostic {
     Diagnostic::error(code, message.into())
 }
 
-fn check(input: &Input, options: &LearnOptions, databases: usize) -> Result<(), Diagnostic> {
+fn check(input: &Input, options: &LearnOptions) -> Result<(), Diagnostic> {
     let is_sane = options.prior_sd.is_none_or(|sd| (1e-6..=1e6).contains(&sd))
         && options.prior_mean.abs() <= 1e6
         && options.time_limit.is_none_or(|limit| limit >= 0.0);
@@ -91,11 +103,10 @@ fn check(input: &Input, options: &LearnOptions, databases: usize) -> Result<(), 
         return Err(error("no-database", "there is no database to learn from")
             .with_hint("give the true atoms of a world, those to predict included"));
     }
-    if options.cross_validate && databases < 2 {
-        return Err(error(
-            "too-few-databases",
-            "cross-validation leaves out each database in turn, so it needs two or more",
-        ));
+    if !(0.0..=1e6).contains(&options.l1) || !(1..=MAX_LITERALS).contains(&options.max_literals) {
+        let message = Phrase::naming("{l1} is from 0 to 1e6, and {max_literals} from 1 to ")
+            + MAX_LITERALS.to_string();
+        return Err(Diagnostic::error("invalid-setting", message));
     }
     Ok(())
 }
@@ -121,6 +132,7 @@ fn databases(input: &Input, join: bool) -> Vec<Vec<Source>> {
 struct LearningRun<'a> {
     input: &'a Input,
     options: &'a LearnOptions,
+    hiding: Hiding,
     hooks: Hooks<'a>,
     started: Instant,
 }
@@ -154,7 +166,18 @@ impl<T: Into<Diagnostics>> From<T> for Stop {
 
 impl LearningRun<'_> {
     fn report(&self, method: LearnMethod, objective: Option<f64>) {
-        let state = Learning { seconds: self.started.elapsed().as_secs_f64(), method, objective };
+        let state = Learning {
+            seconds: self.started.elapsed().as_secs_f64(),
+            method,
+            objective,
+            rules: None,
+        };
+        self.hooks.learning.into_iter().for_each(|hook| hook(state));
+    }
+
+    fn report_rules(&self, rules: usize, objective: f64) {
+        let (seconds, method) = (self.started.elapsed().as_secs_f64(), LearnMethod::Pseudo);
+        let state = Learning { seconds, method, objective: Some(objective), rules: Some(rules) };
         self.hooks.learning.into_iter().for_each(|hook| hook(state));
     }
 
@@ -169,18 +192,23 @@ impl LearningRun<'_> {
         let template = Template::read(self.input, sources, reading.halt().with_grace())?;
         let output =
             LearnedFile::new(&template, self.options, &sources[0], reading.halt().with_grace())?;
-        let mut warnings = template.warnings.clone();
-        let (fitted, counts) =
-            match self.fit(&template, &output, sources, &mut warnings, clock.halt()) {
-                Ok((fitted, counts)) => (fitted, Some(counts)),
-                Err(Stop::Refused(errors)) => return Err(errors),
-                Err(Stop::Halted) => {
-                    let message =
-                        "the run ended before learning began, so the weights are the starting ones";
-                    warnings.push(Diagnostic::warning("learning-not-started", message));
-                    (Fitted::unfitted(self.options.method, &output), None)
-                }
-            };
+        let start = output.parameters.iter().map(|parameter| parameter.mean).collect();
+        let warnings = template.warnings.clone();
+        let mut training = Training {
+            run: self,
+            template: &template,
+            sources,
+            output,
+            start,
+            warnings,
+            halt: clock.halt(),
+        };
+        let (fitted, counts) = match training.fit() {
+            Ok((fitted, counts)) => (fitted, Some(counts)),
+            Err(Stop::Refused(errors)) => return Err(errors),
+            Err(Stop::Halted) => (training.unfitted(), None),
+        };
+        let Training { output, warnings, .. } = training;
         let weights = output.blanks.iter().map(|blank| {
             let (parameter, counts) = (blank.parameter, counts.as_ref());
             let count = counts.map(|counts: &Vec<f64>| counts[parameter]);
@@ -192,6 +220,14 @@ impl LearningRun<'_> {
                 count: count
                     .map(|count| count + fitted.hidden_counts.get(parameter).unwrap_or(&0.0)),
                 expected_count: count.zip(fitted.excess_counts.get(parameter)).map(|(a, b)| a + b),
+                standard_error: fitted
+                    .standard_errors
+                    .get(parameter)
+                    .copied()
+                    .flatten()
+                    .map(|error| error * blank.share),
+                support: blank.coverage.map(|coverage| coverage.support),
+                precision: blank.coverage.map(|coverage| coverage.precision),
             }
         });
         let learned = Learned {
@@ -204,37 +240,12 @@ impl LearningRun<'_> {
             weights: weights.collect(),
             model: output.filled(&fitted.weights),
             objective: fitted.objective,
-            copies_prior_sd: fitted.deviations.copies,
-            couplings_prior_sd: fitted.deviations.couplings,
+            copies_prior_sd: fitted.copies_deviation,
+            couplings_prior_sd: None,
             folds: Vec::new(),
             seconds: 0.0,
             warnings,
         };
         Ok((learned, template))
-    }
-
-    /// Also returns the counts in the data.
-    fn fit(
-        &self,
-        template: &Template,
-        output: &LearnedFile,
-        sources: &[Vec<Source>],
-        warnings: &mut Vec<Diagnostic>,
-        halt: Halt<'_>,
-    ) -> Result<(Fitted, Vec<f64>), Stop> {
-        let blank = output.with_ones();
-        let loaded =
-            sources.par_iter().map(|files| Database::load(template, output, &blank, files, halt));
-        // The first failure in their order, whichever thread met one first.
-        let databases = loaded.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>, _>>()?;
-        warnings.extend(findings::in_data(template, &databases)?);
-        let mut counts = vec![0.0; output.parameters.len()];
-        for database in &databases {
-            database.add_counts(&mut counts, halt)?;
-        }
-        let fitted = methods::fit(self, template, output, &databases, halt)?;
-        warnings.extend(findings::in_fit(template, output, &fitted));
-        warnings.extend(findings::in_ending(fitted.ending));
-        Ok((fitted, counts))
     }
 }

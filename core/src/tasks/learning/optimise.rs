@@ -29,10 +29,12 @@ pub(super) struct Prior {
     pub means: Vec<f64>,
     /// 0 for a weight that is fixed.
     pub variances: Vec<f64>,
+    /// The strength of a further Laplace prior around 0.
+    pub l1: f64,
 }
 
 impl Prior {
-    /// Minus its logarithm, without the constant. Its gradient is added to `gradient`.
+    /// Minus the logarithm of its Gaussian part, without the constant. Its gradient is added to `gradient`.
     pub fn penalty(&self, weights: &[f64], gradient: &mut [f64]) -> f64 {
         let mut penalty = 0.0;
         for (index, &variance) in
@@ -45,11 +47,22 @@ impl Prior {
         penalty
     }
 
+    /// The same for its Laplace part, which has no gradient at 0.
+    pub fn l1_penalty(&self, weights: &[f64]) -> f64 {
+        let free = weights.iter().zip(&self.variances).filter(|(_, variance)| **variance > 0.0);
+        self.l1 * free.map(|(weight, _)| weight.abs()).sum::<f64>()
+    }
+
     /// Each weight's posterior deviation, if the loss has this curvature. It is 0 for a fixed weight.
     pub fn units(&self, curvature: &[f64]) -> Vec<f64> {
         let both = curvature.iter().zip(&self.variances);
         both.map(|(curvature, variance)| (variance / (1.0 + curvature * variance)).sqrt()).collect()
     }
+}
+
+/// Soft thresholding: `value` moved towards 0 by so much, but not past it.
+pub(super) fn shrunk(value: f64, by: f64) -> f64 {
+    value - value.clamp(-by, by)
 }
 
 /// Why an optimiser has ended.
@@ -105,22 +118,19 @@ impl Optimiser<'_> {
             let Minimum { weights: origin, value: before, .. } = best.borrow().clone();
             let Ok(curvature) = loss.curvature(&origin) else { break };
             let units = self.prior.units(&curvature);
-            let zero = vec![0.0; origin.len()];
-            let round = ScaledObjective {
-                optimiser: self,
-                loss,
-                origin,
-                units,
-                best: &best,
-                last: RefCell::default(),
-            };
-            let solver = LBFGS::new(MoreThuenteLineSearch::new(), MEMORY)
-                .with_tolerance_grad(FLAT * (1.0 + before.abs()).sqrt())
-                .expect("the tolerance is positive");
-            // It also ends when rounding defeats the line search. Either way, the best point is kept.
-            let _ = Executor::new(round, solver)
-                .configure(|state| state.param(zero).max_iters(ROUND))
-                .run();
+            if self.prior.l1 > 0.0 {
+                self.orthant_round(loss, &units, &mut best.borrow_mut());
+            } else {
+                let round = ScaledObjective {
+                    optimiser: self,
+                    loss,
+                    origin,
+                    units,
+                    best: &best,
+                    last: RefCell::default(),
+                };
+                round.descend(FLAT * (1.0 + before.abs()).sqrt());
+            }
             if self.halt.now() {
                 break;
             }
@@ -149,16 +159,22 @@ impl Optimiser<'_> {
         Ok(best)
     }
 
-    fn evaluate(&self, loss: &impl Loss, weights: Vec<f64>) -> Result<Minimum, Halted> {
+    pub(super) fn evaluate(&self, loss: &impl Loss, weights: Vec<f64>) -> Result<Minimum, Halted> {
         let (value, gradient) = loss.at(&weights)?;
-        let value = value + self.prior.penalty(&weights, &mut gradient.clone());
+        let value = value
+            + self.prior.penalty(&weights, &mut gradient.clone())
+            + self.prior.l1_penalty(&weights);
         Ok(Minimum { weights, value, gradient, ending: Ending::Steep })
     }
 
-    /// That of the loss plus the prior's penalty.
-    fn gradient(&self, point: &Minimum) -> Vec<f64> {
-        let mut gradient = point.gradient.clone();
+    /// That of the loss plus the prior's penalty. Where the Laplace prior has a kink, it is the
+    /// subgradient of least magnitude.
+    pub(super) fn gradient(&self, point: &Minimum) -> Vec<f64> {
+        let (mut gradient, l1) = (point.gradient.clone(), self.prior.l1);
         self.prior.penalty(&point.weights, &mut gradient);
+        for (slope, &weight) in gradient.iter_mut().zip(&point.weights) {
+            *slope = if weight == 0.0 { shrunk(*slope, l1) } else { *slope + l1 * weight.signum() };
+        }
         gradient
     }
 
@@ -228,6 +244,16 @@ struct Point {
 }
 
 impl<L: Loss> ScaledObjective<'_, L> {
+    /// It also ends when rounding defeats the line search. Either way, the best point is kept.
+    fn descend(self, flat: f64) {
+        let solver = LBFGS::new(MoreThuenteLineSearch::new(), MEMORY)
+            .with_tolerance_grad(flat)
+            .expect("the tolerance is positive");
+        let zero = vec![0.0; self.origin.len()];
+        let _ =
+            Executor::new(self, solver).configure(|state| state.param(zero).max_iters(ROUND)).run();
+    }
+
     fn point(&self, position: &[f64]) -> Result<Point, Error> {
         if let Some(last) = self.last.borrow().as_ref().filter(|last| last.position == position) {
             return Ok(last.clone());

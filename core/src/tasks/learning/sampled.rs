@@ -18,13 +18,13 @@ use crate::common::tuning::learning::*;
 use crate::engines::map::{SearchError, Settings};
 use crate::engines::sum::Turn;
 
-/// Also returns the hidden atoms' counts, as [`hidden_counts`](super::exact::Likelihood::hidden_counts).
-pub(super) fn minimise(
-    components: &[SummedComponent<'_>],
+/// Also returns the last model.
+pub(super) fn minimise<'a>(
+    components: &[SummedComponent<'a>],
     start: Vec<f64>,
     optimiser: &Optimiser<'_>,
     settings: Settings<'_>,
-) -> Result<(Minimum, Vec<f64>), SearchError> {
+) -> Result<(Minimum, Quadratic<'a>), SearchError> {
     let coupled = components.iter().filter(|summed| !summed.component.is_single());
     let total_size: u64 = coupled.map(|summed| summed.component.size()).sum();
     let sweeps = (STEP_WORK / (1 + total_size)).clamp(*SWEEPS.start(), *SWEEPS.end());
@@ -36,19 +36,29 @@ pub(super) fn minimise(
         Err(SearchError::Halted) => Ending::Interrupted,
         ending => ending?,
     };
-    let (hidden, Quadratic { weights, gradient, .. }) = (model.hidden_counts(), model);
-    Ok((Minimum { weights, value: f64::NAN, gradient, ending }, hidden))
+    let (mut weights, gradient) = (model.weights.clone(), model.gradient.clone());
+    // Averaged steps only approach the zeros that the Laplace prior gives.
+    if optimiser.prior.l1 > 0.0
+        && let Ok(target) = descent.target(&model)
+    {
+        weights
+            .iter_mut()
+            .zip(target)
+            .filter(|(_, to)| *to == 0.0)
+            .for_each(|(weight, _)| *weight = 0.0);
+    }
+    Ok((Minimum { weights, value: f64::NAN, gradient, ending }, model))
 }
 
-struct Descent<'a> {
-    components: &'a [SummedComponent<'a>],
+struct Descent<'a, 'c> {
+    components: &'a [SummedComponent<'c>],
     optimiser: &'a Optimiser<'a>,
     /// Its seed changes with each model.
     turn: Turn<'a>,
 }
 
-impl<'a> Descent<'a> {
-    fn model_at(&mut self, weights: Vec<f64>) -> Result<Quadratic<'a>, SearchError> {
+impl<'c> Descent<'_, 'c> {
+    fn model_at(&mut self, weights: Vec<f64>) -> Result<Quadratic<'c>, SearchError> {
         let mut rng = Rng::with_seed(self.turn.seed);
         self.turn.seed = rng.u64(..);
         let seeds = Vec::from_iter(self.components.iter().map(|_| rng.u64(..)));
@@ -60,13 +70,17 @@ impl<'a> Descent<'a> {
     }
 
     /// Moves `model` step by step.
-    fn descend(&mut self, model: &mut Quadratic<'a>) -> Result<Ending, SearchError> {
+    fn descend(&mut self, model: &mut Quadratic<'c>) -> Result<Ending, SearchError> {
         let prior = self.optimiser.prior;
         let (mut length, mut last_slope) = (1.0_f64, f64::NEG_INFINITY);
         let (mut averaged, mut restarts) = (0, 0);
         for _ in 0..MAX_STEPS {
             let direction = self.direction(model)?;
-            let slope = model.slope(&direction, prior);
+            // The Laplace prior has kinks, so its mean slope over the whole step stands for it.
+            let end =
+                Vec::from_iter(model.weights.iter().zip(&direction).map(|(from, by)| from + by));
+            let of_l1 = prior.l1_penalty(&end) - prior.l1_penalty(&model.weights);
+            let slope = model.slope(&direction, prior) + of_l1;
             if slope > -FLAT {
                 return self.verdict(model, true);
             }
@@ -76,7 +90,7 @@ impl<'a> Descent<'a> {
             for retries in 0..=MAX_RETRIES {
                 let weights = model.weights.iter().zip(&direction);
                 let next = self.model_at(weights.map(|(from, by)| from + length * by).collect())?;
-                left = next.slope(&direction, prior) / slope;
+                left = (next.slope(&direction, prior) + of_l1) / slope;
                 if left > -1.0 || retries == MAX_RETRIES {
                     *model = next;
                     break;
@@ -100,12 +114,18 @@ impl<'a> Descent<'a> {
         self.verdict(model, false)
     }
 
-    /// The way to the model's minimum, shortened to where the model can be trusted.
-    fn direction(&self, model: &Quadratic<'_>) -> Result<Vec<f64>, SearchError> {
+    /// The model's minimum.
+    fn target(&self, model: &Quadratic<'_>) -> Result<Vec<f64>, SearchError> {
         let inner = Optimiser { enough: ROUGH, report: &|_| {}, ..*self.optimiser };
         let target = inner.minimise_within(1, model, model.weights.clone())?.weights;
         // A search that was stopped has not moved, which would pass for a flat slope.
         self.optimiser.halt.check()?;
+        Ok(target)
+    }
+
+    /// The way there, shortened to where the model can be trusted.
+    fn direction(&self, model: &Quadratic<'_>) -> Result<Vec<f64>, SearchError> {
+        let target = self.target(model)?;
         let moves = target.iter().zip(&model.weights).map(|(to, from)| to - from);
         let longest = moves.clone().map(f64::abs).fold(LONGEST_MOVE, f64::max);
         Ok(moves.map(|by| by * LONGEST_MOVE / longest).collect())

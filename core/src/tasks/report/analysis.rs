@@ -178,3 +178,14 @@ pub struct ExportMap {
     /// Notes on the export, such as weights that had to be rounded.
     pub warnings: Vec<Diagnostic>,
 }
+
+/// An item and its cluster.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct Membership {
+    /// A constant, without quotes.
+    pub item: String,
+    /// Clusters are numbered from 1, in the order in which their first items were named.
+    pub cluster: usize,
+}

@@ -33,7 +33,7 @@ pub struct Learned {
     pub objective: Option<f64>,
     /// The deviation of the prior for the weights of `+x` copies, if `Auto` chose it.
     pub copies_prior_sd: Option<f64>,
-    /// The same for the weights of rules between the atoms to predict, if `Auto` narrowed it.
+    /// Always `None`: rules between the atoms to predict get no prior of their own.
     pub couplings_prior_sd: Option<f64>,
     /// With cross-validation, how well each database was predicted from the others.
     pub folds: Vec<Fold>,
@@ -54,12 +54,22 @@ pub struct LearnedWeight {
     pub weight: f64,
     /// Whether it was marked to stay as it is.
     pub fixed: bool,
-    /// The statement that it comes from; `None` for an added unit formula.
+    /// The statement that it comes from; `None` for an added unit formula or a rule that was found.
     pub location: Option<Location>,
-    /// Its true groundings in the data. Of several clauses, each counts in part.
+    /// Its true groundings in the data, among those that the labels can change. Of several clauses, each
+    /// counts in part. With a coefficient, each counts as its number.
     pub count: Option<f64>,
     /// The count that the method expects under the learned weights.
     pub expected_count: Option<f64>,
+    /// About how far other data of this size would move the weight. `None` for max-margin learning, for a
+    /// weight that is held, and after a stop.
+    pub standard_error: Option<f64>,
+    /// For a rule that was found: the groundings whose conditions hold in the data.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub support: Option<f64>,
+    /// The share of those whose conclusion holds too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub precision: Option<f64>,
 }
 
 /// How well one database was predicted.
@@ -67,7 +77,7 @@ pub struct LearnedWeight {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Fold {
-    /// The name of its source.
+    /// The name of its source, or `fold 1` and so on within one database.
     pub database: String,
     /// That of the probabilities.
     pub status: MarginalStatus,

@@ -31,9 +31,9 @@ pub struct Chances {
 /// What is typed into the boxes of the Probabilities tab.
 #[derive(Clone, Default, PartialEq)]
 pub struct Asked {
-pub formula: String,
-pub count: String,
-pub given: String,
+    pub formula: String,
+    pub count: String,
+    pub given: String,
 }
 
 /// It is `Ok(None)` if the model is too large to get it unasked.
@@ -45,37 +45,44 @@ pub struct Distribution {
     pub options: RwSignal<MarginalOptions>,
     pub chances: Outcome<IfSmall<Chances>>,
     pub worlds: Outcome<IfSmall<BestWorlds>>,
-pub asked: RwSignal<Asked>,
-pub answers: Outcome<Result<Arc<Marginals>, Failure>>,
+    pub asked: RwSignal<Asked>,
+    pub answers: Outcome<Result<Arc<Marginals>, Failure>>,
 }
 
 impl Distribution {
     pub fn new(document: Document) -> Self {
         let (chances, worlds) = (Outcome::new(document), Outcome::new(document));
-        Self { options: RwSignal::default(), chances, worlds, asked: RwSignal::default(), answers: Outcome::new(document) } }
+        Self {
+            options: RwSignal::default(),
+            chances,
+            worlds,
+            asked: RwSignal::default(),
+            answers: Outcome::new(document),
+        }
+    }
 
     pub fn reset(self) {
         self.options.set(MarginalOptions::default());
         self.chances.reset();
         self.worlds.reset();
-self.asked.set(Asked::default());
-self.answers.reset();
+        self.asked.set(Asked::default());
+        self.answers.reset();
     }
 
     pub fn configure(self, change: impl FnOnce(&mut MarginalOptions)) {
         self.options.update(change);
         self.chances.expire();
-self.answers.expire();
-}
+        self.answers.expire();
+    }
 
-pub fn ask(self, change: impl FnOnce(&mut Asked)) {
-self.asked.update(change);
-self.answers.reset();
-}
+    pub fn ask(self, change: impl FnOnce(&mut Asked)) {
+        self.asked.update(change);
+        self.answers.reset();
+    }
 
-pub fn has_question(self) -> bool {
-*self.asked.read() != Asked::default()
-}
+    pub fn has_question(self) -> bool {
+        *self.asked.read() != Asked::default()
+    }
 
     pub fn latest_chances(self) -> Option<Arc<Chances>> {
         self.chances.latest()?.ok()?
@@ -113,17 +120,19 @@ impl App {
     }
 
     pub(super) fn answer_question(self) {
-let Asked { formula, count, given } = self.distribution.asked.get_untracked();
-let listed = |text: String| Vec::from_iter((!text.is_empty()).then_some(text));
-let (search, mut task) = (limited(self.document.options(), QUESTION_LIMIT), task::Marginals::default());
-task.options = self.distribution.options.get_untracked();
-(task.options.time_limit, task.options.seed) = (search.time_limit, search.seed);
-(task.options.ask, task.options.count, task.given) = (listed(formula), listed(count), listed(given));
-let question = Question::Task(Task::Marginals(task));
-self.distribution.answers.ask(self.solver, &question, |reply| reply.map(Arc::new));
-}
+        let Asked { formula, count, given } = self.distribution.asked.get_untracked();
+        let listed = |text: String| Vec::from_iter((!text.is_empty()).then_some(text));
+        let (search, mut task) =
+            (limited(self.document.options(), QUESTION_LIMIT), task::Marginals::default());
+        task.options = self.distribution.options.get_untracked();
+        (task.options.time_limit, task.options.seed) = (search.time_limit, search.seed);
+        (task.options.ask, task.options.count, task.given) =
+            (listed(formula), listed(count), listed(given));
+        let question = Question::Task(Task::Marginals(task));
+        self.distribution.answers.ask(self.solver, &question, |reply| reply.map(Arc::new));
+    }
 
-pub(super) fn find_best_worlds(self) {
+    pub(super) fn find_best_worlds(self) {
         let question = Question::BestWorlds(limited(self.document.options(), AUTOMATIC_LIMIT));
         self.distribution.worlds.ask(self.solver, &question, |reply| {
             reply.map(|found: Option<BestWorlds>| found.map(Arc::new))

@@ -25,9 +25,9 @@ pub mod work;
 
 use std::time::Duration;
 
+pub use distribution::Asked;
 use leptos::prelude::*;
 use melon_core::{Diagnostic, Link, Location, Severity};
-pub use distribution::Asked;
 pub use melon_messages::Tab;
 use melon_messages::{GroundFormat, Loaded, Question};
 

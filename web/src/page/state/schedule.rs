@@ -51,7 +51,9 @@ impl App {
             trace.run.job,
             comparison.job,
             distribution.chances.job,
-            distribution.worlds.job, distribution.answers.job, dial.curve.job,
+            distribution.worlds.job,
+            distribution.answers.job,
+            dial.curve.job,
             inside.branching.job,
             inside.proof.job,
             inside.walk.job,
@@ -111,8 +113,8 @@ impl App {
         });
         let shows_worlds = answer.is_some() && tab == Tab::Probabilities;
         let has_question = shows_worlds && self.distribution.has_question();
-self.start_if(has_question, self.distribution.answers.job, Self::answer_question);
-self.start_if(shows_worlds, self.distribution.worlds.job, Self::find_best_worlds);
+        self.start_if(has_question, self.distribution.answers.job, Self::answer_question);
+        self.start_if(shows_worlds, self.distribution.worlds.job, Self::find_best_worlds);
         let has_curve = shows_worlds && self.can_reweight() && self.curve_axes().is_some();
         self.start_if(has_curve, self.dial.curve.job, Self::plot_curve);
     }

@@ -18,6 +18,8 @@ pub struct Training {
     pub options: RwSignal<LearnOptions>,
     /// The objective after each step.
     pub steps: RwSignal<Vec<(LearnMethod, f64)>>,
+    /// During the search for rules, how many it has.
+    pub rules: RwSignal<Option<usize>>,
     pub learned: Outcome<Result<Arc<Learned>, Failure>>,
     /// The model and the options that it was learned from.
     pub before: RwSignal<String>,
@@ -29,6 +31,7 @@ impl Training {
         Self {
             options: RwSignal::default(),
             steps: RwSignal::default(),
+            rules: RwSignal::default(),
             learned: Outcome::new(document),
             before: RwSignal::default(),
             used_options: StoredValue::default(),
@@ -43,6 +46,7 @@ impl Training {
     fn forget_result(self) {
         self.learned.reset();
         self.steps.set(Vec::new());
+        self.rules.set(None);
     }
 
     /// Whether the document or the options have changed since the learning on show began.
@@ -61,7 +65,7 @@ impl App {
             .keep_through(|| self.rewrite(|link| model.clone_into(&mut link.model)));
     }
 
-    pub fn learn(self) {
+    pub fn learn(self, find_rules: bool) {
         let (training, link) = (self.training, self.document.link.get_untracked());
         self.make_way();
         training.forget_result();
@@ -69,13 +73,16 @@ impl App {
         training.used_options.set_value(training.options.with_untracked(glue::json));
         let revision = training.learned.job.begin();
         let record = move |event: String| {
-            if let Ok(Learning { method, objective: Some(objective), .. }) =
-                serde_json::from_str(&event)
-            {
+            let Ok(Learning { method, objective, rules, .. }) = serde_json::from_str(&event) else {
+                return;
+            };
+            training.rules.set(rules);
+            if let (Some(objective), None) = (objective, rules) {
                 training.steps.write().push((method, objective));
             }
         };
         let mut options = training.options.get_untracked();
+        options.find_rules = find_rules;
         (options.time_limit, options.seed) = (link.options.time_limit, link.options.seed);
         // Learning rewrites the text, so it reads any dragged weights from there.
         let (parcel, question) =

@@ -51,9 +51,10 @@ fn form(app: App) -> AnyView {
         </label>
     };
     let outcome = move || match training.learned.latest() {
-        None if training.learned.job.is_busy() => {
-            placeholder("Learning… Stop keeps the best weights so far.")
-        }
+        None if training.learned.job.is_busy() => placeholder(match training.rules.get() {
+            Some(rules) => format!("Finding rules: {rules} so far… Stop keeps them."),
+            None => "Learning… Stop keeps the best weights so far.".to_owned(),
+        }),
         None => ().into_any(),
         Some(Err(why)) => {
             view! { <p role="alert">{failure(app, &why, Origin::Learning)}</p> }.into_any()
@@ -68,9 +69,10 @@ fn form(app: App) -> AnyView {
             <p class="muted">
                 "For this the evidence is one whole world: what it does not list is false, and an atom after a "
                 <code>"?"</code>" is unknown. Learning starts from the weights that you have, or from 0, and makes \
-                 that world as probable as it can."
+                 that world as probable as it can. Find rules also searches the evidence for formulas that you have \
+                not written."
             </p>
-            <div class="heading">{predict}{button("solve", "Learn the weights", move || app.learn())}</div>
+            <div class="heading">{predict}{button("solve", "Learn the weights", move || app.learn(false))}{button("solve", "Find rules", move || app.learn(true))}</div>
             <p class="muted" data-testid="predicted">{move || empty_query_hint(app)}</p>
             {learn_settings(app)}
             {dated("", move || training.is_outdated(), outcome.into_any())}
@@ -127,10 +129,14 @@ fn climbs(steps: &[(LearnMethod, f64)]) -> AnyView {
 fn result(app: App, learned: Arc<Learned>) -> AnyView {
     let rows = learned.weights.iter().take(MAX_ROWS).map(|weight| {
         let figure = |value: Option<f64>| value.map(|value| format!("{value:.1}"));
+let coverage = weight.support.zip(weight.precision).map(|(support, precision)| {
+view! { <div class="muted">{format!("Found: right in {:.0}% of {support} cases", 100.0 * precision)}</div> }
+});
         view! {
             <tr>
-                <td><code>{format::ground(&format::shorten(&weight.formula, 200))}</code></td>
+                <td><code>{format::ground(&format::shorten(&weight.formula, 200))}</code>{coverage}</td>
                 <td class="number"><b>{format!("{:.2}", weight.weight)}</b></td>
+                <td class="number">{weight.standard_error.map(|error| format!("{error:.2}"))}</td>
                 <td class="number">{figure(weight.count)}</td>
                 <td class="number">{figure(weight.expected_count)}</td>
             </tr>
@@ -138,7 +144,7 @@ fn result(app: App, learned: Arc<Learned>) -> AnyView {
     });
     let table = view! {
         <table data-testid="learned">
-            {table_head(&["Formula", "#Weight", "#True groundings", "#Expected"])}
+            {table_head(&["Formula", "#Weight", "#Error", "#True groundings", "#Expected"])}
             <tbody>{rows.collect_view()}</tbody>
         </table>
     };
@@ -165,7 +171,7 @@ fn result(app: App, learned: Arc<Learned>) -> AnyView {
         {stopped}
         {scrolling("Learned weights", table.into_any())}
         {more(learned.weights.len().saturating_sub(MAX_ROWS) as u128, "weight")}
-        {chosen_priors(&learned)}
+        {chosen_prior(&learned)}
         {folds(&learned.folds)}
         {warnings.collect_view()}
     }
@@ -195,15 +201,10 @@ fn folds(folds: &[Fold]) -> Option<AnyView> {
 }
 
 /// A narrow prior is why a count and its expectation can stay far apart.
-fn chosen_priors(learned: &Learned) -> AnyView {
-    let kinds = [
-        (learned.copies_prior_sd, "the weights of `+` copies"),
-        (learned.couplings_prior_sd, "the rules between atoms to predict"),
-    ];
-    let notes = kinds.into_iter().filter_map(|(deviation, whose)| {
-        let deviation = format::number(deviation?);
-        let text = format!("Held-out data chose a prior deviation of {deviation} for {whose}.");
-        Some(view! { <p class="muted" data-testid="prior">{code_spans(&text)}</p> })
-    });
-    notes.collect_view().into_any()
+fn chosen_prior(learned: &Learned) -> Option<AnyView> {
+    let deviation = format::number(learned.copies_prior_sd?);
+    let text = format!(
+        "Held-out data chose a prior deviation of {deviation} for the weights of `+` copies."
+    );
+    Some(view! { <p class="muted" data-testid="prior">{code_spans(&text)}</p> }.into_any())
 }

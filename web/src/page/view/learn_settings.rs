@@ -18,7 +18,12 @@ const METHODS: [LearnMethod; 5] = [
 /// A switch's label, its help, and its field.
 type Flag = (&'static str, &'static str, fn(&mut LearnOptions) -> &mut bool);
 
-const FLAGS: [Flag; 5] = [
+const FLAGS: [Flag; 6] = [
+    (
+        "Partly labelled",
+        "An atom to predict that is not listed is unknown, and not false",
+        |options| &mut options.partly_labelled,
+    ),
     ("Add unit formulas", "Give each predicate to predict a weight of its own", |options| {
         &mut options.unit_formulas
     }),
@@ -31,9 +36,19 @@ const FLAGS: [Flag; 5] = [
         |options| &mut options.balanced,
     ),
     ("Join the databases", "Read all of the evidence as one database", |options| &mut options.join),
-    ("Cross-validate", "Also predict each database from the others", |options| {
-        &mut options.cross_validate
-    }),
+    (
+        "Cross-validate",
+        "Also predict each database, or each fifth of the labels, from the rest",
+        |options| &mut options.cross_validate,
+    ),
+];
+
+/// A limit's label, its greatest value, and its field.
+type Limit = (&'static str, usize, fn(&mut LearnOptions) -> &mut usize);
+
+const LIMITS: [Limit; 2] = [
+    ("Most conditions of a found rule, 1 to 8", 8, |options| &mut options.max_literals),
+    ("Most rules to find, 1 to 100", 100, |options| &mut options.max_rules),
 ];
 
 pub fn learn_settings(app: App) -> AnyView {
@@ -66,6 +81,24 @@ pub fn learn_settings(app: App) -> AnyView {
             number(&text).map(|mean| options.update(|options| options.prior_mean = mean)).is_some()
         }),
     );
+    let l1 = text_box(
+        ["L1 strength, which sets weak weights to 0", "", "Give a number that is 0 or more."],
+        Signal::derive(move || options.read().l1.to_string()),
+        Callback::new(move |text: String| {
+            number(&text)
+                .filter(|&l1| l1 >= 0.0)
+                .map(|l1| options.update(|options| options.l1 = l1))
+                .is_some()
+        }),
+    );
+    let limits = LIMITS.map(|(label, most, field)| {
+        let set = move |text: String| {
+            let limit = text.parse().ok().filter(|limit| (1..=most).contains(limit));
+            limit.map(|limit| options.update(|options| *field(options) = limit)).is_some()
+        };
+        let shown = Signal::derive(move || field(&mut options.get()).to_string());
+        text_box([label, "", "Give a whole number in this range."], shown, Callback::new(set))
+    });
     let flags = FLAGS.map(|(label, help, field)| {
         let set = move |on| options.update(|options| *field(options) = on);
         switch(label, help, Signal::derive(move || *field(&mut options.get())), Callback::new(set))
@@ -73,7 +106,7 @@ pub fn learn_settings(app: App) -> AnyView {
     view! {
         <details>
             <summary>"Options"</summary>
-            <div class="form">{method}{deviation}{mean}{Vec::from(flags)}</div>
+            <div class="form">{method}{deviation}{mean}{l1}{Vec::from(limits)}{Vec::from(flags)}</div>
         </details>
     }
     .into_any()

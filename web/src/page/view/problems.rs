@@ -92,7 +92,7 @@ fn remedy_button(app: App, remedy: Remedy) -> AnyView {
         }
         Remedy::LearnMethod(method) => {
             app.training.options.update(|options| options.method = *method);
-            app.learn();
+            app.learn(false);
         }
         Remedy::OpenLearn => app.show(Tab::Learn),
         Remedy::OpenSettings => app.dialog.set(Some(Dialog::Settings)),

@@ -4,7 +4,9 @@ use leptos::prelude::*;
 use melon_core::{MarginalStatus, Marginals};
 
 use super::problems::failure;
-use super::widgets::{code_spans, dated, ground, more, placeholder, scrolling, table_head, text_box};
+use super::widgets::{
+    code_spans, dated, ground, more, placeholder, scrolling, table_head, text_box,
+};
 use crate::advice::Origin;
 use crate::format;
 use crate::state::{App, Asked};
@@ -42,17 +44,23 @@ pub fn questions(app: App) -> AnyView {
 
 fn table(answer: &Marginals) -> AnyView {
     let remark = match answer.status {
-        MarginalStatus::Infeasible => return placeholder("No valid world satisfies the condition."),
+        MarginalStatus::Infeasible => {
+            return placeholder("No valid world satisfies the condition.");
+        }
         MarginalStatus::Unknown => return placeholder("There was no time to find an answer."),
         MarginalStatus::Exact => "Exact.",
         MarginalStatus::Estimated => "Estimated by sampling, ± one standard error.",
         MarginalStatus::Approximate => "Approximate, with no guarantee.",
         _ => "The sampling has not converged, so do not rely on it.",
     };
-    let mut rows = Vec::from_iter(answer.questions.iter().map(|it| (it.formula.clone(), it.probability, it.error)));
+    let mut rows = Vec::from_iter(
+        answer.questions.iter().map(|it| (it.formula.clone(), it.probability, it.error)),
+    );
     for count in &answer.counts {
         let possible = count.probabilities.iter().enumerate().filter(|(_, chance)| **chance > 1e-6);
-        rows.extend(possible.map(|(number, &chance)| (format!("{number} of {}", count.pattern), chance, count.error)));
+        rows.extend(possible.map(|(number, &chance)| {
+            (format!("{number} of {}", count.pattern), chance, count.error)
+        }));
     }
     if rows.is_empty() {
         rows.extend(answer.marginals.iter().map(|it| (it.atom.clone(), it.probability, it.error)));
@@ -63,7 +71,10 @@ fn table(answer: &Marginals) -> AnyView {
     let table = view! {
         <table class="worlds">{table_head(&["Question", "#Probability"])}<tbody>{shown.collect_view()}</tbody></table>
     };
-    let warnings = answer.warnings.iter().map(|warning| view! { <p class="left-out">{code_spans(&warning.message)}</p> });
+    let warnings = answer
+        .warnings
+        .iter()
+        .map(|warning| view! { <p class="left-out">{code_spans(&warning.message)}</p> });
     let rest = more(rows.len().saturating_sub(ROWS) as u128, "answer");
     view! { {scrolling("Answers", table.into_any())}{rest}<p class="left-out">{remark}</p>{warnings.collect_view()} }.into_any()
 }

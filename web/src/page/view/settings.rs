@@ -107,7 +107,12 @@ pub fn settings(app: App) -> AnyView {
 
 fn marginal_settings(app: App) -> AnyView {
     let options = app.distribution.options;
-    let methods = [MarginalMethod::Auto, MarginalMethod::Exact, MarginalMethod::Sample, MarginalMethod::Approximate];
+    let methods = [
+        MarginalMethod::Auto,
+        MarginalMethod::Exact,
+        MarginalMethod::Sample,
+        MarginalMethod::Approximate,
+    ];
     let method = select(
         "Method for probabilities",
         methods.map(|method| (method, marginal_method_name(method).to_owned())).into(),

@@ -5,18 +5,19 @@ use rustc_hash::FxHashSet;
 use super::Loader;
 use super::budget::Size;
 use super::cnf::{Converter, Depth, Disjuncts};
-use super::statement::{Pending, Strength, Typed, WrittenWeight, unbound_weight};
+use super::factors::unbound_weight;
+use super::statement::{Pending, Strength, Typed, WrittenWeight};
 use super::tree::{Tree, disjunction};
 use crate::Phrase;
-use crate::common::numeric::is_certain;
+
 use crate::lang::diagnostic::Draft;
 use crate::lang::limits::MAX_VARIABLES;
 use crate::lang::model::{
-    Clause, Derivation, Derives, Disjunction, Formula, FormulaId, Literal, Node, Program,
-    SoftFormula, Term, TypedVariable, Variable, Weight,
+    Clause, Derivation, Derives, Disjunction, Formula, FormulaId, Literal, Node, SoftFormula,
+    TypedVariable, Variable, Weight,
 };
 use crate::lang::source::Span;
-use crate::lang::syntax::{Parser, number};
+use crate::lang::syntax::Parser;
 
 /// Past this many clauses, a hard formula is cheaper to ground as a tree.
 const MOST_HARD_CLAUSES: f64 = 256.0;
@@ -109,9 +110,10 @@ impl Loader<'_> {
             }
         } else if !whole {
             let mut size = converter.size(&body, Depth::Alchemy);
-            if let Strength::PerGrounding(variable, _) = strength {
+            if let Strength::PerGrounding(factor) = strength {
                 // Each clause has its own table of weights.
-                size.symbols += (size.clauses - 1.0) * converter.range(*variable) as f64 / 8.0;
+                size.symbols +=
+                    (size.clauses - 1.0) * converter.range(factor.variable) as f64 / 8.0;
             }
             match self.budget.spend(Size { clauses: size.clauses + made as f64, ..size }, span) {
                 Ok(()) => clauses = converter.clauses(&body, Depth::Alchemy),
@@ -141,30 +143,37 @@ impl Loader<'_> {
             (clauses, kept) = (self.split(only), free);
         }
         let count = clauses.len() as i32;
-        let values = match strength {
-            Strength::PerGrounding(variable, source) => weights(&self.program, source, *variable)?,
-            Strength::Soft(weight) => vec![*weight],
-            Strength::Hard => Vec::new(),
+        let whole_weights = match strength {
+            Strength::PerGrounding(factor) => {
+                let numbers = factor.numbers(&self.program)?;
+                self.program.weights.add_scaled(factor.coefficient, &numbers)
+            }
+            Strength::Soft(weight) => self.program.weights.add(&[*weight]),
+            Strength::Hard => self.program.weights.add(&[]),
         };
-        let whole_weights = self.program.weights.add(&values);
         for (index, disjuncts) in
             clauses.into_iter().enumerate().take_while(|_| !self.problems.is_stopped())
         {
             let divisor = if merged == Some(index) { -count } else { count };
-            let source = strength.source().map(|source| {
-                let mut literals = disjuncts.iter().filter(|part| matches!(part, Node::Literal(_)));
-                literals
-                    .position(|part| matches!(part, Node::Literal(literal) if literal == source))
+            let mut literals = disjuncts.iter().filter_map(|part| match part {
+                Node::Literal(literal) => Some(literal),
+                _ => None,
             });
+            let source = match strength {
+                Strength::PerGrounding(factor) => {
+                    literals.position(|literal| *literal == factor.source)
+                }
+                _ => None,
+            };
             let (body, order) = build(disjuncts, &variables, &kept, most, span)?;
             let share = self.program.weights.divide(whole_weights.clone(), divisor);
             let weight = match strength {
                 Strength::Hard => Weight::Hard,
                 Strength::Soft(_) => Weight::Soft(share),
-                Strength::PerGrounding(variable, _) => {
-                    let renumbered = order.iter().position(|other| other == variable);
+                Strength::PerGrounding(factor) => {
+                    let renumbered = order.iter().position(|&other| other == factor.variable);
                     let (source, renumbered) =
-                        source.flatten().zip(renumbered).ok_or_else(|| unbound_weight(span))?;
+                        source.zip(renumbered).ok_or_else(|| unbound_weight(span))?;
                     Weight::PerGrounding { variable: renumbered, source, first: share }
                 }
             };
@@ -244,26 +253,4 @@ fn merge_units(clauses: &mut Vec<Disjuncts>) -> Option<usize> {
     let merged = units.flatten().map(Node::negated).collect();
     clauses.insert(first, merged);
     Some(first)
-}
-
-/// The weight that each constant stands for, where `source` binds `variable` to it.
-fn weights(program: &Program, source: &Literal, variable: Variable) -> Result<Vec<f64>, Draft> {
-    let predicate = &program.predicates[source.predicate];
-    let place =
-        source.arguments.iter().take_while(|&&term| term != Term::Variable(variable)).count();
-    let domain = &program.domains[predicate.types[place]];
-    let numbers = Vec::from_iter(domain.names().map(number));
-    // A huge number of this type is a certain weight only if a fact makes it one.
-    let ordinary = |number: &Option<f64>| number.filter(|&n| !is_certain(n)).unwrap_or_default();
-    let mut values = Vec::from_iter(numbers.iter().map(ordinary));
-    let facts = &predicate.facts;
-    for (arguments, &span) in facts.arguments.chunks(predicate.types.len()).zip(&facts.spans) {
-        let constant = arguments[place] as usize;
-        values[constant] = numbers[constant].ok_or_else(|| {
-            let text = domain.text(arguments[place]);
-            let message = format!("`{text}` is used as a weight, but is not a finite number");
-            Draft::error("weight-out-of-range", span, message)
-        })?;
-    }
-    Ok(values)
 }

@@ -97,7 +97,8 @@ impl Loader<'_> {
         // Where RockIt could have read the files, a note has said so already.
         if !self.reading.could_be_either
             && !self.is_frozen
-            && looks_like_variable(name)
+// A learned file names its dialect, and has the constants of its training data.
+&& self.directives.dialect.is_none() && looks_like_variable(name)
             && self.program.domains[domain].find(name, false).is_none()
         {
             let hint = format!("a variable starts in lower case: `{}`", name.to_lowercase());

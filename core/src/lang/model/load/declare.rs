@@ -63,7 +63,7 @@ impl Loader<'_> {
         self.listed = self.program.domains.iter().map(|domain| domain.constants.len()).collect();
     }
 
-    fn type_named(&mut self, name: &Name) -> TypeId {
+    pub(super) fn type_named(&mut self, name: &Name) -> TypeId {
         let id = *self.types.entry(name.text.to_string()).or_insert_with(|| {
             Arc::make_mut(&mut self.program.domains)
                 .push(Domain::new(&name.text, self.reading.quotes_matter()));

@@ -13,6 +13,7 @@ mod definitions;
 mod detect;
 mod doubts;
 mod evidence;
+mod factors;
 mod files;
 mod growth;
 mod misplaced;
@@ -85,6 +86,7 @@ struct Loader<'a> {
     spellings: Vec<doubts::Spellings>,
     /// The internal predicates that pair the constants of two types by name.
     joins: FxHashMap<[TypeId; 2], PredicateId>,
+    value_tables: Vec<factors::ValueTable>,
     /// Whether a constant has been seen both with and without quotes.
     mixed_quotes: bool,
     /// The weights that were written as arithmetic.
@@ -189,6 +191,7 @@ impl Program {
             loader.fill_listed(defined);
             loader.check_used_sizes(&used_sizes);
             loader.fill_joins();
+            loader.fill_value_tables();
             loader.convert(statements);
             loader.add_priors(&priors);
             loader.warn_of_missing_numbers();
@@ -209,6 +212,8 @@ impl Program {
             has_query: !queries.facts.is_empty(),
             scoped: scoped.into_iter().collect(),
             starred,
+            kept_directives: directives.kept(),
+            splits_negative: directives.split_negative,
             ..outline.unwrap_or_default()
         };
         Ok((program, outline))
@@ -229,6 +234,7 @@ impl Program {
             derivations: Vec::new(),
             warnings: Vec::new(),
             soft_formulas: Vec::new(),
+            soft_evidence: Vec::new(),
             has_query: false,
             questions: Vec::new(),
             origin: None,
@@ -264,6 +270,7 @@ impl<'a> Loader<'a> {
             scoped: FxHashSet::default(),
             spellings: Vec::new(),
             joins: FxHashMap::default(),
+            value_tables: Vec::new(),
             mixed_quotes: false,
             computed: FxHashSet::default(),
             grows_types: false,

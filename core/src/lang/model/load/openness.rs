@@ -71,17 +71,9 @@ impl Loader<'_> {
 
     pub(super) fn decide_openness(&mut self, statements: &[Pending], has_query: bool) {
         for Pending { typed, .. } in statements {
-            match typed {
-                Typed::Rule { head, derives: Derives::Scope { .. }, .. } => {
-                    self.scoped.insert(head.predicate);
-                    self.program.predicates[head.predicate].closed = true;
-                }
-                Typed::Formula(copies) => {
-                    for source in copies.iter().filter_map(|(weight, _)| weight.source()) {
-                        self.program.predicates[source.predicate].closed = true;
-                    }
-                }
-                _ => {}
+            if let Typed::Rule { head, derives: Derives::Scope { .. }, .. } = typed {
+                self.scoped.insert(head.predicate);
+                self.program.predicates[head.predicate].closed = true;
             }
         }
         if self.input.query_evidence {

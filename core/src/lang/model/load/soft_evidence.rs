@@ -58,6 +58,7 @@ impl Loader<'_> {
                 return;
             }
             let formula = self.add_formula(prior.span);
+            self.program.soft_evidence.push((formula, prior.probability));
             let arguments = prior.arguments.iter().copied().map(Term::Constant).collect();
             let literals = vec![Literal { predicate: prior.predicate, positive: true, arguments }];
             let body = Disjunction { variables: Vec::new(), free: 0, literals, nested: Vec::new() };

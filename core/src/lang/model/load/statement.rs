@@ -4,13 +4,14 @@ use super::Loader;
 use super::budget::Size;
 use super::cardinality::Counting;
 use super::declare::missing_weight;
+use super::factors::Factor;
 use super::scope::Scope;
 use super::soft_evidence::log_odds;
 use super::template;
 use super::tree::Tree;
 use crate::lang::diagnostic::Draft;
 use crate::lang::model::lookup::declaration_hint;
-use crate::lang::model::{Derives, Literal, Node, PredicateId, Role, Term, Variable};
+use crate::lang::model::{Derives, Literal, PredicateId, Role};
 use crate::lang::source::Span;
 use crate::lang::syntax::Document;
 use crate::lang::syntax::ast::{self, FormulaKind, Statement, StatementKind};
@@ -47,17 +48,7 @@ pub(super) enum Typed {
 pub(super) enum Strength {
     Hard,
     Soft(f64),
-    /// The weight is the value of a variable, which this negative literal binds.
-    PerGrounding(Variable, Literal),
-}
-
-impl Strength {
-    pub fn source(&self) -> Option<&Literal> {
-        match self {
-            Self::PerGrounding(_, source) => Some(source),
-            _ => None,
-        }
-    }
+    PerGrounding(Factor),
 }
 
 impl Loader<'_> {
@@ -70,13 +61,12 @@ impl Loader<'_> {
                     outline.statements.push((statement.span, template::role(&statement.kind)));
                 }
                 let typed = self.type_statement(&statement, &unique);
-                let weight = match statement.kind {
-                    StatementKind::Formula(
-                        ast::Weight::Soft(value, span) | ast::Weight::Fixed(value, span),
-                        _,
-                    ) => Some(WrittenWeight { value, span, is_unique: !unique.is_empty() }),
+                let weight = match &statement.kind {
+                    StatementKind::Formula(weight, _) => weight.number(),
                     _ => None,
                 };
+                let is_unique = !unique.is_empty();
+                let weight = weight.map(|(value, span)| WrittenWeight { value, span, is_unique });
                 match &statement.kind {
                     StatementKind::Pragma(ast::Pragma::Unique(names)) => unique.clone_from(names),
                     StatementKind::Formula(..) => unique.clear(),
@@ -197,10 +187,9 @@ impl Loader<'_> {
     ) -> Result<(Strength, Tree), Draft> {
         let whole = self.whole_formulas;
         let mut scope = Scope::new(self, copy);
-        if let ast::Weight::Variable(name) = weight {
-            scope.add_free(&name.text, name.span)?;
-        }
+        let value = scope.factor_value(weight)?;
         let body = scope.outermost(formula)?;
+        let factor = value.map(|value| scope.factor(weight, value, &body)).transpose()?;
         let soft = scope
             .loader
             .outline
@@ -209,9 +198,11 @@ impl Loader<'_> {
         if let Some((soft, outline)) = soft.zip(scope.loader.outline.as_mut()) {
             outline.statements.pop();
             outline.statements.push((span, Role::Soft(soft)));
-            return Ok((Strength::Soft(1.0), scope.finish(body, whole)?));
-        }
-        if let Some(name) = unique.first().filter(|_| !matches!(weight, ast::Weight::Soft(0.0, _)))
+            if factor.is_none() {
+                return Ok((Strength::Soft(1.0), scope.finish(body, whole)?));
+            }
+        } else if let Some(name) =
+            unique.first().filter(|_| !matches!(weight, ast::Weight::Soft(0.0, _)))
         {
             return Err(Draft::error(
                 "unsupported",
@@ -220,42 +211,13 @@ impl Loader<'_> {
             )
             .hint("write out the copies that you want"));
         }
-        let strength = match weight {
-            ast::Weight::Missing(_) | ast::Weight::Computed(_) => return Err(missing_weight(span)),
-            ast::Weight::Hard => Strength::Hard,
-            ast::Weight::Soft(weight, _) | ast::Weight::Fixed(weight, _) => Strength::Soft(*weight),
-            ast::Weight::Variable(name) => {
-                // It was made the first variable above.
-                let mut sources = Vec::new();
-                weight_sources(&body, 0, &mut sources);
-                let is_open =
-                    |source: &&Literal| !scope.loader.program.predicates[source.predicate].closed;
-                let source = sources
-                    .into_iter()
-                    .min_by_key(is_open)
-                    .ok_or_else(|| unbound_weight(name.span))?;
-                Strength::PerGrounding(0, source.clone())
-            }
+        let strength = match (factor, weight.number()) {
+            (Some(factor), _) => Strength::PerGrounding(factor),
+            (None, Some((weight, _))) => Strength::Soft(weight),
+            _ if matches!(weight, ast::Weight::Hard) => Strength::Hard,
+            _ => return Err(missing_weight(span)),
         };
         let hide_helpers = whole && matches!(strength, Strength::Soft(_));
         Ok((strength, scope.finish(body, hide_helpers)?))
-    }
-}
-
-pub(super) fn unbound_weight(span: Span) -> Draft {
-    Draft::error("unbound-weight", span, "no literal supplies this weight")
-        .hint("bind it in a condition of the formula, as in `w: !conf(x, w) v p(x)` or `w: conf(x, w) => p(x)`")
-}
-
-/// The negative literals on `weight` that will be in every clause of `node`.
-fn weight_sources<'a>(node: &'a Node, weight: Variable, sources: &mut Vec<&'a Literal>) {
-    match node {
-        Node::Literal(literal)
-            if !literal.positive && literal.arguments.contains(&Term::Variable(weight)) =>
-        {
-            sources.push(literal)
-        }
-        Node::And(_) => {}
-        _ => node.subtrees().iter().for_each(|part| weight_sources(part, weight, sources)),
     }
 }

@@ -106,8 +106,7 @@ impl Scope<'_, '_> {
     ) -> Option<Soft> {
         let (value, weight_span) = match *weight {
             Weight::Missing(span) => (None, span),
-            Weight::Soft(value, span) | Weight::Fixed(value, span) => (Some(value), span),
-            Weight::Hard | Weight::Variable(_) | Weight::Computed(_) => return None,
+            _ => weight.number().map(|(value, span)| (Some(value), span))?,
         };
         let marked =
             Vec::from_iter((0..self.slots.len()).filter(|variable| self.each.contains(variable)));
@@ -122,12 +121,12 @@ impl Scope<'_, '_> {
         });
         let mut soft = Soft {
             weight: value,
-            is_fixed: matches!(weight, Weight::Fixed(..)),
+            is_fixed: weight.is_fixed(),
             weight_span,
             each: each.collect(),
             unordered: (0..marked.len()).filter(is_unique).collect(),
             alternatives: Vec::new(),
-            is_quantified: false,
+            stays_whole: matches!(weight, Weight::Scaled(_)),
             unit_of: None,
         };
         self.find_marks(formula, &mut soft);
@@ -150,7 +149,7 @@ impl Scope<'_, '_> {
         if let FormulaKind::OneOf { span, heads, .. } = &formula.kind {
             soft.alternatives.push((*span, heads.clone()));
         }
-        soft.is_quantified |= matches!(formula.kind, FormulaKind::Quantified { .. });
+        soft.stays_whole |= matches!(formula.kind, FormulaKind::Quantified { .. });
         formula.kind.parts().iter().for_each(|part| self.find_marks(part, soft));
     }
 }

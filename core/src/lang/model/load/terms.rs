@@ -185,7 +185,11 @@ impl Scope<'_, '_> {
     }
 
     /// The types of its variables are filled in once the whole statement is typed.
-    fn expression(&mut self, term: &ast::Term, is_test: bool) -> Result<Expression, Draft> {
+    pub(super) fn expression(
+        &mut self,
+        term: &ast::Term,
+        is_test: bool,
+    ) -> Result<Expression, Draft> {
         let expression = match (self.variable_for(term)?, &term.kind) {
             (Some(variable), _) => Expression::Term(Term::Variable(variable), 0),
             (_, TermKind::Call(name, operands)) => self.call(name, operands, term.span)?,

@@ -3,26 +3,26 @@
 use std::hash::{Hash, Hasher};
 
 use hashbrown::HashTable;
-use rayon::prelude::*;
 use rustc_hash::FxHasher;
 
 use super::Example;
-use crate::common::halt::{Halt, Halted};
-use crate::graph::Lists;
+use super::units::each_unit;
+use crate::common::halt::Halt;
 use crate::lang::model::PredicateId;
-use crate::relational::ground::{Differences, TightGroups};
-use crate::relational::store::Atom;
+use crate::relational::ground::Candidate;
+use crate::tasks::learning::Stop;
 use crate::tasks::learning::database::View;
 use crate::tasks::learning::sparse::Sparse;
-use crate::tasks::learning::{Stop, error};
 
-/// The column for the true groundings of all hard clauses.
-const HARD: u32 = u32::MAX;
+/// A smaller share of the cases is rounding.
+const LEAST_SHARE: f64 = 1e-12;
 
 #[derive(Default)]
 pub(in crate::tasks::learning) struct Examples {
     rows: Sparse,
     distinct: Vec<Distinct>,
+    /// The places of those, by their hashes.
+    known: HashTable<usize>,
     /// Per predicate, its units.
     pub(super) units: Vec<f64>,
 }
@@ -35,56 +35,46 @@ struct Distinct {
 }
 
 impl Examples {
-    pub fn new(view: &View, halt: Halt<'_>) -> Result<Self, Stop> {
-        let (store, program) = (&view.grounder.store, &view.grounder.program);
-        let predicates = 0..program.predicates.len();
-        let atoms = store.numbering.end();
-        if atoms > program.limits.max_groundings as u64 {
-            return Err(error(
-                "query-too-large",
-                format!("there are {atoms} atoms to predict, too many to hold"),
-            )
-            .with_advice(
-                "name fewer predicates in {query}, or raise the limit with {max_groundings}",
-            )
-            .into());
-        }
-        let differences = Differences::new(&view.grounder, &view.data, halt);
-        let entries = entries(view, &differences, atoms as usize)?;
-        let (tight, units) =
-            (TightGroups::new(&view.grounder, &view.data.world, halt)?, differences.units());
-        let hard = |state: Option<Atom>| {
-            let counts = state.into_iter().flat_map(|atom| &entries[atom as usize]);
-            counts.filter(|(column, _)| *column == HARD).map(|(_, value)| value).sum::<f64>()
-        };
-        let mut examples = Self { units: vec![0.0; predicates.len()], ..Self::default() };
-        let (mut known, mut row, mut pace) = (HashTable::new(), Vec::new(), halt.pace());
-        for unit in units.chunk_by(|a, b| a.0 == b.0) {
-            // The data are valid, so a state is if it keeps as many hard groundings true.
-            let in_data =
-                unit.iter().map(|&(_, atom)| atom).find(|&atom| view.data.world.holds(atom));
-            let is_valid = |&state: &Option<Atom>| {
-                hard(state) == hard(in_data) && tight.allows(in_data, state)
-            };
-            let states = unit.iter().map(|&(_, atom)| Some(atom)).chain([None]);
-            let first = examples.rows.len();
-            for state in [in_data]
-                .into_iter()
-                .chain(states.filter(|&state| state != in_data).filter(is_valid))
-            {
-                let counts = state.into_iter().flat_map(|atom| &entries[atom as usize]);
-                row.extend(counts.filter(|(column, _)| *column != HARD));
-                pace.take(8 * (1 + row.len()))?;
-                examples.rows.push(&mut row);
-            }
-            examples.keep(store.numbering.decode(unit[0].0).0, first, &mut known);
+    /// The labelled units of each of `worlds`, which together count as one.
+    pub fn new(view: &View, worlds: &[Candidate], halt: Halt<'_>) -> Result<Self, Stop> {
+        let (mut examples, times) = (Self::default(), 1.0 / worlds.len() as f64);
+        for world in worlds {
+            each_unit(view, world, halt, |counts, unit| {
+                examples.add(unit.predicate, unit.shares, times, |state, row| {
+                    row.extend(counts.of_state(&unit.states[state]))
+                });
+            })?;
         }
         Ok(examples)
     }
 
-    /// Makes an example of the rows from `first` on, or counts them as a copy of a `known` one.
-    fn keep(&mut self, predicate: PredicateId, first: usize, known: &mut HashTable<usize>) {
-        self.units[predicate] += 1.0;
+    /// Adds an example for each state of a unit that has a share of the cases. `write` gives a state's counts.
+    pub fn add(
+        &mut self,
+        predicate: PredicateId,
+        shares: &[f64],
+        times: f64,
+        write: impl Fn(usize, &mut Vec<(u32, f64)>),
+    ) {
+        let mut row = Vec::new();
+        for (observed, share) in
+            shares.iter().enumerate().filter(|(_, share)| **share > LEAST_SHARE)
+        {
+            let first = self.rows.len();
+            for state in
+                [observed].into_iter().chain((0..shares.len()).filter(|&state| state != observed))
+            {
+                write(state, &mut row);
+                self.rows.push(&mut row);
+            }
+            self.keep(predicate, first, share * times);
+        }
+    }
+
+    /// Makes an example of the rows from `first` on, or counts them as copies of a known one.
+    fn keep(&mut self, predicate: PredicateId, first: usize, copies: f64) {
+        self.units.resize(self.units.len().max(predicate + 1), 0.0);
+        self.units[predicate] += copies;
         let (rows, mut hasher) = (first..self.rows.len(), FxHasher::default());
         for row in rows.clone() {
             self.rows
@@ -102,12 +92,13 @@ impl Examples {
                     .zip(rows.clone())
                     .all(|(a, b)| self.rows.row(a).eq(self.rows.row(b)))
         };
-        if let Some(&index) = known.find(hash, is_same) {
-            self.distinct[index].copies += 1.0;
+        if let Some(&index) = self.known.find(hash, is_same) {
+            self.distinct[index].copies += copies;
             self.rows.truncate(first);
         } else {
-            self.distinct.push(Distinct { predicate, rows, hash, copies: 1.0 });
-            known.insert_unique(hash, self.distinct.len() - 1, |&index| self.distinct[index].hash);
+            self.distinct.push(Distinct { predicate, rows, hash, copies });
+            self.known
+                .insert_unique(hash, self.distinct.len() - 1, |&index| self.distinct[index].hash);
         }
     }
 
@@ -128,20 +119,4 @@ impl Examples {
     pub fn size(&self) -> usize {
         self.rows.size() + self.rows.len()
     }
-}
-
-/// Per atom, what its being true adds to each count.
-fn entries(
-    view: &View,
-    differences: &Differences<'_>,
-    atoms: usize,
-) -> Result<Lists<(u32, f64)>, Halted> {
-    let found = view.grounder.rules.par_iter().map(|rule| differences.of(rule));
-    let found = found.collect::<Result<Vec<_>, _>>()?;
-    let entries = found.iter().flatten().flatten().map(|difference| {
-        let (column, part) =
-            difference.share.map_or((HARD, 1.0), |share| view.features[share as usize]);
-        (difference.atom as usize, (column, part * difference.groundings))
-    });
-    Ok(Lists::new(atoms, entries))
 }

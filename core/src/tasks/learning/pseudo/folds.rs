@@ -18,32 +18,6 @@ pub(super) struct Folds<'a> {
     are_related: bool,
 }
 
-/// One fit that is asked for.
-pub(super) struct Trial<'a> {
-    pub halvings: i32,
-    /// The fold that is held out, and the examples of the others.
-    pub fold: usize,
-    pub examples: Pseudo<'a>,
-    /// The weights of this fold's last trial.
-    pub start: &'a [f64],
-}
-
-pub(super) struct Choice {
-    /// How often to halve the deviation.
-    pub halvings: i32,
-    /// The least held-out loss that was met on the way.
-    pub loss: f64,
-    /// The weights of each trial, by halvings and then by fold.
-    fits: Vec<Vec<Vec<f64>>>,
-}
-
-impl Choice {
-    /// The weights that were learned for the same halvings and fold, if it came that far.
-    pub fn weights_like(&self, trial: &Trial<'_>) -> Option<&[f64]> {
-        Some(&self.fits.get(trial.halvings as usize)?[trial.fold])
-    }
-}
-
 impl<'a> Folds<'a> {
     /// Whole databases if there are several, and otherwise examples. They are dealt out in the order
     /// of their loss under `weights`, which makes the folds alike, and does not depend on any name.
@@ -53,7 +27,7 @@ impl<'a> Folds<'a> {
         if let [only] = &lots[..] {
             // The copies of one example are spread over the folds too.
             let pieces = |example: &Example<'a>| {
-                let pieces = example.times.min(FOLDS as f64);
+                let pieces = example.times.ceil().min(FOLDS as f64);
                 vec![vec![Example { times: example.times / pieces, ..*example }]; pieces as usize]
             };
             lots = only.iter().flat_map(pieces).collect();
@@ -69,22 +43,22 @@ impl<'a> Folds<'a> {
         Self { folds, are_related: databases.len() == 1 }
     }
 
-    /// `fit` returns the weights that it learns. The first trials begin at `start`.
+    /// How often to halve the deviation. `fit` gets a number of halvings, examples and weights to start from,
+    /// and returns the weights that it learns.
     pub fn choose_halvings(
         &self,
         start: &[f64],
-        fit: impl Fn(Trial<'_>) -> Result<Vec<f64>, Halted> + Sync,
-    ) -> Result<Choice, Halted> {
-        let mut fits: Vec<Vec<Vec<f64>>> = Vec::new();
+        fit: impl Fn(i32, &Pseudo<'_>, &[f64]) -> Result<Vec<f64>, Halted> + Sync,
+    ) -> Result<i32, Halted> {
+        let mut weights = vec![start.to_vec(); self.folds.len()];
         let (mut chosen, mut least, mut allowance) = (0, f64::INFINITY, 0.0);
         for halvings in 0..=MAX_HALVINGS {
-            let trials = (0..self.folds.len()).into_par_iter().map(|fold| {
-                let start = fits.last().map_or(start, |last| &last[fold]);
-                fit(Trial { halvings, fold, examples: self.without(fold), start })
-            });
-            let weights = trials.collect::<Result<Vec<_>, _>>()?;
+            let trials = weights
+                .par_iter()
+                .enumerate()
+                .map(|(fold, start)| fit(halvings, &self.without(fold), start));
+            weights = trials.collect::<Result<_, _>>()?;
             let (loss, error) = self.held_out_loss(&weights);
-            fits.push(weights);
             if loss < least {
                 (least, allowance) = (loss, if self.are_related { error } else { 0.0 });
             } else if loss >= least + allowance {
@@ -92,7 +66,7 @@ impl<'a> Folds<'a> {
             }
             chosen = halvings;
         }
-        Ok(Choice { halvings: chosen, loss: least, fits })
+        Ok(chosen)
     }
 
     fn without(&self, fold: usize) -> Pseudo<'a> {

@@ -6,8 +6,10 @@
 
 mod examples;
 mod folds;
-mod relevance;
+pub(super) mod imputed;
+
 mod shrinkage;
+mod units;
 
 use smallvec::SmallVec;
 
@@ -15,7 +17,8 @@ use super::optimise::Loss;
 use super::sparse::{Sparse, sum_over};
 use crate::common::halt::Halted;
 pub(super) use examples::Examples;
-pub(super) use shrinkage::{shrink_copies, shrink_couplings};
+pub(super) use shrinkage::shrink_copies;
+pub(super) use units::{AtomCounts, each_unit};
 
 /// A unit, with a row of counts for each state that the hard formulas allow it. The first is the data's.
 #[derive(Clone, Copy)]
@@ -49,13 +52,14 @@ pub(super) struct Pseudo<'a> {
 
 impl<'a> Pseudo<'a> {
     /// If `balanced`, each predicate counts as much as one unit, as in Alchemy.
-    pub fn new(databases: &'a [Examples], balanced: bool) -> Self {
-        let mut units = vec![0.0; databases[0].units.len()];
-        for database in databases {
+    pub fn new(databases: impl IntoIterator<Item = &'a Examples> + Clone, balanced: bool) -> Self {
+        let mut units = Vec::new();
+        for database in databases.clone() {
+            units.resize(units.len().max(database.units.len()), 0.0);
             units.iter_mut().zip(&database.units).for_each(|(sum, count)| *sum += count);
         }
         let scale = |predicate: usize| if balanced { 1.0 / units[predicate] } else { 1.0 };
-        Self { examples: databases.iter().flat_map(|database| database.iter(scale)).collect() }
+        Self { examples: databases.into_iter().flat_map(|database| database.iter(scale)).collect() }
     }
 
     /// Per parameter, whether some unit's state changes its count.

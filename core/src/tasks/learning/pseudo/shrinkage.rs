@@ -1,30 +1,23 @@
-//! Narrower priors for the two kinds of weight that overfit, as far as held-out examples support them.
+//! A narrower prior for the copies that `+x` makes, as far as held-out examples support it.
 //!
-//! *Copies*, which `+x` makes, have few examples each. One with large counts moves a prediction more,
-//! so its variance is divided by the root of their size. A first fit then shows which constants matter,
-//! and their copies get the larger share of the variance, if that predicts better.
-//!
-//! *Couplings* are the weights of rules between atoms to predict. Where an atom is in many groundings
-//! of such a rule, its effect grows with the domain, so what fits one database may not fit another.
+//! Copies have few examples each, and so overfit. One with large counts moves a prediction more, so its
+//! variance is also divided by the root of their size.
 
-use super::folds::{Choice, Folds};
-use super::relevance::by_relevance;
+use super::folds::Folds;
 use super::{Example, Examples, Pseudo};
 use crate::common::halt::{Halt, Halted};
 use crate::common::tuning::learning::ROUGH;
 use crate::tasks::learning::optimise::{Optimiser, Prior};
-use crate::tasks::learning::text::Parameter;
 
 pub(in crate::tasks::learning) struct Narrowed {
     pub prior: Prior,
-    /// That of a typical weight of the kind.
+    /// That of a typical copy.
     pub deviation: f64,
 }
 
 /// `weights` are fitted under the `wide` prior, which has one variance for all `copies`.
 pub(in crate::tasks::learning) fn shrink_copies(
     databases: &[Examples],
-    parameters: &[Parameter],
     copies: &[usize],
     weights: &[f64],
     wide: &Prior,
@@ -40,63 +33,11 @@ pub(in crate::tasks::learning) fn shrink_copies(
         }
         prior
     };
-    // Of a copy that is in no example, a fit says nothing.
-    let seen = Vec::from_iter(copies.iter().copied().filter(|&copy| sizes[copy] > 1.0));
-    let by_first_fit = |halvings: i32, first: &[f64]| {
-        by_relevance(&by_size(halvings), first, parameters, &seen, widest)
-    };
-
-    let folds = Folds::new(databases, weights);
-    let plain = folds.choose_halvings(&wide.means, |trial| {
-        fit(&by_size(trial.halvings), &trial.examples, trial.start, halt)
-    })?;
-    let relevant = folds.choose_halvings(&wide.means, |trial| {
-        // The first fit sees the trial's examples only, or it would give the held-out ones away.
-        let first = match plain.weights_like(&trial) {
-            Some(known) => known.to_vec(),
-            None => fit(&by_size(trial.halvings), &trial.examples, trial.start, halt)?,
-        };
-        fit(&by_first_fit(trial.halvings, &first), &trial.examples, &first, halt)
-    })?;
-    let (prior, halvings) = if relevant.loss < plain.loss {
-        let all = Pseudo::new(databases, false);
-        let first = fit(&by_size(relevant.halvings), &all, weights, halt)?;
-        (by_first_fit(relevant.halvings, &first), relevant.halvings)
-    } else {
-        (by_size(plain.halvings), plain.halvings)
-    };
-    Ok(Narrowed { prior, deviation: halved(widest, halvings).sqrt() })
-}
-
-/// `weights` are fitted under the `wide` prior, which has one variance for all `couplings`.
-/// Returns `None` if that prior does best.
-///
-/// A held-out atom is predicted from the true values of all others, so a rule that holds in every
-/// database keeps its weight even if it leaves each atom's own probability alone.
-pub(in crate::tasks::learning) fn shrink_couplings(
-    databases: &[Examples],
-    couplings: &[usize],
-    weights: &[f64],
-    wide: &Prior,
-    halt: Halt<'_>,
-) -> Result<Option<Narrowed>, Halted> {
-    // Examples cannot judge a rule whose every change alone breaks a hard formula.
-    let varies = Pseudo::new(databases, false).varies(weights.len());
-    let seen = Vec::from_iter(couplings.iter().copied().filter(|&coupling| varies[coupling]));
-    let Some(widest) = seen.first().map(|&coupling| wide.variances[coupling]) else {
-        return Ok(None);
-    };
-    let narrow = |halvings: i32| {
-        let mut prior = wide.clone();
-        seen.iter().for_each(|&coupling| prior.variances[coupling] = halved(widest, halvings));
-        prior
-    };
-    let Choice { halvings, .. } = Folds::new(databases, weights)
-        .choose_halvings(&wide.means, |trial| {
-            fit(&narrow(trial.halvings), &trial.examples, trial.start, halt)
+    let halvings = Folds::new(databases, weights)
+        .choose_halvings(&wide.means, |halvings, examples, start| {
+            fit(&by_size(halvings), examples, start, halt)
         })?;
-    let deviation = halved(widest, halvings).sqrt();
-    Ok((halvings > 0).then(|| Narrowed { prior: narrow(halvings), deviation }))
+    Ok(Narrowed { prior: by_size(halvings), deviation: halved(widest, halvings).sqrt() })
 }
 
 /// The variance after so many halvings of its deviation.

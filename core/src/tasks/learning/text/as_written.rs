@@ -1,7 +1,7 @@
 //! The user's own files, with their comments and order. Only soft formulas change: each gets a
 //! weight, and one with `+x` or `*` becomes a line per copy.
 
-use super::learned_file::{Constant, Parameter};
+use super::learned_file::{Blank, Parameter};
 use super::{LearnedFile, Template};
 use crate::Diagnostics;
 use crate::lang::diagnostic::Draft;
@@ -62,7 +62,7 @@ fn add_formula(
     if !choices.is_empty() {
         output.add_text(&format!("// {}", one_line(template.text(span), grammar)));
     }
-    let first_parameter = output.parameters.len();
+
     for copy in 0..copies {
         let (mut rest, mut chosen) = (copy, vec![0; choices.len()]);
         for (choice, (_, texts)) in chosen.iter_mut().zip(&choices).rev() {
@@ -71,21 +71,35 @@ fn add_formula(
         if !is_unique(soft, &chosen) {
             continue;
         }
-        let constants = constants(soft, first_parameter, &chosen);
+
+        let is_local = |&at: &usize| template.is_local[soft.each[at].0];
+        let local = (0..soft.each.len()).find(is_local).map(|at| (soft.each[at].0, chosen[at]));
         let edits = choices.iter().zip(chosen).flat_map(|((places, texts), choice)| {
             places.iter().map(move |&place| (place, &*texts[choice]))
         });
         let formula = edited(template, body, edits.collect());
+        let mean = soft.weight.unwrap_or(unweighted);
+        let is_negative = mean < 0.0 && template.outline.splits_negative;
+        let parameter = output.add_parameter(Parameter {
+            mean,
+            is_fixed: soft.is_fixed,
+            is_negative,
+            is_copy: !soft.each.is_empty(),
+        });
+        let gap = if formula.starts_with(char::is_whitespace) { "" } else { " " };
+        let (after, formula) = (format!("{gap}{formula}"), one_line(formula.trim(), grammar));
+        if let Some(constant) = local {
+            let blank =
+                Blank { parameter, share: 1.0, formula, origin: Some(span), coverage: None };
+            output.add_local_copy(constant, blank, [label, &after]);
+            continue;
+        }
         if !choices.is_empty() {
             output.add_line("");
         }
-        let mean = soft.weight.unwrap_or(unweighted);
-        let parameter =
-            output.add_parameter(Parameter { mean, is_fixed: soft.is_fixed, constants });
         output.add_text(label);
-        output.add_blank(parameter, one_line(formula.trim(), grammar), Some(span));
-        let gap = if formula.starts_with(char::is_whitespace) { "" } else { " " };
-        output.add_text(&format!("{gap}{formula}"));
+        output.add_blank(parameter, formula, Some(span));
+        output.add_text(&after);
     }
     if copies == 0 {
         output.add_line("");
@@ -99,14 +113,6 @@ fn is_unique(soft: &Soft, chosen: &[usize]) -> bool {
     let mut pairs =
         soft.unordered.iter().flat_map(|&a| soft.unordered.iter().map(move |&b| (a, b)));
     pairs.all(|(a, b)| a >= b || soft.each[a].0 != soft.each[b].0 || chosen[a] < chosen[b])
-}
-
-/// Those of the copy in which the variables have the `chosen` values.
-fn constants(soft: &Soft, formula: usize, chosen: &[usize]) -> Vec<Constant> {
-    // Unordered variables count as one: which of them a constant stands for depends on its name.
-    let variable = |at: usize| if soft.unordered.contains(&at) { soft.unordered[0] } else { at };
-    let constant = |at: usize| Constant { formula, variable: variable(at), value: chosen[at] };
-    (0..soft.each.len()).map(constant).collect()
 }
 
 fn edited(template: &Template, span: Span, mut edits: Vec<(Span, &str)>) -> String {

@@ -1,5 +1,6 @@
 //! The layout of Alchemy's learner: declarations, and then each formula as a comment above its clauses.
-//! Every clause has a weight of its own, which equal clauses share. Quantified formulas stay whole.
+//! Every clause has a weight of its own, which equal clauses share. Quantified formulas stay whole,
+//! and so do those with a coefficient.
 
 use rustc_hash::FxHashMap;
 
@@ -18,13 +19,13 @@ pub(super) fn write(
 ) -> Result<LearnedFile, Diagnostics> {
     let blanked = whole.with_ones();
     let program = template.load(&blanked.text, database, halt)?;
+    let parts = Vec::from_iter(program.weights.unit_shares().map(|(_, part)| part));
     // Per formula, each clause and its part of the weight.
     let mut clauses = vec![Vec::new(); whole.blanks.len()];
     for clause in &program.clauses {
-        let blank = blanked.blank_in(program.formulas[clause.formula].span);
+        let blank = blanked.blanks.within(program.formulas[clause.formula].span);
         if let (Some(blank), Weight::Soft(share)) = (blank, &clause.weight) {
-            clauses[blank]
-                .push((clause_text(&program, &clause.body), program.weights.value(*share)));
+            clauses[blank].push((clause_text(&program, &clause.body), parts[*share as usize]));
         }
     }
 
@@ -38,12 +39,11 @@ pub(super) fn write(
         output.add_line("");
         output.add_line(template.text(*span));
     }
-    let quantified = statements
-        .iter()
-        .filter(|(_, role)| matches!(role, Role::Soft(soft) if soft.is_quantified));
-    let quantified = Vec::from_iter(quantified.map(|(span, _)| Some(*span)));
+    let kept_whole =
+        statements.iter().filter(|(_, role)| matches!(role, Role::Soft(soft) if soft.stays_whole));
+    let kept_whole = Vec::from_iter(kept_whole.map(|(span, _)| Some(*span)));
     let (last, first): (Vec<_>, Vec<_>) =
-        whole.blanks.iter().zip(clauses).partition(|(blank, _)| quantified.contains(&blank.origin));
+        whole.blanks.iter().zip(clauses).partition(|(blank, _)| kept_whole.contains(&blank.origin));
     let last = last.into_iter().map(|(blank, _)| (blank, vec![(blank.formula.clone(), 1.0)]));
 
     let mut known = FxHashMap::default();
@@ -69,7 +69,9 @@ fn add_formula(
         &Vec::from_iter(clauses.iter().map(|(_, part)| part.signum())),
     );
     for (text, part) in clauses {
-        let mut fresh = || output.add_parameter(Parameter { mean: 0.0, ..of_formula.clone() });
+        let mut fresh = || {
+            output.add_parameter(Parameter { mean: 0.0, is_negative: false, ..of_formula.clone() })
+        };
         let parameter = match of_formula.is_fixed {
             true => fresh(),
             false => *known.entry(text.clone()).or_insert_with(fresh),

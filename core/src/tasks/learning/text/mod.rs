@@ -3,7 +3,8 @@
 mod as_written;
 mod by_clause;
 mod learned_file;
+mod locality;
 mod template;
 
-pub(super) use learned_file::{Blanked, LearnedFile, Parameter};
+pub(super) use learned_file::{Blanked, Blanks, Coverage, LearnedFile};
 pub(super) use template::Template;
