@@ -22,9 +22,16 @@ fn the_tutorial_holds() {
 }
 
 #[test]
+fn the_examples_of_probabilities_hold() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("cp {ROOT}/examples/smokers/* .")).exits(0);
+    assert_sessions(&sandbox, "docs/probabilities.md");
+}
+
+#[test]
 fn the_recipes_hold() {
     let sandbox = Sandbox::new();
-    sandbox.run(&format!("cp -R {ROOT}/examples/duplicates {ROOT}/examples/topics .")).exits(0);
+    sandbox.run(&format!("cp {ROOT}/examples/duplicates/* {ROOT}/examples/topics/* .")).exits(0);
     assert_sessions(&sandbox, "docs/recipes.md");
 }
 

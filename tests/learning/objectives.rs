@@ -3,7 +3,7 @@
 use melon_core::{Dialect, LearnMethod, LearnStatus, Learned};
 
 use crate::oracle::Task;
-use crate::{assert_close, input, learn, options, weights};
+use crate::{input, learn, options, weights};
 
 fn run(task: &Task, method: LearnMethod) -> Learned {
     run_with(task, method, 0.0)

@@ -128,7 +128,8 @@ fn a_stop_keeps_the_rules_so_far() {
     let stop = AtomicBool::new(false);
     let learning = |state: Learning| _ = stop.fetch_or(state.rules == Some(1), Relaxed);
     let mut hooks = Hooks::default();
-    (hooks.stop, hooks.learning) = (Some(&stop), Some(&learning));
+    hooks.stop = Some(&stop);
+    hooks.learning = Some(&learning);
     let learned =
         melon_core::learn(&input(DECLARATIONS, &[letters(1, 1.0)], "WritesTo"), &finding(), hooks)
             .unwrap();
