@@ -86,10 +86,9 @@ pub fn run(args: &Args, started: Instant) -> Result<Exit> {
 }
 
 fn write_table(mut table: CsvWriter, weights: &[LearnedWeight]) -> io::Result<()> {
-    table.row(["formula", "weight", "count", "expected_count", "standard_error"])?;
+    table.row(["formula", "weight", "count", "expected_count"])?;
     for weight in weights {
-        let figures =
-            [Some(weight.weight), weight.count, weight.expected_count, weight.standard_error];
+        let figures = [Some(weight.weight), weight.count, weight.expected_count];
         let figures =
             figures.map(|figure| figure.map(|value| value.to_string()).unwrap_or_default());
         table.row([&weight.formula].into_iter().chain(&figures).map(String::as_str))?;

@@ -179,14 +179,15 @@ class Learned(_Result):
     """With `cross_validate`, each `database` with the `cll` and `auc_pr` of its prediction."""
     seconds: float
 
-    _COLUMNS = ("formula", "weight", "count", "expected_count", "standard_error")
+    _COLUMNS = ("formula", "weight", "count", "expected_count")
 
     def to_frame(self) -> pandas.DataFrame:
         """A row per weight."""
         return _frame(self.weights, self._COLUMNS)
 
     def _listing(self) -> Listing:
-        return _listing(f"{self.status}: method {self.method}", self._COLUMNS, self.weights)
+        columns = (*self._COLUMNS, "standard_error")
+        return _listing(f"{self.status}: method {self.method}", columns, self.weights)
 
 
 def _listing(heading: str, columns: Sequence[str], entries: list[dict[str, Any]]) -> Listing:

@@ -27,8 +27,8 @@ test("questions get their probabilities, follow the text, and name their mistake
   await melon.open("#lesson=worlds");
   await melon.tab("Probabilities");
   const type = async (label: string, text: string) => {
-    await page.getByLabel(label).fill(text);
-    await page.getByLabel(label).press("Enter");
+    await page.getByRole("textbox", { name: label }).fill(text);
+    await page.getByRole("textbox", { name: label }).press("Enter");
   };
   const answers = melon.part("questions").locator("tbody td:last-child");
   const [, sprinkler, both] = shares([1, 2, 3, 4]);

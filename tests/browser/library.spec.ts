@@ -48,7 +48,7 @@ test("an exercise refuses a short cut, accepts an answer, and remembers it", asy
 test("the course goes from modelling to solvers, under the addresses that were released", () => {
   expect(lessons.map(({ id }) => id)).toEqual([
     ...["syntax", "worlds", "divided", "hard", "entities", "classification", "probabilities", "learning"],
-    ...["ilp", "cpi", "cpa", "search", "branching", "proof", "clustering"],
+    ...["ilp", "cpi", "cpa", "search", "branching", "proof", "clustering", "finding-rules"],
   ]);
 });
 

@@ -123,7 +123,11 @@ fn files_flags_and_json() {
         .exits(0)
         .shows("Sounds(melon, sound)")
         .shows("// #include");
-    sandbox.run("melon learn template.mln north.db --cross-validate").exits(1).says("two or more");
+    sandbox.write("few.db", "Ripe(A)\n!Ripe(B)");
+    sandbox
+        .run("melon learn template.mln few.db -q Ripe --cross-validate")
+        .exits(1)
+        .says("two or more");
     sandbox.run("melon solve template.mln north.db").exits(1).says("melon learn");
     sandbox.write("zero.mln", "p(t)\n0 p(A)\n");
     sandbox.run("melon solve zero.mln").exits(0).says("all valid worlds tie");

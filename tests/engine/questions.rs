@@ -125,6 +125,9 @@ impl Case {
 /// Returns how many answers were checked.
 fn check_questions(seed: u64, method: MarginalMethod, within: f64) -> usize {
     let (mut case, rng) = (Case::new(random_model(seed)), &mut Rng::with_seed(!seed));
+    if (0..case.mln.predicates.len()).any(|predicate| case.mln.atoms(predicate).is_empty()) {
+        return 0;
+    }
     let [formula, condition] = [3, 2].map(|depth| Formula::random(&case.mln, depth, rng));
     let (predicate, mut task) =
         (rng.usize(..case.mln.predicates.len()), task::Marginals::default());

@@ -241,6 +241,7 @@ fn too_many_groundings_are_refused_by_their_count() {
     let (mut input, mut options) =
         (input(&read("slow-refusal/model.mln"), &[""; 0], ""), MarginalOptions::default());
     (input.limits.max_groundings, options.time_limit) = (900_000_000, Some(2.0));
+    options.method = MarginalMethod::Exact;
     let error = Model::load(input).unwrap().marginals(&options).unwrap_err().0.remove(0);
     assert_eq!((&*error.code, error.location.unwrap().line), ("too-many-groundings", 3));
 }

@@ -60,7 +60,7 @@ fn one_database_is_validated_on_each_of_its_labels_once() {
     let mut options = partly();
     options.cross_validate = true;
     let learned = learn(&input(PAGES, &[pages(100)], "Topic"), &options);
-    let scores = Vec::from_iter(learned.folds.iter().map(|fold| fold.fit.per_key.clone().unwrap()));
+    let scores = Vec::from_iter(learned.folds.iter().map(|fold| fold.fit.per_key.unwrap()));
     assert_eq!(
         Vec::from_iter(scores.iter().map(|score| score.keys)),
         [10; 5],

@@ -137,7 +137,7 @@ fn what_goes_wrong_is_explained() {
         errors(model, &["G(X2)\nA(X2)\n?B(X2)"], "", LearnMethod::Auto)
             .contains("whatever its unknown atoms")
     );
-    assert!(errors(model, &["?A(X1)"], "", LearnMethod::Pseudo).contains("has unknown atoms"));
+    assert!(errors(model, &["?A(X1)"], "", LearnMethod::Margin).contains("has unknown atoms"));
     assert!(
         errors(model, &["// nothing"], "", LearnMethod::Auto).contains("0.db: the data are empty")
     );

@@ -81,5 +81,5 @@ pub const SAMPLED_VALUES: usize = 60_000_000;
 /// The most passes of sampling by joins, and the share of the atoms that each draws anew.
 pub const JOIN_PASSES: usize = 24;
 pub const REDRAWN: f64 = 0.4;
-/// A model that is not ground after this share of the time limit is sampled by joins instead.
-pub const GROUNDING_SHARE: f64 = 0.3;
+/// A model that is not ground and presolved after this share of the time limit is sampled by joins instead.
+pub const GROUNDING_SHARE: f64 = 0.5;

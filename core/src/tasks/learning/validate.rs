@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::labels::Split;
+use super::labels::{Hiding, Split};
 use super::text::Template;
 use super::{LearningRun, Stop};
 use crate::common::halt::{Clock, Halted};
@@ -29,6 +29,14 @@ pub(super) fn cross_validate(
     learned: &mut Learned,
 ) -> Result<(), Diagnostics> {
     let folds = folds(databases.len());
+    if let [only] = databases
+        && has_empty_fold(run, template, &learned.model, only)
+    {
+        let message = format!(
+            "cross-validation needs two or more databases, or one with {FOLDS} labels or more"
+        );
+        return Err(Diagnostic::error("too-few-databases", message).into());
+    }
     for index in 0..folds {
         // What is left of the time, shared among the runs and predictions to come.
         let share = |tasks: usize| {
@@ -84,6 +92,19 @@ pub(super) fn cross_validate(
     let place = |fold: &Fold| titles.iter().position(|title| *title == fold.database);
     learned.folds.sort_by_key(place);
     Ok(())
+}
+
+fn has_empty_fold(
+    run: &LearningRun<'_>,
+    template: &Template,
+    model: &str,
+    database: &[Source],
+) -> bool {
+    let (clock, last) =
+        (Clock::new(run.hooks.stop, None), Hiding { fold: Some(FOLDS - 1), ..run.hiding });
+    let program = template.load(model, database, clock.halt()).ok();
+    let split = program.and_then(|program| Split::new(template, program, last, clock.halt()).ok());
+    split.is_some_and(|split| split.held_out.is_empty())
 }
 
 fn first(mut errors: Diagnostics) -> Diagnostic {

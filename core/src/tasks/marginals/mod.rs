@@ -194,10 +194,15 @@ impl<'a> MarginalRun<'a> {
 
     /// It gives up after this share of the time that is left.
     fn ground(&self, share: f64) -> Result<Ground<'a>, Stop> {
-        let network = self.within(share, |run| self.subject.complete_network(run.clock.halt()));
-        let network = network.map_err(|abort| self.stop(abort))?;
-        let mut values = network.values(&World::default());
-        let mut components = self.presolve(&network.graph(), &values)?;
+        let (network, mut values, mut components) = self.within(share, |run| {
+            let network = self
+                .subject
+                .complete_network(run.clock.halt())
+                .map_err(|abort| self.stop(abort))?;
+            let values = network.values(&World::default());
+            let components = run.presolve(&network.graph(), &values)?;
+            Ok::<_, Stop>((network, values, components))
+        })?;
         // If huge weights have crowded out small ones, a cheap world shows that they may be cut short.
         if components.presolved.loss() > 0.0
             && let Some(world) = self.solve_map(0.5)?.world

@@ -34,8 +34,8 @@ pub fn questions(app: App) -> AnyView {
         <section class="card form" data-testid="questions">
             <h3>"Ask a question"</h3>
             {field("Probability of", "a formula, then Enter", |asked| &mut asked.formula)}
-            {field("How many of", "a predicate or a pattern", |asked| &mut asked.count)}
-            {field("Given that", "a formula that must hold", |asked| &mut asked.given)}
+            {field("How many of", "a predicate", |asked| &mut asked.count)}
+            {field("Given that", "a formula", |asked| &mut asked.given)}
             {dated("", move || distribution.answers.is_outdated(), answers.into_any())}
         </section>
     }

@@ -18,6 +18,8 @@ pub(super) struct Beam<'a> {
     variance: f64,
     /// The hashes of the columns that were tried in the model.
     excluded: FxHashSet<u64>,
+    /// Whether a condition may be an atom to predict.
+    pub is_collective: bool,
     halt: Halt<'a>,
 }
 
@@ -35,7 +37,14 @@ impl<'a> Beam<'a> {
         variance: f64,
         halt: Halt<'a>,
     ) -> Self {
-        Self { cases, vocabulary, variance, excluded: FxHashSet::default(), halt }
+        Self {
+            cases,
+            vocabulary,
+            variance,
+            excluded: FxHashSet::default(),
+            is_collective: false,
+            halt,
+        }
     }
 
     /// It is not offered again, though longer rules may still grow from it.
@@ -57,7 +66,10 @@ impl<'a> Beam<'a> {
             let mut rules = Vec::from_iter(
                 parents.iter().flat_map(|parent| self.vocabulary.refinements(parent)),
             );
-            rules.retain(|rule| met.insert(rule.clone()));
+            rules.retain(|rule| {
+                (self.is_collective || !self.vocabulary.is_recursive(rule))
+                    && met.insert(rule.clone())
+            });
             // Of the rules that say the same, the shortest stays.
             rules.sort_by_key(|rule| (rule.conditions(), rule.constants(), rule.types.len()));
             let mut level = Vec::new();

@@ -284,6 +284,10 @@ impl<'a> Cases<'a> {
         extent: Extent,
         variance: f64,
     ) -> (f64, f64) {
+        // A needless condition may multiply a rule's counts. That must not loosen its prior.
+        let typical = column.entries.iter().map(|&(_, count)| f64::from(count.abs())).sum::<f64>()
+            / column.entries.len() as f64;
+        let variance = variance / typical.max(1.0).powi(2);
         let expand = |weight: f64| self.expand(column, residuals, extent, variance, weight);
         let (mut weight, mut here) = (0.0, expand(0.0));
         let mut length = 1.0;

@@ -5,6 +5,10 @@
 //! with all weights fitted again, held-out data are predicted better. At the end, rules that later ones
 //! have made needless are dropped.
 //!
+//! Pseudo-likelihood sees each atom with the true values of all others, so it would rather explain one label
+//! by another than by the evidence. A prediction has only the evidence. So rules on the evidence come first,
+//! and a second stage looks for rules between the atoms to predict in what those leave unexplained.
+//!
 //! S. Kok and P. Domingos, "Learning the structure of Markov logic networks", ICML 2005.
 //! B. L. Richards and R. J. Mooney, "Learning relations by pathfinding", AAAI 1992.
 
@@ -75,8 +79,12 @@ pub(super) fn find(
     let search = Search { run, cases: &cases, prior, variance, halt: clock.halt() };
     let mut theory = search.fit(Vec::new(), search.prior.means.clone())?;
     let mut beam = Beam::new(&cases, &vocabulary, variance, search.halt);
-    let is_cut_short =
-        search.grow(&mut theory, &mut beam).and_then(|()| search.prune(&mut theory)).is_err();
+    let stages = [false, true].into_iter().try_for_each(|is_collective| {
+        let settled = theory.rules.len();
+        beam.is_collective = is_collective;
+        search.grow(&mut theory, &mut beam)?;
+        search.prune(&mut theory, settled)
+    });
 
     // Counting is quick, and is done even after a stop.
     let patient = Clock::default();
@@ -90,7 +98,7 @@ pub(super) fn find(
         rules.push((vocabulary.text(&rule), cases.coverage(&rule, &vocabulary, patient.halt())?));
     }
     weights[output.parameters.len() - 1..].rotate_left(1);
-    Ok(Found { rules, weights, is_cut_short })
+    Ok(Found { rules, weights, is_cut_short: stages.is_err() })
 }
 
 impl Search<'_> {
@@ -114,9 +122,9 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// The earliest rules go first, as they tend to be the crudest.
-    fn prune(&self, theory: &mut Theory) -> Result<(), Halted> {
-        let mut at = 0;
+    /// Leaves the `settled` first rules alone. Of the others the earliest go first, as they tend to be the crudest.
+    fn prune(&self, theory: &mut Theory, settled: usize) -> Result<(), Halted> {
+        let mut at = settled;
         while at < theory.rules.len() {
             let (mut rules, mut weights) = (theory.rules.clone(), theory.weights.clone());
             rules.remove(at);

@@ -65,7 +65,7 @@ impl Vocabulary<'_> {
                 });
             }
         }
-        longer.retain(|new| self.is_affordable(new));
+        longer.retain(|new| self.is_affordable(new) && self.is_local(new));
         // With a condition to predict, the opposite conclusion is more than the opposite weight.
         let opposite =
             longer.iter().filter(|new| self.is_recursive(new) && !self.is_recursive(rule));
@@ -86,6 +86,36 @@ impl Vocabulary<'_> {
         };
         open.clone().count() <= 2
             && (rule.head_variables()..rule.types.len()).filter(is_further).count() <= 1
+    }
+
+    /// Whether a path leads from the conclusion to each condition that is to be predicted, other than through the
+    /// value of a `!` key. If not, the rule counts all members of a class, and that total gives each one's label away.
+    fn is_local(&self, rule: &Rule) -> bool {
+        let links = |literal: &Literal| {
+            let key = self
+                .template
+                .program
+                .key_places(literal.predicate)
+                .filter(|_| self.template.targets.contains(&literal.predicate));
+            let places = (0..literal.arguments.len())
+                .filter(|place| key.as_ref().is_none_or(|key| key.contains(place)));
+            Vec::from_iter(
+                places
+                    .map(|place| literal.arguments[place])
+                    .filter(|term| matches!(term, Term::Variable(_))),
+            )
+        };
+        if !self.is_recursive(rule) {
+            return true;
+        }
+        let (mut reached, mut apart) = (links(&rule.head), Vec::from_iter(&rule.body));
+        while let Some(at) = apart
+            .iter()
+            .position(|literal| links(literal).iter().any(|term| reached.contains(term)))
+        {
+            reached.extend(links(apart.swap_remove(at)));
+        }
+        apart.iter().all(|literal| !self.template.targets.contains(&literal.predicate))
     }
 
     /// Adds the paths that go on from the variables of `first` that are not among the `known`.
