@@ -26,8 +26,8 @@ def toulbar2(path: str, limit: float) -> NoReturn:
     network = pytoulbar2.CFN(vac=1, resolution=7)
     network.Read(path)
     solution = network.Solve(timeLimit=math.ceil(limit))
-    # It stops early only at its limit.
-    is_complete = time.process_time() - started < limit
+    # It stops early only at its limit, but its timer may fire a little before this clock says so.
+    is_complete = time.process_time() - started < 0.95 * limit
     if solution is None:
         finish("infeasible" if is_complete else "unknown", None, started)
     world = [f"X({variable}, {value})" for variable, value in enumerate(solution[0])]

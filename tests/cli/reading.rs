@@ -89,8 +89,14 @@ fn columns_are_chosen_by_name_or_by_number() {
 #[test]
 fn constants_that_will_not_meet_get_a_warning() {
     let sandbox = Sandbox::new();
-    for (first, second) in [("Ann", "ann"), ("7", "007"), ("0.5", "0.50"), ("\"Ann\"", "\"Ann \"")]
-    {
+    for (first, second) in [
+        ("Ann", "ann"),
+        ("7", "007"),
+        ("0.5", "0.50"),
+        ("Ann", "\"Ann.\""),
+        ("Ann", "\"Ａｎｎ\""),
+        ("\"Ann\"", "\"Ann \""),
+    ] {
         sandbox.write("e.db", format!("smokes({first})\nfriends({second}, Bob)"));
         sandbox.run("melon check s.mln e.db").exits(0).says("look like one").says("e.db:2");
     }

@@ -19,10 +19,11 @@ pub(super) struct Spellings {
     is_reported: bool,
 }
 
-/// The characters of `text` without what programs and people vary: case, the space around it, and
-/// the zeros around a number.
+/// The characters of `text` without what programs and people vary: case, full-width forms, the space
+/// around it, a final period, and the zeros around a number.
 fn plain_spelling(text: &str) -> impl Iterator<Item = char> {
     let text = text.trim();
+    let text = text.strip_suffix('.').filter(|rest| !rest.is_empty()).unwrap_or(text);
     let is_integer = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     let as_number = match text.starts_with(|c: char| c.is_ascii_digit() || c == '-') {
         true if is_integer(text) => None,
@@ -43,7 +44,15 @@ fn plain_spelling(text: &str) -> impl Iterator<Item = char> {
         .into_bytes()
         .into_iter()
         .map(char::from)
-        .chain(rest.chars().flat_map(char::to_lowercase))
+        .chain(rest.chars().map(narrow).flat_map(char::to_lowercase))
+}
+
+/// The ASCII character of which `letter` is the full-width form, or else itself.
+fn narrow(letter: char) -> char {
+    match letter {
+        '\u{ff01}'..='\u{ff5e}' => char::from((u32::from(letter) - 0xfee0) as u8),
+        _ => letter,
+    }
 }
 
 impl Loader<'_> {
