@@ -94,3 +94,28 @@ fn no_estimated_atom_is_far_off() {
     });
     assert!(estimated.contains(&true));
 }
+
+/// With no guard on transitivity, each link also relates its items to themselves.
+#[test]
+fn clusters_merge_and_split_under_plain_transitivity() {
+    let model = "*Alike(r, r, float_)\nSame(r, r)\nw: Alike(a, b, w) => Same(a, b)\n-0.3 Same(a, b)
+Same(a, b) => Same(b, a).\nSame(a, b) ^ Same(b, c) => Same(a, c).";
+    // Three tight groups of ten. Merging the first two gains as much as it costs.
+    let pairs = (0..30).flat_map(|b| (0..b).map(move |a| (a, b)));
+    let evidence = String::from_iter(pairs.map(|(a, b)| {
+        let weight = match (a / 10, b / 10) {
+            (0, 1) => 0.6,
+            (x, y) if x == y => 3.0,
+            _ => -1.0,
+        };
+        format!("Alike(R{a}, R{b}, {weight})\n")
+    }));
+    let (mut input, mut options) =
+        (Input::new(Source::new("m.mln", model)), MarginalOptions::default());
+    input.evidence.push(Source::new("e.db", &evidence));
+    input.queries.push(Source::new("query", "Same(R0, R15)"));
+    (options.method, options.tolerance) = (MarginalMethod::Sample, 0.02);
+    let answer = Model::load(input).unwrap().marginals(&options).unwrap();
+    assert_eq!(answer.status, MarginalStatus::Estimated);
+    assert!((answer.marginals[0].probability - 0.5).abs() < 0.07, "{:?}", answer.marginals);
+}

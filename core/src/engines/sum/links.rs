@@ -97,6 +97,9 @@ impl Links {
                         return None;
                     }
                 }
+            } else if has_link && let (Factor::Between(0, 1), &[a, b]) = (term.factor, literals) {
+                // An implication, such as that a link makes its item related to itself. As a clause, it forms no node.
+                rest.add(Factor::HARD_CLAUSE, [!a, !b]);
             } else if has_link && !is_clause(term) && !matches!(term.factor, Factor::Clause(_)) {
                 // Other moves change the variables of such a term together.
                 return None;
