@@ -42,7 +42,7 @@ test("questions get their probabilities, follow the text, and name their mistake
   await type("Given that", "rain(Monday) ^ !rain(Monday)");
   await expect(melon.part("questions")).toContainText("No valid world");
   await type("Given that", "rian(Monday)");
-  await expect(melon.part("questions")).toContainText("unknown predicate");
+  await expect(melon.part("questions")).toContainText("Unknown predicate");
 });
 
 test("sampled marginals come with their errors", async ({ melon }) => {
