@@ -130,7 +130,8 @@ def test_each_argument_of_learn_is_a_database():
     second = "Wet(Tue)\nCold(Tue)\n!Cold(Mon)"
     learned = template.learn(first, second, cross_validate=True)
     assert {fold["database"] for fold in learned.folds} == {"<database 1>", "<database 2>"}
-    assert learned.weights[0]["count"] == 4
+    # Only the two wet days can go against the formula.
+    assert learned.weights[0]["count"] == 2
     with pytest.raises(melon.Error, match=r"Model\.learn"):
         template.solve()
 

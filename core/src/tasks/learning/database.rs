@@ -6,7 +6,7 @@ use super::text::{Blanked, Blanks, LearnedFile, Template};
 use super::{Stop, error};
 use crate::common::halt::Halt;
 use crate::lang::diagnostic::Draft;
-use crate::lang::model::{Program, Share, SoftFormula, Weight};
+use crate::lang::model::{Literal, Program, Share, SoftFormula, Weight};
 use crate::relational::ground::{Abort, Candidate, Grounder};
 use crate::tasks::inspect;
 use crate::{Diagnostic, Diagnostics, Source, Status, World};
@@ -172,24 +172,33 @@ fn valid_world(
 fn broken_formulas(template: &Template, observed: &Grounder, name: &str) -> Vec<Diagnostic> {
     let formulas =
         inspect::score_hard(observed, &World::default(), NAMED).formulas.into_iter().enumerate();
-    let errors =
-        formulas.filter(|(_, score)| score.hard && score.violated > 0).map(|(id, score)| {
-            let mut named =
-                Vec::from_iter(score.violations.iter().map(|text| format!("`{text}`"))).join(", ");
-            if score.violated > score.violations.len() as u128 {
-                named += &format!(" and {} more", score.violated - score.violations.len() as u128);
-            }
-            let message = format!("{name} breaks this hard formula: {named}");
-let problem = Draft::error("data-breaks-hard-formula", template.origin(&observed.program, id), message);
-let lacks_label = observed.program.cardinalities.iter().any(|constraint| {
-constraint.formula == id && constraint.min > 0
-&& constraint.counted.iter().any(|literal| template.targets.contains(&literal.predicate))
-});
-let problem = match lacks_label {
-true => problem.advice("if some values are not known, use {partly_labelled=true}; if they are, correct the data"),
-false => problem.hint("no weights make such data possible: correct the data, or make the formula soft"),
-};
-problem.locate(&template.program.sources)
-});
+    let broken = formulas.filter(|(_, score)| score.hard && score.violated > 0);
+    let errors = broken.map(|(id, score)| {
+        let mut named =
+            Vec::from_iter(score.violations.iter().map(|text| format!("`{text}`"))).join(", ");
+        if score.violated > score.violations.len() as u128 {
+            named += &format!(" and {} more", score.violated - score.violations.len() as u128);
+        }
+        let message = format!("{name} breaks this hard formula: {named}");
+        let origin = template.origin(&observed.program, id);
+        let problem = Draft::error("data-breaks-hard-formula", origin, message);
+        let is_target = |literal: &Literal| template.targets.contains(&literal.predicate);
+        let lacks_label = observed.program.cardinalities.iter().any(|constraint| {
+            constraint.formula == id
+                && constraint.min > 0
+                && constraint.counted.iter().any(is_target)
+        });
+        let problem = if lacks_label {
+            problem.advice(
+                "if some values are not known, use {partly_labelled=true}; \
+                 if they are, correct the data",
+            )
+        } else {
+            problem.hint(
+                "no weights make such data possible: correct the data, or make the formula soft",
+            )
+        };
+        problem.locate(&template.program.sources)
+    });
     errors.collect()
 }

@@ -129,9 +129,10 @@ fn climbs(steps: &[(LearnMethod, f64)]) -> AnyView {
 fn result(app: App, learned: Arc<Learned>) -> AnyView {
     let rows = learned.weights.iter().take(MAX_ROWS).map(|weight| {
         let figure = |value: Option<f64>| value.map(|value| format!("{value:.1}"));
-let coverage = weight.support.zip(weight.precision).map(|(support, precision)| {
-view! { <div class="muted">{format!("Found: right in {:.0}% of {support} cases", 100.0 * precision)}</div> }
-});
+        let coverage = weight.support.zip(weight.precision).map(|(support, precision)| {
+            let text = format!("Found: right in {:.0}% of {support} cases", 100.0 * precision);
+            view! { <div class="muted">{text}</div> }
+        });
         view! {
             <tr>
                 <td><code>{format::ground(&format::shorten(&weight.formula, 200))}</code>{coverage}</td>
