@@ -9,6 +9,7 @@ use super::component::{self, Grounded, TrainingComponent};
 use super::database::{self, View};
 use super::expectation::{self, SummedComponent};
 use super::labels::{self, Labels};
+use super::optimise::dot;
 use super::{Stop, error};
 use crate::common::halt::{Clock, Halt, Halted};
 use crate::common::tuning::learning::EXACT_STEPS;
@@ -266,7 +267,6 @@ impl Layer {
         sums: &mut LayerSums,
     ) -> Result<(), Stop> {
         let mut marginals = Vec::from_iter(self.reference.iter().map(|&value| f64::from(value)));
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let mut log_z = dot(&self.counts, weights)
             + dot(&marginals, scores)
             + self.unasked_idle * std::f64::consts::LN_2;

@@ -60,6 +60,10 @@ impl Prior {
     }
 }
 
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 /// Soft thresholding: `value` moved towards 0 by so much, but not past it.
 pub(super) fn shrunk(value: f64, by: f64) -> f64 {
     value - value.clamp(-by, by)

@@ -8,17 +8,13 @@
 
 use std::collections::VecDeque;
 
-use super::optimise::{Loss, Minimum, Optimiser};
+use super::optimise::{Loss, Minimum, Optimiser, dot};
 use crate::common::tuning::learning::{FLAT, MEMORY, ROUND, SLIDE_TRIES, SUFFICIENT_DECREASE};
 
 /// A past step, and how it changed the gradient of the smooth part. Both are in units of the curvature.
 struct Secant {
     step: Vec<f64>,
     change: Vec<f64>,
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// The inverse Hessian that the secants imply, times `vector`: the two-loop recursion.
