@@ -72,6 +72,12 @@ pub(super) fn plan_under<'a>(
     Ok(summed.collect())
 }
 
+/// For a variable that depends on no other: minus the log-probability of `value`, and its chance of being true.
+pub(super) fn of_single(score: f64, value: bool) -> (f64, f64) {
+    let flip = if value { -score } else { score };
+    (flip.max(0.0) + (-flip.abs()).exp().ln_1p(), 1.0 / (1.0 + (-score).exp()))
+}
+
 fn with_task<T>(
     component: &TrainingComponent,
     scores: &[f64],
@@ -106,11 +112,12 @@ impl SummedComponent<'_> {
     ) -> Result<Expectation, SearchError> {
         let (component, data) = (self.component, self.component.data());
         let Some(mut summation) = self.summation() else {
-            let score = scores[0];
-            let flip = if data[0] { -score } else { score };
-            let loss = Some(flip.max(0.0) + (-flip.abs()).exp().ln_1p());
-            let means = vec![1.0 / (1.0 + (-score).exp())];
-            return Ok(Expectation { loss, means, ..Expectation::default() });
+            let (loss, mean) = of_single(scores[0], data[0]);
+            return Ok(Expectation {
+                loss: Some(loss),
+                means: vec![mean],
+                ..Expectation::default()
+            });
         };
         summation.reweigh();
         with_task(component, scores, |task| {

@@ -272,9 +272,9 @@ impl Layer {
             + self.unasked_idle * std::f64::consts::LN_2;
         let mut gradient = self.counts.clone();
         for &at in &self.idle {
-            let flip = if self.reference[at] { -scores[at] } else { scores[at] };
-            log_z += flip.max(0.0) + (-flip.abs()).exp().ln_1p();
-            marginals[at] = 1.0 / (1.0 + (-scores[at]).exp());
+            let (loss, mean) = expectation::of_single(scores[at], self.reference[at]);
+            log_z += loss;
+            marginals[at] = mean;
         }
         for (index, summed) in summed.iter().enumerate() {
             let expected =
